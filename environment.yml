@@ -1,0 +1,6 @@
+name: quoterlib
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip

@@ -1,0 +1,82 @@
+"""The quoter model of social information flow, and exact match-length estimators for text.
+
+The names in `__all__`, and those of `quoterlib.theory`, are the public interface. Each is imported
+on first use, so that a workflow job or `quoter --help` pays only for what it needs.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from quoterlib import theory
+    from quoterlib.estimators.entropy import (
+        cross_entropy,
+        entropy_rate,
+        match_lengths,
+        predictability,
+        transfer,
+    )
+    from quoterlib.estimators.tables import cross_entropy_matrix, flow_table
+    from quoterlib.experiments.kept_texts import load_texts
+    from quoterlib.inference.fit import ModelFit, fit_model, fit_quoting
+    from quoterlib.inference.recovery import link_recovery
+    from quoterlib.model.lengths import Constant, LengthTable, Poisson
+    from quoterlib.model.simulator import simulate
+    from quoterlib.model.vocabularies import Topics, Uniform, WordTable, Zipf
+    from quoterlib.streams import Stream
+    from quoterlib.text.conversation import read_streams
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Constant",
+    "LengthTable",
+    "ModelFit",
+    "Poisson",
+    "Stream",
+    "Topics",
+    "Uniform",
+    "WordTable",
+    "Zipf",
+    "cross_entropy",
+    "cross_entropy_matrix",
+    "entropy_rate",
+    "fit_model",
+    "fit_quoting",
+    "flow_table",
+    "link_recovery",
+    "load_texts",
+    "match_lengths",
+    "predictability",
+    "read_streams",
+    "simulate",
+    "theory",
+    "transfer",
+]
+
+_MODULES = {
+    "estimators.entropy": ("cross_entropy", "entropy_rate", "match_lengths", "predictability", "transfer"),
+    "estimators.tables": ("cross_entropy_matrix", "flow_table"),
+    "experiments.kept_texts": ("load_texts",),
+    "inference.fit": ("ModelFit", "fit_model", "fit_quoting"),
+    "inference.recovery": ("link_recovery",),
+    "model.lengths": ("Constant", "LengthTable", "Poisson"),
+    "model.simulator": ("simulate",),
+    "model.vocabularies": ("Topics", "Uniform", "WordTable", "Zipf"),
+    "streams": ("Stream",),
+    "text.conversation": ("read_streams",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "theory":
+        return importlib.import_module("quoterlib.theory")
+    for module, names in _MODULES.items():
+        if name in names:
+            globals()[name] = getattr(importlib.import_module(f"quoterlib.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'quoterlib' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

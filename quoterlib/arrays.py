@@ -1,0 +1,12 @@
+"""Names for the array types in signatures, and the one size limit that follows from them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Floats = NDArray[np.float64]
+
+# Kernels keep positions and times in 32 bits; the margin is for separators and padding.
+MAX_WORDS = 2_000_000_000

@@ -1,0 +1,46 @@
+"""How kernels are compiled.
+
+Kernels allocate nothing: the caller passes every buffer. That lets numba drop reference counting,
+which otherwise dominates small inner calls. numba's cache does not notice an edit to a kernel in
+another file, so kernels that call each other share a file, and each cache entry is named after
+the two files that all of them use.
+"""
+
+import functools
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from filelock import FileLock
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_SHARED_CODE = zlib.crc32(
+    Path(__file__).read_bytes() + Path(__file__).with_name("intrinsics.py").read_bytes()
+)
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only other kernels call."""
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on its first call, and cache it on disk.
+
+    The first call holds a lock, so jobs that start together compile once and never race on the cache.
+    """
+    function.__qualname__ += f"_{_SHARED_CODE:08x}"
+    dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        if not dispatcher.overloads:
+            with FileLock(Path(dispatcher.stats.cache_path) / f"{function.__name__}.lock"):
+                dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+        return dispatcher(*arguments)
+
+    return cast(Function, call)

@@ -1,0 +1,1 @@
+"""Exact match lengths, and the entropies built on them."""

@@ -1,0 +1,194 @@
+"""Match lengths from a suffix automaton of the source: linear in time on any input.
+
+A state stands for the substrings that end at the same positions of the source, and records the time
+at which they were first completed. The target walks through the states, and extends its match only
+while that time is in its past. The past never shrinks, so the match at one position, less its first
+word, is a match at the next: the walk never restarts.
+"""
+
+import numpy as np
+
+from quoterlib.arrays import Array
+from quoterlib.compiled import inner, kernel
+from quoterlib.estimators.corpus import Text
+from quoterlib.intrinsics import prefetch
+
+# A state is one row of 32 bytes. LINK_LONGEST repeats the link's LONGEST to spare the walk a cache miss.
+# Its first two transitions are in the row, and the rest in a hash table, chained so they can be copied.
+LINK, LINK_LONGEST, COMPLETED, LAST_SLOT, WORD_A, NEXT_A, WORD_B, NEXT_B = range(8)
+STATE, WORD, NEXT, PREVIOUS_SLOT = range(4)
+AT, SLOT, AHEAD, START, END, STOP = range(6)
+NONE = -1
+WALKERS = 16
+
+
+class Automaton:
+    """Built once for a source, and walked by any number of targets."""
+
+    def __init__(self, source: Text) -> None:
+        size = len(source.words)
+        space = np.empty((2 * size + 2) * 8, dtype=np.int32)
+        aligned = -space.ctypes.data % 32 // 4  # so that no row straddles two cache lines
+        self._states = space[aligned : aligned + len(space) - 8].reshape(-1, 8)
+        longest = np.empty(2 * size + 1, dtype=np.int32)
+        # Under `size` transitions spill out of their rows in usual text; _build says if there are more.
+        slots = 2 << size.bit_length()
+        while True:
+            self._table = np.full((max(slots, 8), 4), NONE, dtype=np.int32)
+            if _build(source.words, source.clock, self._states, longest, self._table):
+                break
+            slots *= 2
+
+    def walk(self, target: Text, lengths: Array) -> int:
+        """Write each position's longest match into `lengths`, and return their sum."""
+        walkers = np.empty((WALKERS, 6), dtype=np.int64)
+        return _walk(self._states, self._table, target.words, target.clock, lengths, walkers)
+
+
+@inner
+def _hash(state: int, word: int) -> int:
+    return (state * 0x2545F4914F6CDD1D + word * 0x61C8864680B583EB) >> 32
+
+
+@inner
+def _slot(table: Array, state: int, word: int) -> int:
+    """The slot that holds this transition, or the free slot where it belongs."""
+    mask = len(table) - 1
+    slot = _hash(state, word) & mask
+    while table[slot, STATE] != NONE and (table[slot, STATE] != state or table[slot, WORD] != word):
+        slot = (slot + 1) & mask
+    return slot
+
+
+@inner
+def _follow(states: Array, table: Array, state: int, word: int) -> int:
+    found: int = NONE
+    if states[state, WORD_A] == word:
+        found = states[state, NEXT_A]
+    elif states[state, WORD_B] == word:
+        found = states[state, NEXT_B]
+    elif states[state, LAST_SLOT] != NONE:
+        found = table[_slot(table, state, word), NEXT]
+    return found
+
+
+@inner
+def _point(states: Array, table: Array, state: int, word: int, to: int) -> int:
+    """Add or redirect a transition. Returns the number of table slots newly used."""
+    if states[state, WORD_A] == NONE or states[state, WORD_A] == word:
+        states[state, WORD_A], states[state, NEXT_A] = word, to
+        return 0
+    if states[state, WORD_B] == NONE or states[state, WORD_B] == word:
+        states[state, WORD_B], states[state, NEXT_B] = word, to
+        return 0
+    slot = _slot(table, state, word)
+    table[slot, NEXT] = to
+    if table[slot, STATE] != NONE:
+        return 0
+    table[slot, STATE], table[slot, WORD] = state, word
+    table[slot, PREVIOUS_SLOT], states[state, LAST_SLOT] = states[state, LAST_SLOT], slot
+    return 1
+
+
+@kernel
+def _build(words: Array, clock: Array, states: Array, longest: Array, table: Array) -> bool:
+    """The online construction of Blumer et al. Returns False if the table grows too full."""
+    free_slots = len(table) // 2
+    for field in range(8):
+        states[0, field] = NONE
+    longest[0] = 0
+    last, count = 0, 1
+    for position in range(len(words)):
+        word, whole = int(words[position]), count
+        count += 1
+        for field in range(8):
+            states[whole, field] = NONE
+        longest[whole], states[whole, COMPLETED] = position + 1, clock[position]
+
+        suffix, reached = last, NONE
+        while suffix != NONE:
+            reached = _follow(states, table, suffix, word)
+            if reached != NONE:
+                break
+            free_slots -= _point(states, table, suffix, word, whole)
+            if free_slots <= 0:
+                return False
+            suffix = states[suffix, LINK]
+
+        if suffix == NONE:
+            link = 0
+        elif longest[reached] == longest[suffix] + 1:
+            link = reached
+        else:
+            # Only the shorter strings of `reached` end here too, so they move to a state of their own.
+            link = count
+            count += 1
+            for field in range(8):
+                states[link, field] = states[reached, field]
+            longest[link], states[link, LAST_SLOT] = longest[suffix] + 1, NONE
+            slot = states[reached, LAST_SLOT]
+            while slot != NONE:
+                free_slots -= _point(states, table, link, int(table[slot, WORD]), int(table[slot, NEXT]))
+                if free_slots <= 0:
+                    return False
+                slot = table[slot, PREVIOUS_SLOT]
+            while suffix != NONE and _follow(states, table, suffix, word) == reached:
+                _point(states, table, suffix, word, link)
+                suffix = states[suffix, LINK]
+            states[reached, LINK], states[reached, LINK_LONGEST] = link, longest[link]
+        states[whole, LINK], states[whole, LINK_LONGEST] = link, longest[link]
+        last = whole
+    return True
+
+
+@kernel
+def _walk(states: Array, table: Array, words: Array, clock: Array, lengths: Array, walkers: Array) -> int:
+    """Invariant: a walker's state holds words[start:end], which occurs wholly in the past of word `start`.
+
+    Each step waits on memory, so several walkers take turns, each on its own stretch of the target,
+    and each asks ahead for what it will read at its next turn. Whether a match grows is a coin toss,
+    so the steps use arithmetic where a branch would often be guessed wrong.
+    """
+    active, mask = min(len(walkers), len(words)), len(table) - 1
+    for walker in range(active):
+        start, stop = len(words) * walker // active, len(words) * (walker + 1) // active
+        walkers[walker, AT], walkers[walker, SLOT] = 0, _hash(0, np.int64(words[start])) & mask
+        walkers[walker, START], walkers[walker, END], walkers[walker, STOP] = start, start, stop
+    while active:
+        for walker in range(active):
+            state, word = np.uint32(walkers[walker, AT]), np.int32(words[np.uint32(walkers[walker, END])])
+            slot = np.uint32(walkers[walker, SLOT])
+            in_slot = (table[slot, STATE] == state) & (table[slot, WORD] == word)
+            ahead = (
+                (states[state, WORD_A] == word) * states[state, NEXT_A]
+                | (states[state, WORD_B] == word) * states[state, NEXT_B]
+                | in_slot * table[slot, NEXT]
+            )
+            if (ahead == 0) & (states[state, LAST_SLOT] != NONE) & (table[slot, STATE] != NONE):
+                ahead = max(table[_slot(table, np.int64(state), np.int64(word)), NEXT], 0)
+            walkers[walker, AHEAD] = ahead  # no transition leads to state 0, so it stands for none
+            prefetch(states, ahead * 8)
+            prefetch(states, states[state, LINK] * 8)
+        for walker in range(active - 1, -1, -1):
+            at, ahead = np.uint32(walkers[walker, AT]), walkers[walker, AHEAD]
+            start, end = walkers[walker, START], walkers[walker, END]
+            in_past = states[np.uint32(ahead), COMPLETED] < clock[np.uint32(start)]
+            grows = (ahead != 0) & in_past & (end < len(words))
+            lengths[np.uint32(start)] = end - start
+            shortens = (end - start - 1 == states[at, LINK_LONGEST]) & (end > start)
+            shorter = np.int64(at) + shortens * (states[at, LINK] - np.int64(at))
+            moved = shorter + grows * (ahead - shorter)
+            start += 1 - grows
+            end = max(end + grows, start)
+            home = _hash(moved, np.int64(words[np.uint32(end)])) & mask
+            prefetch(table, home * 4)
+            walkers[walker, AT], walkers[walker, SLOT] = moved, home
+            walkers[walker, START], walkers[walker, END] = start, end
+            if start == walkers[walker, STOP]:
+                active -= 1
+                for field in range(walkers.shape[1]):
+                    walkers[walker, field] = walkers[active, field]
+    total = 0
+    for start in range(len(words)):
+        total += lengths[start]
+    return total

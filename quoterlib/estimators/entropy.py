@@ -1,0 +1,124 @@
+"""Estimators for one target. Entropies are in bits per word.
+
+Reference: Bagrow & Mitchell, Chaos 28, 075304 (2018), equations 1 and 2.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from quoterlib.arrays import Array
+from quoterlib.estimators.matcher import Matcher
+from quoterlib.streams import Stream
+
+MIN_SOURCE_WORDS = 2  # below this, log2 of the source's length is zero or undefined
+
+
+def match_lengths(target: Stream, source: Stream, *, window: int | None = None) -> Array:
+    """Λ at each position of the target: one more than its longest match in the source's past.
+
+    The past is every source word with a strictly earlier time, or only the last `window` of them.
+    If `source` is `target` itself, the past is the words before the position, whatever their times.
+
+    >>> source = Stream("the right way to go".split(), times=[1] * 5)
+    >>> match_lengths(Stream("is the right way".split(), times=[2] * 4), source).tolist()
+    [1, 4, 3, 2]
+    """
+    return _longest_matches(target, [source], window)[0].astype(np.int64) + 1
+
+
+def entropy_rate(stream: Stream, *, window: int | None = None) -> float:
+    """The entropy rate h of a stream, from its matches with its own past.
+
+    >>> round(entropy_rate(Stream([1, 2, 1, 2])), 3)
+    1.143
+    """
+    return cross_entropy(stream, stream, window=window)
+
+
+def cross_entropy(target: Stream, source: Stream | Iterable[Stream], *, window: int | None = None) -> float:
+    """The time-aligned cross-entropy h×(target | source). Lower means more flow.
+
+    Given several sources, each position takes its longest match among them, and the source length is
+    their mean, weighted by how many positions each one matches (Bagrow, Liu & Mitchell 2019).
+
+    >>> source = Stream([1, 2, 3, 4], times=[0, 0, 0, 0])
+    >>> cross_entropy(Stream([2, 3, 9], times=[1, 1, 1]), source)
+    1.0
+    """
+    sources = [source] if isinstance(source, Stream) else list({id(each): each for each in source}.values())
+    if not sources:
+        raise ValueError("The set of sources is empty. Give at least one stream.")
+    lengths = _longest_matches(target, sources, window)
+    sizes = [len(each) for each in sources]
+    if not len(target):
+        raise ValueError("The target is empty, so it has no cross-entropy.")
+    if min(sizes) < MIN_SOURCE_WORDS:
+        raise ValueError(f"A source needs at least {MIN_SOURCE_WORDS} words, but one has {min(sizes)}.")
+    return set_cross_entropy(lengths, sizes, window)
+
+
+def transfer(target: Stream, source: Stream, *, window: int | None = None) -> float:
+    """The transfer-like measure h(target) − h×(target | {target, source}).
+
+    Any second source adds chance matches, so this can be above zero for an unrelated source too.
+    """
+    return entropy_rate(target, window=window) - cross_entropy(target, [target, source], window=window)
+
+
+def predictability(entropy: float, distinct_words: int) -> float:
+    """Fano's bound on the share of words that can be guessed, given an entropy in bits.
+
+    It is NaN where the entropy exceeds log2(distinct_words), as an estimate from a short text can.
+
+    >>> round(predictability(1.0, 4), 3)
+    0.811
+    """
+    from scipy.optimize import brentq
+    from scipy.special import entr
+
+    if entropy < 0 or distinct_words < 0:
+        raise ValueError(
+            f"Neither the entropy ({entropy}) nor the word count ({distinct_words}) may be negative."
+        )
+    if distinct_words == 0 or not entropy <= math.log2(distinct_words):
+        return math.nan
+    if distinct_words == 1:
+        return 1.0
+
+    def excess(share: float) -> float:
+        binary = (entr(share) + entr(1 - share)) / math.log(2)
+        return float(binary + (1 - share) * math.log2(distinct_words - 1) - entropy)
+
+    chance = 1 / distinct_words
+    return chance if excess(chance) <= 0 else float(brentq(excess, chance, 1, xtol=1e-13))
+
+
+def set_cross_entropy(lengths: list[Array], source_sizes: list[int], window: int | None) -> float:
+    """h× from one target's longest matches L against each of its sources."""
+    longest, size = lengths[0], float(source_sizes[0])
+    if len(lengths) > 1:
+        weights = [np.count_nonzero(each) for each in lengths]
+        longest = np.maximum.reduce(lengths)
+        size = float(np.average(source_sizes, weights=weights if any(weights) else None))
+    return float(bits_per_word(len(longest), size, longest.sum(dtype=np.int64), window))
+
+
+def bits_per_word(
+    target_words: Array | int, source_words: Array | float, match_sum: Array | int, window: int | None
+) -> Array:
+    """T_A log2(T_B) / ΣΛ from the sum of L = Λ − 1, and NaN where that is undefined."""
+    defined = np.greater(target_words, 0) & np.greater_equal(source_words, MIN_SOURCE_WORDS)
+    searched = np.clip(source_words, MIN_SOURCE_WORDS, window)
+    return np.where(
+        defined, target_words * np.log2(searched) / np.maximum(match_sum + target_words, 1), np.nan
+    )
+
+
+def _longest_matches(target: Stream, sources: list[Stream], window: int | None) -> list[Array]:
+    others = [source for source in sources if source is not target]
+    if not others and isinstance(target, Stream):
+        return [Matcher([Stream._from_codes(target._codes, None)], window).lengths(0, 0)]
+    matcher, indices = Matcher([target, *others], window), iter(range(1, len(others) + 1))
+    return [matcher.lengths(0, 0 if source is target else next(indices)) for source in sources]

@@ -1,0 +1,98 @@
+"""Estimates of time, memory and disk. They size the batches, and set each job's resources.
+
+Times are for one core of the machine in docs/performance.md, which is a slow one. Memory is an upper
+bound, from the sizes of the arrays that a job holds at once.
+"""
+
+import math
+from dataclasses import dataclass
+
+from quoterlib.experiments.checking import Size
+from quoterlib.experiments.config.studies import Dataset, Study
+
+START_SECONDS = 3.5  # Python, the imports and the kernels' cache
+START_MB = 450  # the same, and compiling if the cache is empty
+SLOWER_MACHINE = 4  # a job's time limit is this many times its estimate, plus the margin
+MARGIN_MINUTES = 5
+
+
+@dataclass(frozen=True)
+class JobCost:
+    seconds: float  # of work, beyond starting
+    megabytes: float
+
+    @property
+    def mem_mb(self) -> int:
+        return math.ceil(START_MB + self.megabytes)
+
+    @property
+    def runtime(self) -> int:
+        """In minutes."""
+        return math.ceil(MARGIN_MINUTES + SLOWER_MACHINE * self.seconds / 60)
+
+
+@dataclass(frozen=True)
+class UnitCost:
+    """Of one realization of one family."""
+
+    simulate: JobCost
+    measure: JobCost
+    text_megabytes: float
+    rows: float
+    kept_rows: float
+    row_bytes: float
+
+
+def unit_cost(size: Size, settings: Study) -> UnitCost:
+    measures = settings.all_measures + getattr(settings, "recovery", [])
+    walks = size.pairs * size.words / size.nodes
+    if set(measures) & {"net_flow", "hx_centred"} or any(":" in measure for measure in measures):
+        walks = size.nodes * size.words
+    apart = 110e-9 * walks + 200e-9 * min(size.sources * size.longest_text, size.words)
+    if size.longest_text > 200_000:
+        apart *= 3  # no longer in the cache
+    together = (
+        size.words * (200e-9 + 1.3e-9 * size.sources) if size.sources * size.nodes < 2**20 else math.inf
+    )
+    matching = apart if settings.window else min(apart, together)
+    matching *= 2 if "transfer" in measures else 1
+    matching += apart * (settings.shuffles + ("hx_set" in measures) + ("match_lengths" in settings.keep))
+    fits = ("fitted_q" in measures) + 10 * ("fitted_span" in measures)
+    matching += fits * size.words * (1e-6 + 15e-9 * size.nodes)
+
+    whole_matrices = size.nodes**2 if walks >= size.nodes * size.words or fits else min(size.nodes**2, 2**20)
+    row_bytes = 16 * (3 + len(measures)) + 250 * len(settings.group_by)
+    kept_rows = size.pair_rows * (
+        ("pairs" in settings.keep) + ("match_lengths" in settings.keep) * size.longest_text
+    )
+    word_bytes = 300 if isinstance(settings, Dataset) else 16 if size.is_plain else 90
+    writing = (
+        size.words * word_bytes
+        + size.turns * (40 if size.is_plain else 70)
+        + size.nodes * 5000
+        + size.edges * 1000
+        + size.pair_rows * (row_bytes + 100)
+        + size.table_entries * (50 if size.is_plain else 400)
+    )
+    measuring = (
+        size.words * (50 if size.is_plain else 90)
+        + min(size.longest_text, size.words) * 170  # the automaton of one source
+        + size.nodes * 2000
+        + size.pair_rows * (row_bytes + 150)
+        + whole_matrices * 100
+        + bool(fits) * (size.words * 40 + size.turns * (150 + 14 * size.nodes))
+    )
+    seconds_a_word = 1.5e-6 if isinstance(settings, Dataset) else 55e-9 if size.is_plain else 200e-9
+    return UnitCost(
+        JobCost(size.words * seconds_a_word + size.nodes * 2e-4 + size.edges * 1e-5, writing / 1e6),
+        JobCost(matching + size.words * 15e-9 + size.nodes * 1e-4 + 1e-3, measuring / 1e6),
+        (size.words * size.word_bytes + size.turns * 2.5 + size.pair_rows * 40) / 1e6,
+        size.rows,
+        kept_rows,
+        row_bytes,
+    )
+
+
+def table_cost(rows: float, row_bytes: float) -> JobCost:
+    """Of a job that holds a table of so many rows."""
+    return JobCost(rows * 8e-6, rows * (4 * row_bytes + 100) / 1e6)

@@ -1,0 +1,122 @@
+"""A study as a job sees it: its sweep points, in families that are simulated together.
+
+Without `share_texts`, each point is a family. The unit of work is one realization of one family, and
+its seed comes from the settings alone, so no result depends on how units are packed into jobs.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from quoterlib.experiments.config.studies import Dataset, Experiment, Study
+from quoterlib.experiments.population import OverfullError, Population
+from quoterlib.experiments.sweeps import Point, expand
+from quoterlib.model.network import Network
+from quoterlib.model.topologies import NetworkFile, Topology
+from quoterlib.seeds import derive_seed
+from quoterlib.settings import canonical
+
+SIMULATION_KEYS = ("topology", "quoting", "length", "vocabulary", "schedule", "groups", "nodes")
+VARY_WITHIN_FAMILY = ("quoting", "groups", "nodes", "pairs")
+
+Stretch = tuple[int, int, int]  # a family, and the first and one past the last of some realizations
+
+
+@dataclass
+class Design:
+    name: str
+    section: str  # "experiments" or "datasets"
+    seed: int
+    raw: dict[str, Any]
+    most_points: float = float("inf")
+
+    def plain(self) -> dict[str, Any]:
+        """What a job needs to rebuild this design: the same text however the config was written."""
+        first = self.swept[0].settings.plain()
+        sweep = {str(key): _with_text_keys(values) for key, values in (self.raw.get("sweep") or {}).items()}
+        for section in {key.partition(".")[0] for key in sweep} & set(self.raw):
+            first[section] = _with_text_keys(self.raw[section])  # the first point's may not suit the others
+        return {
+            "name": self.name,
+            "section": self.section,
+            "seed": self.seed,
+            "raw": first | {"sweep": sweep},
+        }
+
+    @property
+    def path(self) -> str:
+        return f"{self.section}.{self.name}"
+
+    @property
+    def settings(self) -> Study:
+        """The first point's settings, for those that no sweep can change."""
+        return self.swept[0].settings
+
+    @property
+    def keys(self) -> list[str]:
+        return list(self.swept[0].values)
+
+    @cached_property
+    def swept(self) -> list[Point[Any]]:
+        model = Dataset if self.section == "datasets" else Experiment
+        return list(expand(model, self.raw, self.path, self.most_points))
+
+    @cached_property
+    def points(self) -> list[Point[Any]]:
+        if not isinstance(self.settings, Experiment) or not self.settings.skip_impossible:
+            return self.swept
+        # With none possible, keep them all: the first then raises the error that explains why.
+        return [point for point in self.swept if self._is_possible(point.settings)] or self.swept
+
+    @cached_property
+    def families(self) -> list[list[int]]:
+        if not isinstance(self.settings, Experiment) or not self.settings.share_texts:
+            return [[index] for index in range(len(self.points))]
+        families: dict[str, list[int]] = {}
+        for index, point in enumerate(self.points):
+            fixed = {
+                key: value for key, value in point.settings.plain().items() if key not in VARY_WITHIN_FAMILY
+            }
+            families.setdefault(canonical(fixed), []).append(index)
+        return list(families.values())
+
+    def family_settings(self, family: int) -> Any:
+        return self.points[self.families[family][0]].settings
+
+    def realizations(self, family: int) -> int:
+        return int(getattr(self.family_settings(family), "realizations", 1))
+
+    def family_seed(self, family: int) -> int:
+        """From what shapes the texts only: measuring them another way leaves them as they are."""
+        settings: Experiment = self.family_settings(family)
+        keys = [key for key in SIMULATION_KEYS if not (settings.share_texts and key in VARY_WITHIN_FAMILY)]
+        shape = settings.plain(*keys)
+        if isinstance(settings.topology, NetworkFile):
+            shape["topology"] = self.example_network(settings.topology).digest
+        return derive_seed(self.seed, self.name, canonical(shape))
+
+    def example_network(self, topology: Topology) -> Network:
+        """The network of a fixed topology, or one draw of a random one."""
+        key = canonical(topology.plain())
+        if key not in self._networks:
+            if len(self._networks) >= 8:
+                del self._networks[next(iter(self._networks))]
+            self._networks[key] = topology.build(0)
+        return self._networks[key]
+
+    @cached_property
+    def _networks(self) -> dict[str, Network]:
+        return {}
+
+    def _is_possible(self, settings: Experiment) -> bool:
+        try:
+            Population.of(settings, self.example_network(settings.topology), 0)
+        except OverfullError:
+            return False
+        return True
+
+
+def _with_text_keys(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _with_text_keys(each) for key, each in value.items()}
+    return [_with_text_keys(each) for each in value] if isinstance(value, list) else value

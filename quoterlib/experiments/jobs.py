@@ -1,0 +1,61 @@
+"""What every script shares: its log, and its study's settings."""
+
+import json
+import sys
+import time
+import traceback
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from quoterlib.errors import InputError
+
+if TYPE_CHECKING:
+    from quoterlib.experiments.design import Design
+
+
+def design_of(settings: str) -> "Design":
+    from quoterlib.experiments.design import Design
+
+    return Design(**json.loads(settings))
+
+
+@contextmanager
+def logged(path: str) -> Iterator[None]:
+    """Warnings and errors go to the terminal as well as the log, where they would be missed."""
+    started, seen = time.perf_counter(), set()
+    with Path(path).open("w", encoding="utf-8", buffering=1) as log:
+
+        def report(text: str) -> None:
+            if text not in seen:
+                seen.add(text)
+                print(f"{path}: {text}", file=sys.stderr)
+                print(text, file=log)
+
+        def show(message: Warning | str, *_: Any) -> None:
+            report(f"warning: {message}")
+
+        warnings.showwarning = show  # type: ignore[assignment]
+        try:
+            yield
+        except (InputError, OSError) as error:
+            report(f"error: {error}")
+            sys.exit(1)
+        except Exception:
+            traceback.print_exc(file=log)
+            raise
+        print(
+            f"seconds: {time.perf_counter() - started:.2f}\ncpu_seconds: {time.process_time():.2f}", file=log
+        )
+        print(f"peak_mb: {_peak_megabytes():.0f}", file=log)
+
+
+def _peak_megabytes() -> float:
+    status = Path("/proc/self/status")  # on Linux, getrusage would count the parent process too
+    if status.exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6

@@ -1,0 +1,86 @@
+"""Who the nodes of one sweep point are: each one's settings, and its quote probabilities."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from quoterlib.arrays import Floats
+from quoterlib.errors import InputError, suggest
+from quoterlib.experiments.config.distributions import LengthSettings, VocabularySettings
+from quoterlib.experiments.config.problems import ConfigError
+from quoterlib.experiments.config.studies import Experiment, GroupSettings
+from quoterlib.model.checks import SUM_TOLERANCE
+from quoterlib.model.network import Network
+from quoterlib.model.quoting import Quoting
+from quoterlib.seeds import generator
+
+
+class OverfullError(ConfigError):
+    """A node's quote probabilities sum past 1."""
+
+
+@dataclass(frozen=True)
+class Population:
+    network: Network
+    quoting: list[Quoting]
+    lengths: list[LengthSettings]
+    vocabularies: list[VocabularySettings]
+    q: Floats  # on each edge of the network
+
+    @classmethod
+    def of(cls, settings: Experiment, network: Network, seed: int) -> "Population":
+        """Errors carry paths that start inside the experiment."""
+        quoting, paths = _per_node(settings, network, "quoting")
+        for path, each in dict(zip(paths, quoting, strict=True)).items():
+            try:
+                each.check(network)
+            except InputError as error:
+                raise ConfigError(path, error) from None
+        rng, q = generator(seed, "quoting"), np.zeros(len(network.sources))
+        for node, each in enumerate(quoting):
+            q[network.edges_into(node)] = each.probabilities(network, node, rng)
+        totals = np.bincount(network.targets, q, minlength=len(quoting))
+        if totals.max() > 1 + SUM_TOLERANCE:
+            node = int(totals.argmax())
+            raise OverfullError(
+                paths[node],
+                f"the q of node '{network.names[node]}' sum to {totals[node]:.10g}, and may sum to at most 1. Lower "
+                "them; or scale weights with `q`; or set `skip_impossible: true` to leave such sweep points out.",
+            )
+        lengths, vocabularies = (_per_node(settings, network, key)[0] for key in ("length", "vocabulary"))
+        return cls(network, quoting, lengths, vocabularies, q)
+
+    def place(self, node: int) -> float:
+        """The node's place from 0 to 1 if its vocabulary depends on that, and otherwise 0."""
+        return node / max(len(self.lengths) - 1, 1) if self.vocabularies[node].differs_by_node else 0
+
+
+def _per_node(settings: Experiment, network: Network, key: str) -> tuple[list[Any], list[str]]:
+    """Each node's value of a setting, and the path where that value was given."""
+    values, paths = [getattr(settings, key)] * len(network.names), [key] * len(network.names)
+    for section, entries in (("groups", settings.groups), ("nodes", settings.nodes)):
+        for name, entry in sorted(entries.items()):
+            try:
+                members = (
+                    _members(entry, network) if isinstance(entry, GroupSettings) else {network.index(name)}
+                )
+            except InputError as error:
+                raise ConfigError(f"{section}.{name}", error) from None
+            for node in members if getattr(entry, key) is not None else ():
+                if section == "groups" and paths[node] != key:
+                    cause = f"node '{network.names[node]}' already has this from {paths[node]}. Set it in one group."
+                    raise ConfigError(f"groups.{name}.{key}", cause)
+                values[node], paths[node] = getattr(entry, key), f"{section}.{name}.{key}"
+    return values, paths
+
+
+def _members(group: GroupSettings, network: Network) -> set[int]:
+    if group.members is not None:
+        return {network.index(name) for name in group.members}
+    known = sorted(set(network.communities or ()))
+    if group.community not in known:
+        raise InputError(
+            f"The network has no community '{group.community}'. {suggest(group.community, known)}"
+        )
+    return {node for node, community in enumerate(network.communities or ()) if community == group.community}

@@ -1,0 +1,81 @@
+"""The theory table of a link experiment."""
+
+import math
+import warnings
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from quoterlib import theory
+from quoterlib.experiments.config.distributions import PlainVocabulary
+from quoterlib.experiments.config.studies import Experiment
+from quoterlib.experiments.design import Design
+from quoterlib.experiments.population import Population
+from quoterlib.model.lengths import Length
+from quoterlib.model.topologies import Link
+from quoterlib.model.vocabularies import Vocabulary
+
+ALTER, EGO = 0, 1
+
+
+class LinkParameters(NamedTuple):
+    q: float
+    length: Length  # the ego's
+    mean_length: float
+    alter_vocabulary: Vocabulary
+    ego_vocabulary: Vocabulary
+    words: float  # the alter's expected total
+
+    @property
+    def diversity(self) -> float:
+        return theory.diversity(self.alter_vocabulary, self.ego_vocabulary)
+
+
+def link_parameters(settings: Experiment) -> LinkParameters:
+    """Raises ValueError, with the reason, for settings that the theories do not cover."""
+    if not isinstance(settings.topology, Link) or settings.pairs != "edges":
+        raise ValueError("The theories are for the one edge of a link.")
+    nodes = Population.of(settings, settings.topology.build(0), 0)
+    if nodes.quoting[EGO].is_random or nodes.quoting[EGO].span or settings.window:
+        raise ValueError("The theories assume a fixed q, and no attention span or window.")
+    means = [length.mean_range() for length in nodes.lengths]
+    alter, ego = nodes.vocabularies
+    if (
+        any(low != high for low, high in means)
+        or not isinstance(alter, PlainVocabulary)
+        or not isinstance(ego, PlainVocabulary)
+    ):
+        raise ValueError("The theories assume lengths and vocabularies that do not change over time.")
+    schedule = settings.schedule
+    turns = schedule.turns or ((schedule.words or 0) - schedule.initial_words) / min(
+        mean for mean, _ in means
+    )
+    return LinkParameters(
+        float(nodes.q[0]),
+        nodes.lengths[EGO].build(),
+        means[EGO][0],
+        alter.build(nodes.place(ALTER)),
+        ego.build(nodes.place(EGO)),
+        schedule.initial_words + max(turns, 0) * means[ALTER][0],
+    )
+
+
+def theory_table(design: Design) -> pd.DataFrame:
+    return pd.DataFrame(
+        [point.values | _predictions(point.settings) for point in design.points], dtype=object
+    )
+
+
+def _predictions(settings: Experiment) -> dict[str, Any]:
+    row = {"hx_paper": math.nan, "hx_refined": math.nan}
+    try:
+        link = link_parameters(settings)
+        row["hx_paper"] = float(
+            theory.paper_cross_entropy(link.q, link.mean_length, link.diversity, link.words)
+        )
+        row["hx_refined"] = theory.refined_cross_entropy(
+            link.q, link.length, link.alter_vocabulary, link.words, link.ego_vocabulary
+        )
+    except ValueError as error:
+        warnings.warn(f"Some of the theory is left empty. {error}", stacklevel=1)
+    return row

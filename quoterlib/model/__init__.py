@@ -1,0 +1,1 @@
+"""The quoter model: lengths, vocabularies and the simulator."""

@@ -1,0 +1,36 @@
+"""Checks of the model's numeric arguments."""
+
+import math
+from collections.abc import Iterable
+from numbers import Real
+
+import numpy as np
+
+from quoterlib.arrays import Floats
+
+SUM_TOLERANCE = 1e-9  # rounding allowed in probabilities that should sum to at most 1
+
+
+def whole_number(name: str, value: object, least: int) -> int:
+    """Accepts 1e4 as well as 10000."""
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or not float(value).is_integer()
+        or value < least
+    ):
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    return math.floor(value)
+
+
+def non_negative(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+        raise ValueError(f"{name} must be a finite number of at least 0, not {value!r}.")
+    return float(value)
+
+
+def normalised(name: str, weights: Iterable[object]) -> Floats:
+    array = np.array([non_negative(name, weight) for weight in weights])
+    if not array.sum() > 0:
+        raise ValueError(f"{name} must be above 0 for at least one entry.")
+    return np.asarray(array / array.sum())

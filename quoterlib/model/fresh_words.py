@@ -1,0 +1,67 @@
+"""Draws every node's fresh words, and puts them on one alphabet."""
+
+import numpy as np
+
+from quoterlib.arrays import Array
+from quoterlib.model.schedule import Posts
+from quoterlib.model.vocabularies import Topics, Vocabulary
+from quoterlib.seeds import generator
+
+
+class FreshWords:
+    def __init__(self, posts: Posts, initial_words: int, seed: int) -> None:
+        self._posts, self._initial_words, self._seed = posts, initial_words, seed
+        self._codes: dict[str, int] = {}  # of the words that tables name
+        self._recoding: dict[Vocabulary, Array] = {}
+        self._numbered = False
+        self._contexts: dict[tuple[str, bytes], Array] = {}
+
+    def draw(
+        self, node: int, label: str, vocabulary: Vocabulary | Topics, rng: np.random.Generator, count: int
+    ) -> Array:
+        if isinstance(vocabulary, Vocabulary):
+            return self._draw(vocabulary, rng, count)
+        path = self._path(vocabulary, label)
+        contexts = np.concatenate(
+            (
+                np.full(self._initial_words, path[0]),
+                np.repeat(path[self._posts.rounds_of(node)], self._posts.lengths[node]),
+            )
+        )
+        words = np.empty(count, dtype=np.int64)
+        for context, each in enumerate(vocabulary.vocabularies):
+            chosen = np.flatnonzero(contexts == context)
+            words[chosen] = self._draw(each, rng, len(chosen))
+        return words
+
+    def join(self, texts: list[Array], padding: int) -> tuple[Array, Array | None]:
+        """All the texts in one 32-bit array, and the lexicon that it indexes if it needs one."""
+        words = np.concatenate([*texts, np.zeros(padding, dtype=np.int32)])
+        if self._codes and self._numbered:
+            raise ValueError(
+                "Some vocabularies name their words and others number them. Use one kind for all."
+            )
+        if self._codes:
+            return words.astype(np.int32), np.array(list(self._codes), dtype=object)
+        if words.dtype == np.int32 or 0 <= words.min(initial=0) <= words.max(initial=0) < 2**31:
+            return words.astype(np.int32, copy=False), None
+        lexicon, codes = np.unique(words, return_inverse=True)
+        return codes.astype(np.int32), lexicon
+
+    def _draw(self, vocabulary: Vocabulary, rng: np.random.Generator, count: int) -> Array:
+        words = vocabulary._draw(rng, count)
+        if vocabulary._names is None:
+            self._numbered = True
+            return words
+        if vocabulary not in self._recoding:
+            codes = [self._codes.setdefault(name, len(self._codes)) for name in vocabulary._names]
+            self._recoding[vocabulary] = np.array(codes, dtype=np.int32)
+        return np.asarray(self._recoding[vocabulary][words])
+
+    def _path(self, topics: Topics, label: str) -> Array:
+        chain = f"own {label}" if topics.shared is False else f"shared {topics.shared}"
+        key = (chain, topics.transitions.tobytes())
+        if key not in self._contexts:
+            rounds = len(self._posts.authors) // len(self._posts.lengths) + 1
+            self._contexts[key] = topics._contexts(generator(self._seed, "contexts", chain), rounds)
+        return self._contexts[key]

@@ -1,0 +1,116 @@
+"""Distributions of the length of a post."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from quoterlib.arrays import Array, Floats
+from quoterlib.model.alias import AliasSampler
+from quoterlib.model.checks import non_negative, normalised, whole_number
+
+LONGEST_POST = 10_000_000
+
+
+class Length(ABC):
+    """A distribution of post lengths. Time is counted in rounds: turns taken so far ÷ nodes."""
+
+    changes_over_time = False
+
+    @abstractmethod
+    def _probabilities(self) -> Floats:
+        """The probability of each length from 0 up."""
+
+    @cached_property
+    def _sampler(self) -> AliasSampler:
+        probabilities = self._probabilities()
+        lengths = np.flatnonzero(probabilities)
+        return AliasSampler(probabilities[lengths], lengths)
+
+    def _draw(self, rng: np.random.Generator, count: int, rounds: Callable[[], Array]) -> Array:
+        return self._sampler.draw(rng, count)
+
+
+class Constant(Length):
+    """Every post has the same number of words."""
+
+    def __init__(self, words: int) -> None:
+        self.words = _within_limit(whole_number("A constant length", words, least=0))
+
+    def _probabilities(self) -> Floats:
+        return np.append(np.zeros(self.words), 1.0)
+
+    def __repr__(self) -> str:
+        return f"Constant({self.words})"
+
+
+class Poisson(Length):
+    """Poisson lengths. A length of 0 is an empty post.
+
+    The mean is a number, a function of the round, or a mapping from rounds to means, which is
+    interpolated linearly and held level beyond its ends: Poisson({0: 3, 1000: 9}).
+    """
+
+    def __init__(self, mean: float | Mapping[float, float] | Callable[[int], float]) -> None:
+        self.mean = mean
+        self.changes_over_time = callable(mean) or isinstance(mean, Mapping)
+        if isinstance(mean, Mapping):
+            if not mean:
+                raise ValueError("A changing mean needs at least one round, as in {0: 3, 1000: 9}.")
+            knots = sorted(
+                (non_negative("A round", time), _checked_mean(value)) for time, value in mean.items()
+            )
+            times, values = np.transpose(knots)
+            self._means: Callable[[Array], Array] = lambda rounds: np.interp(rounds, times, values)
+        elif callable(mean):
+            self._means = np.vectorize(lambda time: _checked_mean(mean(int(time))), otypes=[float])
+        else:
+            self._level = _checked_mean(mean)
+
+    def _probabilities(self) -> Floats:
+        if self.changes_over_time:
+            raise ValueError("A length whose mean changes over time has no single distribution.")
+        if self._level == 0:
+            return np.ones(1)
+        # The mass beyond this cut is below 1e-20.
+        lengths = np.arange(int(self._level + 10 * math.sqrt(self._level)) + 30)
+        log_factorials = np.cumsum(np.log(np.maximum(lengths, 1)))
+        weights = np.exp(lengths * math.log(self._level) - self._level - log_factorials)
+        return np.asarray(weights / weights.sum())
+
+    def _draw(self, rng: np.random.Generator, count: int, rounds: Callable[[], Array]) -> Array:
+        if self.changes_over_time:
+            return rng.poisson(self._means(rounds())).astype(np.int32)
+        return super()._draw(rng, count, rounds)
+
+    def __repr__(self) -> str:
+        return f"Poisson({self.mean!r})"
+
+
+class LengthTable(Length):
+    """Lengths with given weights, which are normalised: LengthTable({1: 3, 10: 1})."""
+
+    def __init__(self, weights: Mapping[int, float]) -> None:
+        lengths = [_within_limit(whole_number("A length", length, least=0)) for length in weights]
+        shares = normalised("A length's weight", weights.values())
+        self.probabilities = dict(zip(lengths, shares.tolist(), strict=True))
+
+    def _probabilities(self) -> Floats:
+        return np.bincount(list(self.probabilities), list(self.probabilities.values())).astype(float)
+
+    def __repr__(self) -> str:
+        return f"<LengthTable of {len(self.probabilities)} lengths>"
+
+
+def _checked_mean(mean: object) -> float:
+    value = non_negative("A Poisson mean", mean)
+    _within_limit(int(value))
+    return value
+
+
+def _within_limit(words: int) -> int:
+    if words > LONGEST_POST:
+        raise ValueError(f"A post of {words:,} words is past the limit of {LONGEST_POST:,}.")
+    return words

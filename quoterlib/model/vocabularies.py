@@ -1,0 +1,164 @@
+"""Distributions of fresh words. Unless a table names them, words are the ranks 1, 2, … z."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from quoterlib.arrays import Array, Floats
+from quoterlib.model.alias import AliasSampler
+from quoterlib.model.checks import non_negative, normalised, whole_number
+from quoterlib.streams import Stream
+
+LARGEST_TABLE = 100_000_000
+EXACT_RANKS = 2**53  # numpy draws Zipf ranks through doubles, which skip integers above this
+
+
+class Vocabulary(ABC):
+    """A distribution of words. `size` is None if there are infinitely many."""
+
+    size: int | None
+    _names: list[str] | None = None  # if set, _draw gives indices into it
+
+    @abstractmethod
+    def _probabilities(self) -> Floats:
+        """The probability of each word of a finite vocabulary, in the order of _words."""
+
+    def _words(self) -> Array:
+        return np.arange(1, (self.size or 0) + 1)
+
+    @cached_property
+    def _sampler(self) -> AliasSampler:
+        return AliasSampler(self._probabilities(), self._words())
+
+    def _draw(self, rng: np.random.Generator, count: int) -> Array:
+        return self._sampler.draw(rng, count)
+
+
+class Uniform(Vocabulary):
+    """`size` words, all equally likely."""
+
+    size: int
+
+    def __init__(self, size: int) -> None:
+        self.size = _checked_size(size)
+
+    def _probabilities(self) -> Floats:
+        return np.full(self.size, 1 / self.size)
+
+    def _draw(self, rng: np.random.Generator, count: int) -> Array:
+        return rng.integers(1, self.size + 1, count, dtype=np.int32)
+
+    def __repr__(self) -> str:
+        return f"Uniform({self.size})"
+
+
+class Zipf(Vocabulary):
+    """The word of rank r has a probability proportional to r ** -alpha.
+
+    A size of None or math.inf means infinitely many words, and needs alpha > 1.
+    """
+
+    def __init__(self, size: float | None, alpha: float) -> None:
+        self.alpha = non_negative("Zipf's alpha", alpha)
+        self.size = None if size is None or size == math.inf else _checked_size(size)
+        if self.size is None and self.alpha <= 1:
+            raise ValueError(f"An infinite Zipf vocabulary needs alpha above 1, not {alpha}. Or give a size.")
+
+    def _probabilities(self) -> Floats:
+        weights = self._words().astype(float) ** -self.alpha
+        return np.asarray(weights / weights.sum())
+
+    def _draw(self, rng: np.random.Generator, count: int) -> Array:
+        if self.size is not None:
+            return super()._draw(rng, count)
+        from scipy.special import zeta
+
+        ranks = rng.zipf(self.alpha, count)
+        while (inexact := ranks > EXACT_RANKS).any():
+            ranks[inexact] = rng.zipf(self.alpha, int(inexact.sum()))
+        # Near alpha = 1 the higher ranks hold real mass. None recurs, so any unused number will do.
+        beyond = rng.random(count) < zeta(self.alpha, EXACT_RANKS + 1.0) / zeta(self.alpha)
+        ranks[beyond] = rng.integers(EXACT_RANKS + 1, 2**63 - 1, int(beyond.sum()))
+        return ranks
+
+    def __repr__(self) -> str:
+        return f"Zipf({self.size}, {self.alpha})"
+
+
+class WordTable(Vocabulary):
+    """Words with given weights, which are normalised: WordTable({"go": 3, "flight": 1}).
+
+    Words are all strings or all integers. A plain list of weights is for the words 1, 2, …
+    """
+
+    def __init__(self, weights: Mapping[Any, float] | Sequence[float]) -> None:
+        table = weights if isinstance(weights, Mapping) else dict(enumerate(weights, start=1))
+        self._shares = normalised("A word's weight", table.values())
+        self._listed = Stream(list(table)).words
+        self.size = len(table)
+        self.probabilities = dict(zip(self._listed.tolist(), self._shares.tolist(), strict=True))
+        if self._listed.dtype == object:
+            self._names = self._listed.tolist()
+
+    def _probabilities(self) -> Floats:
+        return self._shares
+
+    def _words(self) -> Array:
+        return self._listed
+
+    @cached_property
+    def _sampler(self) -> AliasSampler:
+        return AliasSampler(self._shares, np.arange(len(self._shares)))
+
+    def _draw(self, rng: np.random.Generator, count: int) -> Array:
+        indices = super()._draw(rng, count)
+        return indices if self._names else self._listed[indices]
+
+    def __repr__(self) -> str:
+        return f"<WordTable of {self.size} words>"
+
+
+class Topics:
+    """A Markov chain of contexts, each with a vocabulary. It takes one step a round.
+
+    transitions[a][b] is the chance of going from context a to b, and the first context is uniform.
+    With `shared=True`, nodes follow one chain. With False each has its own, and with a name, nodes
+    share a chain if they have that name.
+    """
+
+    def __init__(
+        self,
+        vocabularies: Sequence[Vocabulary],
+        transitions: Sequence[Sequence[float]] | Floats,
+        *,
+        shared: bool | str = True,
+    ) -> None:
+        self.vocabularies, self.shared = list(vocabularies), shared
+        self.transitions = np.array(transitions, dtype=float)
+        count = len(self.vocabularies)
+        if not count or not all(isinstance(each, Vocabulary) for each in self.vocabularies):
+            raise TypeError("Topics needs a list of one or more vocabularies: Uniform, Zipf or WordTable.")
+        if self.transitions.shape != (count, count):
+            raise ValueError(f"{count} contexts need a {count} × {count} table of transitions.")
+        if not (self.transitions >= 0).all() or not np.allclose(self.transitions.sum(axis=1), 1):
+            raise ValueError("Each row of the transitions must hold probabilities that sum to 1.")
+
+    def _contexts(self, rng: np.random.Generator, rounds: int) -> Array:
+        """The context in each round."""
+        count = len(self.vocabularies)
+        path, context = np.empty(rounds, dtype=np.int64), int(rng.integers(count))
+        thresholds = np.cumsum(self.transitions, axis=1)[:, :-1]
+        for index, draw in enumerate(rng.random(rounds)):
+            path[index], context = context, int(thresholds[context].searchsorted(draw, side="right"))
+        return path
+
+
+def _checked_size(size: object) -> int:
+    words = whole_number("A vocabulary's size", size, least=1)
+    if words > LARGEST_TABLE:
+        raise ValueError(f"A finite vocabulary may have at most {LARGEST_TABLE:,} words, not {words:,}.")
+    return words

@@ -1,0 +1,91 @@
+"""The base class and field types of everything that a config describes."""
+
+import json
+import math
+from contextlib import suppress
+from typing import Annotated, Any, Union
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+    def plain(self, *fields: str) -> dict[str, Any]:
+        """Defaults are left out, so that a key added in a later release changes no seed."""
+        return self.model_dump(mode="json", exclude_defaults=True, by_alias=True, include=set(fields) or None)
+
+
+def canonical(value: Any) -> str:
+    """One text for a value, whatever the order of its keys."""
+    return json.dumps(value, sort_keys=True, ensure_ascii=False)
+
+
+def as_number(value: Any) -> Any:
+    """Snakemake hands over `1e4`, and every nested --config value, as a string."""
+    if isinstance(value, str):
+        with suppress(ValueError):
+            return int(value)
+        with suppress(ValueError):
+            return float(value) if math.isfinite(float(value)) else value
+    return value
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"should be a number, not {str(value).lower()}")
+    return as_number(value)
+
+
+def _label(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+def unlimited_as_none(value: Any) -> Any:
+    unlimited = isinstance(value, str) and value.lower() in ("inf", "infinite", "none", "null")
+    return None if unlimited or value == math.inf else value
+
+
+Number = BeforeValidator(_number)
+OneOrMore = BeforeValidator(_listed)
+Unlimited = BeforeValidator(unlimited_as_none)
+
+Count = Annotated[int, Field(ge=0), Number]
+Positive = Annotated[int, Field(ge=1), Number]
+Amount = Annotated[float, Field(ge=0), Number]
+AboveZero = Annotated[float, Field(gt=0), Number]
+Probability = Annotated[float, Field(ge=0, le=1), Number]
+Label = Annotated[str, BeforeValidator(_label)]  # a node's name or a word, which YAML may read as a number
+
+
+def one_of(base: type[Settings]) -> Any:
+    """The union of a class's subclasses, told apart by `kind`. So defining a subclass registers it."""
+
+    def kinds(parent: type[Settings]) -> list[type[Settings]]:
+        found = [each for child in parent.__subclasses__() for each in kinds(child)]
+        return [parent, *found] if "kind" in parent.model_fields else found
+
+    return Annotated[Union[tuple(kinds(base))], Field(discriminator="kind")]  # noqa: UP007
+
+
+def by_shape(**shapes: Any) -> Any:
+    """A union told apart by whether the value is a `single`, a `list` or a `mapping`: one clear error, not three."""
+
+    def shape(value: Any) -> str:
+        found = (
+            "mapping"
+            if isinstance(value, dict | BaseModel)
+            else "list"
+            if isinstance(value, list)
+            else "single"
+        )
+        return f"<{found if found in shapes else next(iter(shapes))}>"
+
+    tagged = tuple(Annotated[kind, Tag(f"<{name}>")] for name, kind in shapes.items())
+    return Annotated[Union[tagged], Discriminator(shape)]  # noqa: UP007

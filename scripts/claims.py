@@ -1,0 +1,12 @@
+"""Test the paper's claims on the results."""
+
+from typing import Any
+
+from quoterlib.claims.table import claims_table
+from quoterlib.experiments.jobs import logged
+from quoterlib.experiments.tables import write_table
+
+snakemake: Any = globals()["snakemake"]
+
+with logged(snakemake.log[0]):
+    write_table(snakemake.output.table, claims_table(snakemake.input))

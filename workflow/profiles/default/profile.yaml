@@ -1,0 +1,4 @@
+cores: all
+# The greedy scheduler follows the rules' priorities, and needs no solver.
+scheduler: greedy
+rerun-incomplete: true
