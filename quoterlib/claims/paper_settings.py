@@ -6,7 +6,19 @@ from quoterlib.experiments.design import Design
 from quoterlib.settings import canonical
 
 # Of the experiments in config/config.yaml. A test keeps these in step with that file.
-PAPER_DIGESTS: dict[str, str] = {}
+PAPER_DIGESTS: dict[str, str] = {
+    "trace": "412a64b423c0",
+    "link": "287457e6fd02",
+    "link_diversity": "cfca46dc091a",
+    "chain": "ce80500b685f",
+    "chain_uniform": "0734125a103c",
+    "fork": "c4ff7064a5e4",
+    "collider": "7f50bad69def",
+    "erdos_renyi": "1878d0eea2bb",
+    "barabasi_albert": "21d708c4a2c9",
+    "fork_unshared": "7ae0879c31e2",
+    "text_length": "44d12ff76a5c",
+}
 
 
 def settings_digest(design: Design) -> str:

@@ -1,0 +1,105 @@
+"""What a claim is, and how its verdict is reached."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from quoterlib.seeds import generator
+
+HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
+TOO_FEW, NOT_TESTED = "too few realizations", "not tested"
+VERDICTS = (HOLDS, IN_PART, FAILS, TOO_FEW, NOT_TESTED)
+RESAMPLES = 200
+
+Interval = tuple[float, float]
+
+
+class Evidence(NamedTuple):
+    """One experiment's results, with a column for each sweep point and group."""
+
+    runs: pd.DataFrame  # a row for each realization
+    theory: pd.Series | None = None  # the paper's, for a link
+
+    @property
+    def mean(self) -> pd.Series:
+        return pd.Series(self.runs.to_numpy().mean(axis=0), self.runs.columns)
+
+
+class Outcome(NamedTuple):
+    measured: float
+    uncertainty: float
+    verdict: str
+
+
+@dataclass(frozen=True)
+class Claim:
+    name: str
+    place: str
+    statement: str
+    quantity: str  # what `statistic` computes, in words
+    statistic: Callable[..., float]  # given the evidence of each experiment
+    experiments: tuple[str, ...]
+    holds: Interval
+    in_part: Interval | None = None
+    least_realizations: int = 10
+
+    @property
+    def test(self) -> str:
+        partly = f", and in part if {_in_words(self.in_part)}" if self.in_part else ""
+        return f"{self.quantity}. Holds if {_in_words(self.holds)}{partly}."
+
+    def judge(self, results: Mapping[str, Evidence]) -> Outcome:
+        """The verdict must be the same two standard errors to either side, by the bootstrap over realizations."""
+        if not all(name in results for name in self.experiments):
+            return Outcome(math.nan, math.nan, NOT_TESTED)
+        evidence = [results[name] for name in self.experiments]
+        value = float(self.statistic(*evidence))
+        if any(len(each.runs) < self.least_realizations for each in evidence):
+            return Outcome(value, math.nan, TOO_FEW)
+        rng = generator("bootstrap", self.name)
+        resampled = (
+            [self.statistic(*(_resample(each, rng) for each in evidence)) for _ in range(RESAMPLES)]
+            if evidence
+            else [value] * 2
+        )
+        error = float(np.std(resampled, ddof=1))
+        verdicts = {self._verdict(value + shift * error) for shift in (-2, 0, 2)}
+        return Outcome(
+            value, error, verdicts.pop() if len(verdicts) == 1 and math.isfinite(error) else TOO_FEW
+        )
+
+    def _verdict(self, value: float) -> str:
+        for verdict, interval in ((HOLDS, self.holds), (IN_PART, self.in_part)):
+            if interval and interval[0] <= value <= interval[1]:
+                return verdict
+        return FAILS
+
+
+def at_least(value: float) -> Interval:
+    return value, math.inf
+
+
+def at_most(value: float) -> Interval:
+    return -math.inf, value
+
+
+def around(centre: float, margin: float) -> Interval:
+    return centre - margin, centre + margin
+
+
+def _resample(evidence: Evidence, rng: np.random.Generator) -> Evidence:
+    """Whole realizations are drawn, since sweep points that share texts are correlated."""
+    return evidence._replace(
+        runs=evidence.runs.iloc[rng.integers(len(evidence.runs), size=len(evidence.runs))]
+    )
+
+
+def _in_words(interval: Interval) -> str:
+    low, high = interval
+    if math.isinf(low):
+        return f"at most {high:g}"
+    return f"at least {low:g}" if math.isinf(high) else f"from {low:g} to {high:g}"
