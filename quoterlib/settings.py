@@ -33,6 +33,11 @@ def as_number(value: Any) -> Any:
     return value
 
 
+def table_value(value: Any) -> Any:
+    """A value as it compares in a table, however the config spelled it."""
+    return str(value).lower() if value is None or isinstance(value, bool) else as_number(str(value))
+
+
 def _number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError(f"should be a number, not {str(value).lower()}")

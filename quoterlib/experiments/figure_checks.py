@@ -23,7 +23,7 @@ from quoterlib.experiments.derived import DETERMINED_BY
 from quoterlib.experiments.design import Design
 from quoterlib.experiments.measure_names import RECOVERY_METRICS, column_name
 from quoterlib.experiments.study_plan import study_files
-from quoterlib.settings import as_number
+from quoterlib.settings import table_value
 
 MOST_PANELS = 36
 _HOW_TO_MAKE = {
@@ -127,11 +127,6 @@ def default_figure(design: Design) -> Figure:
         _is_numeric(x, levels) and bool(values) and min(values) > 0 and max(values) / min(values) >= 100
     )
     return Lines(kind="lines", log_x=spans_decades, **layout)
-
-
-def table_value(value: Any) -> Any:
-    """A value as it compares in a table, however the config spelled it."""
-    return str(value).lower() if value is None or isinstance(value, bool) else as_number(str(value))
 
 
 def _levels(design: Design, table: str) -> dict[str, list[Any]]:

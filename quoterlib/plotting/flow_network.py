@@ -1,0 +1,59 @@
+"""Draws flows as arrows between nodes on a circle."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.patches import FancyArrowPatch
+
+from quoterlib.plotting.style import BLUE, GREY, literal
+
+SIGNIFICANT = 0.05
+MOST_NAMES = 60
+
+
+def strongest_flows(pairs: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """The pairs to draw, each with a `strength` above 0, and a sentence on how they were chosen."""
+    if "p_adjusted" in pairs:
+        chosen = pairs[pairs["p_adjusted"] <= SIGNIFICANT]
+        note = f"arrows: adjusted $p \\leq {SIGNIFICANT}$, wider for a higher $z$"
+        return chosen.assign(strength=chosen["z"].clip(lower=1).fillna(1)), note
+    # Raw h× mostly reflects how varied the target is, and how much the source wrote.
+    means = [pairs.groupby(end)["hx"].transform("mean") for end in ("target", "source")]
+    scored = pairs.assign(strength=means[0] + means[1] - pairs["hx"].mean() - pairs["hx"])
+    scored = scored[scored["strength"] > 1e-12]
+    return scored.loc[
+        scored.groupby("target")["strength"].idxmax()
+    ], "arrows: each target's source of lowest centred $h_\\times$ (untested)"
+
+
+def draw_flows(axes: Axes, pairs: pd.DataFrame) -> None:
+    """`pairs` has the columns target, source and hx, and may have z and p_adjusted."""
+    names = list(dict.fromkeys([*pairs["target"], *pairs["source"]]))
+    angles = np.pi / 2 - 2 * np.pi * np.arange(len(names)) / len(names)
+    places = {name: (np.cos(angle), np.sin(angle)) for name, angle in zip(names, angles, strict=True)}
+    chosen, note = strongest_flows(pairs)
+    for flow in chosen.itertuples():
+        width = 0.4 + 2 * flow.strength / chosen["strength"].max()
+        axes.add_patch(
+            FancyArrowPatch(
+                places[flow.source], places[flow.target], arrowstyle="-|>", connectionstyle="arc3,rad=0.15",
+                mutation_scale=7, linewidth=width, color=BLUE, alpha=0.8, shrinkA=4, shrinkB=4,
+            )
+        )  # fmt: skip
+    axes.scatter(np.cos(angles), np.sin(angles), s=min(25, 1500 / len(names)), color=GREY, zorder=3)
+    for name, (x, y) in places.items() if len(names) <= MOST_NAMES else ():
+        angle = np.degrees(np.arctan2(y, x)) + (180 if x < 0 else 0) if len(names) > 10 else 0
+        side = "center" if abs(x) < 0.01 and not angle else "left" if x >= 0 else "right"
+        axes.text(
+            1.1 * x,
+            1.12 * y,
+            literal(name),
+            ha=side,
+            va="center",
+            rotation=angle,
+            rotation_mode="anchor",
+            fontsize=6,
+        )
+    axes.set(xlim=(-1.7, 1.7), ylim=(-1.7, 1.7), aspect="equal", xticks=[], yticks=[])
+    axes.spines[:].set_visible(False)
+    axes.set_xlabel(note, fontsize=7)

@@ -1,0 +1,91 @@
+"""A grid of panels, one for each value of a chart's `row` and `column`, or for each of its measures."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from quoterlib.experiments.config.figures import AlongAxis, Chart
+from quoterlib.plotting.data import levels, rows_with
+from quoterlib.plotting.labels import Labels
+from quoterlib.plotting.style import COLUMN_WIDTH, PAGE_WIDTH
+
+MOST_LEGEND_ENTRIES = 40
+
+
+class Panel(NamedTuple):
+    axes: Axes
+    rows: pd.DataFrame
+    measure: str
+
+
+def make_panels(chart: Chart, table: pd.DataFrame, height: float = 2.1) -> tuple[Figure, list[Panel]]:
+    labels, measures = Labels(chart.labels), chart.measured()
+    down, across = ([name] if name else [] for name in (chart.row, chart.column))
+    cells = [
+        [
+            (row + column, measure)
+            for column in levels(table, across)
+            for measure in (measures if not across else [outer])
+        ]
+        for row in levels(table, down)
+        for outer in (measures if across else measures[:1])
+    ]
+    if (
+        len(cells) == 1 and len(cells[0]) > 3 and len(cells[0]) % 2 == 0 and not across
+    ):  # many measures: two rows
+        half = len(cells[0]) // 2
+        cells = [cells[0][:half], cells[0][half:]]
+    columns = len(cells[0])
+    figure = Figure(
+        figsize=(COLUMN_WIDTH if columns == 1 else max(PAGE_WIDTH, 1.9 * columns), 0.6 + height * len(cells))
+    )
+    share: Any = (
+        {"column": "col"}.get(chart.share_y, chart.share_y) if isinstance(chart, AlongAxis) else "none"
+    )
+    if len(measures) > 1 and (not across or share != "row"):
+        share = "none"  # different measures never share a scale
+    grid = figure.subplots(len(cells), columns, squeeze=False, sharey=share)
+    panels = []
+    for axes_row, cell_row in zip(grid, cells, strict=True):
+        for axes, (values, measure) in zip(axes_row, cell_row, strict=True):
+            axes.set_title(labels.case(down + across, values))
+            if isinstance(chart, AlongAxis):
+                if axes_row[0] is axes or share not in ("row", "all"):
+                    axes.set_ylabel(labels.axis(measure))
+                if chart.x and cell_row is cells[-1]:
+                    axes.set_xlabel(labels.axis(chart.x))
+            panels.append(Panel(axes, rows_with(table, down + across, values), measure))
+    return figure, panels
+
+
+def add_legend(figure: Figure, handles: Sequence[Any], texts: Sequence[str]) -> None:
+    """Below the panels, where it cannot cover data."""
+    if not handles:
+        return
+    if len(handles) > MOST_LEGEND_ENTRIES:  # the colours then run in order, so a sample is enough
+        step = len(handles) // 12
+        handles, texts = handles[::step], texts[::step]
+    widest = max(len(text) - 2 * text.count("$") - 5 * text.count("\\") for text in texts)
+    most_columns = max(int(figure.get_figwidth() / (0.5 + 0.062 * widest)), 1)
+    lines = -(-len(handles) // most_columns)
+    figure.set_figheight(figure.get_figheight() + 0.17 * lines)
+    figure.legend(
+        handles,
+        texts,
+        loc="outside lower center",
+        ncols=-(-len(handles) // lines),
+        columnspacing=1.2,
+        handlelength=1.8,
+    )
+
+
+def name_ticks(axes: Axes, texts: Sequence[str]) -> None:
+    """Label positions 0, 1, … on the x axis, slanted if they would collide."""
+    step = -(-len(texts) // 30)
+    crowded = sum(map(len, texts[::step])) > 36
+    slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    axes.set_xticks(range(0, len(texts), step), texts[::step], **slant)
+    axes.set_xlim(-0.6, len(texts) - 0.4)

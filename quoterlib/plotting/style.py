@@ -1,0 +1,77 @@
+"""The one style of all figures, sized for a two-column journal page."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.figure import Figure
+
+from quoterlib.errors import InputError
+from quoterlib.files import written_whole
+
+COLUMN_WIDTH, PAGE_WIDTH = 3.4, 7.0  # inches
+# Okabe and Ito's colours, which stay distinct with every common kind of colour blindness.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK = PALETTE = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000",
+)  # fmt: skip
+GREY, PALE = "#666666", "#D9D9D9"
+MARKERS = "os^Dv<>ph"
+COLOUR_MAP = "viridis"
+FORMATS = (".pdf", ".png", ".svg")
+
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "figure.titlesize": 9,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3,
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 250,
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with mpl.rc_context():
+        mpl.rcdefaults()
+        mpl.rcParams.update(_SETTINGS)
+        yield
+
+
+def colours(count: int) -> list[Any]:
+    if count <= len(PALETTE):
+        return list(PALETTE[:count])
+    return list(mpl.colormaps[COLOUR_MAP](np.linspace(0, 0.9, count)))
+
+
+def literal(text: object) -> str:
+    """Text that matplotlib will not read as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def save(figure: Figure, path: str | Path) -> None:
+    suffix, image = Path(path).suffix.lower(), io.BytesIO()
+    try:
+        figure.savefig(
+            image, format=suffix[1:], metadata={"CreationDate": None} if suffix == ".pdf" else None
+        )
+    except ValueError as error:
+        raise InputError(
+            f"The figure cannot be drawn. Check the mathematics in its labels: {error}"
+        ) from None
+    with written_whole(path) as file:
+        file.write(image.getvalue())
