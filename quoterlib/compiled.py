@@ -28,13 +28,13 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile a function on its first call, and cache it on disk.
 
     The first call holds a lock, so jobs that start together compile once and never race on the cache.
     """
     function.__qualname__ += f"_{_SHARED_CODE:08x}"
-    dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(cache=True, **_OPTIONS, **options)(function)
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
@@ -44,3 +44,8 @@ def kernel(function: Function) -> Function:
         return dispatcher(*arguments)
 
     return cast(Function, call)
+
+
+def summing_kernel(function: Function) -> Function:
+    """A kernel whose floating-point sums may be regrouped, which lets them use vector instructions."""
+    return kernel(function, fastmath={"reassoc"})

@@ -69,14 +69,14 @@ Probability = Annotated[float, Field(ge=0, le=1), Number]
 Label = Annotated[str, BeforeValidator(_label)]  # a node's name or a word, which YAML may read as a number
 
 
+def kinds_of(base: type[Settings]) -> list[type[Settings]]:
+    found = [each for child in base.__subclasses__() for each in kinds_of(child)]
+    return [base, *found] if "kind" in base.model_fields else found
+
+
 def one_of(base: type[Settings]) -> Any:
     """The union of a class's subclasses, told apart by `kind`. So defining a subclass registers it."""
-
-    def kinds(parent: type[Settings]) -> list[type[Settings]]:
-        found = [each for child in parent.__subclasses__() for each in kinds(child)]
-        return [parent, *found] if "kind" in parent.model_fields else found
-
-    return Annotated[Union[tuple(kinds(base))], Field(discriminator="kind")]  # noqa: UP007
+    return Annotated[Union[tuple(kinds_of(base))], Field(discriminator="kind")]  # noqa: UP007
 
 
 def by_shape(**shapes: Any) -> Any:

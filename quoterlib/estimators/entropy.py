@@ -3,7 +3,6 @@
 Reference: Bagrow & Mitchell, Chaos 28, 075304 (2018), equations 1 and 2.
 """
 
-import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -75,24 +74,23 @@ def predictability(entropy: float, distinct_words: int) -> float:
     >>> round(predictability(1.0, 4), 3)
     0.811
     """
-    from scipy.optimize import brentq
-    from scipy.special import entr
-
     if entropy < 0 or distinct_words < 0:
         raise ValueError(
             f"Neither the entropy ({entropy}) nor the word count ({distinct_words}) may be negative."
         )
-    if distinct_words == 0 or not entropy <= math.log2(distinct_words):
-        return math.nan
-    if distinct_words == 1:
-        return 1.0
+    return float(fano_bound(np.array(entropy), np.array(distinct_words)))
 
-    def excess(share: float) -> float:
-        binary = (entr(share) + entr(1 - share)) / math.log(2)
-        return float(binary + (1 - share) * math.log2(distinct_words - 1) - entropy)
 
-    chance = 1 / distinct_words
-    return chance if excess(chance) <= 0 else float(brentq(excess, chance, 1, xtol=1e-13))
+def fano_bound(entropy: Array, distinct_words: Array) -> Array:
+    """Solves h = H_b(Π) + (1 − Π) log2(z − 1) by bisection: the right side falls from Π = 1/z to 1."""
+    words = np.maximum(distinct_words, 1)
+    low, high = 1 / words, np.ones(np.shape(words))
+    for _ in range(48):
+        share = (low + high) / 2
+        missed = np.maximum(1 - share, 1e-300)
+        too_low = missed * np.log2(np.maximum(words - 1, 1) / missed) - share * np.log2(share) > entropy
+        low, high = np.where(too_low, share, low), np.where(too_low, high, share)
+    return np.where((distinct_words > 0) & (entropy <= np.log2(words)), high, np.nan)
 
 
 def set_cross_entropy(lengths: list[Array], source_sizes: list[int], window: int | None) -> float:

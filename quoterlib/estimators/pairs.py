@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from quoterlib.arrays import Array, Floats
-from quoterlib.estimators.entropy import MIN_SOURCE_WORDS, bits_per_word, predictability, set_cross_entropy
+from quoterlib.estimators.entropy import MIN_SOURCE_WORDS, bits_per_word, fano_bound, set_cross_entropy
 from quoterlib.estimators.matcher import Matcher, MatchSums, Progress, pairs_by_text
 from quoterlib.estimators.nulls import Significance, rotation_test
 from quoterlib.streams import Stream
@@ -59,7 +59,11 @@ class PairMeasures:
         sums = self.sums(detailed=True)
         assert sums.matched is not None and sums.beyond_own is not None
         own_size, size = self._sizes[self.targets], self._sizes[self.sources]
-        own_matched = self._per_target([np.count_nonzero(self.matcher.lengths(t, t)) for t in self._distinct])
+        own_matched = (
+            own_size - self._distinct_words
+            if self._window is None  # every word but its first use has a match
+            else self._per_target([int(np.count_nonzero(self.matcher.lengths(t, t))) for t in self._distinct])
+        )
         unmatched = own_matched + sums.matched == 0  # then the two lengths weigh the same
         own_weight, weight = own_matched + unmatched, sums.matched + unmatched
         mean_size = (own_weight * own_size + weight * size) / (own_weight + weight)
@@ -80,14 +84,12 @@ class PairMeasures:
     @cached_property
     def predictability(self) -> Floats:
         """Fano's bound for the target, from its own entropy rate."""
-        first_pairs = np.unique(self.targets, return_index=True)[1]
-        rates, words = self.entropy_rate[first_pairs], self._distinct_words[first_pairs]
-        return self._per_target(list(map(predictability, rates, words)))
+        return fano_bound(self.entropy_rate, self._distinct_words)
 
     @cached_property
     def cross_predictability(self) -> Floats:
         """Fano's bound for the target, from its cross-entropy."""
-        return np.array(list(map(predictability, self.hx, self._distinct_words)))
+        return fano_bound(self.hx, self._distinct_words)
 
     @cached_property
     def net_flow(self) -> Floats:
@@ -138,7 +140,9 @@ class PairMeasures:
 
     @cached_property
     def _distinct_words(self) -> Array:
-        return self._per_target([len(np.unique(self.matcher.corpus.text(t).words)) for t in self._distinct])
+        return self._per_target(
+            [len(np.unique_values(self.matcher.corpus.text(t).words)) for t in self._distinct]
+        )
 
 
 def _mean_of_known(values: Floats, axis: int | None, least: int = 1) -> Floats:

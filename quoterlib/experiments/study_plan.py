@@ -42,6 +42,10 @@ class Batch:
         return _table_cost(self.costs, kept=True)
 
     @property
+    def table_rows(self) -> float:
+        return sum((cost.rows + cost.kept_rows) * count for cost, count in self.costs)
+
+    @property
     def text_megabytes(self) -> float:
         return sum(cost.text_megabytes * count for cost, count in self.costs)
 

@@ -33,11 +33,8 @@ def make_panels(chart: Chart, table: pd.DataFrame, height: float = 2.1) -> tuple
         for row in levels(table, down)
         for outer in (measures if across else measures[:1])
     ]
-    if (
-        len(cells) == 1 and len(cells[0]) > 3 and len(cells[0]) % 2 == 0 and not across
-    ):  # many measures: two rows
-        half = len(cells[0]) // 2
-        cells = [cells[0][:half], cells[0][half:]]
+    if len(cells) == 1 and len(cells[0]) > 3 and not across:  # many measures: three to a row
+        cells = [cells[0][start : start + 3] for start in range(0, len(cells[0]), 3)]
     columns = len(cells[0])
     figure = Figure(
         figsize=(COLUMN_WIDTH if columns == 1 else max(PAGE_WIDTH, 1.9 * columns), 0.6 + height * len(cells))
@@ -50,7 +47,9 @@ def make_panels(chart: Chart, table: pd.DataFrame, height: float = 2.1) -> tuple
     grid = figure.subplots(len(cells), columns, squeeze=False, sharey=share)
     panels = []
     for axes_row, cell_row in zip(grid, cells, strict=True):
-        for axes, (values, measure) in zip(axes_row, cell_row, strict=True):
+        for unused in axes_row[len(cell_row) :]:
+            unused.remove()
+        for axes, (values, measure) in zip(axes_row, cell_row, strict=False):
             axes.set_title(labels.case(down + across, values))
             if isinstance(chart, AlongAxis):
                 if axes_row[0] is axes or share not in ("row", "all"):

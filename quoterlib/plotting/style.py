@@ -21,7 +21,6 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK = PALETTE = (
 GREY, PALE = "#666666", "#D9D9D9"
 MARKERS = "os^Dv<>ph"
 COLOUR_MAP = "viridis"
-FORMATS = (".pdf", ".png", ".svg")
 
 _SETTINGS: dict[Any, Any] = {
     "font.size": 8,

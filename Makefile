@@ -1,0 +1,64 @@
+# Every target sets up .venv from the lock file first. Pass Snakemake arguments as ARGS="--cores 1".
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+SNAKEMAKE := $(BIN)/python -m snakemake --cores all
+# With this set, Python would compile the library afresh in every job.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: all quick supplement extensions report setup test test-slow lint format bench docs gallery
+
+all: $(READY)
+	$(SNAKEMAKE) $(ARGS)
+
+quick supplement extensions: $(READY)
+	$(BIN)/python -m snakemake --configfile config/$@.yaml --cores all $(ARGS)
+
+report: all
+	$(SNAKEMAKE) $(ARGS) --report results/report.html
+
+setup: $(READY)
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or newer is needed. Try: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements.lock
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+test: $(READY)
+	$(BIN)/python -m pytest -n 2 --dist worksteal -ra -m "not slow" $(ARGS)
+
+# Killed jobs and installed wheels.
+test-slow: $(READY)
+	$(BIN)/python -m pytest -n 2 --dist worksteal -ra -m slow $(ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check workflow
+	$(SNAKEMAKE) --lint
+
+format: $(READY)
+	$(BIN)/ruff format .
+	$(BIN)/snakefmt workflow
+
+# LCSFinder builds with gcc 12 only with <limits> included, and is ten times slower without -O3.
+.venv-peers/.ready: benchmarks/peers.txt requirements.lock
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet --constraint requirements.lock numba nltk tqdm networkx scipy pandas matplotlib
+	CFLAGS="-O3 -include limits" CXXFLAGS="-O3 -include limits" .venv-peers/bin/python -m pip install --quiet \
+		--no-cache-dir --no-deps --no-binary LCSFinder --requirement benchmarks/peers.txt
+	touch $@
+
+bench: $(READY) .venv-peers/.ready
+	$(BIN)/python -m benchmarks.run $(ARGS)
+
+# The key reference in config/README.md, and environment.yml.
+docs: $(READY)
+	$(BIN)/python -m tools.generated_files
+
+# The pictures and the page of claims in docs/, from full runs.
+gallery: all supplement extensions
+	$(BIN)/python -m tools.gallery

@@ -1,0 +1,148 @@
+"""Compares a run with a table of h× from other people's code."""
+
+import csv
+import io
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from quoterlib.errors import InputError, list_names
+from quoterlib.experiments.config.root import Reference
+from quoterlib.experiments.plan import Plan
+from quoterlib.experiments.tables import read_record, read_table
+from quoterlib.files import decode, read_bytes
+from quoterlib.settings import canonical, table_value
+
+ALLOWANCE_BITS, STANDARD_ERRORS = 0.01, 3
+ROUNDING = 1e-4  # published settings are printed to five digits
+LARGEST_TABLE_MB = 20
+
+
+def compare_with_table(plan: Plan, path: Path) -> pd.DataFrame:
+    """A row for each value in the table. One that the run does not cover is listed as not run."""
+    theirs = _read(path)
+    references = {
+        name: each
+        for name, each in plan.config.references.items()
+        if {*each.match, *each.where, each.value} <= set(theirs)
+    }
+    if not references:
+        raise InputError(
+            f"None of the config's `references` fits {path}, whose columns are {list_names(list(theirs))}. "
+            "Add one that names its columns."
+        )
+    ours = {name: _summary(plan, name, reference) for name, reference in references.items()}
+    rows = []
+    for line, row in theirs.iterrows():
+        fitting = [
+            name
+            for name, each in references.items()
+            if all(row[key] == value for key, value in each.where.items())
+        ]
+        for name in fitting:
+            reference = references[name]
+            if not isinstance(table_value(row[reference.value]), int | float):
+                raise InputError(f"{path}, line {line}: '{row[reference.value]}' is not a number.")
+            rows.append(
+                {"table": path.name, "line": line, "reference": name}
+                | _compare_row(row, reference, ours[name])
+            )
+        if not fitting:
+            rows.append({"table": path.name, "line": line, "agrees": "not run"})
+    columns = [
+        "table",
+        "line",
+        "reference",
+        "settings",
+        "theirs",
+        "ours",
+        "se",
+        "difference",
+        "allowed",
+        "agrees",
+    ]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def verdict_line(rows: pd.DataFrame) -> str:
+    agreed, missing, differences = (
+        (rows["agrees"] == "yes").sum(),
+        (rows["agrees"] == "not run").sum(),
+        rows["difference"].astype(float),
+    )
+    return (
+        f"{agreed} of {len(rows)} values agree within {ALLOWANCE_BITS} bits plus {STANDARD_ERRORS} standard errors"
+        + (f", and {missing} were not run" if missing else "")
+        + f". Ours less theirs: mean {differences.mean():+.4f}, RMS {np.sqrt((differences**2).mean()):.4f}, "
+        f"worst {differences.abs().max():.4f} bits."
+    )
+
+
+def _read(path: Path) -> pd.DataFrame:
+    """As text, indexed by line."""
+    text = decode(read_bytes(path, LARGEST_TABLE_MB), path)
+    separator = max(
+        ",;\t", key=lambda mark: sum(mark in line for line in text.split("\n")) + (mark != ",") / 2
+    )
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    rows = {
+        reader.line_num: [cell.strip() for cell in cells] for cells in reader if sum(map(bool, cells)) > 1
+    }
+    if len(rows) < 2:
+        raise InputError(f"{path} needs a header and at least one row, with two or more columns.")
+    header = [name.lower() for name in rows.pop(min(rows))]
+    for line, cells in rows.items():
+        if len(cells) != len(header):
+            raise InputError(
+                f"{path}, line {line} has {len(cells)} fields, but the header has {len(header)}."
+            )
+    table = pd.DataFrame(rows.values(), rows.keys(), header)
+    return table.replace(r"^(-?\d+),(\d+(?:[eE][+-]?\d+)?)$", r"\1.\2", regex=True)
+
+
+def _summary(plan: Plan, name: str, reference: Reference) -> pd.DataFrame:
+    folder = Path(plan.results, reference.experiment)
+    if reference.experiment not in plan.designs or not (folder / "summary.csv").exists():
+        raise InputError(f"references.{name}: there are no results in {folder}. Run the config first.")
+    if canonical(read_record(folder / "experiment.json")["design"]) != canonical(
+        plan.designs[reference.experiment].plain()
+    ):
+        raise InputError(
+            f"The results in {folder} are from other settings than this config's. Run it again first."
+        )
+    summary = read_table(folder / "summary.csv")
+    for key in {*reference.match.values(), *reference.group} - set(summary):
+        raise InputError(f"references.{name}: {folder}/summary.csv has no column '{key}'.")
+    for key, value in reference.group.items():
+        summary = summary[summary[key].map(table_value) == table_value(value)]
+    return summary
+
+
+def _compare_row(row: pd.Series, reference: Reference, summary: pd.DataFrame) -> dict[str, Any]:
+    for column, key in reference.match.items():
+        summary = (
+            summary[[_same(table_value(row[column]), table_value(value)) for value in summary[key]]]
+            if len(summary)
+            else summary
+        )
+    settings = ", ".join(f"{column} = {row[column]}" for column in reference.match)
+    result = {"settings": settings, "theirs": float(row[reference.value]), "agrees": "not run"}
+    if len(summary) > 1:
+        raise InputError(
+            f"{len(summary)} of our rows have {settings}. Tell them apart with `match` or `group`."
+        )
+    for ours, error in zip(summary["hx_mean"], summary["hx_se"].fillna(0), strict=True):
+        difference, allowed = ours - float(row[reference.value]), ALLOWANCE_BITS + STANDARD_ERRORS * error
+        numbers = {"ours": ours, "se": error, "difference": difference, "allowed": allowed}
+        result |= {key: round(value, 5) for key, value in numbers.items()}
+        result["agrees"] = "yes" if abs(difference) <= allowed else "no"
+    return result
+
+
+def _same(first: Any, second: Any) -> bool:
+    if isinstance(first, str) or isinstance(second, str):
+        return bool(first == second)
+    return math.isclose(first, second, rel_tol=ROUNDING)

@@ -1,0 +1,1 @@
+"""From texts back to the model: fitting q, and judging scores as detectors of links."""

@@ -1,0 +1,46 @@
+"""How well a score for each pair recovers a known network."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from quoterlib.arrays import Floats
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+
+def link_recovery(scores: "pd.DataFrame", graph: "nx.Graph") -> dict[str, float]:
+    """AUC, average precision, and the correlation with the true q, over all ordered pairs.
+
+    Rows of `scores` are targets, columns are sources, and higher must mean linked: so negate h×.
+    A link is an edge with q above 0. A missing score ranks last.
+
+    >>> import networkx as nx, pandas as pd
+    >>> scores = pd.DataFrame([[0, 0.1], [0.7, 0]], index=["a", "b"], columns=["a", "b"])
+    >>> link_recovery(scores, nx.DiGraph([("a", "b", {"q": 0.5})]))["auc"]
+    1.0
+    """
+    import networkx as nx
+
+    nodes, different = list(graph), ~np.eye(len(graph), dtype=bool)
+    true_q = nx.to_numpy_array(graph, nodes, weight="q").T
+    return recovery_metrics(scores.loc[nodes, nodes].to_numpy(dtype=float)[different], true_q[different])
+
+
+def recovery_metrics(scores: Floats, true_q: Floats) -> dict[str, float]:
+    linked, known = true_q > 0, np.isfinite(scores)
+    metrics = dict.fromkeys(("auc", "average_precision", "correlation"), math.nan)
+    if known.any() and linked.any() and not linked.all():
+        # Equal scores enter together, best first.
+        level = np.unique(np.where(np.isnan(scores), np.inf, -scores), return_inverse=True)[1]
+        hits, misses = np.bincount(level, linked), np.bincount(level, ~linked)
+        metrics["auc"] = float((misses * (np.cumsum(hits) - hits / 2)).sum() / (hits.sum() * misses.sum()))
+        metrics["average_precision"] = float(
+            (hits * np.cumsum(hits) / np.cumsum(hits + misses)).sum() / hits.sum()
+        )
+    if known.any() and np.ptp(scores[known]) > 0 and np.ptp(true_q[known]) > 0:
+        metrics["correlation"] = float(np.corrcoef(scores[known], true_q[known])[0, 1])
+    return metrics

@@ -1,0 +1,1 @@
+"""Reading real conversations: files, columns, times and words."""

@@ -1,0 +1,45 @@
+"""Writes the conversation behind `quoter flow --example`: a run of the model, so the truth is known.
+
+Bo quotes Ana, Cy quotes Bo, and Di quotes nobody.
+"""
+
+import csv
+from datetime import datetime, timedelta
+from itertools import groupby
+
+import networkx as nx
+
+import quoterlib as ql
+from quoterlib.commands.conversations import EXAMPLE
+
+WORDS = """the we it to is and a that for on not this can should will next first again today later before after
+plot data model run test sample error mean draft figure table result code seed check fix send read write try keep
+move look think need wait long short new old small large good odd clear slow fast right wrong maybe really still
+only both here there meeting review paper note idea question answer number method version change start finish"""
+
+
+def main() -> None:
+    graph = nx.DiGraph([("Ana", "Bo", {"q": 0.4}), ("Bo", "Cy", {"q": 0.4})])
+    graph.add_node("Di")
+    vocabulary = ql.WordTable({word: 1 / rank for rank, word in enumerate(WORDS.split(), 1)})
+    streams = ql.simulate(
+        graph, words=1200, order="random", seed=1, length=ql.Poisson(6), vocabulary=vocabulary, span=30
+    )
+    posts = sorted(
+        (time, author, " ".join(word for _, word in post))
+        for author, stream in streams.items()
+        for time, post in groupby(
+            zip(stream.times.tolist(), stream.words, strict=True), key=lambda each: each[0]
+        )
+    )
+    with EXAMPLE.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["time", "author", "text"])
+        for time, author, text in posts:
+            writer.writerow(
+                [f"{datetime(2026, 1, 5, 9) + timedelta(minutes=time):%Y-%m-%dT%H:%M}", author, text]
+            )
+
+
+if __name__ == "__main__":
+    main()
