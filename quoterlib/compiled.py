@@ -32,15 +32,20 @@ def kernel(function: Function, **options: Any) -> Function:
     """Compile a function on its first call, and cache it on disk.
 
     The first call holds a lock, so jobs that start together compile once and never race on the cache.
+    Only the type of the first argument, which holds the words, may differ between calls.
     """
     function.__qualname__ += f"_{_SHARED_CODE:08x}"
     dispatcher = numba.njit(cache=True, **_OPTIONS, **options)(function)
 
+    compiled: set[object] = set()
+
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        if not dispatcher.overloads:
+        variant = getattr(arguments[0], "dtype", None)
+        if variant not in compiled:
             with FileLock(Path(dispatcher.stats.cache_path) / f"{function.__name__}.lock"):
                 dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+            compiled.add(variant)
         return dispatcher(*arguments)
 
     return cast(Function, call)

@@ -7,7 +7,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-LANES = 8  # 32-bit values in one vector
+LANES = 8  # values in one vector
 
 _INT = ir.IntType(32)
 _VECTOR = ir.VectorType(_INT, LANES)
@@ -19,7 +19,9 @@ def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any
 
 
 def _vector_at(*where: Any) -> Any:
-    return where[1].bitcast(_address(*where), _VECTOR.as_pointer())
+    context, builder, array_type, *_ = where
+    vector = ir.VectorType(context.get_data_type(array_type.dtype), LANES)
+    return builder.bitcast(_address(*where), vector.as_pointer())
 
 
 def _splat(builder: Any, value: Any) -> Any:
@@ -43,8 +45,8 @@ def _equal_run(_typing: Any, first: Any, _at_first: Any, second: Any, _at_second
     """equal_run(a, i, b, j): how many leading values a[i : i + LANES] and b[j : j + LANES] share."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        left = builder.load(_vector_at(context, builder, signature.args[0], *values[:2]), align=4)
-        right = builder.load(_vector_at(context, builder, signature.args[2], *values[2:]), align=4)
+        left = builder.load(_vector_at(context, builder, signature.args[0], *values[:2]), align=1)
+        right = builder.load(_vector_at(context, builder, signature.args[2], *values[2:]), align=1)
         differs = builder.bitcast(builder.icmp_unsigned("!=", left, right), ir.IntType(LANES))
         return builder.zext(builder.cttz(differs, cgutils.false_bit), cgutils.intp_t)
 

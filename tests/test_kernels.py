@@ -125,3 +125,14 @@ def test_sums_past_32_bits():
     size = 100_000
     source, target = ql.Stream([0] * size, [0] * size), ql.Stream([0] * size, [1] * size)
     assert ql.cross_entropy(target, source) == pytest.approx(size * np.log2(size) / (size * (size + 3) / 2))
+
+
+def test_an_alphabet_past_16_bits():
+    rng = np.random.default_rng(0)
+    narrow = [ql.Stream(rng.integers(3, size=300)) for _ in range(12)]
+    wide = [ql.Stream(np.array([1, 2**16 + 1, 2**16])[stream.words]) for stream in narrow]
+    padding = [ql.Stream(np.arange(2**16 + 2, 2**17))]  # enough words that the codes are kept as they are
+    expected, found = (Matcher(streams + padding) for streams in (narrow, wide))
+    assert found.corpus.words.dtype == np.uint32
+    assert (found.sums(*all_pairs(12)).total == expected.sums(*all_pairs(12)).total).all()
+    assert (found.lengths(0, 1) + 1).tolist() == brute_force(narrow[0], narrow[1])

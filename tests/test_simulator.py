@@ -187,3 +187,13 @@ def test_contexts_follow_their_markov_chain(shared):
 def test_bad_arguments_are_refused(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+def test_the_inlined_generator_is_numpys():
+    from quoterlib.model.alias import AliasSampler
+    from quoterlib.seeds import generator
+
+    ours, numpys = generator("test"), generator("test")
+    drawn = AliasSampler(np.ones(1024), np.arange(1024)).draw(ours, 5000)
+    assert (drawn == (numpys.random(5000) * 1024).astype(int)).all()
+    assert ours.random() == numpys.random()

@@ -42,7 +42,7 @@ class Automaton:
     def walk(self, target: Text, lengths: Array) -> int:
         """Write each position's longest match into `lengths`, and return their sum."""
         walkers = np.empty((WALKERS, 6), dtype=np.int64)
-        return _walk(self._states, self._table, target.words, target.clock, lengths, walkers)
+        return _walk(target.words, target.clock, self._states, self._table, lengths, walkers)
 
 
 @inner
@@ -142,7 +142,7 @@ def _build(words: Array, clock: Array, states: Array, longest: Array, table: Arr
 
 
 @kernel
-def _walk(states: Array, table: Array, words: Array, clock: Array, lengths: Array, walkers: Array) -> int:
+def _walk(words: Array, clock: Array, states: Array, table: Array, lengths: Array, walkers: Array) -> int:
     """Invariant: a walker's state holds words[start:end], which occurs wholly in the past of word `start`.
 
     Each step waits on memory, so several walkers take turns, each on its own stretch of the target,
@@ -181,6 +181,7 @@ def _walk(states: Array, table: Array, words: Array, clock: Array, lengths: Arra
             start += 1 - grows
             end = max(end + grows, start)
             home = _hash(moved, np.int64(words[np.uint32(end)])) & mask
+            home *= states[np.uint32(moved), LAST_SLOT] != NONE  # spares a read where it cannot help
             prefetch(table, home * 4)
             walkers[walker, AT], walkers[walker, SLOT] = moved, home
             walkers[walker, START], walkers[walker, END] = start, end

@@ -51,7 +51,10 @@ class Corpus:
         filled = [index for index, stream in enumerate(streams) if len(stream)]
         codes, alphabet = _common_codes([streams[index] for index in filled])
         ticks = _common_clock([streams[index] for index in filled])
-        words = np.empty(starts[-1] + PADDING, dtype=np.uint32)
+        # The kernels wait on memory more than on anything else, so narrow words pay.
+        words = np.empty(
+            starts[-1] + PADDING, dtype=np.uint16 if alphabet + len(streams) <= 2**16 else np.uint32
+        )
         clock = np.empty(starts[-1] + PADDING, dtype=np.int32)
         for index, text_codes, text_ticks in zip(filled, codes, ticks, strict=True):
             span = slice(starts[index], starts[index + 1] - 1)

@@ -16,7 +16,7 @@ import numpy as np
 
 from quoterlib.arrays import MAX_WORDS, Array, Floats
 from quoterlib.compiled import kernel
-from quoterlib.intrinsics import LANES, copy_up_to
+from quoterlib.intrinsics import LANES, copy_up_to, prefetch
 from quoterlib.model.alias import AliasSampler
 from quoterlib.model.checks import SUM_TOLERANCE, whole_number
 from quoterlib.model.fresh_words import FreshWords
@@ -128,6 +128,7 @@ def run_quoters(quoters: Sequence[Quoter], schedule: Schedule, seed: int) -> Tra
         word_starts[:-1] + schedule.initial_words,
         post_starts.copy(),
         words,
+        np.empty((64, 3), dtype=np.int64),
     )
     return Transcript(
         words[:-LANES], word_starts, lengths, post_starts, posts.authors, schedule.initial_words, lexicon
@@ -160,24 +161,37 @@ def _copy_quotes(
     next_word: Array,
     next_post: Array,
     words: Array,
+    block: Array,
 ) -> None:
-    """Invariant: a node's words before next_word[node] are final, and are all that others can quote."""
-    for turn in range(len(authors)):
-        author = np.uint32(authors[turn])
-        post, at = np.uint32(next_post[author]), next_word[author]
-        length, source = lengths[post], np.uint32(max(sources[post], 0))
-        newest = next_word[source] - length
-        choices = max(newest - word_starts[source] + 1, 1)
-        age = places[post] * choices
-        if spans[author] < math.inf:  # inverts the distribution of a truncated exponential
-            age = -spans[author] * math.log1p(places[post] * math.expm1(-choices / spans[author]))
-        start = max(newest - min(np.int64(age), choices - 1), 0)
-        # A fresh post copies no words, which is cheaper than a branch that is guessed wrong.
-        copied = length * ((sources[post] != FRESH) & (newest >= word_starts[source]))
-        copy_up_to(words, at, start, copied)
-        for offset in range(LANES, copied, LANES):
-            copy_up_to(words, at + offset, start + offset, copied - offset)
-        next_post[author], next_word[author] = post + 1, at + length
+    """Invariant: a node's words before next_word[node] are placed, and are all that others can quote.
+
+    Placing a quote needs only lengths. So a block of quotes is placed first, and their words are on
+    their way into the cache by the time that they are copied, in the same order.
+    """
+    for first in range(0, len(authors), len(block)):
+        quotes = 0
+        for author in authors[first : first + len(block)]:
+            post, at = np.uint32(next_post[np.uint32(author)]), next_word[np.uint32(author)]
+            length, source = lengths[post], np.uint32(max(sources[post], 0))
+            newest, span = next_word[source] - length, spans[np.uint32(author)]
+            choices = max(newest - word_starts[source] + 1, 1)
+            age = places[post] * choices
+            if span < math.inf:  # inverts the distribution of a truncated exponential
+                age = -span * math.log1p(places[post] * math.expm1(-choices / span))
+            start = newest - min(np.int64(age), choices - 1)
+            block[quotes, 0], block[quotes, 1], block[quotes, 2] = at, start, length
+            quotes += (sources[post] != FRESH) & (newest >= word_starts[source])
+            next_post[np.uint32(author)], next_word[np.uint32(author)] = post + 1, at + length
+            prefetch(words, start)
+            prefetch(words, at + 2 * LANES)
+            prefetch(lengths, post + LANES)
+            prefetch(sources, post + LANES)
+            prefetch(places, post + LANES)
+        for quote in range(quotes):
+            at, start, length = block[quote, 0], block[quote, 1], block[quote, 2]
+            copy_up_to(words, at, start, length)
+            for offset in range(LANES, length, LANES):
+                copy_up_to(words, at + offset, start + offset, length - offset)
 
 
 def _checked_q(source: Hashable, target: Hashable, edge: Mapping[str, Any]) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from quoterlib.arrays import Array
 from quoterlib.compiled import kernel
+from quoterlib.intrinsics import prefetch
 from quoterlib.streams import Stream
 
 
@@ -65,6 +66,7 @@ def _spread_times(
         author = np.uint32(authors[turn])
         length, at = lengths[np.uint32(next_post[author])], next_word[author]
         times[np.uint32(at + (length == 0) * (len(times) - 1 - at))] = initial_words + turn
+        prefetch(times, at + 16)
         next_post[author] += 1
         next_word[author] = at + length
     for node in range(len(next_word)):
