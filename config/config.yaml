@@ -147,7 +147,7 @@ figures:
     caption: >-
       Match lengths along the ego's text, for q = 1, z = 4 and posts of 4 words: one realization, the binned
       mean of all realizations with its standard error, and the paper's three curves. The inset shows the
-      tallest spike.
+      tallest spike after the first tenth of the text.
 
   fig3_link_against_q:
     kind: lines

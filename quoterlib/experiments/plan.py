@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from quoterlib.claims.paper_settings import PAPER_DIGESTS, settings_digest
 from quoterlib.errors import suggest
 from quoterlib.experiments.code_digests import code_digest
 from quoterlib.experiments.config.figures import Figure
@@ -16,6 +15,7 @@ from quoterlib.experiments.config.studies import Experiment
 from quoterlib.experiments.costs import JobCost
 from quoterlib.experiments.design import Design
 from quoterlib.experiments.figure_checks import check_figure, default_figure
+from quoterlib.experiments.paper_settings import PAPER_DIGESTS, settings_digest
 from quoterlib.experiments.study_plan import StudyPlan
 from quoterlib.settings import as_number, canonical
 

@@ -45,13 +45,14 @@ def draw(settings: Trace, studies: Sequence[StoredStudy]) -> tuple[Figure, pd.Da
     figure = Figure(figsize=(COLUMN_WIDTH, 3))
     axes = figure.subplots()
     inset = axes.inset_axes((0.55, 0.72, 0.43, 0.27))
-    spike = int(np.nanargmax(single - curves[0][0]))
+    settled = len(t) // 10  # earlier spikes only show how short the alter's text still is
+    spike = settled + int(np.nanargmax((single - curves[0][0])[settled:]))
     near = slice(max(spike - BEFORE_SPIKE, 0), spike + AFTER_SPIKE)
     handles = axes.plot(t, single, color=PALE, linewidth=0.4)
     axes.plot(t[near], single[near], color=GREY, linewidth=0.6)
     inset.plot(t[near], single[near], color=GREY, marker="o", markersize=2, linewidth=0.7)
     for values, colour, line, _ in curves:
-        handles += axes.plot(t, values, color=colour, linestyle=line)
+        handles += axes.plot(t, values, color=colour, linestyle=line, zorder=3 + (line != "-"))
         inset.plot(t[near], values[near], color=colour, linestyle=line, linewidth=0.8)
     points = axes.errorbar(
         trend["position"],

@@ -1,0 +1,130 @@
+"""Our time beside the peers' on the same input, once both have given the same match lengths."""
+
+import json
+import subprocess
+import tempfile
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+import quoterlib as ql
+from benchmarks.measure import OUTPUT, OUTSIDE_DATA, PROJECT, Text, print_table, seconds_of, zipf_texts
+from quoterlib.experiments.plan import Plan
+
+PEER_PYTHON = PROJECT / ".venv-peers" / "bin" / "python"
+SAMPLED_PAIRS = 40
+NINE_FIGURES = ("trace", "link", "link_diversity", "chain", "fork", "erdos_renyi", "barabasi_albert")
+
+
+def ask_peer(task: str, **inputs: Any) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "exchange.npz")
+        np.savez(path, **inputs)
+        subprocess.run([PEER_PYTHON, PROJECT / "benchmarks" / "peer.py", task, path], check=True, cwd=folder)
+        return dict(np.load(path))
+
+
+def our_lengths(target: Text, source: Text) -> Any:
+    return ql.match_lengths(ql.Stream(*target), ql.Stream(*source))
+
+
+def our_matrix(texts: Sequence[Text]) -> Any:
+    return ql.cross_entropy_matrix({index: ql.Stream(*text) for index, text in enumerate(texts)})
+
+
+def peer_seconds(pairs: Sequence[tuple[Text, Text]]) -> float:
+    """The peer is given each word's past ready made, and leaves out the positions where it is empty."""
+    inputs, ours = {}, []
+    for index, (target, source) in enumerate(pairs):
+        past = np.searchsorted(source[1], target[1])
+        inputs |= {f"target{index}": target[0], f"source{index}": source[0], f"past{index}": past}
+        ours.append(our_lengths(target, source)[past > 0])
+    answer = ask_peer("match", **inputs)
+    if not np.array_equal(answer["lengths"], np.concatenate(ours)):
+        raise SystemExit("The peer's match lengths differ from ours, so the times would mean nothing.")
+    return float(answer["seconds"])
+
+
+def run() -> None:
+    rows: list[tuple[str, float, float]] = []
+    peer_by_size = {}
+    for words in (3000, 30_000, 300_000, 3_000_000):
+        source, target = zipf_texts(2, words)
+        repeats = max(300_000 // words, 1)
+        theirs = peer_seconds([(target, source)] * repeats) / repeats
+        rows.append((f"one pair, {words:,} words", theirs, seconds_of(partial(our_lengths, target, source))))
+        peer_by_size[words] = theirs / words
+
+    texts = zipf_texts(100, 15_000)
+    sample = [(texts[index], texts[99 - index]) for index in range(SAMPLED_PAIRS)]
+    matrix = our_matrix(texts)
+    for index, pair in enumerate(sample):  # ties the matrix to the lengths that the peer confirms
+        np.testing.assert_allclose(
+            matrix.iloc[index, 99 - index], 15_000 * np.log2(15_000) / our_lengths(*pair).sum()
+        )
+    per_length = peer_seconds(sample) / SAMPLED_PAIRS / 15_000
+    rows.append(
+        (
+            "all pairs, 100 × 15,000 words (peer projected)",
+            per_length * 15_000 * 9900,
+            seconds_of(lambda: our_matrix(texts)),
+        )
+    )
+
+    graph = nx.gnp_random_graph(100, 10 / 99, seed=1, directed=True)
+    nx.set_edge_attributes(graph, {(u, v): 0.5 / graph.in_degree(v) for u, v in graph.edges}, "q")
+    answer = ask_peer("simulate", nodes=100, edges=np.array(graph.edges), q=0.5, turns=1000)
+    ours = seconds_of(lambda: ql.simulate(graph, turns=1000, seed=1, order="random", initial_words=20))
+    rows.append(("simulation, 100 nodes × 1000 turns", float(answer["seconds"]), ours))
+    rows += _real_text()
+    rows += _nine_figures(per_length, float(answer["seconds"] / answer["words"]))
+    print_table(
+        "work | peer (s) | ours (s) | ratio",
+        [
+            [name, f"{a:,.3f}" if a < 100 else f"{a:,.0f}", f"{b:.4g}", f"{a / b:,.0f}×"]
+            for name, a, b in rows
+        ],
+    )
+    (OUTPUT / "peer_by_size.json").write_text(json.dumps(peer_by_size))
+
+
+def _real_text() -> list[tuple[str, float, float]]:
+    rows = []
+    for name, file in (("Apollo 13", "apollo13-flight-director.json"), ("Othello", "othello.csv")):
+        if (OUTSIDE_DATA / file).exists():
+            with warnings.catch_warnings(action="ignore"):
+                streams = ql.read_streams(
+                    OUTSIDE_DATA / file, missing_time="previous", min_words=1000
+                ).values()
+            words = np.unique(np.concatenate([stream.words for stream in streams]))
+            texts = [(np.searchsorted(words, stream.words), stream.times) for stream in streams]
+            pairs = [(a, b) for a in texts for b in texts if a is not b and a[1][-1] > b[1][0]]
+            rows.append(
+                (
+                    f"{name}, all pairs of {len(texts)} speakers",
+                    peer_seconds(pairs),
+                    seconds_of(partial(our_matrix, texts)),
+                )
+            )
+    return rows
+
+
+def _nine_figures(peer_per_length: float, peer_per_word: float) -> list[tuple[str, float, float]]:
+    """The peers would simulate and measure each sweep point separately. Our side is a whole default run."""
+    if not (OUTPUT / "full_run.json").exists():
+        return []
+    plan, lengths, words = Plan.of_files([PROJECT / "config" / "config.yaml"]), 0.0, 0.0
+    for study in map(plan.studies.__getitem__, NINE_FIGURES):
+        for family, size in enumerate(study.sizes):
+            design = study.design
+            nodes = len(design.example_network(design.family_settings(family).topology).names)
+            lengths += design.realizations(family) * size.pair_rows * size.longest_text
+            words += design.realizations(family) * len(design.families[family]) * nodes * size.longest_text
+    ours = json.loads((OUTPUT / "full_run.json").read_text())["cpu_seconds"]
+    name = f"the nine figures: {lengths:.1e} match lengths, {words:.1e} words (peers projected)"
+    return [(name, lengths * peer_per_length + words * peer_per_word, ours)]

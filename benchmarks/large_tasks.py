@@ -1,0 +1,129 @@
+"""Whole tasks at large sizes: a sparse network, a million messages, a fit, and jobs against their memory."""
+
+import csv
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+import quoterlib as ql
+from benchmarks.measure import PROJECT, planted_network, print_table, seconds_of
+from quoterlib.experiments.plan import Plan
+
+RANDOM = {"quoting": {"kind": "random"}, "realizations": 1}
+# The largest realizations of the paper, with ten times the words or the nodes.
+LARGE: dict[str, dict[str, Any]] = {
+    "sparse_10000_nodes": RANDOM | {
+        "topology": {"kind": "erdos_renyi", "n": 10_000, "mean_degree": 6},
+        "schedule": {"order": "random", "turns": 1000, "initial_words": 20},
+    },
+    "fig9_words_x10": RANDOM | {
+        "topology": {"kind": "erdos_renyi", "n": 100, "mean_degree": 20, "directed": True},
+        "schedule": {"order": "random", "turns": 50_000, "initial_words": 200},
+    },
+    "fig9_nodes_x10": RANDOM | {
+        "topology": {"kind": "barabasi_albert", "n": 1000, "m": 10},
+        "schedule": {"order": "random", "turns": 5000, "initial_words": 200},
+    },
+}  # fmt: skip
+
+
+def job_memory(plan: Plan, folder: Path) -> list[tuple[str, str, float, float, int]]:
+    """For each job of a finished run: its study, rule, CPU seconds, peak MB and mem_mb."""
+    jobs = []
+    for log in sorted(folder.glob(f"{plan.results}/**/logs/*.log")):
+        rule, _, rest = log.stem.partition("-")
+        name = log.parent.parent.name
+        if rule == "claims" or (rule == "plot" and rest in plan.figures):
+            name, cost = "", plan.figure_cost(rest) if rest else plan.claims_cost()
+        elif name in plan.studies and rest:
+            batch = plan.studies[name].batches[rest]
+            cost = batch.measure if rule == "match_lengths" else batch.simulate
+        elif name in plan.studies:
+            cost = getattr(plan.studies[name], rule, plan.studies[name].collect)
+        else:
+            continue
+        numbers = dict(re.findall(r"(?m)^(cpu_seconds|peak_mb): (.*)", log.read_text()))
+        jobs.append((name, rule, float(numbers["cpu_seconds"]), float(numbers["peak_mb"]), cost.mem_mb))
+    return jobs
+
+
+def large_experiments() -> None:
+    longer = {
+        name: {"schedule": {"turns": 100_000}, "realizations": 1} for name in ("chain", "fork", "collider")
+    }
+    config = {"experiments": LARGE | longer, "build": [*LARGE, *longer]}
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "large.yaml").write_text(yaml.safe_dump(config))
+        plan = Plan.of_files([PROJECT / "config" / "config.yaml"], config)
+        targets = [f"{study.folder}/summary.csv" for study in plan.studies.values()]
+        command = [sys.executable, "-m", "quoterlib", "run", *targets, "--configfile", "large.yaml"]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        jobs = [job for job in job_memory(plan, Path(folder)) if job[1] != "aggregate"]
+    print_table(
+        "experiment | rule | CPU (s) | peak (MB) | mem_mb",
+        [[*job[:2], f"{job[2]:.0f}", f"{job[3]:.0f}", job[4]] for job in jobs],
+    )
+
+
+def million_messages() -> None:
+    """About ten words each, from 50,000 Zipf-distributed words, with ISO times and some punctuation."""
+    rng, count = np.random.default_rng(1), 1_000_000
+    chances = np.arange(1, 50_001) ** -1.05
+    spellings = np.array([f"w{rank}{',' * (rank % 5 == 0)}" for rank in range(len(chances))], dtype=object)
+    ends = np.cumsum(rng.poisson(9, count) + 1)
+    messages = np.split(rng.choice(spellings, ends[-1], p=chances / chances.sum()), ends[:-1])
+    times = (np.datetime64("2026-01-01T00:00:00") + np.cumsum(rng.integers(1, 30, count))).astype(str)
+    with tempfile.TemporaryDirectory() as folder:
+        with Path(folder, "chat.csv").open("w", newline="") as file:
+            writer = csv.writer(file)
+            writer.writerow(["time", "author", "text"])
+            writer.writerows(zip(times, rng.integers(200, size=count), map(" ".join, messages), strict=True))
+        code = (
+            "import sys; from quoterlib.cli import main; assert main(sys.argv[1:]) == 0; "
+            "print(open('/proc/self/status').read().partition('VmHWM:')[2].split()[0], file=sys.stderr)"
+        )
+        started = time.perf_counter()
+        done = subprocess.run(
+            [sys.executable, "-c", code, "flow", "chat.csv"], cwd=folder, check=True, capture_output=True
+        )
+    pairs, peak = done.stdout.count(b"\n") - 1, int(done.stderr.split()[-1]) * 1024 / 1e6
+    task = f"`quoter flow`: a million messages, {ends[-1]:,} words, {pairs:,} pairs"
+    print_table(
+        "task | wall time (s) | peak (MB)", [[task, f"{time.perf_counter() - started:.0f}", f"{peak:.0f}"]]
+    )
+
+
+def fitting() -> None:
+    streams = ql.simulate(planted_network(100, 10), turns=5000, seed=1, order="random", initial_words=200)
+    print_table(
+        "task | CPU (s)",
+        [["`fit_quoting`, 100 × 15,000 words", f"{seconds_of(lambda: ql.fit_quoting(streams), 3):.2f}"]],
+    )
+
+
+def dry_run() -> None:
+    rows: list[list[object]] = []
+    for name, arguments in (
+        ("dry run of the full config", ["-n", "-s", PROJECT / "workflow" / "Snakefile"]),
+        ("`snakemake --version`", ["--version"]),
+    ):
+        times = []
+        for _ in range(5):
+            with tempfile.TemporaryDirectory() as folder:
+                started = time.perf_counter()
+                subprocess.run(
+                    [sys.executable, "-m", "snakemake", *map(str, arguments)],
+                    cwd=folder,
+                    check=True,
+                    capture_output=True,
+                )
+                times.append(time.perf_counter() - started)
+        rows.append([name, f"{np.median(times):.1f}"])
+    print_table("task | wall time (s)", rows)

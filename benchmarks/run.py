@@ -1,0 +1,27 @@
+"""Runs the benchmarks, or those named, and prints their tables: make bench ARGS="peers sizes"."""
+
+import sys
+
+from benchmarks import against_peers, calibration, large_tasks, scaling
+from benchmarks.measure import OUTPUT
+
+BENCHMARKS = {
+    "peers": against_peers.run,
+    "sizes": scaling.sizes,
+    "awkward": scaling.awkward_inputs,
+    "large": large_tasks.large_experiments,
+    "messages": large_tasks.million_messages,
+    "fit": large_tasks.fitting,
+    "dry-run": large_tasks.dry_run,
+    "detection": calibration.detection,
+    "coverage": calibration.coverage,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+        raise SystemExit(
+            f"There is no benchmark {', '.join(unknown)}. The choices are: {', '.join(BENCHMARKS)}."
+        )
+    OUTPUT.mkdir(parents=True, exist_ok=True)
+    for name in sys.argv[1:] or BENCHMARKS:
+        BENCHMARKS[name]()

@@ -1,0 +1,65 @@
+"""Files that must stay in step with one another."""
+
+import re
+import tomllib
+
+import pytest
+import yaml
+from helpers import PROJECT
+from packaging.requirements import Requirement
+
+import quoterlib as ql
+from tools.generated_files import GENERATED
+
+LAYERS = (
+    "model",
+    "estimators",
+    "theory",
+    "inference",
+    "text",
+    "experiments",
+    "claims",
+    "plotting",
+    "commands",
+)
+
+
+@pytest.mark.parametrize("name", GENERATED)
+def test_generated_files_are_current(name):
+    assert (PROJECT / name).read_text(encoding="utf-8") == GENERATED[name](), "run `make docs`"
+
+
+def test_the_lock_file_meets_the_requirements_and_names_no_registry():
+    project = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]
+    text = (PROJECT / "requirements.lock").read_text()
+    for wanted in map(Requirement, project["dependencies"] + project["optional-dependencies"]["dev"]):
+        versions = re.findall(rf"(?m)^{wanted.name}==(\S+)", text)
+        assert versions and all(version in wanted.specifier for version in versions)
+    assert "://" not in text and "--" not in text
+    assert (
+        project["version"]
+        == ql.__version__
+        == yaml.safe_load((PROJECT / "CITATION.cff").read_text(encoding="utf-8"))["version"]
+    )
+
+
+def test_every_public_name_exists_and_is_documented():
+    manual = (PROJECT / "docs" / "library.md").read_text(encoding="utf-8")
+    for module in (ql, ql.theory):
+        for name in module.__all__:
+            assert getattr(module, name).__doc__ and name in manual
+
+
+def test_imports_run_one_way():
+    for rank, layer in enumerate(LAYERS):
+        for path in (PROJECT / "quoterlib" / layer).rglob("*.py"):
+            imported = set(
+                re.findall(r"(?m)^\s*(?:from|import) (?:quoterlib\.)?(\w+)", path.read_text(encoding="utf-8"))
+            )
+            assert not imported & {*LAYERS[rank + 1 :], "snakemake"}, path
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in [PROJECT / "README.md", PROJECT / "config" / "README.md", *(PROJECT / "docs").glob("*.md")]:
+        for link in re.findall(r'(?:\]\(|src=")(?!http)([^)#"]+)', page.read_text(encoding="utf-8")):
+            assert (page.parent / link).exists(), f"{page.name}: {link}"
