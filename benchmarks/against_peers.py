@@ -39,7 +39,7 @@ def our_matrix(texts: Sequence[Text]) -> Any:
 
 def peer_seconds(pairs: Sequence[tuple[Text, Text]]) -> float:
     """The peer is given each word's past ready made, and leaves out the positions where it is empty."""
-    inputs, ours = {}, []
+    inputs, ours = dict[str, Any](), []
     for index, (target, source) in enumerate(pairs):
         past = np.searchsorted(source[1], target[1])
         inputs |= {f"target{index}": target[0], f"source{index}": source[0], f"past{index}": past}

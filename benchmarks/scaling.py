@@ -2,7 +2,9 @@
 
 import json
 import time
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -73,7 +75,7 @@ def sizes() -> None:
 
 def _awkward_texts(count: int, words: int) -> dict[str, list[Text]]:
     ordinary, rng = zipf_texts(count, words), np.random.default_rng(1)
-    kinds = {
+    kinds: dict[str, Callable[[int], Any]] = {
         "ordinary": lambda index: ordinary[index][0],
         "one repeated word": lambda _: np.zeros(words, dtype=int),
         "periodic, period 7": lambda _: np.arange(words) % 7,

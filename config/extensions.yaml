@@ -125,8 +125,7 @@ figures:
     kind: lines
     experiment: attention
     x: quoting.span
-    column: window
-    share_y: none
+    hue: window
     labels: {none: unlimited}
     caption: Cross-entropy on a link with q = 0.5 against the ego's attention span, for three windows, with standard errors.
 
@@ -156,9 +155,9 @@ figures:
     kind: boxes
     experiment: topic_confound
     x: edge
-    y: *scores
+    y: [hx, hx_centred, transfer, fitted_q]
     hue: community
-    labels: {within: shared topics, between: separate topics, edge: edge}
+    labels: {within: shared topics, between: separate topics}
     caption: Each score's mean over edges and non-edges, for pairs that share their topics and pairs that do not.
 
   ext_communities:

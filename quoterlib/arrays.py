@@ -8,5 +8,8 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Floats = NDArray[np.float64]
 
+# In kernels, casts between widths steer the machine code, and every width is an integer to mypy.
+int64: Any = np.int64
+
 # Kernels keep positions and times in 32 bits; the margin is for separators and padding.
 MAX_WORDS = 2_000_000_000

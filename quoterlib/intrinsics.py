@@ -56,7 +56,7 @@ def _equal_run(_typing: Any, first: Any, _at_first: Any, second: Any, _at_second
 def _add_where_below(
     _typing: Any, sums: Any, _at_sums: Any, keys: Any, _at_keys: Any, _limit: Any, _amount: Any
 ) -> Any:
-    """add_where_below(sums, i, keys, j, limit, amount): over LANES values, sums += amount * (keys < limit)."""
+    """add_where_below(sums, i, keys, j, limit, amount): sums += amount * (keys < limit), LANES wide."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         into = _vector_at(context, builder, signature.args[0], *values[:2])

@@ -80,7 +80,7 @@ def one_of(base: type[Settings]) -> Any:
 
 
 def by_shape(**shapes: Any) -> Any:
-    """A union told apart by whether the value is a `single`, a `list` or a `mapping`: one clear error, not three."""
+    """A union told apart by the value's shape, `single`, `list` or `mapping`, so that it gives one error."""
 
     def shape(value: Any) -> str:
         found = (

@@ -94,9 +94,10 @@ def test_a_bad_experiment_is_refused_with_its_path_and_cause(change, message):
     assert str(raised.value).startswith("experiments.e")
 
 
-def test_a_runaway_generator_is_stopped():
+@pytest.mark.parametrize("height", [6, 9])
+def test_a_runaway_generator_is_stopped(height):
     with pytest.raises(InputError, match=r"limits\.generator_seconds"):
-        plan_of(generated("balanced_tree", r=10, h=10), limits={"generator_seconds": 0.2})
+        plan_of(generated("balanced_tree", r=10, h=height), limits={"generator_seconds": 0.2})
 
 
 def test_a_limit_can_be_raised():
@@ -218,10 +219,20 @@ def test_the_paper_is_at_full_size_and_quick_keeps_apart():
         for names in (["config"], ["config", "quick"])
     )
     sizes = {name: (len(design.points), design.realizations(0)) for name, design in full.designs.items()}
-    assert sizes.items() >= {
-        "trace": (1, 10), "link": (378, 100), "link_diversity": (120, 100), "chain": (5, 300), "chain_uniform": (5, 100),
-        "fork": (441, 1000), "collider": (231, 100), "erdos_renyi": (10, 100), "barabasi_albert": (10, 100),
-    }.items()  # fmt: skip
+    assert (
+        sizes.items()
+        >= {
+            "trace": (1, 10),
+            "link": (378, 100),
+            "link_diversity": (120, 100),
+            "chain": (5, 300),
+            "chain_uniform": (5, 100),
+            "fork": (441, 1000),
+            "collider": (231, 100),
+            "erdos_renyi": (10, 100),
+            "barabasi_albert": (10, 100),
+        }.items()
+    )
     assert [name[:5] for name in full.figures][:9] == [f"fig{number}_" for number in range(1, 10)]
     assert list(quick.figures) == list(full.figures)
     assert all(path.startswith(("results/quick/", "figures/quick/")) for path in quick.targets())

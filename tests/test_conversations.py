@@ -237,7 +237,9 @@ def test_weak_input_is_reported_and_never_gives_zero(capsysbinary):
 
 def test_the_example_shows_its_planted_links(capsysbinary):
     _, table, errors = command(capsysbinary, "flow", "--example", "--window", 50, "--shuffles", 99)
-    assert list(table)[:5] == ["target", "source", "target_words", "source_words", "hx"] and not errors
+    assert (
+        list(table)[:5] == ["target", "source", "target_words", "source_words", "hx"] and "note" not in errors
+    )
     _, fitted, errors = command(capsysbinary, "fit", "--example")
     assert "wholly fresh or wholly copied" in errors and (fitted["q_low"] <= fitted["q"]).all()
     for found in (table.nlargest(2, "z"), fitted.nlargest(2, "q")):

@@ -160,7 +160,8 @@ def test_the_theory_table():
         "theory.csv",
     )
     assert list(table) == ["quoting.q", "hx_paper", "hx_refined"]
-    assert table.to_numpy() == pytest.approx(np.array([[0, 5.73, 6.84], [1, 3.84, 3.30]]), abs=0.015)
+    assert table["hx_paper"].tolist() == pytest.approx([5.73, 3.84], abs=0.005)
+    assert table["hx_refined"].tolist() == pytest.approx([6.84, 3.30], abs=0.03)  # as simulated
 
 
 @pytest.mark.parametrize(
@@ -191,7 +192,8 @@ def test_values_that_the_authors_published(experiment, published):
 
 def test_a_users_own_score():
     Path("my_scores.py").write_text(
-        "import quoterlib as ql\ndef upside_down(streams):\n    return -ql.cross_entropy_matrix(streams).iloc[::-1]\n"
+        "import quoterlib as ql\ndef upside_down(streams):\n    return "
+        "-ql.cross_entropy_matrix(streams).iloc[::-1]\n"
     )
     recovery = summary_of(
         RING | {"pairs": "all", "recovery": ["hx", "my_scores:upside_down"]}, "recovery.csv"

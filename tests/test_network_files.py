@@ -66,7 +66,8 @@ def test_graph_formats(write, kind, encoding):
             {("1", "2", None), ("2", "3", None), ("3", "2", None)},
         ),
         (
-            "graph [ directed 1 node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 ] edge [ source 0 target 1 ] ]",
+            "graph [ directed 1 node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 ] edge [ source 0 "
+            "target 1 ] ]",
             {("0", "1", None)},
         ),
     ],

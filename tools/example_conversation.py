@@ -12,10 +12,13 @@ import networkx as nx
 import quoterlib as ql
 from quoterlib.commands.conversations import EXAMPLE
 
-WORDS = """the we it to is and a that for on not this can should will next first again today later before after
-plot data model run test sample error mean draft figure table result code seed check fix send read write try keep
-move look think need wait long short new old small large good odd clear slow fast right wrong maybe really still
-only both here there meeting review paper note idea question answer number method version change start finish"""
+WORDS = """
+the we it to is and a that for on not this can should will next first again today later before after
+plot data model run test sample error mean draft figure table result code seed check fix send read
+write try keep move look think need wait long short new old small large good odd clear slow fast
+right wrong maybe really still only both here there meeting review paper note idea question answer
+number method version change start finish
+"""
 
 
 def main() -> None:

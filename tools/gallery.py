@@ -22,8 +22,8 @@ error, from 200 bootstrap resamples of whole realizations.
 - **not tested**: the claim's experiment is missing from the config, or was changed in more than its seed, its
   realizations, its extra measures or what it keeps.
 
-The paper leaves some settings open, and [model.md](model.md) gives our choices and discusses the statements that
-do not hold. None of those touches the paper's main point, that the cross-entropy detects quoting.
+The paper leaves some settings open, and [model.md](model.md) gives our choices and discusses the
+statements that do not hold.
 
 | statement | place | test | measured | verdict |
 |---|---|---|---|---|

@@ -74,7 +74,8 @@ def verdict_line(rows: pd.DataFrame) -> str:
         rows["difference"].astype(float),
     )
     return (
-        f"{agreed} of {len(rows)} values agree within {ALLOWANCE_BITS} bits plus {STANDARD_ERRORS} standard errors"
+        f"{agreed} of {len(rows)} values agree within {ALLOWANCE_BITS} bits plus {STANDARD_ERRORS} "
+        "standard errors"
         + (f", and {missing} were not run" if missing else "")
         + f". Ours less theirs: mean {differences.mean():+.4f}, RMS {np.sqrt((differences**2).mean()):.4f}, "
         f"worst {differences.abs().max():.4f} bits."
@@ -88,9 +89,8 @@ def _read(path: Path) -> pd.DataFrame:
         ",;\t", key=lambda mark: sum(mark in line for line in text.split("\n")) + (mark != ",") / 2
     )
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows = {
-        reader.line_num: [cell.strip() for cell in cells] for cells in reader if sum(map(bool, cells)) > 1
-    }
+    numbered = ((reader.line_num, [cell.strip() for cell in cells]) for cells in reader)
+    rows = {line: cells for line, cells in numbered if sum(map(bool, cells)) > 1}
     if len(rows) < 2:
         raise InputError(f"{path} needs a header and at least one row, with two or more columns.")
     header = [name.lower() for name in rows.pop(min(rows))]

@@ -21,7 +21,7 @@ def _closed_form_error() -> float:
     total = quad(
         lambda t: (1 - q) * theory.lambda_random(t, d) + q * theory.lambda_quote(t, d, length), 0, words
     )[0]
-    return abs(float(theory.paper_cross_entropy(q, length, d, words)) - words * math.log2(words) / total)
+    return float(abs(theory.paper_cross_entropy(q, length, d, words) - words * math.log2(words) / total))
 
 
 def _trend_against_theory(trace: Evidence) -> float:

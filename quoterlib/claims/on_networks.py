@@ -82,7 +82,8 @@ CLAIMS = [
         "chain_attenuates",
         "figure 7",
         "Along a chain, h× rises with distance and with falling q.",
-        "The least of: the rise from node 1 to 9 at each q, and node 1's rise from each q to the next lower, in bits",
+        "The least of: the rise from node 1 to 9 at each q, "
+        "and node 1's rise from each q to the next lower, in bits",
         _least_rise,
         ("chain",),
         at_least(0),

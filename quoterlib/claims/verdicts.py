@@ -53,7 +53,7 @@ class Claim:
         return f"{self.quantity}. Holds if {_in_words(self.holds)}{partly}."
 
     def judge(self, results: Mapping[str, Evidence]) -> Outcome:
-        """The verdict must be the same two standard errors to either side, by the bootstrap over realizations."""
+        """The verdict must be the same two bootstrap standard errors to either side."""
         if not all(name in results for name in self.experiments):
             return Outcome(math.nan, math.nan, NOT_TESTED)
         evidence = [results[name] for name in self.experiments]

@@ -1,1 +1,1 @@
-"""The subcommands of `quoter`. Each module has add_to(subcommands), and imports the library only when it runs."""
+"""The subcommands of `quoter`. Each imports the library only when it runs, so that --help is quick."""

@@ -125,7 +125,8 @@ def _read(options: argparse.Namespace) -> "dict[str, Stream]":
     streams = read_streams(options.file or EXAMPLE, progress=True, **given)
     if len(streams) < 2:
         raise InputError(
-            f"Flow needs at least two authors, but there is only one: {next(iter(streams))}. Check --author and --min-words."
+            f"Flow needs at least two authors, but there is only one: {next(iter(streams))}. "
+            "Check --author and --min-words."
         )
     return streams
 
@@ -167,7 +168,8 @@ def _fit(options: argparse.Namespace) -> None:
         raise InputError(f"--level must lie between 0 and 1, such as 0.95, not {options.level}.")
     fit = fit_model(_read(options), initial_words=0)
     warnings.warn(
-        "The fit treats each message as wholly fresh or wholly copied, with independent fresh words. Real messages "
+        "The fit treats each message as wholly fresh or wholly copied, with independent fresh words. "
+        "Real messages "
         "are neither: a quote inside a message is missed, and a stock phrase counts as a copy.",
         stacklevel=1,
     )

@@ -29,9 +29,16 @@ def add_to(subcommands: Any) -> None:
         parser.set_defaults(action=action)
         if reads_config:
             parser.add_argument(
-                "--configfile", "--configfiles", nargs="+", action="extend", default=[], type=Path, metavar="FILE",
-                help=f"laid over the paper's config (default: {OWN_CONFIG}, if it exists). The packaged ones, such as config/quick.yaml, work in any folder",
-            )  # fmt: skip
+                "--configfile",
+                "--configfiles",
+                nargs="+",
+                action="extend",
+                default=[],
+                type=Path,
+                metavar="FILE",
+                help=f"laid over the paper's config (default: {OWN_CONFIG}, if it exists). "
+                "The packaged ones, such as config/quick.yaml, work in any folder",
+            )
             parser.add_argument(
                 "--quick",
                 action="store_true",
@@ -108,7 +115,8 @@ def _init(options: argparse.Namespace) -> None:
     options.file.with_name(SCHEMA_FILE).write_text(json.dumps(config_schema(), indent=1), encoding="utf-8")
     flag = "" if options.file == OWN_CONFIG else f" --configfile {options.file}"
     print(
-        f"Wrote {options.file}, and {SCHEMA_FILE} for editors. Next: quoter estimate{flag}, then quoter run{flag}."
+        f"Wrote {options.file}, and {SCHEMA_FILE} for editors. Next: quoter estimate{flag}, "
+        f"then quoter run{flag}."
     )
 
 

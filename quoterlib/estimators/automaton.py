@@ -8,7 +8,7 @@ word, is a match at the next: the walk never restarts.
 
 import numpy as np
 
-from quoterlib.arrays import Array
+from quoterlib.arrays import Array, int64
 from quoterlib.compiled import inner, kernel
 from quoterlib.estimators.corpus import Text
 from quoterlib.intrinsics import prefetch
@@ -152,7 +152,7 @@ def _walk(words: Array, clock: Array, states: Array, table: Array, lengths: Arra
     active, mask = min(len(walkers), len(words)), len(table) - 1
     for walker in range(active):
         start, stop = len(words) * walker // active, len(words) * (walker + 1) // active
-        walkers[walker, AT], walkers[walker, SLOT] = 0, _hash(0, np.int64(words[start])) & mask
+        walkers[walker, AT], walkers[walker, SLOT] = 0, _hash(0, int64(words[start])) & mask
         walkers[walker, START], walkers[walker, END], walkers[walker, STOP] = start, start, stop
     while active:
         for walker in range(active):
@@ -165,7 +165,7 @@ def _walk(words: Array, clock: Array, states: Array, table: Array, lengths: Arra
                 | in_slot * table[slot, NEXT]
             )
             if (ahead == 0) & (states[state, LAST_SLOT] != NONE) & (table[slot, STATE] != NONE):
-                ahead = max(table[_slot(table, np.int64(state), np.int64(word)), NEXT], 0)
+                ahead = max(table[_slot(table, int64(state), int64(word)), NEXT], 0)
             walkers[walker, AHEAD] = ahead  # no transition leads to state 0, so it stands for none
             prefetch(states, ahead * 8)
             prefetch(states, states[state, LINK] * 8)
@@ -176,11 +176,11 @@ def _walk(words: Array, clock: Array, states: Array, table: Array, lengths: Arra
             grows = (ahead != 0) & in_past & (end < len(words))
             lengths[np.uint32(start)] = end - start
             shortens = (end - start - 1 == states[at, LINK_LONGEST]) & (end > start)
-            shorter = np.int64(at) + shortens * (states[at, LINK] - np.int64(at))
+            shorter = int64(at) + shortens * (states[at, LINK] - int64(at))
             moved = shorter + grows * (ahead - shorter)
             start += 1 - grows
             end = max(end + grows, start)
-            home = _hash(moved, np.int64(words[np.uint32(end)])) & mask
+            home = _hash(moved, int64(words[np.uint32(end)])) & mask
             home *= states[np.uint32(moved), LAST_SLOT] != NONE  # spares a read where it cannot help
             prefetch(table, home * 4)
             walkers[walker, AT], walkers[walker, SLOT] = moved, home

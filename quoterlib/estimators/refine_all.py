@@ -10,7 +10,7 @@ Long repeats cost quadratic time, so the kernel gives up when it falls behind a 
 
 import numpy as np
 
-from quoterlib.arrays import Array
+from quoterlib.arrays import Array, int64
 from quoterlib.compiled import inner, kernel
 from quoterlib.estimators.corpus import NEVER, Corpus
 from quoterlib.intrinsics import LANES, add_where_below, equal_run, prefetch
@@ -171,7 +171,7 @@ def _refine(
     pending, unfinished, work = 1, total, 0
     while pending:
         pending -= 1
-        depth, low = np.int64(stack[pending, 0]), np.int64(stack[pending, 1])
+        depth, low = int64(stack[pending, 0]), int64(stack[pending, 1])
         group, below = members[depth & 1, low : stack[pending, 2]], members[~depth & 1]
         work += len(group)
         if work > min(most_steps, 4 * total + steps_per_word * (total // 16 + total - unfinished)):
@@ -203,7 +203,7 @@ def _refine(
             distinct += counts[word] == 0
             counts[word] += 1
         for word in seen[:distinct]:
-            size = np.int64(counts[word])
+            size = int64(counts[word])
             stack[pending, 0], stack[pending, 1], stack[pending, 2] = depth + 1, low, low + size
             pending += size > 1
             unfinished += size * (size > 1)

@@ -102,7 +102,8 @@ def warn_of_weak_texts(streams: Mapping[Name, Stream]) -> None:
     ]
     if apart:
         warnings.warn(
-            f"These authors never overlap in time: {list_names(apart)}. The earlier one has no past to match, "
+            f"These authors never overlap in time: {list_names(apart)}. "
+            "The earlier one has no past to match, "
             "so its hx is only log2 of the words searched, and says nothing about flow.",
             stacklevel=3,
         )

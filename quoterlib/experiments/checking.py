@@ -1,12 +1,9 @@
 """Checks a study against its network and the limits, and finds its size, before any job starts."""
 
-import signal
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -16,12 +13,14 @@ from quoterlib.experiments.config.problems import ConfigError
 from quoterlib.experiments.config.root import Limits
 from quoterlib.experiments.config.studies import Dataset, Experiment
 from quoterlib.experiments.design import Design
+from quoterlib.experiments.generator_trial import try_generator
 from quoterlib.experiments.measure_names import PAIRWISE_MEASURES, WHOLE_NETWORK_MEASURES
 from quoterlib.experiments.pair_choice import choose_pairs, count_pairs, group_labels
 from quoterlib.experiments.population import Population
 from quoterlib.experiments.sharing import separate_texts, shared_texts
 from quoterlib.model.network import Network
 from quoterlib.model.topologies import Generated, NetworkFile, Topology
+from quoterlib.settings import canonical
 
 
 @dataclass(frozen=True)
@@ -175,42 +174,13 @@ def _network(design: Design, topology: Topology, limits: Limits) -> tuple[Networ
         for name, value in topology.arguments().arguments.items():
             if isinstance(value, int) and name != "seed":
                 _within(limits, "nodes" if name.startswith("n") else "edges", value, f"(the argument {name})")
-        with _time_limit(limits.generator_seconds):
-            design.example_network(topology)
+        try_generator(canonical(topology.plain()), limits.generator_seconds)
     # Drawing a large random graph for each sweep point would make every dry run slow.
     network = topology.without_edges() or design.example_network(topology)
     edges = size[1] if size else len(network.sources)
     _within(limits, "nodes", len(network.names))
     _within(limits, "edges", edges)
     return network, edges
-
-
-class _OutOfTime(BaseException):
-    """Not an Exception, so that a generator's own handlers let it through."""
-
-
-@contextmanager
-def _time_limit(seconds: float) -> Iterator[None]:
-    """A generator's size cannot be told from its arguments, so it is stopped if it runs long."""
-    if threading.current_thread() is not threading.main_thread() or not hasattr(signal, "setitimer"):
-        yield
-        return
-
-    def stop(*_: Any) -> None:
-        raise _OutOfTime
-
-    earlier = signal.signal(signal.SIGPROF, stop)
-    signal.setitimer(signal.ITIMER_PROF, seconds)
-    try:
-        yield
-    except _OutOfTime:
-        raise InputError(
-            f"the generator ran past the limit of {seconds:g} seconds. Ask for a smaller network, or raise "
-            "limits.generator_seconds in the config."
-        ) from None
-    finally:
-        signal.setitimer(signal.ITIMER_PROF, 0)
-        signal.signal(signal.SIGPROF, earlier)
 
 
 def _check_measures(settings: Experiment, nodes: int, pairs: float, limits: Limits) -> None:

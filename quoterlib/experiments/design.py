@@ -50,7 +50,8 @@ class Design:
     @property
     def settings(self) -> Study:
         """The first point's settings, for those that no sweep can change."""
-        return self.swept[0].settings
+        first: Study = self.swept[0].settings
+        return first
 
     @property
     def keys(self) -> list[str]:

@@ -44,7 +44,8 @@ def describe_costs(plan: Plan, cores: int) -> str:
         [
             *table,
             "",
-            f"From scratch: about {_duration(total)} of CPU time, or {_duration(max(total / cores, longest))} on "
+            f"From scratch: about {_duration(total)} of CPU time, "
+            f"or {_duration(max(total / cores, longest))} on "
             f"{cores} core(s), and {_size(peak)} of disk at the peak.",
             "Times are for a slow server core, so a recent machine needs less. Memory is an upper bound.",
         ]

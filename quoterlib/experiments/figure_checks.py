@@ -87,7 +87,8 @@ def _check_chart(path: str, figure: Chart, designs: Sequence[Design]) -> None:
             if count > 1 and name not in placed and not name.startswith(tuple(stand_ins)):
                 raise ConfigError(
                     path,
-                    f"'{name}' varies, but the figure does not show it. Put it on an axis, or in `hue`, `row`, `column` or `where`.",
+                    f"'{name}' varies, but the figure does not show it. Put it on an axis, or in `hue`, "
+                    "`row`, `column` or `where`.",
                 )
         if counts.get(figure.row or "", 1) * counts.get(figure.column or "", 1) > MOST_PANELS:
             raise ConfigError(

@@ -88,7 +88,7 @@ def _tables(realization: Realization) -> Iterator[tuple[str, Columns]]:
     if "transfer" in layout.measures + layout.recovery and len(layout.targets):
         values.pairs.sums(detailed=True)  # these serve hx as well
 
-    means = {"pairs": np.bincount(layout.row_of[~np.isnan(values["hx"])], minlength=rows)}
+    means: Columns = {"pairs": np.bincount(layout.row_of[~np.isnan(values["hx"])], minlength=rows)}
     for measure in layout.measures:
         known = ~np.isnan(values[measure])
         if not known.all() or not len(known):

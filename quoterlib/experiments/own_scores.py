@@ -22,7 +22,8 @@ def find_score(reference: str) -> tuple[Callable[[dict[str, Stream]], Any], Path
         module = importlib.import_module(module_name)
     except Exception as error:  # a user's module can fail in any way
         raise InputError(
-            f"Cannot import '{module_name}' ({type(error).__name__}: {error}). Install it, or put its file in "
+            f"Cannot import '{module_name}' ({type(error).__name__}: {error}). Install it, "
+            "or put its file in "
             "the folder that the workflow runs in."
         ) from None
     functions = {
@@ -41,6 +42,7 @@ def own_score(reference: str, streams: dict[str, Stream]) -> Floats:
         return np.asarray(scores.loc[names, names], dtype=float)
     except (AttributeError, KeyError, ValueError):
         raise InputError(
-            f"{reference} must return a DataFrame of numbers, with a row for each target and a column for each "
+            f"{reference} must return a DataFrame of numbers, "
+            "with a row for each target and a column for each "
             "source, labelled with the keys of its argument."
         ) from None

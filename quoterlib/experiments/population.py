@@ -45,8 +45,10 @@ class Population:
             node = int(totals.argmax())
             raise OverfullError(
                 paths[node],
-                f"the q of node '{network.names[node]}' sum to {totals[node]:.10g}, and may sum to at most 1. Lower "
-                "them; or scale weights with `q`; or set `skip_impossible: true` to leave such sweep points out.",
+                f"the q of node '{network.names[node]}' sum to {totals[node]:.10g}, "
+                "and may sum to at most 1. Lower "
+                "them; or scale weights with `q`; or set `skip_impossible: "
+                "true` to leave such sweep points out.",
             )
         lengths, vocabularies = (_per_node(settings, network, key)[0] for key in ("length", "vocabulary"))
         return cls(network, quoting, lengths, vocabularies, q)
@@ -69,7 +71,7 @@ def _per_node(settings: Experiment, network: Network, key: str) -> tuple[list[An
                 raise ConfigError(f"{section}.{name}", error) from None
             for node in members if getattr(entry, key) is not None else ():
                 if section == "groups" and paths[node] != key:
-                    cause = f"node '{network.names[node]}' already has this from {paths[node]}. Set it in one group."
+                    cause = f"node '{network.names[node]}' has this from {paths[node]} too. Keep one."
                     raise ConfigError(f"groups.{name}.{key}", cause)
                 values[node], paths[node] = getattr(entry, key), f"{section}.{name}.{key}"
     return values, paths

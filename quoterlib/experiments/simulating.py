@@ -33,7 +33,7 @@ def simulate_batch(design: Design, stretches: list[Stretch]) -> Iterator[Realiza
 def _cast(
     design: Design, family: int, seed: int, built: dict[tuple[int, float], Any]
 ) -> tuple[list[Quoter], Layout]:
-    """The family's writers, and what to measure. `built` keeps distributions, whose tables are slow to make."""
+    """The family's writers, and what to measure. `built` keeps distributions for reuse."""
     settings: Experiment = design.family_settings(family)
     topology, points = settings.topology, design.families[family]
     network = (

@@ -84,7 +84,8 @@ def expand(model: type[Kind], raw: Any, path: str, most_points: float = math.inf
     if count > most_points:
         raise ConfigError(
             f"{path}.sweep",
-            f"{count:,} sweep points are past the limit of {most_points:,}. To raise it, set limits.sweep_points.",
+            f"{count:,} sweep points are past the limit of {most_points:,}. To raise it, "
+            "set limits.sweep_points.",
         )
     base = {key: value for key, value in raw.items() if key != "sweep"}
     for key in axes:

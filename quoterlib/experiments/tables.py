@@ -28,7 +28,6 @@ def read_table(path: str | Path) -> pd.DataFrame:
         keep_default_na=False,
         na_values=[""],
         dtype=dict.fromkeys(NAME_COLUMNS, str),
-        float_precision="round_trip",
         low_memory=False,
     )
     for column in table:

@@ -86,7 +86,8 @@ class ModelFit:
         self._posts = posts = Posts.of(corpus, self.initial_words)
         if not 0 < len(posts.starts) * len(streams) <= MOST_CELLS:
             raise InputError(
-                f"There are {len(posts.starts):,} posts by {len(streams):,} authors. A fit needs some posts, and "
+                f"There are {len(posts.starts):,} posts by {len(streams):,} authors. "
+                "A fit needs some posts, and "
                 f"posts × authors may be at most {MOST_CELLS:,}. Leave out the quietest authors."
             )
         self._table = copy_probabilities(corpus, posts, span)

@@ -75,14 +75,14 @@ def _best_share(own: Floats, pooled: Floats, counted: Floats, share: float) -> f
 
 
 def _run_em(table: Array, weights: Floats, tolerance: float) -> tuple[Floats, Floats, bool]:
-    """EM, extrapolated along every two steps (SQUAREM: Varadhan & Roland 2008) unless that lowers the likelihood."""
+    """EM, extrapolated along every two steps (SQUAREM) unless that lowers the likelihood."""
     likelihoods, gradient = np.empty(len(table), dtype=np.float32), np.empty(table.shape[1], dtype=np.float32)
 
     def step(current: Floats) -> Floats:
         total = np.zeros(len(current))
         _sum_scores(table, current.astype(np.float32), likelihoods, gradient, total)
         updated = current * total
-        return np.maximum(updated / updated.sum(), SMALLEST_WEIGHT)
+        return np.asarray(np.maximum(updated / updated.sum(), SMALLEST_WEIGHT))
 
     for _ in range(MOST_CYCLES):
         once = step(weights)
@@ -94,7 +94,7 @@ def _run_em(table: Array, weights: Floats, tolerance: float) -> tuple[Floats, Fl
             once - weights,
             twice - 2 * once + weights,
         )
-        stride = min(max(np.sqrt(change @ change / max(bend @ bend, 1e-300)), 1), 100)
+        stride = min(max((float(change @ change) / max(float(bend @ bend), 1e-300)) ** 0.5, 1), 100)
         leap = np.maximum(weights + 2 * stride * change + stride**2 * bend, twice / 10)
         landed = step(leap / leap.sum())
         weights = landed if np.log(likelihoods).sum(dtype=float) >= to_beat - 1e-3 else twice

@@ -49,7 +49,7 @@ def _pair_up(share: Floats, values: Array, stacks: Array) -> None:
 
 @kernel
 def _look_up(state: Array, share: Floats, values: Array, drawn: Array) -> None:
-    """Steps numpy's SFC64 in line, which gives the very numbers of Generator.random at a third of the cost."""
+    """Steps numpy's SFC64 in line, which gives the very numbers of Generator.random without a call each."""
     a, b, c, counter = state[0], state[1], state[2], state[3]
     for index in range(len(drawn)):
         bits = a + b + counter

@@ -20,7 +20,7 @@ def whole_number(name: str, value: object, least: int) -> int:
         or value < least
     ):
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
-    return math.floor(value)
+    return int(math.floor(value))  # noqa: RUF046
 
 
 def non_negative(name: str, value: object) -> float:

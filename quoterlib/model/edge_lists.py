@@ -118,7 +118,8 @@ def _find_header(rows: list[Row], header: bool | None) -> tuple[list[Row], list[
         header = unique and (all(words_above_numbers[:2]) or any(words_above_numbers[2:3]))
         if not header and unique and len(rest) > 2 and not any(map(_NUMBER.fullmatch, first)):
             raise InputError(
-                f"line {number} could be a header or an edge, since '{first[0]}' and '{first[1]}' appear nowhere "
+                f"line {number} could be a header or an edge, "
+                f"since '{first[0]}' and '{first[1]}' appear nowhere "
                 "else. Set `header: true` or `header: false`."
             )
     edges = rows[1:] if header else rows

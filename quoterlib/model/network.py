@@ -145,7 +145,8 @@ def _merged(edges: Iterable[Edge], directed: bool) -> tuple[dict[tuple[str, str]
         for (source, target), weight in list(weights.items()):
             if weights.setdefault((target, source), weight) != weight:
                 raise InputError(
-                    f"The edge {source} – {target} has a different weight in each direction, but the network is "
+                    f"The edge {source} – {target} has a different weight in each direction, "
+                    "but the network is "
                     "read as undirected. Set `directed: true`, or make the weights agree."
                 )
         if both_ways:

@@ -82,7 +82,7 @@ def draw_posts(
         added = np.array([each.sum(dtype=np.int64) for each in parts[-1].lengths])
         written += added
         last_active[added > 0] = rounds
-        for node in np.flatnonzero((added == 0) & (written < needed)):
+        for node in np.flatnonzero((added == 0) & (written < needed)).tolist():
             silent = not lengths[node].changes_over_time and not lengths[node]._probabilities()[1:].any()
             if silent or rounds - last_active[node] > IDLE_ROUNDS:
                 raise ValueError(

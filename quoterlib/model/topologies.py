@@ -236,6 +236,8 @@ class Generated(Topology):
             bound.arguments["seed"] = seed
         try:
             graph = _generators()[self.generator](*bound.args, **bound.kwargs)
+        except MemoryError:
+            raise
         except Exception as error:  # generators raise all kinds for a wrong argument
             raise InputError(f"{self.generator} refused its arguments: {error}") from None
         if not hasattr(graph, "is_directed") or not len(graph):

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from quoterlib.plotting.flow_network import draw_flows
@@ -27,7 +28,7 @@ def plot_convergence(table: pd.DataFrame, unsettled_words: int, path: Path) -> N
     with styled():
         figure = Figure(figsize=(5, 3))
         axes, pairs = figure.subplots(), table.groupby(["target", "source"], sort=False)
-        handles, texts = [], []
+        handles, texts = list[Artist](), []
         for index, (((target, source), rows), colour) in enumerate(
             zip(pairs, colours(len(pairs)), strict=True)
         ):

@@ -22,6 +22,7 @@ _COLUMNS = {
     "correlation": ("correlation with $q$", "", ""),
     "diversity": ("diversity", "$d$", ""),
     "words": ("text length", "$T$", "words"),
+    "edge": ("kind of pair", "", ""),
     "distance": ("distance", "", "steps"),
     "window": ("window", "", "words"),
     "mean_degree": ("mean degree", r"$\langle k \rangle$", ""),

@@ -33,8 +33,9 @@ def make_panels(chart: Chart, table: pd.DataFrame, height: float = 2.1) -> tuple
         for row in levels(table, down)
         for outer in (measures if across else measures[:1])
     ]
-    if len(cells) == 1 and len(cells[0]) > 3 and not across:  # many measures: three to a row
-        cells = [cells[0][start : start + 3] for start in range(0, len(cells[0]), 3)]
+    if len(cells) == 1 and len(cells[0]) > 3 and not across:  # many measures wrap
+        wrap = 2 if len(cells[0]) == 4 else 3
+        cells = [cells[0][start : start + wrap] for start in range(0, len(cells[0]), wrap)]
     columns = len(cells[0])
     figure = Figure(
         figsize=(COLUMN_WIDTH if columns == 1 else max(PAGE_WIDTH, 1.9 * columns), 0.6 + height * len(cells))
@@ -84,7 +85,8 @@ def add_legend(figure: Figure, handles: Sequence[Any], texts: Sequence[str]) -> 
 def name_ticks(axes: Axes, texts: Sequence[str]) -> None:
     """Label positions 0, 1, … on the x axis, slanted if they would collide."""
     step = -(-len(texts) // 30)
-    crowded = sum(map(len, texts[::step])) > 36
+    inches = axes.figure.bbox.width / axes.figure.dpi * axes.get_position().width
+    crowded = 0.055 * max(map(len, texts)) * len(texts[::step]) > inches
     slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     axes.set_xticks(range(0, len(texts), step), texts[::step], **slant)
     axes.set_xlim(-0.6, len(texts) - 0.4)

@@ -60,7 +60,8 @@ class ColumnChoice:
             others = [header[at] for at in candidates[1:] if at != found.get("date")]
             if others:
                 warnings.warn(
-                    f"Taking '{header[found[role]]}' as the {role}, not {list_names(others)}. --{role} changes that.",
+                    f"Taking '{header[found[role]]}' as the {role}, not {list_names(others)}. "
+                    f"--{role} changes that.",
                     stacklevel=1,
                 )
         return found

@@ -132,11 +132,13 @@ def _fill_gaps(messages: Messages, missing: Array, role: str, rule: str | None) 
         raise InputError(f"The {role} column is empty. Name another with --{role}, or remove it.")
     if rule is None:
         raise InputError(
-            f"{gaps} Choose with --missing-{role} previous|drop: give each the {role} of the message before, or leave it out."
+            f"{gaps} Choose with --missing-{role} previous|drop: "
+            f"give each the {role} of the message before, or leave it out."
         )
     if rule == "previous" and missing[0]:
         raise InputError(
-            f"The first message, at {messages.where([0])}, has no {role} and none before it. Fill it in, or use --missing-{role} drop."
+            f"The first message, at {messages.where([0])}, has no {role} and none before it. Fill it in, "
+            f"or use --missing-{role} drop."
         )
     warnings.warn(
         f"{gaps} " + ("They are left out." if rule == "drop" else "Each takes that of the one before."),
@@ -171,7 +173,8 @@ def _in_time_order(times: Array, author_of: Array) -> Array:
         return np.arange(len(times))[::-1]
     if falls.any() and (ties := pd.DataFrame({"author": author_of, "time": times}).duplicated().sum()):
         warnings.warn(
-            f"The rows are not in time order, and were sorted. {ties:,} message(s) share their author and time "
+            "The rows are not in time order, and were sorted. "
+            f"{ties:,} message(s) share their author and time "
             "with another, and keep the file's order among themselves.",
             stacklevel=3,
         )

@@ -50,7 +50,7 @@ def _find_header(text: str, choice: ColumnChoice) -> tuple[str, int, list[str]]:
 
 
 def _has_bare_quotes(text: str, header_line: int, width: int) -> bool:
-    """Many programs write TSV with no quoting at all. Then each line is a whole row, and a cell can open a quote."""
+    """Many programs write TSV with no quoting. Then each line is a row, even if a cell opens a quote."""
     bare = False
     for line in islice(_lines(text), header_line, None) if '"' in text else ():
         cells = line.rstrip("\n").split("\t")

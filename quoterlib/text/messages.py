@@ -1,4 +1,4 @@
-"""The messages of a conversation as they stand in a file or a DataFrame: all text, with where each came from."""
+"""Messages as they stand in a file or a DataFrame: all text, with where each came from."""
 
 import warnings
 from collections.abc import Iterable, Sequence
@@ -66,7 +66,8 @@ def cell_text(value: Any) -> str:
         return value
     if isinstance(value, list | dict | np.ndarray):
         raise InputError(
-            f"A cell holds a {type(value).__name__}, not text: {str(value)[:60]}. Join it into one text first."
+            f"A cell holds a {type(value).__name__}, not text: {str(value)[:60]}. "
+            "Join it into one text first."
         )
     if value is None or pd.isna(value):
         return ""

@@ -71,10 +71,11 @@ class _Column:
         return numbers
 
     def grouped_numbers(self) -> Array:
-        """With a decimal comma, or marks between thousands. Both readings are tried, and must agree on the order."""
+        """With a decimal comma, or marks between thousands. If both fit, they must agree on the order."""
         readings = []
         for decimal, thousands in (",.", ".,"):
-            pattern = rf"[+-]?(?:\d+|\d{{1,3}}(?:[{thousands}' \xa0\u202f]\d{{3}})+)(?:[{decimal}]\d+)?"
+            whole = rf"\d+|\d{{1,3}}(?:[{thousands}' \xa0\u202f]\d{{3}})+"
+            pattern = rf"[+-]?(?:{whole})(?:[{decimal}]\d+)?"
             if self.all_match(pattern):
                 digits = self._values.str.replace(rf"[^\d{decimal}+-]", "", regex=True)
                 readings.append(digits.str.replace(",", ".").astype(float))
@@ -131,7 +132,8 @@ class _Column:
             if (first > 12).any() == (second > 12).any():
                 self._refuse(
                     (first != second) & short,
-                    "could be day-first or month-first. Settle it with --date-order day-first or --date-order month-first.",
+                    "could be day-first or month-first. Settle it with --date-order day-first or "
+                    "--date-order month-first.",
                 )
             date_order = "day-first" if (first > 12).any() else "month-first"
         day, month = (parts[0], parts[1]) if date_order == "day-first" else (parts[1], parts[0])

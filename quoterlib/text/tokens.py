@@ -20,11 +20,11 @@ _RUN = rf"{_LETTER}(?:{_LETTER}|[\p{{M}}_\u200c]|\u200d(?={_LETTER}))*"
 _TOKEN = regex.compile(
     rf"""
     (?P<url>(?i:https?://|www\.)[^\s<>"]*[^\s<>".,;:!?')\]])
-    | [\w.+-]{{1,64}}@[\w-]+(?:\.[\w-]+)+                                 # an e-mail address
-    | (?=[\p{{Extended_Pictographic}}\p{{Regional_Indicator}}]|[\d\#*]\u20e3)\X   # an emoji with its modifiers
-    | (?<![\p{{L}}\p{{N}}])[@\#]\w+                                       # a mention or a hashtag
-    | {_RUN}(?:(?:'|(?<=\d)[.,:](?=\d)){_RUN})*                          # a word or a number
-    | (?=[[{_UNSPACED}]&&[\p{{L}}\p{{N}}]])\X                             # a character of a script with no spaces
+    | [\w.+-]{{1,64}}@[\w-]+(?:\.[\w-]+)+  # an e-mail address
+    | (?=[\p{{Extended_Pictographic}}\p{{Regional_Indicator}}]|[\d\#*]\u20e3)\X  # an emoji
+    | (?<![\p{{L}}\p{{N}}])[@\#]\w+  # a mention or a hashtag
+    | {_RUN}(?:(?:'|(?<=\d)[.,:](?=\d)){_RUN})*  # a word or a number
+    | (?=[[{_UNSPACED}]&&[\p{{L}}\p{{N}}]])\X  # a character of a script with no spaces
     """,
     regex.VERBOSE | regex.V1,
 )
@@ -54,7 +54,7 @@ def encode_messages(messages: Sequence[str], tokenizer: str, progress: bool) -> 
     No word holds white space, so only the distinct pieces between spaces need the full rules.
     """
     pieces: dict[str, int] = defaultdict(itertools.count().__next__)
-    blocks, counts = [np.empty(0, dtype=np.int32)], []
+    blocks, counts = [np.empty(0, dtype=np.int32)], list[int]()
     with tqdm(total=len(messages), desc="reading", unit="message", delay=1, disable=not progress) as bar:
         for start in range(0, len(messages), BLOCK):
             split = [message.split() for message in messages[start : start + BLOCK]]

@@ -21,7 +21,8 @@ def read_workbook(data: bytes, choice: ColumnChoice, sheet: str | None, megabyte
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > megabytes * 1e6:
                 raise InputError(
-                    f"The workbook unpacks to over {megabytes:g} MB. Save it as CSV, or raise --max-megabytes."
+                    f"The workbook unpacks to over {megabytes:g} MB. Save it as CSV, "
+                    "or raise --max-megabytes."
                 )
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which hold no messages
             values, formulas = (

@@ -21,7 +21,7 @@ def expected_duplicates(t: ArrayLike, d: ArrayLike, length: ArrayLike) -> Array:
 
 def lambda_bar(t: ArrayLike, d: ArrayLike, length: ArrayLike) -> Array:
     """λ̄: the expected longest match at the first word of a quote."""
-    return np.asarray(np.log(expected_duplicates(t, d, length)) / _nats(d) + length)[()]
+    return np.asarray(np.log(expected_duplicates(t, d, length)) / _nats(d) + np.asarray(length))[()]
 
 
 def lambda_quote(t: ArrayLike, d: ArrayLike, length: ArrayLike) -> Array:
@@ -35,10 +35,10 @@ def paper_cross_entropy(q: ArrayLike, length: ArrayLike, d: ArrayLike, words: Ar
     >>> round(float(paper_cross_entropy(q=0.6, length=4, d=0.2, words=3000)), 6)
     2.116747
     """
-    chance, nats, log_words = np.asarray(q, dtype=float), _nats(d), np.log(words)
+    chance, nats, log_words = np.asarray(q, dtype=float), _nats(d), np.log(np.maximum(words, 1))
     if not np.all((chance >= 0) & (chance <= 1)) or not np.all(log_words > 0):
         raise ValueError(
-            f"q must be from 0 to 1, and the text longer than one word, not q = {q} and {words} words."
+            f"q must be from 0 to 1, and the text longer than one word, not q = {q!s} and {words!s} words."
         )
     copies = np.maximum(np.exp(log_words - nats * np.asarray(length)), 1e-300)  # T d^λ, kept from underflow
     fresh = log_words + nats - 1
@@ -56,5 +56,5 @@ def cross_entropy_limit(d: ArrayLike) -> Array:
 
 def _nats(d: ArrayLike) -> Array:
     if not np.all(np.greater(d, 0) & np.less(d, 1)):
-        raise ValueError(f"The diversity d must lie strictly between 0 and 1, not {d}.")
+        raise ValueError(f"The diversity d must lie strictly between 0 and 1, not {d!s}.")
     return np.asarray(-np.log(d))

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from quoterlib.arrays import Floats
+from quoterlib.arrays import Array, Floats
 from quoterlib.compiled import inner, kernel
 from quoterlib.model.alias import AliasSampler
 from quoterlib.model.lengths import Length
@@ -27,7 +27,7 @@ MOST_DIVERSITY = 0.99
 def refined_cross_entropy(
     q: float, length: Length, vocabulary: Vocabulary, words: float, ego_vocabulary: Vocabulary | None = None
 ) -> float:
-    """h×(ego | alter) for an alter of `words` words from `vocabulary`, and an ego with posts of this `length`.
+    """h×(ego | alter) for an alter of `words` words from `vocabulary`, and an ego whose posts have `length`.
 
     It is exact to rounding for one uniform vocabulary. Otherwise an expectation is sampled, with a
     fixed seed and an error of about 0.002 bits.
@@ -120,9 +120,9 @@ def _sum_by_sampling(
 @kernel
 def _sum_over_strings(
     words: float,
-    remainders: Floats,
-    lengths: Floats,
-    is_quote: Floats,
+    remainders: Array,
+    lengths: Array,
+    is_quote: Array,
     quoted: Floats,
     fresh: Floats,
     outside: Floats,

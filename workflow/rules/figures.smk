@@ -4,8 +4,18 @@ rule plot:
         lambda w: plan.figure_inputs(w.figure),
     output:
         pdf=f"{plan.figure_folder}/{{figure}}.pdf",
-        png=report(f"{plan.figure_folder}/{{figure}}.png", caption="../report/figure.rst", category="Figures", labels={"figure": "{figure}", "file": "picture"}),
-        table=report(f"{plan.figure_folder}/{{figure}}.csv", caption="../report/figure.rst", category="Figures", labels={"figure": "{figure}", "file": "table"}),
+        png=report(
+            f"{plan.figure_folder}/{{figure}}.png",
+            caption="../report/figure.rst",
+            category="Figures",
+            labels={"figure": "{figure}", "file": "picture"},
+        ),
+        table=report(
+            f"{plan.figure_folder}/{{figure}}.csv",
+            caption="../report/figure.rst",
+            category="Figures",
+            labels={"figure": "{figure}", "file": "table"},
+        ),
     log:
         f"{plan.results}/logs/plot-{{figure}}.log",
     conda:

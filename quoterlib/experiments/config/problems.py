@@ -39,7 +39,8 @@ def _explain(model: type[BaseModel], detail: ErrorDetails, prefix: str) -> tuple
             cause = "this key is required."
         case "union_tag_invalid":
             keys.append("kind")
-            cause = f"unknown kind '{context['tag']}'. {suggest(context['tag'], _quoted(context['expected_tags']))}"
+            hint = suggest(context["tag"], _quoted(context["expected_tags"]))
+            cause = f"unknown kind '{context['tag']}'. {hint}"
         case "union_tag_not_found" | "model_attributes_type":
             cause = f"should be a mapping with a `kind`, as in {{kind: …}}, not {given!r}."
         case "model_type" | "dict_type":

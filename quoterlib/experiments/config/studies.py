@@ -158,7 +158,7 @@ class Experiment(Study):
     recovery: Measures = Field(default=[])
     """Scores to judge as detectors of the network's edges. Needs `pairs: all`."""
     share_texts: bool = False
-    """Simulate a text once for all sweep points that agree on it. Faster, but the points are then correlated."""
+    """Simulate a text once for all sweep points that agree on it. Faster, but correlates them."""
     skip_impossible: bool = False
     """Leave out sweep points where a node's q sums past 1, and do not stop."""
 

@@ -1,1 +1,1 @@
-"""One module for each kind of figure. Each has draw(settings, studies), which returns the figure and its numbers."""
+"""A module for each kind of figure, whose draw(settings, studies) returns the figure and its numbers."""

@@ -15,7 +15,7 @@ from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.panels import Panel, add_legend, make_panels, name_ticks
 from quoterlib.plotting.style import GREY, MARKERS, colours
 
-GUIDES = {
+GUIDES: dict[str, tuple[str, Any]] = {
     "renyi": ("Rényi-2 entropy", "--"),
     "shannon": ("Shannon entropy", ":"),
     "diagonal": ("equality", "--"),

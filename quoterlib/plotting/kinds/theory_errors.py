@@ -21,11 +21,17 @@ def draw(settings: TheoryErrors, studies: Sequence[StoredStudy]) -> tuple[Figure
         axes.axhline(0, color=GREY, linewidth=0.6)
         handles = [
             axes.errorbar(
-                rows["hx_mean"], rows[f"hx_{theory}"] - rows["hx_mean"], rows["hx_se"].fillna(0),
-                color=colour, marker=MARKERS[index % len(MARKERS)], markersize=2, linestyle="", elinewidth=0.5,
+                rows["hx_mean"],
+                rows[f"hx_{theory}"] - rows["hx_mean"],
+                rows["hx_se"].fillna(0),
+                color=colour,
+                marker=MARKERS[index % len(MARKERS)],
+                markersize=2,
+                linestyle="",
+                elinewidth=0.5,
             )
             for index, (rows, colour) in enumerate(zip(parts, colours(len(parts)), strict=True))
-        ]  # fmt: skip
+        ]
         errors = table[f"hx_{theory}"] - table["hx_mean"]
         axes.set(
             title=f"{title}: RMS {np.sqrt((errors**2).mean()):.3f}, worst {errors.abs().max():.3f} bits",

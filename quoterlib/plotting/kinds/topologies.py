@@ -70,8 +70,10 @@ def _draw_network(
 ) -> list[tuple[str, str, str]]:
     names, labelled = network.names, len(network.names) <= MOST_LABELLED
     edges = list(zip(network.sources.tolist(), network.targets.tolist(), strict=True))
+    xs, ys = zip(*places.values(), strict=True)
     axes.scatter(
-        *zip(*places.values(), strict=True),
+        xs,
+        ys,
         s=130 if labelled else 6,
         c="white",
         edgecolors=BLUE,
