@@ -69,6 +69,7 @@ def generated(name, **args):
         ({"group_by": "community"}, "e.group_by: The network has no communities"),
         ({"measures": ["transfr"]}, "Did you mean 'transfer'?"),
         ({"measures": ["no_such_module:score"]}, "e.measures: Cannot import 'no_such_module'"),
+        ({"measures": ["mine:hx"]}, "already have a column 'hx'"),
         ({"recovery": ["hx"]}, "needs `pairs: all`"),
         ({"share_texts": True, "schedule": {"turns": 9, "order": "random"}}, "e.share_texts: Sharing needs"),
         (generated("cycle_graph", n=3) | {"share_texts": True}, "without cycles"),
@@ -82,6 +83,10 @@ def generated(name, **args):
             "past the limit of 100,000. To raise it, set limits.nodes",
         ),
         (generated("path_graph", n=10**12), "set limits.nodes"),
+        (
+            {"topology": {"kind": "chain"}, "skip_impossible": True, "sweep": {"topology.n": [9, 1e9]}},
+            "limits.nodes",
+        ),
         ({"schedule": {"turns": 1e12}}, "set limits.words"),
         ({"realizations": 1e15}, "set limits.total_words"),
         ({"topology": {"kind": "chain", "n": 10_000}, "pairs": "all"}, "set limits.pairs"),

@@ -8,6 +8,7 @@ import pandas as pd
 from quoterlib.claims import on_links, on_networks
 from quoterlib.claims.verdicts import VERDICTS, Evidence
 from quoterlib.experiments.tables import read_table
+from quoterlib.files import written_whole
 
 CLAIMS = [*on_links.CLAIMS, *on_networks.CLAIMS]
 
@@ -30,6 +31,17 @@ def claims_table(files: Iterable[str]) -> pd.DataFrame:
 def tally(table: pd.DataFrame) -> str:
     counts = table["verdict"].value_counts()
     return ", ".join(f"{verdict}: {counts[verdict]}" for verdict in VERDICTS if verdict in counts)
+
+
+def write_page(path: str, table: pd.DataFrame) -> None:
+    """The table as a page, which the report shows in place."""
+    style = "body{font:14px sans-serif}table{border-collapse:collapse}td,th{padding:4px 8px;text-align:left}"
+    rows = table[["verdict", "statement", "place", "test", "measured", "uncertainty"]].to_html(
+        index=False, na_rep="", float_format="{:g}".format
+    )
+    head = f'<!doctype html><meta charset="utf-8"><title>Claims</title><style>{style}</style>'
+    with written_whole(path) as file:
+        file.write(f"{head}<h2>The paper's claims</h2><p>{tally(table)}</p>{rows}".encode())
 
 
 def _evidence(folder: Path, given: set[Path]) -> Evidence:

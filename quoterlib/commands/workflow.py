@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from quoterlib.errors import InputError
-from quoterlib.experiments.launch import DEFAULT_CONFIG, PROJECT
+from quoterlib.experiments.launch import DEFAULT_CONFIG, PROJECT, SNAKEFILE
 
 if TYPE_CHECKING:
     from quoterlib.experiments.plan import Plan
@@ -86,7 +86,7 @@ def _run(options: argparse.Namespace) -> None:
     sys.stderr.flush()
     os.execv(
         sys.executable,
-        [*command, "--snakefile", str(PROJECT / "workflow" / "Snakefile"), *options.snakemake_arguments],
+        [*command, "--snakefile", SNAKEFILE, *options.snakemake_arguments],
     )
 
 

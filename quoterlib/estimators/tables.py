@@ -57,8 +57,10 @@ def flow_table(
     if not isinstance(shuffles, Integral) or shuffles < 0:
         raise ValueError(f"The number of shuffles must be a whole number from 0 up, not {shuffles!r}.")
     names, (targets, sources) = _index(list(streams)), all_pairs(len(streams))
+    # One pass over long texts reports nothing until it ends, so its bar must show from the start.
+    delay = 0 if sum(map(len, streams.values())) > 1_000_000 else 1
     with tqdm(
-        total=len(targets) * (1 + shuffles), desc="matching", unit="pair", delay=1, disable=not progress
+        total=len(targets) * (1 + shuffles), desc="matching", unit="pair", delay=delay, disable=not progress
     ) as bar:
         measures = PairMeasures(list(streams.values()), targets, sources, window, bar.update)
         measures.sums(detailed=True)

@@ -7,8 +7,8 @@ bound, from the sizes of the arrays that a job holds at once.
 import math
 from dataclasses import dataclass
 
-from quoterlib.experiments.checking import Size
 from quoterlib.experiments.config.studies import Dataset, Study
+from quoterlib.experiments.sizes import Size
 
 START_SECONDS = 3.5  # Python, the imports and the kernels' cache
 START_MB = 450  # the same, and compiling if the cache is empty

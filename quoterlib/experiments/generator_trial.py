@@ -22,8 +22,8 @@ def try_generator(settings: str, seconds: float) -> None:
     child.join()
     if child.exitcode:
         raise InputError(
-            f"the generator needs more time or memory than the limit of {seconds:g} seconds allows. Ask for a "
-            "smaller network, or raise limits.generator_seconds in the config."
+            f"the generator needs more time or memory than the limit of {seconds:g} seconds allows. Ask for "
+            "a smaller network, or raise limits.generator_seconds in the config."
         )
 
 

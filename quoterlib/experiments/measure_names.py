@@ -7,6 +7,10 @@ MEASURES = PAIRWISE_MEASURES + WHOLE_NETWORK_MEASURES + NULL_MEASURES
 
 # Measures that can detect a link, each with the sign that makes a higher value mean "linked".
 SCORES = {"hx": -1, "hx_centred": -1, "net_flow": 1, "transfer": 1, "fitted_q": 1, "z": 1}
+TABLE_COLUMNS = (
+    "point", "realization", "pairs", "q", "target", "source", "target_words", "source_words",
+    "distance", "edge", "community", "window", "experiment",
+)  # fmt: skip
 RECOVERY_METRICS = ("auc", "average_precision", "correlation")
 
 

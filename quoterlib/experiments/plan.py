@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -64,7 +65,8 @@ class Plan:
         return [f"{self.studies[study].folder}/{file}" for study in figure.studies for file in figure.files()]
 
     def figure_settings(self, name: str) -> str:
-        return canonical(self.figures[name].plain())
+        """As JSON with no raw <, since Snakemake's report puts a job's parameters into its page as they are."""
+        return canonical(self.figures[name].plain()).replace("<", "\\u003c")
 
     def figure_caption(self, name: str) -> str:
         """As HTML on one line, so that the report shows the user's text and never reads it as markup."""
@@ -86,16 +88,17 @@ class Plan:
         """The files of those of the paper's experiments that stand as the claims were written for them."""
         return [
             f"{self.studies[name].folder}/{file}"
-            for name in self._unchanged()
+            for name in self._unchanged
             for file in self.studies[name].files
         ]
 
     def claims_cost(self) -> JobCost:
-        return _summed([self.studies[name].aggregate for name in self._unchanged() if name in self.studies])
+        return _summed([self.studies[name].aggregate for name in self._unchanged if name in self.studies])
 
     def notes(self) -> list[str]:
         return [f"{study.design.path}: {note}" for study in self.studies.values() for note in study.notes()]
 
+    @cached_property
     def _unchanged(self) -> list[str]:
         present = [name for name in PAPER_DIGESTS if name in self.designs]
         return [name for name in present if settings_digest(self.designs[name]) == PAPER_DIGESTS[name]]
@@ -141,7 +144,7 @@ class Plan:
         for name in named:
             if name not in shown and name.casefold() not in map(str.casefold, self.config.figures):
                 self.figures[name] = default_figure(self.designs[name])
-        needed = {*named, *shown, *(self._unchanged() if self.with_claims else ())}
+        needed = {*named, *shown, *(self._unchanged if self.with_claims else ())}
         return [name for name in self.designs if name in needed]
 
 

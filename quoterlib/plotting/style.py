@@ -72,5 +72,6 @@ def save(figure: Figure, path: str | Path) -> None:
         raise InputError(
             f"The figure cannot be drawn. Check the mathematics in its labels: {error}"
         ) from None
+    figure.set_layout_engine("none")  # the next format reuses this layout
     with written_whole(path) as file:
         file.write(image.getvalue())

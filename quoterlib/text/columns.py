@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from quoterlib.errors import InputError, list_names, suggest
 
-# In order of preference. Those after the bar are used, and mentioned, only if there is no other.
+# In order of preference. Those after the bar are a last resort, and their use is reported.
 _USUAL = {
     "author": "author speaker sender username screenname character user authorname speakername sendername "
     "userscreenname from person participant | authorid userid speakerid senderid source name nick who handle",
@@ -58,10 +58,11 @@ class ColumnChoice:
             if role == "time" and dates:
                 found["date"] = dates[0]
             others = [header[at] for at in candidates[1:] if at != found.get("date")]
-            if others:
+            is_a_guess = not getattr(self, role) and keys[0] not in _USUAL[role].partition("|")[0].split()
+            if others or is_a_guess:
+                rejected = f", not {list_names(others)}" if others else ""
                 warnings.warn(
-                    f"Taking '{header[found[role]]}' as the {role}, not {list_names(others)}. "
-                    f"--{role} changes that.",
+                    f"Taking '{header[found[role]]}' as the {role}{rejected}. --{role} changes that.",
                     stacklevel=1,
                 )
         return found

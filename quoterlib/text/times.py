@@ -101,7 +101,7 @@ class _Column:
         )
 
     def datetimes(self, date_order: str | None) -> Array:
-        unreadable = "is not a date or a number like the others. Write times as 2024-01-31T14:05:00, or all as numbers."
+        unreadable = "is not a date or a number like the others. Use 2024-01-31T14:05:00, or only numbers."
         is_number = self._values.str.fullmatch(_NUMBER).astype(bool)
         self._refuse(~is_number if is_number.iloc[0] else is_number, unreadable)
         values = self._with_year_first(date_order)

@@ -98,6 +98,7 @@ rule claims:
         plan.claim_inputs() if plan.with_claims else [],
     output:
         table=report(f"{plan.results}/claims.csv", caption="../report/claims.rst", category="Claims"),
+        page=report(f"{plan.results}/claims.html", caption="../report/claims.rst", category="Claims"),
     log:
         f"{plan.results}/logs/claims.log",
     conda:

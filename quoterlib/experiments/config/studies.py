@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from quoterlib.errors import suggest
 from quoterlib.experiments.config.distributions import AnyLength, AnyVocabulary, PoissonLength, ZipfVocabulary
-from quoterlib.experiments.measure_names import MEASURES, NULL_MEASURES, SCORES, column_name
+from quoterlib.experiments.measure_names import MEASURES, NULL_MEASURES, SCORES, TABLE_COLUMNS, column_name
 from quoterlib.model.quoting import AnyQuoting
 from quoterlib.model.topologies import AnyTopology
 from quoterlib.settings import Count, Label, OneOrMore, Positive, Settings, Unlimited, by_shape
@@ -18,6 +18,8 @@ Grouping = Literal["distance", "edge", "community", "target", "source"]
 def _known_measure(name: str) -> str:
     if name not in MEASURES and not re.fullmatch(r"[A-Za-z_][\w.]*:[A-Za-z_]\w*", name, re.ASCII):
         raise ValueError(f"'{name}' is neither a measure nor a module:function. {suggest(name, MEASURES)}")
+    if ":" in name and column_name(name) in (*MEASURES, *TABLE_COLUMNS):
+        raise ValueError(f"the tables already have a column '{column_name(name)}'. Rename the function")
     return name
 
 
@@ -200,6 +202,8 @@ class Dataset(Study):
     """What to do with a message that has no author."""
     date_order: Literal["day-first", "month-first"] | None = None
     """How to read dates such as 01/02/2024."""
+    max_authors: Positive = 2000
+    """Refuse a file with more authors."""
     encoding: str | None = None
     """The file's encoding, if it is not detected."""
     sheet: Label | None = None
