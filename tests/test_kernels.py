@@ -11,6 +11,7 @@ from quoterlib.estimators.matcher import Matcher
 from quoterlib.estimators.pairs import all_pairs
 from quoterlib.estimators.refine_all import refine_all
 from quoterlib.estimators.refine_pair import refine_pair
+from quoterlib.estimators.window import WindowScanner
 
 CASES = {
     "equal times are not past": (([1, 2], [5, 5]), ([1, 2], [5, 5]), [1, 1]),
@@ -136,3 +137,14 @@ def test_an_alphabet_past_16_bits():
     assert found.corpus.words.dtype == np.uint32
     assert (found.sums(*all_pairs(12)).total == expected.sums(*all_pairs(12)).total).all()
     assert (found.lengths(0, 1) + 1).tolist() == brute_force(narrow[0], narrow[1])
+
+
+def test_long_matches_amid_ordinary_text():
+    """The walkers that take turns hand over to a single one."""
+    source, target = np.random.default_rng(0).integers(5, size=(2, 4000))
+    target[2000:3000] = source[500:1500]
+    corpus = Corpus.of([ql.Stream(target), ql.Stream(source)])
+    walked, scanned = np.empty((2, 4000), dtype=np.int32)
+    Automaton(corpus.text(1)).walk(corpus.text(0), walked)
+    WindowScanner(corpus.text(1), corpus.alphabet, 4000).walk(corpus.text(0), scanned)
+    assert (walked == scanned).all() and walked[2000] >= 1000

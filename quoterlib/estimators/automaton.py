@@ -20,6 +20,7 @@ STATE, WORD, NEXT, PREVIOUS_SLOT = range(4)
 AT, SLOT, AHEAD, START, END, STOP = range(6)
 NONE = -1
 WALKERS = 16
+LONG_MATCH = 100  # past this, text is repetitive enough that one walker reads memory in order
 
 
 class Automaton:
@@ -42,7 +43,8 @@ class Automaton:
     def walk(self, target: Text, lengths: Array) -> int:
         """Write each position's longest match into `lengths`, and return their sum."""
         walkers = np.empty((WALKERS, 6), dtype=np.int64)
-        return _walk(target.words, target.clock, self._states, self._table, lengths, walkers)
+        total = _walk_in_turns(*target, self._states, self._table, lengths, walkers)
+        return total if total != NONE else _walk(*target, self._states, self._table, lengths)
 
 
 @inner
@@ -142,8 +144,29 @@ def _build(words: Array, clock: Array, states: Array, longest: Array, table: Arr
 
 
 @kernel
-def _walk(words: Array, clock: Array, states: Array, table: Array, lengths: Array, walkers: Array) -> int:
-    """Invariant: a walker's state holds words[start:end], which occurs wholly in the past of word `start`.
+def _walk(words: Array, clock: Array, states: Array, table: Array, lengths: Array) -> int:
+    """Invariant: `state` holds words[start:end], which occurs wholly in the past of word `start`."""
+    state, end, total = 0, 0, 0
+    for start in range(len(words)):
+        while end < len(words):
+            ahead = _follow(states, table, state, int64(words[end]))
+            if ahead == NONE or states[ahead, COMPLETED] >= clock[start]:
+                break
+            state, end = ahead, end + 1
+        lengths[start] = end - start
+        total += end - start
+        if end == start:
+            end += 1
+        elif end - start - 1 == states[state, LINK_LONGEST]:
+            state = states[state, LINK]
+    return total
+
+
+@kernel
+def _walk_in_turns(
+    words: Array, clock: Array, states: Array, table: Array, lengths: Array, walkers: Array
+) -> int:
+    """The same walk, faster on ordinary text. Gives up with NONE at a long match.
 
     Each step waits on memory, so several walkers take turns, each on its own stretch of the target,
     and each asks ahead for what it will read at its next turn. Whether a match grows is a coin toss,
@@ -155,6 +178,8 @@ def _walk(words: Array, clock: Array, states: Array, table: Array, lengths: Arra
         walkers[walker, AT], walkers[walker, SLOT] = 0, _hash(0, int64(words[start])) & mask
         walkers[walker, START], walkers[walker, END], walkers[walker, STOP] = start, start, stop
     while active:
+        if walkers[active - 1, END] - walkers[active - 1, START] > LONG_MATCH:
+            return NONE
         for walker in range(active):
             state, word = np.uint32(walkers[walker, AT]), np.int32(words[np.uint32(walkers[walker, END])])
             slot = np.uint32(walkers[walker, SLOT])

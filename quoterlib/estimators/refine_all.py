@@ -83,8 +83,11 @@ def _tally(
     sums: Array,
     own: Array,
     completed: Array,
-) -> None:
-    """Count the group's n-gram for every position and every source that completed it earlier."""
+) -> bool:
+    """Count the group's n-gram for every position and every source that completed it earlier.
+
+    Returns False if no position can have counted it, in which case none counts a longer one.
+    """
     width, long_runs = len(completed), len(group) > 8 * len(rows)
     latest, index = 0, 0
     if long_runs:
@@ -96,12 +99,12 @@ def _tally(
         for index in range(len(group) - 1, -1, -1):
             completed[columns[group[index] >> 32]] = clock[(group[index] & POSITION) + depth - 1]
 
-    first, index = group[0], 0
+    first, index, last_start = group[0], 0, NEVER if long_runs else 0
     while index < len(group):
         member = group[index]
         first = member if member >> 32 != first >> 32 else first
         now, repeated, row = clock[member & POSITION], int(member >= first + depth), int(rows[member >> 32])
-        alike = 1
+        alike, last_start = 1, max(last_start, now, repeated * NEVER)
         if long_runs and repeated and now > latest:
             # Every source and the text itself have the n-gram, so the rest of the run counts alike.
             alike = _run_end(group, index) - index
@@ -110,8 +113,10 @@ def _tally(
         for column in range(0, width, LANES):
             add_where_below(sums, at + column, completed, column, now, alike)
         index += alike
+    earliest = NEVER - 1
     for column in range(width):
-        completed[column] = NEVER
+        earliest, completed[column] = min(earliest, completed[column]), NEVER
+    return earliest < last_start
 
 
 @inner
@@ -174,7 +179,7 @@ def _refine(
         depth, low = int64(stack[pending, 0]), int64(stack[pending, 1])
         group, below = members[depth & 1, low : stack[pending, 2]], members[~depth & 1]
         work += len(group)
-        if work > min(most_steps, 4 * total + steps_per_word * (total // 16 + total - unfinished)):
+        if work > min(most_steps, 4 * total + steps_per_word * (total // 64 + total - unfinished)):
             return False
         unfinished -= len(group)
         if depth and first_word_only:
@@ -202,6 +207,7 @@ def _refine(
             seen[distinct] = word
             distinct += counts[word] == 0
             counts[word] += 1
+        siblings, before = pending, unfinished
         for word in seen[:distinct]:
             size = int64(counts[word])
             stack[pending, 0], stack[pending, 1], stack[pending, 2] = depth + 1, low, low + size
@@ -214,6 +220,6 @@ def _refine(
             below[at], counts[word] = group[index], at + 1
         for word in seen[:distinct]:
             counts[word] = 0
-        if depth:
-            _tally(group, depth, clock, rows, columns, sums, own, completed)
+        if depth and not _tally(group, depth, clock, rows, columns, sums, own, completed):
+            pending, unfinished = siblings, before
     return work <= most_steps

@@ -65,7 +65,7 @@ class Plan:
         return [f"{self.studies[study].folder}/{file}" for study in figure.studies for file in figure.files()]
 
     def figure_settings(self, name: str) -> str:
-        """As JSON with no raw <, since Snakemake's report puts a job's parameters into its page as they are."""
+        """As JSON with no raw <, since Snakemake's report puts parameters into its page as they are."""
         return canonical(self.figures[name].plain()).replace("<", "\\u003c")
 
     def figure_caption(self, name: str) -> str:
