@@ -76,6 +76,10 @@ def test_dialects(text, expected):
     assert edges_of(read(text)) == expected
 
 
+def test_names_that_look_alike_are_reported():
+    assert "look alike (BOB and Bob)" in read("Ann Bob\nBOB Ann").notes[-1]
+
+
 def test_oddities_are_reported_with_what_was_done():
     network = read("a b 1\na b 2\nb b 1\nc c 1", directed=True)
     assert edges_of(network) == {("a", "b", 3)}

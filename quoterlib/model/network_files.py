@@ -3,10 +3,12 @@
 import math
 import re
 import unicodedata
+from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
 
-from quoterlib.errors import InputError
+from quoterlib.errors import InputError, list_names
 from quoterlib.files import decode, read_bytes
 from quoterlib.model.edge_lists import parse_edge_list
 from quoterlib.model.network import Edge, Network, natural_order
@@ -14,6 +16,16 @@ from quoterlib.model.network import Edge, Network, natural_order
 
 def read_network(path: Path, directed: bool | None = None, header: bool | None = None) -> Network:
     """Nodes are sorted by name, so the order of a file's lines changes no result."""
+    network = _parse(path, directed, header)
+    spellings = defaultdict(list)
+    for name in network.names:
+        spellings[unicodedata.normalize("NFKC", name).casefold().rstrip(".")].append(name)
+    alike = [" and ".join(names) for names in spellings.values() if len(names) > 1]
+    notes = [f"Names that look alike ({list_names(alike, 5)}): kept as different nodes."] if alike else []
+    return replace(network, notes=network.notes + notes)
+
+
+def _parse(path: Path, directed: bool | None, header: bool | None) -> Network:
     import networkx as nx
 
     text = unicodedata.normalize("NFC", decode(read_bytes(path, math.inf), path))

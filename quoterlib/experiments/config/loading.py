@@ -52,8 +52,9 @@ def config_text(path: Path) -> str:
 
 
 def read_config(path: Path) -> dict[str, Any]:
+    text = config_text(path)
     try:
-        content = yaml.load(config_text(path), _Loader)
+        content = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         hint = " Indent with spaces, not tabs." if "'\\t'" in str(error.problem) else ""
