@@ -26,8 +26,9 @@ $(READY): requirements.lock pyproject.toml
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
 	touch $@
 
+# Three workers, since the cluster test mostly waits.
 test: $(READY)
-	$(BIN)/python -m pytest -n 2 --dist worksteal -ra -m "not slow" $(ARGS)
+	$(BIN)/python -m pytest -n 3 --dist worksteal -ra -m "not slow" $(ARGS)
 
 # Killed jobs and installed wheels.
 test-slow: $(READY)

@@ -26,6 +26,6 @@ def convergence_table(streams: Mapping[str, Stream], window: int | None) -> pd.D
                 if words == len(text)
                 else np.searchsorted(other.times, text.times[words - 1], "right")
             )
-            if end >= MIN_SOURCE_WORDS:
+            if end >= max(min(FEWEST_WORDS, len(other)), MIN_SOURCE_WORDS):
                 rows.append((target, source, words, cross_entropy(text[:words], other[:end], window=window)))
     return pd.DataFrame(rows, columns=["target", "source", "target_words", "hx"])

@@ -14,9 +14,10 @@ MOST_NAMES = 60
 def strongest_flows(pairs: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     """The pairs to draw, each with a `strength` above 0, and a sentence on how they were chosen."""
     if "p_adjusted" in pairs:
-        chosen = pairs[pairs["p_adjusted"] <= SIGNIFICANT]
-        note = f"arrows: adjusted $p \\leq {SIGNIFICANT}$, wider for a higher $z$"
-        return chosen.assign(strength=chosen["z"].clip(lower=1).fillna(1)), note
+        chosen = pairs[pairs["p"] <= SIGNIFICANT]
+        note = f"solid: adjusted $p \\leq {SIGNIFICANT}$; pale: only unadjusted; width: $z$"
+        strength = chosen["z"].clip(lower=1).fillna(1)
+        return chosen.assign(strength=strength, tentative=chosen["p_adjusted"] > SIGNIFICANT), note
     # Raw h× mostly reflects how varied the target is, and how much the source wrote.
     means = [pairs.groupby(end)["hx"].transform("mean") for end in ("target", "source")]
     scored = pairs.assign(strength=means[0] + means[1] - pairs["hx"].mean() - pairs["hx"])
@@ -27,7 +28,7 @@ def strongest_flows(pairs: pd.DataFrame) -> tuple[pd.DataFrame, str]:
 
 
 def draw_flows(axes: Axes, pairs: pd.DataFrame) -> None:
-    """`pairs` has the columns target, source and hx, and may have z and p_adjusted."""
+    """`pairs` has the columns target, source and hx, and may have z, p and p_adjusted."""
     names = list(dict.fromkeys([*pairs["target"], *pairs["source"]]))
     angles = np.pi / 2 - 2 * np.pi * np.arange(len(names)) / len(names)
     places = {name: (np.cos(angle), np.sin(angle)) for name, angle in zip(names, angles, strict=True)}
@@ -36,10 +37,18 @@ def draw_flows(axes: Axes, pairs: pd.DataFrame) -> None:
         width = 0.4 + 2 * flow.strength / chosen["strength"].max()
         axes.add_patch(
             FancyArrowPatch(
-                places[flow.source], places[flow.target], arrowstyle="-|>", connectionstyle="arc3,rad=0.15",
-                mutation_scale=7, linewidth=width, color=BLUE, alpha=0.8, shrinkA=4, shrinkB=4,
+                places[flow.source],
+                places[flow.target],
+                arrowstyle="-|>",
+                connectionstyle="arc3,rad=0.15",
+                mutation_scale=7,
+                linewidth=width,
+                color=BLUE,
+                alpha=0.35 if getattr(flow, "tentative", False) else 0.9,
+                shrinkA=4,
+                shrinkB=4,
             )
-        )  # fmt: skip
+        )
     axes.scatter(np.cos(angles), np.sin(angles), s=min(25, 1500 / len(names)), color=GREY, zorder=3)
     for name, (x, y) in places.items() if len(names) <= MOST_NAMES else ():
         angle = np.degrees(np.arctan2(y, x)) + (180 if x < 0 else 0) if len(names) > 10 else 0
