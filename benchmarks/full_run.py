@@ -59,7 +59,7 @@ def main(cores: str = "all") -> None:
             f"{key} | jobs | CPU (s) | largest peak (MB) | largest share of mem_mb",
             [
                 [
-                    name,
+                    name or "figures and claims",
                     len(rows),
                     round(rows["cpu"].sum()),
                     round(rows["peak"].max()),
