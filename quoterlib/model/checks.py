@@ -8,6 +8,8 @@ import numpy as np
 
 from quoterlib.arrays import Floats
 
+LONGEST_POST = 10_000_000
+LARGEST_TABLE = 100_000_000  # words in a finite vocabulary
 SUM_TOLERANCE = 1e-9  # rounding allowed in probabilities that should sum to at most 1
 
 

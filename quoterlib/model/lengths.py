@@ -9,9 +9,7 @@ import numpy as np
 
 from quoterlib.arrays import Array, Floats
 from quoterlib.model.alias import AliasSampler
-from quoterlib.model.checks import non_negative, normalised, whole_number
-
-LONGEST_POST = 10_000_000
+from quoterlib.model.checks import LONGEST_POST, non_negative, normalised, whole_number
 
 
 class Length(ABC):

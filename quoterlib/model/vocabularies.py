@@ -10,10 +10,9 @@ import numpy as np
 
 from quoterlib.arrays import Array, Floats
 from quoterlib.model.alias import AliasSampler
-from quoterlib.model.checks import non_negative, normalised, whole_number
+from quoterlib.model.checks import LARGEST_TABLE, non_negative, normalised, whole_number
 from quoterlib.streams import Stream
 
-LARGEST_TABLE = 100_000_000
 EXACT_RANKS = 2**53  # numpy draws Zipf ranks through doubles, which skip integers above this
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 import quoterlib as ql
+from quoterlib.model.checks import LARGEST_TABLE, LONGEST_POST
 from quoterlib.seeds import generator
 from quoterlib.settings import Amount, Count, Label, Positive, Settings, Unlimited, by_shape, one_of
 
@@ -20,9 +21,9 @@ def _some_weight(weights: dict[object, float]) -> dict[object, float]:
     return weights
 
 
-PostWords = Annotated[Count, Field(le=10_000_000)]
-MeanWords = Annotated[Amount, Field(le=10_000_000)]
-VocabularySize = Annotated[Positive, Field(le=100_000_000)]
+PostWords = Annotated[Count, Field(le=LONGEST_POST)]
+MeanWords = Annotated[Amount, Field(le=LONGEST_POST)]
+VocabularySize = Annotated[Positive, Field(le=LARGEST_TABLE)]
 
 
 class Spread(Settings):
