@@ -1,6 +1,7 @@
 """Names for the array types in signatures, and the one size limit that follows from them."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +10,9 @@ Array = NDArray[Any]
 Floats = NDArray[np.float64]
 
 # In kernels, casts between widths steer the machine code, and every width is an integer to mypy.
-int64: Any = np.int64
+Cast = Callable[[Any], int]
+int64 = cast(Cast, np.int64)
+unsigned = cast(Cast, np.uint64)  # as an index, it spares numba's test for a negative one
 
 # Kernels keep positions and times in 32 bits; the margin is for separators and padding.
 MAX_WORDS = 2_000_000_000

@@ -1,5 +1,6 @@
 """Machine operations that numba does not offer, in portable LLVM. For use inside kernels."""
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -24,9 +25,9 @@ def _vector_at(*where: Any) -> Any:
     return builder.bitcast(_address(*where), vector.as_pointer())
 
 
-def _splat(builder: Any, value: Any) -> Any:
-    single = builder.insert_element(ir.Constant(_VECTOR, None), value, _INT(0))
-    return builder.shuffle_vector(single, single, ir.Constant(_VECTOR, None))
+def _splat(builder: Any, value: Any, vector: Any = _VECTOR) -> Any:
+    single = builder.insert_element(ir.Constant(vector, None), value, _INT(0))
+    return builder.shuffle_vector(single, single, ir.Constant(ir.VectorType(_INT, vector.count), None))
 
 
 def _prefetch(_typing: Any, array: Any, _index: Any) -> Any:
@@ -41,16 +42,25 @@ def _prefetch(_typing: Any, array: Any, _index: Any) -> Any:
     return types.void(array, types.intp), generate
 
 
-def _equal_run(_typing: Any, first: Any, _at_first: Any, second: Any, _at_second: Any) -> Any:
-    """equal_run(a, i, b, j): how many leading values a[i : i + LANES] and b[j : j + LANES] share."""
+def _matching_run(_typing: Any, cells: Any, _first: Any, _second: Any, _mask: Any, _limit: Any) -> Any:
+    """matching_run(a, i, j, mask, limit): the steps, up to LANES, for which a[i] and a[j] match.
+
+    They match if they agree in the bits of the mask, and a[j] is below the limit.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        left = builder.load(_vector_at(context, builder, signature.args[0], *values[:2]), align=1)
-        right = builder.load(_vector_at(context, builder, signature.args[2], *values[2:]), align=1)
-        differs = builder.bitcast(builder.icmp_unsigned("!=", left, right), ir.IntType(LANES))
-        return builder.zext(builder.cttz(differs, cgutils.false_bit), cgutils.intp_t)
+        first, second = (
+            builder.load(_vector_at(context, builder, cells, values[0], at), align=1) for at in values[1:3]
+        )
+        mask, limit = (_splat(builder, value, first.type) for value in values[3:])
+        differs = builder.icmp_unsigned(
+            "!=", builder.and_(builder.xor(first, second), mask), first.type(None)
+        )
+        stops = builder.or_(differs, builder.icmp_signed(">=", second, limit))
+        run = builder.cttz(builder.bitcast(stops, ir.IntType(LANES)), cgutils.false_bit)
+        return builder.zext(run, cgutils.intp_t)
 
-    return types.intp(first, types.intp, second, types.intp), generate
+    return types.intp(cells, types.intp, types.intp, cells.dtype, cells.dtype), generate
 
 
 def _add_where_below(
@@ -83,7 +93,37 @@ def _copy_up_to(_typing: Any, array: Any, _into: Any, _start: Any, _count: Any) 
     return types.void(array, types.intp, types.intp, types.int32), generate
 
 
+def _bits_below(_typing: Any, array: Any, _start: Any, _limit: Any) -> Any:
+    """bits_below(a, start, limit): bit k says whether a[start + k] < limit, for 32 bytes of signed values."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        element = context.get_data_type(array.dtype)
+        vector = ir.VectorType(element, 256 // element.width)
+        address = _address(context, builder, signature.args[0], *values[:2])
+        loaded = builder.load(builder.bitcast(address, vector.as_pointer()), align=1)
+        below = builder.icmp_signed("<", loaded, _splat(builder, values[2], vector))
+        return builder.zext(builder.bitcast(below, ir.IntType(vector.count)), _INT)
+
+    return types.uint32(array, types.intp, array.dtype), generate
+
+
+def _bit_counter(count: Callable[[Any, Any], Any]) -> Any:
+    """An operation on the bits of an integer, at that integer's own width."""
+
+    def counter(_typing: Any, bits: Any) -> Any:
+        def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+            return builder.zext(count(builder, *values), cgutils.intp_t)
+
+        return types.intp(types.unliteral(bits)), generate
+
+    return intrinsic(counter)
+
+
+leading_zeros = _bit_counter(lambda builder, bits: builder.ctlz(bits, cgutils.false_bit))
+trailing_zeros = _bit_counter(lambda builder, bits: builder.cttz(bits, cgutils.false_bit))
+count_ones = _bit_counter(lambda builder, bits: builder.ctpop(bits))
+bits_below = intrinsic(_bits_below)
 copy_up_to = intrinsic(_copy_up_to)
 prefetch = intrinsic(_prefetch)
-equal_run = intrinsic(_equal_run)
+matching_run = intrinsic(_matching_run)
 add_where_below = intrinsic(_add_where_below)

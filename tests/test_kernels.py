@@ -9,8 +9,9 @@ from quoterlib.estimators.automaton import Automaton
 from quoterlib.estimators.corpus import Corpus
 from quoterlib.estimators.matcher import Matcher
 from quoterlib.estimators.pairs import all_pairs
+from quoterlib.estimators.prefix_code import KEY_BITS, PrefixCode
 from quoterlib.estimators.refine_all import refine_all
-from quoterlib.estimators.refine_pair import refine_pair
+from quoterlib.estimators.suffix_index import SuffixIndex
 from quoterlib.estimators.window import WindowScanner
 
 CASES = {
@@ -27,6 +28,10 @@ CASES = {
 }
 
 
+def searched(corpus, target, source, lengths):
+    return SuffixIndex(source, PrefixCode.of(corpus)).search(target, lengths)
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_worked_cases(case):
     target, source, expected = ql.Stream(*CASES[case][0]), ql.Stream(*CASES[case][1]), CASES[case][2]
@@ -40,7 +45,7 @@ def test_a_self_match_never_overlaps_its_own_position():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_one_pair_by_every_method(seed):
-    rng, refined = np.random.default_rng(seed), 0
+    rng, finished = np.random.default_rng(seed), 0
     for _ in range(60):
         target, source = awkward_streams(rng, 2)
         corpus = Corpus.of([target, source])
@@ -53,14 +58,15 @@ def test_one_pair_by_every_method(seed):
             assert Automaton(texts[1]).walk(texts[0], lengths) == sum(expected) - len(target)
             assert (lengths + 1).tolist() == expected
             lengths[:] = -9
-            if refine_pair(*texts, corpus.alphabet, lengths):
-                refined += 1
+            if len(other) and (total := searched(corpus, *texts, lengths)) is not None:
+                finished += 1
+                assert total == sum(expected) - len(target)
                 assert (lengths + 1).tolist() == expected
             window = int(rng.integers(2, 30))
             assert ql.match_lengths(target, other, window=window).tolist() == brute_force(
                 target, other, window
             )
-    assert refined > 60
+    assert finished > 60
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -99,23 +105,19 @@ def test_the_methods_agree_on_longer_simulated_texts(size):
     for source in nodes:
         automaton = Automaton(corpus.text(source))
         for target in np.delete(nodes, source):
-            walked, split = np.empty((2, len(streams[target])), dtype=np.int32)
+            walked, found = np.empty((2, len(streams[target])), dtype=np.int32)
             assert (
                 automaton.walk(corpus.text(target), walked) == beyond[target, source] + within[target, source]
             )
-            assert (
-                not refine_pair(corpus.text(target), corpus.text(source), corpus.alphabet, split)
-                or (walked == split).all()
-            )
+            assert searched(corpus, corpus.text(target), corpus.text(source), found) == walked.sum()
+            assert (walked == found).all()
 
 
 def test_repetitive_text_makes_refinement_give_up_and_the_result_stays_exact():
     words = np.random.default_rng(0).integers(1000, size=20_000)
     streams = [ql.Stream(words, np.full(len(words), time)) for time in range(12)]
     corpus, nodes = Corpus.of(streams), np.arange(12)
-    assert not refine_pair(
-        corpus.text(1), corpus.text(0), corpus.alphabet, np.empty(len(words), dtype=np.int32)
-    )
+    assert searched(corpus, corpus.text(1), corpus.text(0), np.empty(len(words), dtype=np.int32)) is None
     assert refine_all(corpus, nodes, nodes, 100) is None
     targets, sources = all_pairs(12)
     expected = np.where(sources < targets, len(words) * (len(words) + 1) // 2, 0)
@@ -140,7 +142,6 @@ def test_an_alphabet_past_16_bits():
 
 
 def test_long_matches_amid_ordinary_text():
-    """The walkers that take turns hand over to a single one."""
     source, target = np.random.default_rng(0).integers(5, size=(2, 4000))
     target[2000:3000] = source[500:1500]
     corpus = Corpus.of([ql.Stream(target), ql.Stream(source)])
@@ -148,3 +149,50 @@ def test_long_matches_amid_ordinary_text():
     Automaton(corpus.text(1)).walk(corpus.text(0), walked)
     WindowScanner(corpus.text(1), corpus.alphabet, 4000).walk(corpus.text(0), scanned)
     assert (walked == scanned).all() and walked[2000] >= 1000
+    assert (Matcher([ql.Stream(target), ql.Stream(source)]).lengths(0, 1) == walked).all()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_index_on_texts_of_many_eras(seed):
+    """Bursts, pauses, ties and copied passages, with sizes on both sides of a power of two."""
+    rng, finished = np.random.default_rng(seed), 0
+    for size in (254, 255, 256, 510, 511, 4095, 4096, 9000):
+        for vocabulary in (2, 50, 100_000):
+            texts = [rng.zipf(1.3, count) % vocabulary for count in (int(rng.integers(30, 3 * size)), size)]
+            for length in rng.integers(1, 30, size=size // 100):
+                into, start = (rng.integers(len(text) - length) for text in texts)
+                texts[0][into : into + length] = texts[1][start : start + length]
+            pauses = [rng.zipf(2, len(text)) * (rng.random(len(text)) < rng.random()) for text in texts]
+            corpus = Corpus.of(
+                [ql.Stream(text, np.cumsum(each)) for text, each in zip(texts, pauses, strict=True)]
+            )
+            for target, source in ((corpus.text(0), corpus.text(1)), (corpus.text(1).by_position(),) * 2):
+                walked, found = np.full((2, len(target.words)), -9, dtype=np.int32)
+                Automaton(source).walk(target, walked)
+                if (total := searched(corpus, target, source, found)) is not None:
+                    finished += 1
+                    assert (found == walked).all() and total == walked.sum()
+    assert finished > 36
+
+
+@pytest.mark.parametrize(
+    "counts", [[5], [1, 1], [0, 0, 9], [3] * 1000, 2 ** np.arange(17), [60_000] + [1, 0] * 100_000], ids=len
+)
+def test_no_word_has_a_code_that_starts_another(counts):
+    code = PrefixCode.of(Corpus.of([ql.Stream(np.repeat(np.arange(len(counts)), counts))]))
+    order = np.argsort(code.bits)
+    firsts, widths = code.bits[order], code.widths[order].astype(int)
+    room = 1 << (KEY_BITS - widths)
+    assert firsts[0] >= 0 and widths.min() >= 1 and not (firsts % room).any()
+    assert (firsts[:-1] + room[:-1] <= firsts[1:]).all()
+
+
+@pytest.mark.parametrize("latest", [2**24 - 2, 2**24 - 1, 2**24, 2**31 - 2])
+def test_all_pairs_when_a_word_and_its_time_outgrow_32_bits(latest):
+    words = np.random.default_rng(0).integers(3, size=(12, 200)) * 50
+    times, nodes = np.arange(200) // 3 - 66, np.arange(12)
+    early, late = (
+        refine_all(Corpus.of([ql.Stream(text, times + end) for text in words]), nodes, nodes, 10**6)
+        for end in (66, latest)
+    )
+    assert all((one == other).all() for one, other in zip(early, late, strict=True))

@@ -8,19 +8,15 @@ word, is a match at the next: the walk never restarts.
 
 import numpy as np
 
-from quoterlib.arrays import Array, int64
+from quoterlib.arrays import Array, int64, unsigned
 from quoterlib.compiled import inner, kernel
-from quoterlib.estimators.corpus import Text
-from quoterlib.intrinsics import prefetch
+from quoterlib.estimators.corpus import NEVER, Text
 
 # A state is one row of 32 bytes. LINK_LONGEST repeats the link's LONGEST to spare the walk a cache miss.
 # Its first two transitions are in the row, and the rest in a hash table, chained so they can be copied.
 LINK, LINK_LONGEST, COMPLETED, LAST_SLOT, WORD_A, NEXT_A, WORD_B, NEXT_B = range(8)
 STATE, WORD, NEXT, PREVIOUS_SLOT = range(4)
-AT, SLOT, AHEAD, START, END, STOP = range(6)
 NONE = -1
-WALKERS = 16
-LONG_MATCH = 100  # past this, text is repetitive enough that one walker reads memory in order
 
 
 class Automaton:
@@ -28,6 +24,7 @@ class Automaton:
 
     def __init__(self, source: Text) -> None:
         size = len(source.words)
+        self._opened = int(source.clock[0]) if size else NEVER
         space = np.empty((2 * size + 2) * 8, dtype=np.int32)
         aligned = -space.ctypes.data % 32 // 4  # so that no row straddles two cache lines
         self._states = space[aligned : aligned + len(space) - 8].reshape(-1, 8)
@@ -42,9 +39,7 @@ class Automaton:
 
     def walk(self, target: Text, lengths: Array) -> int:
         """Write each position's longest match into `lengths`, and return their sum."""
-        walkers = np.empty((WALKERS, 6), dtype=np.int64)
-        total = _walk_in_turns(*target, self._states, self._table, lengths, walkers)
-        return total if total != NONE else _walk(*target, self._states, self._table, lengths)
+        return _walk(*target, self._opened, self._states, self._table, lengths)
 
 
 @inner
@@ -65,11 +60,12 @@ def _slot(table: Array, state: int, word: int) -> int:
 @inner
 def _follow(states: Array, table: Array, state: int, word: int) -> int:
     found: int = NONE
-    if states[state, WORD_A] == word:
-        found = states[state, NEXT_A]
-    elif states[state, WORD_B] == word:
-        found = states[state, NEXT_B]
-    elif states[state, LAST_SLOT] != NONE:
+    row = states[unsigned(state)]
+    if row[WORD_A] == word:
+        found = row[NEXT_A]
+    elif row[WORD_B] == word:
+        found = row[NEXT_B]
+    elif row[LAST_SLOT] != NONE:
         found = table[_slot(table, state, word), NEXT]
     return found
 
@@ -144,77 +140,23 @@ def _build(words: Array, clock: Array, states: Array, longest: Array, table: Arr
 
 
 @kernel
-def _walk(words: Array, clock: Array, states: Array, table: Array, lengths: Array) -> int:
+def _walk(words: Array, clock: Array, opened: int, states: Array, table: Array, lengths: Array) -> int:
     """Invariant: `state` holds words[start:end], which occurs wholly in the past of word `start`."""
-    state, end, total = 0, 0, 0
-    for start in range(len(words)):
-        while end < len(words):
-            ahead = _follow(states, table, state, int64(words[end]))
-            if ahead == NONE or states[ahead, COMPLETED] >= clock[start]:
-                break
+    start = 0
+    while start < len(words) and clock[unsigned(start)] <= opened:  # the past is still empty
+        lengths[unsigned(start)], start = 0, start + 1
+    state, end, total = 0, start, 0
+    while end < len(words):
+        ahead = _follow(states, table, state, int64(words[unsigned(end)]))
+        if ahead != NONE and states[unsigned(ahead), COMPLETED] < clock[unsigned(start)]:
             state, end = ahead, end + 1
-        lengths[start] = end - start
-        total += end - start
-        if end == start:
-            end += 1
-        elif end - start - 1 == states[state, LINK_LONGEST]:
-            state = states[state, LINK]
-    return total
-
-
-@kernel
-def _walk_in_turns(
-    words: Array, clock: Array, states: Array, table: Array, lengths: Array, walkers: Array
-) -> int:
-    """The same walk, faster on ordinary text. Gives up with NONE at a long match.
-
-    Each step waits on memory, so several walkers take turns, each on its own stretch of the target,
-    and each asks ahead for what it will read at its next turn. Whether a match grows is a coin toss,
-    so the steps use arithmetic where a branch would often be guessed wrong.
-    """
-    active, mask = min(len(walkers), len(words)), len(table) - 1
-    for walker in range(active):
-        start, stop = len(words) * walker // active, len(words) * (walker + 1) // active
-        walkers[walker, AT], walkers[walker, SLOT] = 0, _hash(0, int64(words[start])) & mask
-        walkers[walker, START], walkers[walker, END], walkers[walker, STOP] = start, start, stop
-    while active:
-        if walkers[active - 1, END] - walkers[active - 1, START] > LONG_MATCH:
-            return NONE
-        for walker in range(active):
-            state, word = np.uint32(walkers[walker, AT]), np.int32(words[np.uint32(walkers[walker, END])])
-            slot = np.uint32(walkers[walker, SLOT])
-            in_slot = (table[slot, STATE] == state) & (table[slot, WORD] == word)
-            ahead = (
-                (states[state, WORD_A] == word) * states[state, NEXT_A]
-                | (states[state, WORD_B] == word) * states[state, NEXT_B]
-                | in_slot * table[slot, NEXT]
-            )
-            if (ahead == 0) & (states[state, LAST_SLOT] != NONE) & (table[slot, STATE] != NONE):
-                ahead = max(table[_slot(table, int64(state), int64(word)), NEXT], 0)
-            walkers[walker, AHEAD] = ahead  # no transition leads to state 0, so it stands for none
-            prefetch(states, ahead * 8)
-            prefetch(states, states[state, LINK] * 8)
-        for walker in range(active - 1, -1, -1):
-            at, ahead = np.uint32(walkers[walker, AT]), walkers[walker, AHEAD]
-            start, end = walkers[walker, START], walkers[walker, END]
-            in_past = states[np.uint32(ahead), COMPLETED] < clock[np.uint32(start)]
-            grows = (ahead != 0) & in_past & (end < len(words))
-            lengths[np.uint32(start)] = end - start
-            shortens = (end - start - 1 == states[at, LINK_LONGEST]) & (end > start)
-            shorter = int64(at) + shortens * (states[at, LINK] - int64(at))
-            moved = shorter + grows * (ahead - shorter)
-            start += 1 - grows
-            end = max(end + grows, start)
-            home = _hash(moved, int64(words[np.uint32(end)])) & mask
-            home *= states[np.uint32(moved), LAST_SLOT] != NONE  # spares a read where it cannot help
-            prefetch(table, home * 4)
-            walkers[walker, AT], walkers[walker, SLOT] = moved, home
-            walkers[walker, START], walkers[walker, END] = start, end
-            if start == walkers[walker, STOP]:
-                active -= 1
-                for field in range(walkers.shape[1]):
-                    walkers[walker, field] = walkers[active, field]
-    total = 0
-    for start in range(len(words)):
-        total += lengths[start]
-    return total
+            continue
+        lengths[unsigned(start)], total, start = end - start, total + end - start, start + 1
+        if start > end:
+            end = start
+        elif end - start == states[unsigned(state), LINK_LONGEST]:
+            state = states[unsigned(state), LINK]
+    # A match has reached the end of the target, so every later one does.
+    for position in range(start, end):
+        lengths[unsigned(position)] = end - position
+    return total + (end - start) * (end - start + 1) // 2

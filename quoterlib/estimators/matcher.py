@@ -1,9 +1,9 @@
 """Chooses among the exact match-length methods. The choice changes the time taken, never the result."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from numbers import Integral
 
 import numpy as np
@@ -11,16 +11,22 @@ import numpy as np
 from quoterlib.arrays import Array
 from quoterlib.estimators.automaton import Automaton
 from quoterlib.estimators.corpus import Corpus, Text
+from quoterlib.estimators.prefix_code import PrefixCode
 from quoterlib.estimators.refine_all import refine_all
-from quoterlib.estimators.refine_pair import refine_pair
+from quoterlib.estimators.suffix_index import SuffixIndex
 from quoterlib.estimators.window import WindowScanner
 from quoterlib.streams import Stream
 
 Progress = Callable[[int], object]  # called with the number of pairs just finished
 
-# Costs per word, in units of one step of the automaton's walk. Only their rough ratios matter.
-BUILD_COST, UNCACHED_BUILD_COST, CACHED_WORDS = 1.4, 4.0, 100_000
-SPLIT_COST, GROUP_COST, COLUMN_COST = 0.11, 0.9, 0.012
+# Costs in nanoseconds. Only their rough ratios matter.
+INDEX_COST, SEARCH_COST = 50, 35  # for each word of a source, and of a target
+CALL_COST = 20_000  # for each source and each pair
+WORD_COST, SPLIT_COST, COLUMN_COST = (
+    30,
+    13,
+    0.1,
+)  # all at once: for each word, each split, and each source in it
 SMALL_TABLE = 2**20  # cells of a targets × sources table that is cheap however few pairs it serves
 
 
@@ -50,22 +56,23 @@ class Matcher:
             text = past = text.by_position()
         return next(self.against(past, [text]))[1]
 
-    def against(self, source: Text, targets: Sequence[Text]) -> Iterator[tuple[int, Array]]:
+    def against(self, source: Text, targets: Iterable[Text]) -> Iterator[tuple[int, Array]]:
         """Each target's sum and lengths against one source."""
         size = len(source.words)
-        target_words = sum(len(target.words) for target in targets)
+        index: SuffixIndex | None = None
         walker: Automaton | WindowScanner | None = None
         if self.window is not None and self.window < size:
             walker = WindowScanner(source, self.corpus.alphabet, int(self.window))
-        elif self._walk_cost(size, target_words) < self._split_cost(size, target_words, len(targets)):
-            walker = Automaton(source)
+        elif size:
+            index = SuffixIndex(source, self._code)
         for target in targets:
-            lengths = np.zeros(len(target.words), dtype=np.int32)
+            lengths = np.empty(len(target.words), dtype=np.int32)
             if not size or not len(lengths):
-                yield 0, lengths
-            elif walker is None and refine_pair(target, source, self.corpus.alphabet, lengths):
-                yield int(lengths.sum(dtype=np.int64)), lengths
+                yield 0, np.zeros_like(lengths)
+            elif index and (total := index.search(target, lengths)) is not None:
+                yield total, lengths
             else:
+                index = None
                 walker = walker or Automaton(source)
                 yield walker.walk(target, lengths), lengths
 
@@ -86,9 +93,10 @@ class Matcher:
             return together
         total, beyond_own, matched = np.zeros((3, len(targets)), dtype=np.int64)
         own = {target: self.lengths(target, target) for target in set(targets.tolist())} if detailed else {}
+        text = cache(self.corpus.text)
         for source, pairs in pairs_by_text(sources):
-            results = self.against(self.corpus.text(source), [self.corpus.text(t) for t in targets[pairs]])
-            for pair, (length_sum, lengths) in zip(pairs, results, strict=True):
+            results = self.against(text(source), map(text, targets[pairs].tolist()))
+            for pair, (length_sum, lengths) in zip(pairs.tolist(), results, strict=True):
                 total[pair] = length_sum
                 if detailed:
                     beyond_own[pair] = np.maximum(lengths - own[targets[pair]], 0).sum(dtype=np.int64)
@@ -106,15 +114,13 @@ class Matcher:
         words = int(self.sizes[np.union1d(rows, columns)].sum())
         if not words or len(rows) * len(columns) > max(SMALL_TABLE, 8 * len(targets)):
             return None
-        walked = np.bincount(column_of, self.sizes[targets])
-        apart = sum(
-            min(self._walk_cost(size, target_words), self._split_cost(size, target_words, count))
-            for size, target_words, count in zip(
-                self.sizes[columns].tolist(), walked.tolist(), np.bincount(column_of).tolist(), strict=True
-            )
+        apart = (
+            INDEX_COST * int(self.sizes[columns].sum())
+            + SEARCH_COST * int(self.sizes[targets].sum())
+            + CALL_COST * (len(columns) + len(targets))
         )
-        step_cost = SPLIT_COST + COLUMN_COST * len(columns) / 4
-        if words * (GROUP_COST + COLUMN_COST * len(columns) + SPLIT_COST * self._depth(words)) > apart:
+        step_cost = SPLIT_COST + COLUMN_COST * len(columns)
+        if words * (WORD_COST + step_cost * self._depth(words)) > apart:
             return None
         budget = max(int(2 * apart / words / step_cost), 32)
         found = refine_all(self.corpus, rows, columns, budget)
@@ -131,13 +137,9 @@ class Matcher:
             return None
         return MatchSums(total, beyond_own, (first_words[1] + first_words[2])[row_of, column_of])
 
-    def _walk_cost(self, source_words: int, target_words: float) -> float:
-        return (
-            source_words * (BUILD_COST if source_words < CACHED_WORDS else UNCACHED_BUILD_COST) + target_words
-        )
-
-    def _split_cost(self, source_words: int, target_words: float, targets: int) -> float:
-        return SPLIT_COST * (1 + self._depth(source_words)) * (targets * source_words + target_words)
+    @cached_property
+    def _code(self) -> PrefixCode:
+        return PrefixCode.of(self.corpus)
 
     def _depth(self, words: int) -> float:
         """About how many splits it takes to tell this many positions apart."""

@@ -48,11 +48,11 @@ def unit_cost(size: Size, settings: Study) -> UnitCost:
     walks = size.pairs * size.words / size.nodes
     if set(measures) & {"net_flow", "hx_centred"} or any(":" in measure for measure in measures):
         walks = size.nodes * size.words
-    apart = 110e-9 * walks + 200e-9 * min(size.sources * size.longest_text, size.words)
+    apart = 45e-9 * walks + 60e-9 * min(size.sources * size.longest_text, size.words)
     if size.longest_text > 200_000:
-        apart *= 3  # no longer in the cache
+        apart *= 2  # no longer in the cache
     together = (
-        size.words * (200e-9 + 1.3e-9 * size.sources) if size.sources * size.nodes < 2**20 else math.inf
+        size.words * (150e-9 + 0.8e-9 * size.sources) if size.sources * size.nodes < 2**20 else math.inf
     )
     matching = apart if settings.window else min(apart, together)
     matching *= 2 if "transfer" in measures else 1

@@ -1,0 +1,211 @@
+"""Match lengths from the source's positions, sorted by the words that follow them.
+
+A position's key is its next words in a prefix code, as many as fit in an integer. The longest match of
+a target position is at one of the two keys nearest to its own, among those in its past. So it takes a
+look-up, two vector comparisons to skip the future, and a count of the shared bits, with no branch that
+is hard to guess. Where that leaves a doubt, a search of the neighbours settles it.
+
+Long repeats cost quadratic time, so the kernel gives up when it falls behind a linear budget.
+"""
+
+import numpy as np
+
+from quoterlib.arrays import Array, int64, unsigned
+from quoterlib.compiled import inner, kernel
+from quoterlib.estimators.corpus import Text
+from quoterlib.estimators.prefix_code import KEY_BITS, PrefixCode
+from quoterlib.intrinsics import bits_below, count_ones, leading_zeros, prefetch, trailing_zeros
+
+REACH = 32  # bytes that one comparison covers
+PADDING = REACH + 1
+FIRST_ERA, ERAS = -128, 255  # the source is cut into eras, so that a byte says about when an entry starts
+CHUNK = 256  # target positions that go through each stage together, while their memory is fetched
+STEPS_AHEAD, STEPS_PER_WORD = 4, 120  # the budget of words compared: per word of input, and per word begun
+NEIGHBOUR_STEPS = 8  # what looking at one more entry costs
+KEY, WORD_ENDS, RANK = range(3)  # of a query. WORD_ENDS marks the last bit of each word in the key.
+GAVE_UP = -1
+
+
+class SuffixIndex:
+    """Built once for a source, and searched by any number of targets."""
+
+    def __init__(self, source: Text, code: PrefixCode) -> None:
+        size = len(source.words)
+        self._source, self._code = source, code
+        self._position_mask = (1 << size.bit_length()) - 1
+        self._era_words = size // ERAS + 1
+        # An entry is a key with its position in the low bits. The padding's position is in nobody's past.
+        self._entries = entries = np.empty(size + 2 * PADDING, dtype=np.int64)
+        entries[:PADDING], entries[-PADDING:] = self._position_mask, 2**KEY_BITS - 1
+        _write_entries(source.words, *code, self._position_mask, entries[PADDING:-PADDING])
+        entries[PADDING:-PADDING].sort()
+        self._eras = np.full(len(entries), FIRST_ERA, dtype=np.int8)
+        self._buckets = np.zeros((1 << size.bit_length()) + 1, dtype=np.uint32)
+        _write_guides(entries, self._position_mask, 1 / self._era_words, self._eras, self._buckets)
+
+    def search(self, target: Text, lengths: Array) -> int | None:
+        """Write each position's longest match into `lengths`. Returns the sum, or None if it gave up."""
+        total = _search(
+            *target,
+            *self._source,
+            *self._code,
+            self._entries,
+            self._eras,
+            self._buckets,
+            self._position_mask,
+            self._era_words,
+            lengths,
+            np.empty((CHUNK, 3), dtype=np.int64),
+        )
+        return None if total == GAVE_UP else total
+
+
+@kernel
+def _write_entries(words: Array, bits: Array, widths: Array, position_mask: int, entries: Array) -> None:
+    key = 0
+    for position in range(len(words) - 1, -1, -1):
+        word = words[unsigned(position)]
+        key = bits[word] | key >> widths[word]
+        entries[unsigned(position)] = key & ~position_mask | position
+
+
+@kernel
+def _write_guides(
+    entries: Array, position_mask: int, eras_per_word: float, eras: Array, buckets: Array
+) -> None:
+    """buckets[b] is the first entry whose key's top bits are at least b."""
+    shift = leading_zeros(position_mask) - 1
+    for index in range(PADDING, len(entries) - PADDING):
+        entry = entries[unsigned(index)]
+        eras[unsigned(index)] = FIRST_ERA + int(((entry & position_mask) + 0.5) * eras_per_word)
+        buckets[unsigned((entry >> shift) + 1)] = index + 1
+    first = np.uint32(PADDING)
+    for bucket in range(len(buckets)):
+        first = max(first, buckets[bucket])
+        buckets[bucket] = first
+
+
+@inner
+def _rank(entries: Array, low: int, buckets: Array, shift: int, key: int) -> int:
+    """The first entry that is not below the key, given the first of its bucket."""
+    below = count_ones(bits_below(entries, low, key))
+    low += below
+    if below == REACH // 8:  # a crowded bucket, so go on by binary search
+        size = buckets[(key >> shift) + 1] - low + 1
+        while size > 1:
+            half = size >> 1
+            low, size = low + half * (entries[unsigned(low + half - 1)] < key), size - half
+    return int64(low)
+
+
+@inner
+def _next_up(eras: Array, index: int, era: int) -> int:
+    """The first entry from `index` on that is not from a later era, or else the first out of reach."""
+    return int64(index + trailing_zeros(bits_below(eras, index, era + 1)))
+
+
+@inner
+def _next_down(eras: Array, index: int, era: int) -> int:
+    """The same, downwards."""
+    return int64(index - leading_zeros(bits_below(eras, index + 1 - REACH, era + 1)))
+
+
+@inner
+def _shared_words(word_ends: int, difference: int) -> int:
+    """The words that end above the highest bit in which two keys differ."""
+    return int64(count_ones(word_ends >> (64 - leading_zeros(difference))))
+
+
+@inner
+def _search_neighbours(
+    words: Array,
+    past: Array,
+    entries: Array,
+    eras: Array,
+    position_mask: int,
+    era: int,
+    query: Array,
+    budget: int,
+) -> tuple[int, int]:
+    """The longest start of `words` that occurs in `past`, if any of the budget is left, and what is left."""
+    best = 0
+    for upwards in range(2):
+        index = query[RANK] - 1 + upwards
+        while budget > 0:
+            index = _next_up(eras, index, era) if upwards else _next_down(eras, index, era)
+            difference = entries[unsigned(index)] ^ query[KEY]
+            length = _shared_words(query[WORD_ENDS], difference | position_mask)
+            same_key, start = difference <= position_mask, difference & position_mask
+            if start == position_mask or (length <= best and not same_key):
+                break
+            limit = min(len(past) - start, len(words))
+            while same_key and length < limit and words[unsigned(length)] == past[unsigned(start + length)]:
+                length, budget = length + 1, budget - 1
+            best, budget = max(best, min(length, limit)), budget - NEIGHBOUR_STEPS
+            index += 2 * upwards - 1
+    return best, budget
+
+
+@kernel
+def _search(
+    words: Array,
+    clock: Array,
+    source: Array,
+    source_clock: Array,
+    bits: Array,
+    widths: Array,
+    entries: Array,
+    eras: Array,
+    buckets: Array,
+    position_mask: int,
+    era_words: int,
+    lengths: Array,
+    queries: Array,
+) -> int:
+    """From the last word to the first, in chunks for which the source's past ends within one era."""
+    shift = leading_zeros(position_mask) - 1
+    end, past, era = len(words), len(source), (len(source) - 1) // era_words
+    key, word_ends, total, budget = 0, unsigned(0), 0, STEPS_AHEAD * (len(words) + CHUNK)
+    while end:
+        while era >= 0 and source_clock[era * era_words] >= clock[end - 1]:
+            era -= 1
+        if era < 0:
+            break
+        surely_past, era_byte = era * era_words, FIRST_ERA + era
+        start, lowest, opened = end, max(end - CHUNK, 0), source_clock[surely_past]
+        while start > lowest and clock[unsigned(start - 1)] > opened:
+            start -= 1
+            word, query = words[unsigned(start)], queries[unsigned(end - 1 - start)]
+            key = (bits[word] | key >> widths[word]) & ~position_mask
+            word_ends = (word_ends | unsigned(1 << KEY_BITS)) >> widths[word]
+            query[KEY], query[WORD_ENDS] = key, word_ends
+            prefetch(buckets, key >> shift)
+        for query in queries[: end - start]:
+            query[RANK] = buckets[unsigned(query[KEY] >> shift)]
+            prefetch(entries, query[RANK])
+            prefetch(eras, query[RANK])
+        for query in queries[: end - start]:
+            query[RANK] = _rank(entries, query[RANK], buckets, shift, query[KEY])
+        budget += STEPS_PER_WORD * (end - start)
+        for index in range(end - start):
+            query, at = queries[index], unsigned(end - 1 - index)
+            difference = min(
+                entries[unsigned(_next_up(eras, query[RANK], era_byte))] ^ query[KEY],
+                entries[unsigned(_next_down(eras, query[RANK] - 1, era_byte))] ^ query[KEY],
+            )
+            length = _shared_words(query[WORD_ENDS], difference)
+            if difference <= position_mask or (difference & position_mask) + length > surely_past:
+                past = min(past, surely_past + era_words)
+                while source_clock[unsigned(past - 1)] >= clock[at]:
+                    past -= 1
+                length, budget = _search_neighbours(
+                    words[at:], source[:past], entries, eras, position_mask, era_byte, query, budget
+                )
+                if budget <= 0:
+                    return GAVE_UP
+            lengths[at] = length
+            total += length
+        end = start
+    for position in range(end):
+        lengths[position] = 0
+    return total
