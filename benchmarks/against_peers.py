@@ -53,15 +53,12 @@ def peer_seconds(pairs: Sequence[tuple[Text, Text]]) -> float:
 def run() -> None:
     rows: list[tuple[str, float, float]] = []
     peer_by_size = {}
-    for words in (3000, 30_000, 300_000):
+    for words in (3000, 30_000, 300_000, 3_000_000):
         source, target = zipf_texts(2, words)
         repeats = max(90_000 // words, 1)
         theirs = peer_seconds([(target, source)] * repeats) / repeats
         rows.append((f"one pair, {words:,} words", theirs, seconds_of(partial(our_lengths, target, source))))
         peer_by_size[words] = theirs / words
-    # The peer's time for each word grows with the text, so this projection favours it.
-    longest = seconds_of(partial(our_lengths, *zipf_texts(2, 3_000_000)), 3)
-    rows.append(("one pair, 3,000,000 words (peer projected)", peer_by_size[300_000] * 3e6, longest))
 
     texts = zipf_texts(100, 15_000)
     sample = [(texts[index], texts[99 - index]) for index in range(SAMPLED_PAIRS)]

@@ -87,13 +87,13 @@ def million_messages() -> None:
             writer.writerows(zip(times, rng.integers(200, size=count), map(" ".join, messages), strict=True))
         code = (
             "import sys; from quoterlib.cli import main; assert main(sys.argv[1:]) == 0; "
-            "print(open('/proc/self/status').read().partition('VmHWM:')[2].split()[0], file=sys.stderr)"
+            "from quoterlib.experiments.jobs import _peak_megabytes as peak; print(peak(), file=sys.stderr)"
         )
         started = time.perf_counter()
         done = subprocess.run(
             [sys.executable, "-c", code, "flow", "chat.csv"], cwd=folder, check=True, capture_output=True
         )
-    pairs, peak = done.stdout.count(b"\n") - 1, int(done.stderr.split()[-1]) * 1024 / 1e6
+    pairs, peak = done.stdout.count(b"\n") - 1, float(done.stderr.split()[-1])
     task = f"`quoter flow`: a million messages, {ends[-1]:,} words, {pairs:,} pairs"
     print_table(
         "task | wall time (s) | peak (MB)", [[task, f"{time.perf_counter() - started:.0f}", f"{peak:.0f}"]]
