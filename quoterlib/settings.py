@@ -1,26 +1,66 @@
 """The base class and field types of everything that a config describes."""
 
+import ast
+import inspect
 import json
 import math
 from contextlib import suppress
-from typing import Annotated, Any, Union
+from functools import cache
+from itertools import pairwise
+from typing import Annotated, Any, Union, cast
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, GetJsonSchemaHandler, Tag
+from pydantic_core import CoreSchema
 
 
 class Settings(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
-    )
+    # The string below a field describes that key. pydantic's own reading of them would slow every import.
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     def plain(self, *fields: str) -> dict[str, Any]:
         """Defaults are left out, so that a key added in a later release changes no seed."""
         return self.model_dump(mode="json", exclude_defaults=True, by_alias=True, include=set(fields) or None)
 
+    @classmethod
+    def key_descriptions(cls) -> dict[str, str]:
+        """By field name, from the source of this class and of those that it extends."""
+        return {
+            name: text for each in reversed(cls.__mro__) for name, text in _field_docstrings(each).items()
+        }
+
+    @classmethod
+    def __get_pydantic_json_schema__(
+        cls, schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> dict[str, Any]:
+        described = handler(schema)
+        properties = handler.resolve_ref_schema(described)["properties"]
+        for name, text in cls.key_descriptions().items():
+            properties[cls.model_fields[name].alias or name]["description"] = text
+        return described
+
+
+@cache
+def _field_docstrings(model: type) -> dict[str, str]:
+    # A class from create_model has no source, and no module holds it under its name.
+    if (
+        not issubclass(model, Settings)
+        or getattr(inspect.getmodule(model), model.__name__, None) is not model
+    ):
+        return {}
+    found = {}
+    for pair in pairwise(cast(ast.ClassDef, ast.parse(inspect.getsource(model)).body[0]).body):
+        match pair:
+            case ast.AnnAssign(target=ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                found[name] = inspect.cleandoc(text)
+    return found
+
+
+_ENCODER = json.JSONEncoder(sort_keys=True, ensure_ascii=False)
+
 
 def canonical(value: Any) -> str:
     """One text for a value, whatever the order of its keys."""
-    return json.dumps(value, sort_keys=True, ensure_ascii=False)
+    return _ENCODER.encode(value)
 
 
 def as_number(value: Any) -> Any:

@@ -60,7 +60,7 @@ def key_reference() -> str:
 
 
 def _rows(model: type[Settings]) -> list[str]:
-    rows = []
+    rows, descriptions = [], model.key_descriptions()
     for name, field in model.model_fields.items():
         default = field.get_default(call_default_factory=True)
         default = default.plain() if isinstance(default, Settings) else default
@@ -69,12 +69,12 @@ def _rows(model: type[Settings]) -> list[str]:
         else:
             shown = "" if default in (None, [], {}) else f"`{json.dumps(default).replace(chr(34), '')}`"
         choices = [
-            each for each in _literals(field.annotation) if f"`{each}`" not in (field.description or "")
+            each for each in _literals(field.annotation) if f"`{each}`" not in descriptions.get(name, "")
         ]
         listed = f" One of: {', '.join(f'`{each}`' for each in choices)}." if choices else ""
         if name != "kind":
             rows.append(
-                f"| `{field.alias or name}` | {shown} | {field.description}{listed} |".replace("<s", "&lt;s")
+                f"| `{field.alias or name}` | {shown} | {descriptions[name]}{listed} |".replace("<s", "&lt;s")
             )
     return rows
 

@@ -74,10 +74,12 @@ def _file_size(path: str, megabytes: float) -> int:
 def _check_before_building(design: Design, limits: Limits) -> None:
     """The limits that need no network, at every point, so that a refusal never waits on the earlier ones."""
     least_total = 0.0
+    checked, nodes = None, 1
     for point in design.swept:
         settings: Experiment = point.settings
-        with _blamed(f"{design.path}.topology", point.where):
-            nodes = _check_topology(settings.topology, limits)
+        if settings.topology is not checked:
+            with _blamed(f"{design.path}.topology", point.where):
+                checked, nodes = settings.topology, _check_topology(settings.topology, limits)
         with _blamed(f"{design.path}.schedule", point.where):
             _within(limits, "words", nodes * (settings.schedule.turns or 0), "turns in a realization")
         if not (settings.share_texts or settings.skip_impossible or settings.groups or settings.nodes):
@@ -119,13 +121,18 @@ def _check_family(design: Design, members: list[int], limits: Limits) -> Size:
         nodes, edges = topology.expected_size() or (len(network.names), len(network.sources))
         _within(limits, "nodes", nodes)
         _within(limits, "edges", edges)
-    populations = []
+    populations, checked = [], None
     for point in points:
         with _blamed(design.path, point.where):
             populations.append(Population.of(point.settings, network, 0))
-            _check_measures(point.settings, nodes, count_pairs(point.settings.pairs, nodes, edges), limits)
-            _check_writers(point.settings, populations[-1])
-            _check_pairs(point.settings, network)
+            # Of what these look at, nothing else can differ within a family.
+            if checked != (varied := (point.settings.pairs, point.settings.groups, point.settings.nodes)):
+                _check_measures(
+                    point.settings, nodes, count_pairs(point.settings.pairs, nodes, edges), limits
+                )
+                _check_writers(point.settings, populations[-1])
+                _check_pairs(point.settings, network)
+                checked = varied
     with _blamed(f"{design.path}.share_texts"):
         if points[0].settings.share_texts:
             _check_sharing(points[0].settings)

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent.parent
-_IMPORT = re.compile(r"^\s*from quoterlib([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_IMPORT = re.compile(r"^ *from quoterlib([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 @cache
@@ -29,6 +29,7 @@ def files_used(*modules: str) -> set[Path]:
     return used
 
 
+@cache
 def _file_of(module: str) -> Path | None:
     stem = PACKAGE.joinpath(*module.split("."))
     return next(

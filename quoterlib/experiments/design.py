@@ -10,7 +10,7 @@ from typing import Any
 
 from quoterlib.experiments.config.studies import Dataset, Experiment, Study
 from quoterlib.experiments.population import OverfullError, Population
-from quoterlib.experiments.sweeps import Point, expand
+from quoterlib.experiments.sweeps import Point, expand, with_text_keys
 from quoterlib.model.network import Network
 from quoterlib.model.topologies import NetworkFile, Topology
 from quoterlib.seeds import derive_seed
@@ -33,9 +33,9 @@ class Design:
     def plain(self) -> dict[str, Any]:
         """What a job needs to rebuild this design: the same text however the config was written."""
         first = self.swept[0].settings.plain()
-        sweep = {str(key): _with_text_keys(values) for key, values in (self.raw.get("sweep") or {}).items()}
+        sweep = {str(key): with_text_keys(values) for key, values in (self.raw.get("sweep") or {}).items()}
         for section in {key.partition(".")[0] for key in sweep} & set(self.raw):
-            first[section] = _with_text_keys(self.raw[section])  # the first point's may not suit the others
+            first[section] = with_text_keys(self.raw[section])  # the first point's may not suit the others
         return {
             "name": self.name,
             "section": self.section,
@@ -73,12 +73,10 @@ class Design:
     def families(self) -> list[list[int]]:
         if not isinstance(self.settings, Experiment) or not self.settings.share_texts:
             return [[index] for index in range(len(self.points))]
-        families: dict[str, list[int]] = {}
+        fixed = [key for key in self.keys if key.partition(".")[0] not in VARY_WITHIN_FAMILY]
+        families: dict[tuple[Any, ...], list[int]] = {}
         for index, point in enumerate(self.points):
-            fixed = {
-                key: value for key, value in point.settings.plain().items() if key not in VARY_WITHIN_FAMILY
-            }
-            families.setdefault(canonical(fixed), []).append(index)
+            families.setdefault(tuple(point.values[key] for key in fixed), []).append(index)
         return list(families.values())
 
     def family_settings(self, family: int) -> Any:
@@ -115,9 +113,3 @@ class Design:
         except OverfullError:
             return False
         return True
-
-
-def _with_text_keys(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {str(key): _with_text_keys(each) for key, each in value.items()}
-    return [_with_text_keys(each) for each in value] if isinstance(value, list) else value

@@ -1,5 +1,6 @@
 """What every script shares: its log, and its study's settings."""
 
+import atexit
 import gc
 import json
 import sys
@@ -23,12 +24,17 @@ def design_of(settings: str) -> "Design":
     return Design(**json.loads(settings))
 
 
+def collect_garbage_rarely() -> None:
+    """Library code lives as long as the process, and searching it for garbage takes a tenth of a short one."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
+
 @contextmanager
 def logged(path: str) -> Iterator[None]:
     """Warnings and errors go to the terminal as well as the log, where they would be missed."""
-    # Library code lives as long as the job, and searching it for garbage takes a tenth of a short one.
-    gc.freeze()
-    gc.set_threshold(50_000)
+    collect_garbage_rarely()
     started, seen = time.perf_counter(), set()
     with Path(path).open("w", encoding="utf-8", buffering=1) as log:
 
@@ -54,7 +60,6 @@ def logged(path: str) -> Iterator[None]:
             f"seconds: {time.perf_counter() - started:.2f}\ncpu_seconds: {time.process_time():.2f}", file=log
         )
         print(f"peak_mb: {_peak_megabytes():.0f}", file=log)
-    gc.freeze()
 
 
 def _peak_megabytes() -> float:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from quoterlib.errors import InputError
+from quoterlib.experiments.jobs import collect_garbage_rarely
 
 if TYPE_CHECKING:
     from quoterlib.experiments.plan import Plan
@@ -21,6 +22,7 @@ SNAKEFILE = str(PROJECT / "workflow" / "Snakefile")  # public, for `module` in a
 
 def plan_for(workflow: Any, config: Mapping[str, Any]) -> "Plan":
     """Check the config. A bad one ends Snakemake with a message and no traceback."""
+    collect_garbage_rarely()
     from quoterlib.experiments.plan import Plan
 
     _allow_spaces_in_interpreter_path()

@@ -23,11 +23,9 @@ PAPER_DIGESTS: dict[str, str] = {
 
 def settings_digest(design: Design) -> str:
     """The seed, the number of realizations, and extra measures or kept files make no difference."""
-    points = []
-    for point in design.swept:
-        plain = point.settings.plain()
-        points.append(
-            canonical({key: plain[key] for key in plain if key not in ("realizations", "measures", "keep")})
-        )
+    counted = set(type(design.settings).model_fields) - {"realizations", "measures", "keep"}
+    swept = counted & {key.partition(".")[0] for key in design.keys}
+    fixed = design.settings.plain(*(counted - swept))
+    points = [canonical(fixed | (point.settings.plain(*swept) if swept else {})) for point in design.swept]
     traced = "match_lengths" in design.settings.keep and design.name == "trace"
     return hashlib.sha256(canonical([design.keys, sorted(points), traced]).encode()).hexdigest()[:12]

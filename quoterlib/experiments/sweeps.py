@@ -1,11 +1,11 @@
 """Expands a study's sweep into its points."""
 
-import copy
 import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Annotated, Any, Generic, Self, TypeVar
 
 import numpy as np
@@ -68,7 +68,7 @@ class Point(Generic[Kind]):
     values: dict[str, Any]  # of the swept keys, as they stand in the tables
     settings: Kind
 
-    @property
+    @cached_property
     def where(self) -> str:
         listed = ", ".join(f"{key} = {value}" for key, value in self.values.items())
         return f" (at {listed})" if listed else ""
@@ -116,21 +116,29 @@ def _axis(values: Any, path: str) -> Range | list[Any]:
 def _points(
     model: type[Kind], base: dict[str, Any], axes: dict[str, Range | list[Any]], path: str
 ) -> Iterator[Point[Kind]]:
-    for values in itertools.product(
-        *(each.values() if isinstance(each, Range) else each for each in axes.values())
-    ):
-        raw = copy.deepcopy(base)
+    listed = [each.values() if isinstance(each, Range) else with_text_keys(each) for each in axes.values()]
+    sections, base = {key.partition(".")[0] for key in axes}, with_text_keys(base)
+    for index, values in enumerate(itertools.product(*listed)):
+        raw = dict(base)
         for key, value in zip(axes, values, strict=True):
             holder, last = _locate(raw, key, f"{path}.sweep.{key}")
-            holder[last] = copy.deepcopy(value)
+            holder[last] = value
         try:
             settings = validated(model, raw, path)
         except ConfigError as error:
             problems = [(_blame_sweep(where, path, list(axes)), why) for where, why in error.problems]
             raise ConfigError(*problems[0], *problems[1:]) from None
-        typed = settings.model_dump(mode="json", by_alias=True)
+        if not index:  # the other points share what no sweep changes, which then needs no checking
+            base |= {name: each for name, each in settings if name not in sections}
+        typed = settings.model_dump(mode="json", by_alias=True, include=sections)
         located = {key: _locate(typed, key, path) for key in axes}
         yield Point({key: _cell(holder[last]) for key, (holder, last) in located.items()}, settings)
+
+
+def with_text_keys(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): with_text_keys(each) for key, each in value.items()}
+    return [with_text_keys(each) for each in value] if isinstance(value, list) else value
 
 
 def _blame_sweep(where: str, path: str, keys: list[str]) -> str:
@@ -140,19 +148,27 @@ def _blame_sweep(where: str, path: str, keys: list[str]) -> str:
 
 
 def _locate(tree: Any, dotted: str, path: str) -> tuple[Any, Any]:
-    """The container and key that a dotted name stands for. A node's own name may hold dots."""
+    """The container and key that a dotted name stands for. A node's own name may hold dots.
+
+    Containers on the way are replaced by copies, so a write reaches nothing that other points share.
+    """
+    key: Any
     if isinstance(tree, dict):
-        names = {str(key): key for key in tree}
-        if dotted in names or "." not in dotted:
-            return tree, names.get(dotted, dotted)
-        head = max(
-            (name for name in names if dotted.startswith(f"{name}.")), key=len, default=dotted.split(".")[0]
-        )
-        return _locate(tree.setdefault(names.get(head, head), {}), dotted[len(head) + 1 :], path)
-    head, _, rest = dotted.partition(".")
-    if not isinstance(tree, list) or not head.isdigit() or int(head) >= len(tree):
-        raise ConfigError(path, f"no such setting: {tree!r} has no part '{head}'.")
-    return _locate(tree[int(head)], rest, path) if rest else (tree, int(head))
+        if dotted in tree or "." not in dotted:
+            return tree, dotted
+        key = dotted
+        while "." in key and key not in tree:
+            key = key.rpartition(".")[0]
+        inner, rest = tree.get(key, {}), dotted[len(key) + 1 :]
+    else:
+        head, _, rest = dotted.partition(".")
+        if not isinstance(tree, list) or not head.isdigit() or int(head) >= len(tree):
+            raise ConfigError(path, f"no such setting: {tree!r} has no part '{head}'.")
+        key, inner = int(head), tree[int(head)]
+        if not rest:
+            return tree, key
+    tree[key] = inner.copy() if isinstance(inner, dict | list) else inner
+    return _locate(tree[key], rest, path)
 
 
 def _cell(value: Any) -> Any:
