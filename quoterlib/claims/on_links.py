@@ -26,7 +26,10 @@ def _closed_form_error() -> float:
 
 def _trend_against_theory(trace: Evidence) -> float:
     positions = trace.runs.columns.to_numpy()[len(trace.runs.columns) // 10 :]
-    return float(trace.mean[positions].mean() / theory.lambda_quote(positions, TRACE_D, TRACE_LENGTH).mean())
+    return float(
+        trace.mean.iloc[-len(positions) :].mean()
+        / theory.lambda_quote(positions, TRACE_D, TRACE_LENGTH).mean()
+    )
 
 
 def _share_of_unit_falls(trace: Evidence) -> float:

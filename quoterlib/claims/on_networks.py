@@ -12,7 +12,7 @@ NEGLIGIBLE_BITS = 0.02
 
 def _along_chain(chain: Evidence) -> pd.DataFrame:
     """Rows are q, and columns are distances."""
-    return chain.mean.unstack("distance")
+    return chain.grid("distance")
 
 
 def _least_rise(chain: Evidence) -> float:
@@ -38,15 +38,15 @@ def _far_flow_of_highest_q(chain: Evidence) -> float:
 
 def _grid(motif: Evidence, source: str) -> pd.DataFrame:
     """h×(C | source), with q of C quoting A across the columns and the other q down the rows."""
-    return motif.mean.xs(source, level="source").unstack(C_FROM_A)
+    return motif.grid(C_FROM_A, source=source)
 
 
 def _slope_down_rows(grid: pd.DataFrame) -> float:
     """The regression slope, with each column allowed its own level."""
-    centred = grid - grid.mean()
-    q = grid.notna().mul(grid.index, axis=0).where(grid.notna())
-    q = q - q.mean()
-    return float((q * centred).sum().sum() / (q**2).sum().sum())
+    hx = grid.to_numpy()
+    q = np.where(np.isnan(hx), np.nan, grid.index.to_numpy(dtype=float)[:, None])
+    hx, q = hx - np.nanmean(hx, axis=0), q - np.nanmean(q, axis=0)
+    return float(np.nansum(q * hx) / np.nansum(q**2))
 
 
 def _straightness(grid: pd.DataFrame) -> float:
@@ -55,7 +55,7 @@ def _straightness(grid: pd.DataFrame) -> float:
 
 
 def _unshared(fork: Evidence, target: str, own_q: str) -> pd.DataFrame:
-    return fork.mean.xs(target, level="target").unstack(own_q)
+    return fork.grid(own_q, target=target)
 
 
 def _share_falling(fork: Evidence) -> float:

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from quoterlib.arrays import Array
 from quoterlib.seeds import generator
 
 HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
@@ -18,15 +20,44 @@ RESAMPLES = 200
 Interval = tuple[float, float]
 
 
-class Evidence(NamedTuple):
+@dataclass(frozen=True)
+class Evidence:
     """One experiment's results, with a column for each sweep point and group."""
 
-    runs: pd.DataFrame  # a row for each realization
+    table: pd.DataFrame  # a row for each realization
     theory: pd.Series | None = None  # the paper's, for a link
+    drawn: Array | None = None  # the rows of a resample
+    _places: dict[Any, pd.DataFrame] = field(default_factory=dict)  # shared with the resamples
 
-    @property
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        return self.table if self.drawn is None else self.table.iloc[self.drawn]
+
+    @cached_property
     def mean(self) -> pd.Series:
-        return pd.Series(self.runs.to_numpy().mean(axis=0), self.runs.columns)
+        return pd.Series(self._means, self.table.columns)
+
+    def grid(self, across: str, **fixed: str) -> pd.DataFrame:
+        """The means where some keys are fixed, with one key's values as the columns."""
+        key = (across, *fixed.items())
+        if key not in self._places:  # reshaping is slow, and the same for every resample
+            places = pd.Series(range(len(self._means)), self.table.columns)
+            for level, value in fixed.items():
+                places = places.xs(value, level=level)
+            self._places[key] = places.unstack(across, fill_value=-1)
+        places = self._places[key]
+        return pd.DataFrame(np.append(self._means, math.nan)[places.to_numpy()], places.index, places.columns)
+
+    def resampled(self, rng: np.random.Generator) -> "Evidence":
+        """Whole realizations are drawn, since sweep points that share texts are correlated."""
+        return replace(self, drawn=rng.integers(len(self.table), size=len(self.table)))
+
+    @cached_property
+    def _means(self) -> Array:
+        values = self.table.to_numpy()
+        if self.drawn is None:
+            return np.asarray(values.mean(axis=0))
+        return np.asarray(np.bincount(self.drawn, minlength=len(values)) @ values / len(values))
 
 
 class Outcome(NamedTuple):
@@ -62,7 +93,7 @@ class Claim:
             return Outcome(value, math.nan, TOO_FEW)
         rng = generator("bootstrap", self.name)
         resampled = (
-            [self.statistic(*(_resample(each, rng) for each in evidence)) for _ in range(RESAMPLES)]
+            [self.statistic(*(each.resampled(rng) for each in evidence)) for _ in range(RESAMPLES)]
             if evidence
             else [value] * 2
         )
@@ -89,13 +120,6 @@ def at_most(value: float) -> Interval:
 
 def around(centre: float, margin: float) -> Interval:
     return centre - margin, centre + margin
-
-
-def _resample(evidence: Evidence, rng: np.random.Generator) -> Evidence:
-    """Whole realizations are drawn, since sweep points that share texts are correlated."""
-    return evidence._replace(
-        runs=evidence.runs.iloc[rng.integers(len(evidence.runs), size=len(evidence.runs))]
-    )
 
 
 def _in_words(interval: Interval) -> str:
