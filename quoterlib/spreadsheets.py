@@ -23,7 +23,10 @@ def csv_bytes(table: pd.DataFrame, header: bool = True) -> bytes:
     """Numbers get 12 significant digits, so that the last bit of a logarithm never shows."""
     safe = table.copy()
     for column in safe:
-        if not pd.api.types.is_numeric_dtype(safe[column]):
+        if safe[column].dtype == float:  # several times faster than to_csv's own formatting
+            cells = [f"{each:.12g}" if each == each else "" for each in safe[column].tolist()]
+            safe[column] = pd.Series(cells, safe.index, dtype=object)
+        elif not pd.api.types.is_numeric_dtype(safe[column]):
             codes, distinct = pd.factorize(safe[column].astype(object), use_na_sentinel=False)
             cells = [
                 f"{each:.12g}" if isinstance(each, float) and each == each else as_text_cell(each)

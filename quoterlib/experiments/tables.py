@@ -34,7 +34,9 @@ def read_table(path: str | Path) -> pd.DataFrame:
         if table[column].dtype == bool:
             table[column] = table[column].astype(str).str.lower()
         elif not pd.api.types.is_numeric_dtype(table[column]):
-            table[column] = table[column].map(from_text_cell)
+            cells = table[column]
+            if any(from_text_cell(cell) is not cell for cell in cells.unique()):
+                table[column] = cells.map(from_text_cell)
     return table
 
 

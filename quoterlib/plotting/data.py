@@ -1,18 +1,19 @@
 """Loads the tables that a figure shows."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from quoterlib.errors import InputError
 from quoterlib.experiments.config.figures import DERIVED_COLUMNS, Chart
-from quoterlib.experiments.derived import derived_value
-from quoterlib.experiments.design import Design
 from quoterlib.experiments.tables import read_record, read_table
 from quoterlib.settings import table_value
+
+if TYPE_CHECKING:
+    from quoterlib.experiments.design import Design
 
 
 class StoredStudy:
@@ -22,7 +23,9 @@ class StoredStudy:
         self.keys: list[str] = list(self._record["points"][0])
 
     @cached_property
-    def design(self) -> Design:
+    def design(self) -> "Design":
+        from quoterlib.experiments.design import Design  # most figures need only the tables
+
         return Design(**self._record["design"])
 
     def table(self, file: str, derived: Sequence[str] = ()) -> pd.DataFrame:
@@ -32,19 +35,22 @@ class StoredStudy:
             tuple(table_value(each[key]) for key in self.keys): at
             for at, each in enumerate(self._record["points"])
         }
-        groups = table.groupby(self.keys, sort=False) if self.keys else [((), table)]
-        table["point"] = 0
-        for values, rows in groups:
-            table.loc[rows.index, "point"] = points[tuple(map(table_value, values))]
+        cells = zip(*(table[key].tolist() for key in self.keys), strict=True)
+        point_of = cache(lambda values: points[tuple(map(table_value, values))])
+        table["point"] = list(map(point_of, cells)) if self.keys else 0
         for name in derived:
-            by_point = pd.Series([derived_value(name, point.settings) for point in self.design.points])
-            table[name] = table["point"].map(by_point)
+            table[name] = table["point"].map(self._derived(name))
         return table.assign(experiment=self.name)
 
     def with_theory(self, table: pd.DataFrame) -> pd.DataFrame:
         return table.merge(
             self.table("theory.csv")[["point", "hx_paper", "hx_refined"]], on="point", how="left"
         )
+
+    def _derived(self, name: str) -> pd.Series:
+        from quoterlib.experiments.derived import derived_value
+
+        return pd.Series([derived_value(name, point.settings) for point in self.design.points])
 
 
 def chart_table(chart: Chart, studies: Sequence[StoredStudy], extra: Sequence[str] = ()) -> pd.DataFrame:

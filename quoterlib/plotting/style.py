@@ -65,13 +65,16 @@ def literal(text: object) -> str:
 def save(figure: Figure, path: str | Path) -> None:
     suffix, image = Path(path).suffix.lower(), io.BytesIO()
     try:
-        figure.savefig(
-            image, format=suffix[1:], metadata={"CreationDate": None} if suffix == ".pdf" else None
-        )
+        # With a layout engine, savefig draws everything twice. So lay out once, for all formats.
+        with mpl.rc_context({"savefig.format": suffix[1:], "figure.constrained_layout.use": False}):
+            if engine := figure.get_layout_engine():
+                figure.set_dpi(mpl.rcParams["savefig.dpi"])
+                engine.execute(figure)
+                figure.set_layout_engine(None)
+            figure.savefig(image, metadata={"CreationDate": None} if suffix == ".pdf" else None)
     except ValueError as error:
         raise InputError(
             f"The figure cannot be drawn. Check the mathematics in its labels: {error}"
         ) from None
-    figure.set_layout_engine("none")  # the next format reuses this layout
     with written_whole(path) as file:
         file.write(image.getvalue())

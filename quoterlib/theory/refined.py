@@ -6,6 +6,7 @@ the alter's text by the rest of x, 1 − P(x outside that post) for each.
 """
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -94,13 +95,17 @@ def _sum_by_sampling(
 ) -> float:
     rng, lengths = generator("closer theory"), np.arange(len(posts))
 
+    @cache
+    def in_order(vocabulary: Vocabulary) -> Floats:
+        """Evenly spaced quantiles, so that the pool's own frequencies are exact."""
+        quantiles = np.searchsorted(np.cumsum(vocabulary._probabilities()), (np.arange(POOL) + 0.5) / POOL)
+        return probability_of(vocabulary._words(), alter)[quantiles]
+
     def pool(vocabulary: Vocabulary) -> Floats:
         """The alter's probability of each of many words from a vocabulary."""
         if vocabulary.size is None:
             return probability_of(vocabulary._draw(rng, POOL), alter)
-        # Evenly spaced quantiles in a random order: the pool's own frequencies are then exact.
-        quantiles = np.searchsorted(np.cumsum(vocabulary._probabilities()), (np.arange(POOL) + 0.5) / POOL)
-        return rng.permutation(probability_of(vocabulary._words(), alter)[quantiles])
+        return rng.permutation(in_order(vocabulary))
 
     total, done = 0.0, 0
     while done < SAMPLES:
