@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from quoterlib.claims.table import claims_table, write_page
 from quoterlib.experiments.jobs import logged
-from quoterlib.experiments.tables import write_table
 
 snakemake: Any = globals()["snakemake"]
 
 with logged(snakemake.log[0]):
+    from quoterlib.claims.table import claims_table, write_page
+    from quoterlib.experiments.tables import write_table
+
     table = claims_table(snakemake.input)
     write_table(snakemake.output.table, table)
     write_page(snakemake.output.page, table)

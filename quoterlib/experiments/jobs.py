@@ -25,7 +25,7 @@ def design_of(settings: str) -> "Design":
 
 
 def collect_garbage_rarely() -> None:
-    """Library code lives as long as the process, and searching it for garbage takes a tenth of a short one."""
+    """Imported code lives as long as the process, and searching it takes a tenth of a short one."""
     gc.freeze()
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
@@ -33,7 +33,10 @@ def collect_garbage_rarely() -> None:
 
 @contextmanager
 def logged(path: str) -> Iterator[None]:
-    """Warnings and errors go to the terminal as well as the log, where they would be missed."""
+    """Warnings and errors go to the terminal as well as the log, where they would be missed.
+
+    Scripts import the library inside this, where importing is faster and a failure is logged.
+    """
     collect_garbage_rarely()
     started, seen = time.perf_counter(), set()
     with Path(path).open("w", encoding="utf-8", buffering=1) as log:

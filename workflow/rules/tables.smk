@@ -1,3 +1,6 @@
+# Tables outrank figures, so that figures are left to fill the cores while the last tables are made.
+
+
 rule aggregate:
     """Join a study's batches into its summary."""
     input:
@@ -8,6 +11,7 @@ rule aggregate:
         record=f"{STUDY}/experiment.json",
     log:
         f"{STUDY}/logs/aggregate.log",
+    priority: 1
     conda:
         "../../environment.yml"
     threads: 1
@@ -33,6 +37,7 @@ rule recovery:
         realizations=f"{STUDY}/recovery_realizations.csv",
     log:
         f"{STUDY}/logs/recovery.log",
+    priority: 1
     conda:
         "../../environment.yml"
     threads: 1
@@ -56,6 +61,7 @@ rule keep_table:
         table=f"{STUDY}/{{table,pairs|match_lengths}}.csv",
     log:
         f"{STUDY}/logs/keep_{{table}}.log",
+    priority: 1
     conda:
         "../../environment.yml"
     threads: 1
@@ -77,6 +83,7 @@ rule theory:
         table=f"{STUDY}/theory.csv",
     log:
         f"{STUDY}/logs/theory.log",
+    priority: 1
     conda:
         "../../environment.yml"
     threads: 1
@@ -101,6 +108,7 @@ rule claims:
         page=report(f"{plan.results}/claims.html", caption="../report/claims.rst", category="Claims"),
     log:
         f"{plan.results}/logs/claims.log",
+    priority: 1
     conda:
         "../../environment.yml"
     threads: 1

@@ -12,7 +12,7 @@ rule simulate:
         f"{STUDY}/logs/simulate-{{batch}}.log",
     wildcard_constraints:
         study=one_of(name for name, each in plan.studies.items() if not each.is_dataset),
-    priority: 1
+    priority: 2
     conda:
         "../../environment.yml"
     threads: 1
@@ -38,7 +38,7 @@ rule read_dataset:
         f"{STUDY}/logs/read_dataset-{{batch}}.log",
     wildcard_constraints:
         study=one_of(name for name, each in plan.studies.items() if each.is_dataset),
-    priority: 1
+    priority: 2
     conda:
         "../../environment.yml"
     threads: 1
@@ -62,7 +62,7 @@ rule match_lengths:
         measures=f"{STUDY}/batches/{{batch}}.npz",
     log:
         f"{STUDY}/logs/match_lengths-{{batch}}.log",
-    priority: 2
+    priority: 3
     conda:
         "../../environment.yml"
     threads: 1
@@ -83,7 +83,7 @@ rule keep_texts:
         texts=f"{STUDY}/texts.npz",
     log:
         f"{STUDY}/logs/keep_texts.log",
-    priority: 2
+    priority: 3
     conda:
         "../../environment.yml"
     threads: 1
