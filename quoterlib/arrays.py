@@ -1,4 +1,4 @@
-"""Names for the array types in signatures, and the one size limit that follows from them."""
+"""Names for the array types in signatures, their one size limit, and helpers that need no numba."""
 
 from typing import Any
 
@@ -13,3 +13,9 @@ int64: Any = np.int64
 
 # Kernels keep positions and times in 32 bits; the margin is for separators and padding.
 MAX_WORDS = 2_000_000_000
+
+
+def all_pairs(count: int) -> tuple[Array, Array]:
+    """Every ordered pair of different indices, as targets and sources."""
+    targets, sources = np.nonzero(~np.eye(count, dtype=bool))
+    return targets, sources

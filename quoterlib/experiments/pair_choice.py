@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quoterlib.arrays import Array, Floats
+from quoterlib.arrays import Array, Floats, all_pairs
 from quoterlib.errors import InputError
 from quoterlib.experiments.config.studies import Pairs, Star
 from quoterlib.model.network import Network
@@ -27,7 +27,7 @@ def choose_pairs(pairs: Pairs, network: Network) -> tuple[Array, Array]:
             raise InputError("A pair is listed twice. List each once.")
         targets, sources = np.transpose(listed)
     elif pairs == "all":
-        targets, sources = np.nonzero(nodes[:, None] != nodes)
+        targets, sources = all_pairs(len(nodes))
     else:
         targets, sources = network.targets, network.sources
     return targets, sources
