@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -42,6 +43,13 @@ def plan_for(workflow: Any, config: Mapping[str, Any]) -> "Plan":
         for note in notes:
             print(f"note: {note}", file=sys.stderr)
     return plan
+
+
+def cancel_timers() -> None:
+    """The scheduler leaves its wake-up timers running, and Python would wait for them before it exits."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
 
 
 def _allow_spaces_in_interpreter_path() -> None:

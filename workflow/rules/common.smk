@@ -1,5 +1,5 @@
 from quoterlib.experiments.code_digests import code_digest
-from quoterlib.experiments.launch import plan_for
+from quoterlib.experiments.launch import cancel_timers, plan_for
 
 plan = plan_for(workflow, config)
 STUDY = f"{plan.results}/{{study}}"
@@ -30,3 +30,11 @@ wildcard_constraints:
     study=one_of(plan.studies),
     figure=one_of(plan.figures),
     batch="[0-9a-f]{12}-[0-9]+",
+
+
+onsuccess:
+    cancel_timers()
+
+
+onerror:
+    cancel_timers()
