@@ -2,12 +2,14 @@
 
 import os
 import sys
+import threading
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from quoterlib.errors import InputError
+from quoterlib.experiments.jobs import collect_garbage_rarely
 
 if TYPE_CHECKING:
     from quoterlib.experiments.plan import Plan
@@ -21,6 +23,7 @@ SNAKEFILE = str(PROJECT / "workflow" / "Snakefile")  # public, for `module` in a
 
 def plan_for(workflow: Any, config: Mapping[str, Any]) -> "Plan":
     """Check the config. A bad one ends Snakemake with a message and no traceback."""
+    collect_garbage_rarely()
     from quoterlib.experiments.plan import Plan
 
     _allow_spaces_in_interpreter_path()
@@ -40,6 +43,13 @@ def plan_for(workflow: Any, config: Mapping[str, Any]) -> "Plan":
         for note in notes:
             print(f"note: {note}", file=sys.stderr)
     return plan
+
+
+def cancel_timers() -> None:
+    """The scheduler leaves its wake-up timers running, and Python would wait for them before it exits."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
 
 
 def _allow_spaces_in_interpreter_path() -> None:
