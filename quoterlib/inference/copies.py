@@ -13,6 +13,7 @@ import numpy as np
 from quoterlib.arrays import Array, Floats
 from quoterlib.compiled import inner, kernel
 from quoterlib.estimators.corpus import Corpus
+from quoterlib.intrinsics import prefetch
 
 # Fields of a member of a group. LENGTH and POST are those of the post that ends there, if one does.
 POSITION, TIME, TEXT, LENGTH, POST = range(5)
@@ -94,6 +95,8 @@ def _list_by_time(
         for position in range(starts[text], starts[text + 1] - 1):
             at, post = ranks[clock[position]], post_ending[position]
             ranks[clock[position]] += 1
+            prefetch(ranks, clock[position + 48])
+            prefetch(members, 5 * ranks[min(clock[position + 16], len(ranks) - 1)] + POST)
             members[at, POSITION], members[at, TIME], members[at, TEXT] = position, clock[position], text
             members[at, LENGTH], members[at, POST] = lengths[post] if post >= 0 else 0, post
 

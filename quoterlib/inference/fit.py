@@ -115,7 +115,8 @@ class ModelFit:
                 table, q = self._table[self._posts_of(node)], fit.weights
                 variances, spread = weight_variances(table, q), q * (1 - q)
                 # The posts that would say as much if each one's origin were known.
-                informative = np.clip(spread.sum() / max(variances.sum(), 1e-300), 1e-3, len(table))
+                ratio = spread.sum() / variances.sum() if spread.any() and variances.any() else math.inf
+                informative = np.clip(ratio, 1e-3, len(table))
                 skew = z**2 / informative
                 centre, half = q + skew / 2, np.sqrt(z**2 * variances + skew**2 / 4)
                 limits[:, node] = (centre - half) / (1 + skew), (centre + half) / (1 + skew)
