@@ -27,13 +27,19 @@ class Realization:
 
 def write_texts(path: str, realizations: Iterable[Realization]) -> None:
     with written_whole(path, durable=False) as file:
-        for realization in realizations:
-            pickle.dump(realization, file, protocol=5)
+        layout = None
+        for each in realizations:
+            # A fixed network's realizations share one layout, which is slow to pickle.
+            changed, layout = None if each.layout is layout else each.layout, each.layout
+            pickle.dump((changed, each.number, each.seed, each.texts, each.initial_words), file, protocol=5)
         pickle.dump(None, file)
 
 
 def read_texts(path: str) -> Iterator[Realization]:
     """A file that is cut short raises, since it lacks the closing None."""
     with open(path, "rb") as file:  # noqa: PTH123
-        while (realization := pickle.load(file)) is not None:
-            yield realization
+        while (record := pickle.load(file)) is not None:
+            changed, number, seed, texts, initial_words = record
+            if changed is not None:
+                layout = changed
+            yield Realization(number, seed, layout, texts, initial_words)

@@ -1,10 +1,13 @@
 """Draws every node's fresh words, and puts them on one alphabet."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 import numpy as np
 
 from quoterlib.arrays import Array
 from quoterlib.model.schedule import Posts
-from quoterlib.model.vocabularies import Topics, Vocabulary
+from quoterlib.model.vocabularies import Topics, Uniform, Vocabulary, Zipf
 from quoterlib.seeds import generator
 
 
@@ -17,6 +20,30 @@ class FreshWords:
         self._contexts: dict[tuple[str, bytes], Array] = {}
 
     def draw(
+        self,
+        labels: Sequence[str],
+        vocabularies: Sequence[Vocabulary | Topics],
+        rngs: Sequence[np.random.Generator],
+        starts: Array,
+        padding: int,
+    ) -> tuple[Array, Array | None]:
+        """All the texts in one array of 16 or 32 bits, and the lexicon that it indexes if it needs one."""
+        spans = list(pairwise(starts.tolist()))
+        ranked = [each for each in vocabularies if isinstance(each, Uniform | Zipf) and each.size]
+        if len(ranked) < len(vocabularies):
+            texts = [
+                self._text(node, labels[node], vocabularies[node], rngs[node], end - start)
+                for node, (start, end) in enumerate(spans)
+            ]
+            return self._join(texts, padding)
+        # Quoting waits on memory, so narrow words pay.
+        narrow = max(each.size or 0 for each in ranked) < 2**16
+        words = np.empty(starts[-1] + padding, dtype=np.uint16 if narrow else np.int32)
+        for vocabulary, rng, (start, end) in zip(ranked, rngs, spans, strict=True):
+            vocabulary._fill(rng, words[start:end])
+        return words, None
+
+    def _text(
         self, node: int, label: str, vocabulary: Vocabulary | Topics, rng: np.random.Generator, count: int
     ) -> Array:
         if isinstance(vocabulary, Vocabulary):
@@ -34,8 +61,7 @@ class FreshWords:
             words[chosen] = self._draw(each, rng, len(chosen))
         return words
 
-    def join(self, texts: list[Array], padding: int) -> tuple[Array, Array | None]:
-        """All the texts in one 32-bit array, and the lexicon that it indexes if it needs one."""
+    def _join(self, texts: list[Array], padding: int) -> tuple[Array, Array | None]:
         words = np.concatenate([*texts, np.zeros(padding, dtype=np.int32)])
         if self._codes and self._numbered:
             raise ValueError(

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from quoterlib.arrays import MAX_WORDS, Array
+from quoterlib.model.alias import fill_integers
 from quoterlib.model.checks import whole_number
 from quoterlib.model.lengths import Length
 
@@ -61,7 +62,7 @@ def draw_posts(
         if schedule.order == "sweep":
             authors, counts = np.tile(np.arange(nodes, dtype=np.int32), rounds), [rounds] * nodes
         else:
-            authors = order_rng.integers(nodes, size=nodes * rounds, dtype=np.int32)
+            authors = fill_integers(order_rng, 0, nodes, np.empty(nodes * rounds, dtype=np.int32))
             counts = np.bincount(authors, minlength=nodes).tolist()
         posts = Posts(authors, [authors[:0]] * nodes, first_round * nodes)
         for node, (length, rng) in enumerate(zip(lengths, rngs, strict=True)):

@@ -8,16 +8,18 @@ so a text depends only on its node's settings and on the texts that it quotes.
 import math
 import secrets
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from quoterlib.arrays import MAX_WORDS, Array, Floats
-from quoterlib.compiled import kernel
+from quoterlib.compiled import inner, kernel
 from quoterlib.intrinsics import LANES, copy_up_to, prefetch
-from quoterlib.model.alias import AliasSampler
+from quoterlib.model.alias import AliasSampler, fill_fractions
 from quoterlib.model.checks import SUM_TOLERANCE, whole_number
 from quoterlib.model.fresh_words import FreshWords
 from quoterlib.model.lengths import Length, Poisson
@@ -30,7 +32,9 @@ from quoterlib.streams import Stream
 if TYPE_CHECKING:
     import networkx as nx
 
-FRESH = -1
+BLOCK = 64  # turns
+# Fields of a cursor. Node n has cursor n + 1, and a fresh post quotes cursor 0, where nothing fits.
+FIRST_WORD, NEXT_WORD, NEXT_POST = range(3)
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,14 @@ class Quoter:
     length: Length
     vocabulary: Vocabulary | Topics
     span: float | None = None
+
+    @cached_property
+    def source_sampler(self) -> AliasSampler | None:
+        """Draws 0 for fresh words, and otherwise 1 + the source. None if the node never quotes."""
+        if not any(self.q):
+            return None
+        chances = np.array([max(1 - math.fsum(self.q), 0), *self.q])
+        return AliasSampler(chances, np.array([-1, *self.sources]) + 1)
 
 
 def simulate(
@@ -96,7 +108,9 @@ def simulate(
         quoters.append(
             Quoter(str(position), sources, q, lengths[position], vocabularies[position], spans[position])
         )
-    return dict(zip(index, run_quoters(quoters, schedule, seed).streams(), strict=True))
+    transcript = run_quoters(quoters, schedule, seed)
+    transcript = replace(transcript, words=transcript.words.astype(np.int32, copy=False))
+    return dict(zip(index, transcript.streams(), strict=True))
 
 
 def run_quoters(quoters: Sequence[Quoter], schedule: Schedule, seed: int) -> Transcript:
@@ -107,28 +121,30 @@ def run_quoters(quoters: Sequence[Quoter], schedule: Schedule, seed: int) -> Tra
     )
     if word_starts[-1] > MAX_WORDS:
         raise ValueError(f"This run would write {word_starts[-1]:,} words. The limit is {MAX_WORDS:,}.")
-    fresh = FreshWords(posts, schedule.initial_words, seed)
-    words, lexicon = fresh.join(
-        [
-            fresh.draw(node, quoter.label, quoter.vocabulary, rngs[node], int(size))
-            for node, (quoter, size) in enumerate(zip(quoters, np.diff(word_starts), strict=True))
-        ],
+    words, lexicon = FreshWords(posts, schedule.initial_words, seed).draw(
+        [quoter.label for quoter in quoters],
+        [quoter.vocabulary for quoter in quoters],
+        rngs,
+        word_starts,
         padding=LANES,
     )
     post_starts = np.cumsum([0, *map(len, posts.lengths)])
     lengths = np.concatenate(posts.lengths)
-    sources, places = _draw_quotes(quoters, posts, rngs, post_starts)
+    sources, places = _draw_quotes(quoters, rngs, post_starts)
+    cursors = np.zeros((1 + len(quoters), 4), dtype=np.int64)
+    cursors[0, FIRST_WORD] = 1  # nothing fits in this text
+    cursors[1:, FIRST_WORD], cursors[1:, NEXT_POST] = word_starts[:-1], post_starts[:-1]
+    cursors[1:, NEXT_WORD] = word_starts[:-1] + schedule.initial_words
+    spans = np.array([math.inf if quoter.span is None else float(quoter.span) for quoter in quoters])
     _copy_quotes(
+        words,
         posts.authors,
         lengths,
         sources,
         places,
-        np.array([math.inf if quoter.span is None else float(quoter.span) for quoter in quoters]),
-        word_starts,
-        word_starts[:-1] + schedule.initial_words,
-        post_starts.copy(),
-        words,
-        np.empty((64, 3), dtype=np.int64),
+        spans if np.isfinite(spans).any() else spans[:0],
+        cursors.ravel(),
+        np.empty(3 * BLOCK, dtype=np.int64),
     )
     return Transcript(
         words[:-LANES], word_starts, lengths, post_starts, posts.authors, schedule.initial_words, lexicon
@@ -136,62 +152,85 @@ def run_quoters(quoters: Sequence[Quoter], schedule: Schedule, seed: int) -> Tra
 
 
 def _draw_quotes(
-    quoters: Sequence[Quoter], posts: Posts, rngs: Sequence[np.random.Generator], post_starts: Array
+    quoters: Sequence[Quoter], rngs: Sequence[np.random.Generator], post_starts: Array
 ) -> tuple[Array, Floats]:
-    """For each post, the node that it quotes, and a uniform number that will place the quote."""
-    sources, places = np.full(len(posts.authors), FRESH, dtype=np.int32), np.zeros(len(posts.authors))
-    for node, (quoter, rng) in enumerate(zip(quoters, rngs, strict=True)):
-        own = slice(post_starts[node], post_starts[node + 1])
-        if any(quoter.q):
-            chances = np.array([max(1 - math.fsum(quoter.q), 0), *quoter.q])
-            sampler = AliasSampler(chances, np.array([FRESH, *quoter.sources]))
-            sources[own] = sampler.draw(rng, len(posts.lengths[node]))
-            rng.random(out=places[own])
+    """For each post, what its author's source_sampler draws, and a uniform number that places the quote."""
+    sources, places = np.empty(post_starts[-1], dtype=np.int32), np.empty(post_starts[-1])
+    for quoter, rng, (start, end) in zip(quoters, rngs, pairwise(post_starts.tolist()), strict=True):
+        if quoter.source_sampler:
+            quoter.source_sampler.fill(rng, sources[start:end])
+            fill_fractions(rng, places[start:end])
+        else:
+            sources[start:end], places[start:end] = 0, 0
     return sources, places
 
 
 @kernel
 def _copy_quotes(
+    words: Array,
     authors: Array,
     lengths: Array,
     sources: Array,
     places: Floats,
     spans: Floats,
-    word_starts: Array,
-    next_word: Array,
-    next_post: Array,
-    words: Array,
+    cursors: Array,
     block: Array,
 ) -> None:
-    """Invariant: a node's words before next_word[node] are placed, and are all that others can quote.
+    """Invariant: a node's words before its NEXT_WORD are placed, and are all that others can quote.
 
     Placing a quote needs only lengths. So a block of quotes is placed first, and their words are on
     their way into the cache by the time that they are copied, in the same order.
     """
-    for first in range(0, len(authors), len(block)):
-        quotes = 0
-        for author in authors[first : first + len(block)]:
-            post, at = np.uint32(next_post[np.uint32(author)]), next_word[np.uint32(author)]
-            length, source = lengths[post], np.uint32(max(sources[post], 0))
-            newest, span = next_word[source] - length, spans[np.uint32(author)]
-            choices = max(newest - word_starts[source] + 1, 1)
-            age = places[post] * choices
-            if span < math.inf:  # inverts the distribution of a truncated exponential
-                age = -span * math.log1p(places[post] * math.expm1(-choices / span))
-            start = newest - min(np.int64(age), choices - 1)
-            block[quotes, 0], block[quotes, 1], block[quotes, 2] = at, start, length
-            quotes += (sources[post] != FRESH) & (newest >= word_starts[source])
-            next_post[np.uint32(author)], next_word[np.uint32(author)] = post + 1, at + length
-            prefetch(words, start)
-            prefetch(words, at + 2 * LANES)
-            prefetch(lengths, post + LANES)
-            prefetch(sources, post + LANES)
-            prefetch(places, post + LANES)
+    for first in range(0, len(authors), BLOCK):
+        turns = authors[first : first + BLOCK]
+        # The call without spans compiles to a loop with no logarithm, which keeps its values in registers.
+        if len(spans):
+            quotes = _place(words, turns, lengths, sources, places, spans, cursors, block)
+        else:
+            quotes = _place(words, turns, lengths, sources, places, None, cursors, block)
         for quote in range(quotes):
-            at, start, length = block[quote, 0], block[quote, 1], block[quote, 2]
+            at, start, length = block[quote], block[BLOCK + quote], block[2 * BLOCK + quote]
             copy_up_to(words, at, start, length)
-            for offset in range(LANES, length, LANES):
-                copy_up_to(words, at + offset, start + offset, length - offset)
+            if length > LANES:
+                for offset in range(LANES, length, LANES):
+                    copy_up_to(words, at + offset, start + offset, length - offset)
+
+
+@inner
+def _place(
+    words: Array,
+    authors: Array,
+    lengths: Array,
+    sources: Array,
+    places: Floats,
+    spans: Floats | None,
+    cursors: Array,
+    block: Array,
+) -> int:
+    """List where each quote of these turns goes, where it comes from, and its length."""
+    quotes = 0
+    for turn in range(len(authors)):
+        author = np.uint32(authors[turn])
+        own = 4 * (np.int64(author) + 1)
+        post, at = np.uint64(cursors[own + NEXT_POST]), cursors[own + NEXT_WORD]
+        length, source = lengths[post], 4 * np.int64(np.uint32(sources[post]))
+        newest = cursors[source + NEXT_WORD] - length
+        choices = newest - cursors[source + FIRST_WORD] + 1
+        age = places[post] * choices
+        if spans is not None and spans[author] < math.inf and choices > 0:
+            # This inverts the distribution of a truncated exponential.
+            age = -spans[author] * math.log1p(places[post] * math.expm1(-choices / spans[author]))
+            age = min(age, choices - 1)
+        start, slot = newest - np.int64(age), np.int64(np.uint32(quotes))
+        block[slot], block[BLOCK + slot], block[2 * BLOCK + slot] = at, start, length
+        quotes += choices > 0
+        cursors[own + NEXT_POST], cursors[own + NEXT_WORD] = np.int64(post) + 1, at + length
+        prefetch(words, start)
+        prefetch(words, at + 4 * LANES)
+        prefetch(lengths, np.int64(post) + 2 * LANES)
+        prefetch(sources, np.int64(post) + 2 * LANES)
+        prefetch(places, np.int64(post) + LANES)
+    return quotes
 
 
 def _checked_q(source: Hashable, target: Hashable, edge: Mapping[str, Any]) -> float:

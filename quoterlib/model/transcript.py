@@ -1,12 +1,13 @@
 """A simulated conversation in its compact form: the words, and one length and time for each post."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from quoterlib.arrays import Array
 from quoterlib.compiled import kernel
-from quoterlib.intrinsics import prefetch
+from quoterlib.intrinsics import LANES, prefetch
 from quoterlib.streams import Stream
 
 
@@ -29,18 +30,20 @@ class Transcript:
         )
 
     def streams(self) -> list[Stream]:
-        times = np.zeros(len(self.words) + 1, dtype=np.int32)
+        starts = self.word_starts + LANES * np.arange(len(self.word_starts))  # with a gap after each text
+        times = np.empty(starts[-1], dtype=np.int32)
         _spread_times(
             self.authors.astype(np.int32, copy=False),
             self.lengths.astype(np.int32, copy=False),
-            self.word_starts,
             self.initial_words,
-            self.word_starts[:-1] + self.initial_words,
+            starts[:-1].copy(),
             self.post_starts.copy(),
             times,
         )
-        spans = map(slice, self.word_starts[:-1].tolist(), self.word_starts[1:].tolist())
-        return [Stream._from_codes(self.words[span], times[span], self.lexicon) for span in spans]
+        return [
+            Stream._from_codes(self.words[start:end], times[at : at + end - start], self.lexicon)
+            for at, (start, end) in zip(starts.tolist(), pairwise(self.word_starts.tolist()), strict=False)
+        ]
 
 
 def narrow(values: Array) -> Array:
@@ -50,29 +53,22 @@ def narrow(values: Array) -> Array:
 
 @kernel
 def _spread_times(
-    authors: Array,
-    lengths: Array,
-    word_starts: Array,
-    initial_words: int,
-    next_word: Array,
-    next_post: Array,
-    times: Array,
+    authors: Array, lengths: Array, initial_words: int, next_word: Array, next_post: Array, times: Array
 ) -> None:
-    """Mark each post's first word with its time, then carry the marks forward.
-
-    An empty post marks the spare last element. Neither pass branches on a post's length.
-    """
+    """Each post writes its time LANES words at once, whatever its length. The next one covers the excess."""
+    for node in range(len(next_word)):
+        for position in range(initial_words):
+            times[next_word[node] + position] = position
+        next_word[node] += initial_words
     for turn in range(len(authors)):
         author = np.uint32(authors[turn])
-        length, at = lengths[np.uint32(next_post[author])], next_word[author]
-        times[np.uint32(at + (length == 0) * (len(times) - 1 - at))] = initial_words + turn
-        prefetch(times, at + 16)
+        length, at = lengths[np.uint64(next_post[author])], next_word[author]
         next_post[author] += 1
         next_word[author] = at + length
-    for node in range(len(next_word)):
-        text, time = times[word_starts[node] : word_starts[node + 1]], np.int32(0)
-        for position in range(initial_words):
-            text[position] = position
-        for position in range(len(text)):
-            time = max(time, text[position])
-            text[position] = time
+        prefetch(times, at + 3 * LANES)
+        while True:
+            for lane in range(LANES):
+                times[np.int64(np.uint32(at)) + lane] = initial_words + turn
+            at, length = at + LANES, length - LANES
+            if length <= 0:
+                break

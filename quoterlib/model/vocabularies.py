@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from quoterlib.arrays import Array, Floats
-from quoterlib.model.alias import AliasSampler
+from quoterlib.model.alias import AliasSampler, fill_integers
 from quoterlib.model.checks import LARGEST_TABLE, non_negative, normalised, whole_number
 from quoterlib.streams import Stream
 
@@ -34,7 +34,11 @@ class Vocabulary(ABC):
         return AliasSampler(self._probabilities(), self._words())
 
     def _draw(self, rng: np.random.Generator, count: int) -> Array:
-        return self._sampler.draw(rng, count)
+        return self._fill(rng, np.empty(count, dtype=np.int32))
+
+    def _fill(self, rng: np.random.Generator, out: Array) -> Array:
+        """Draw from a finite vocabulary into `out`."""
+        return self._sampler.fill(rng, out)
 
 
 class Uniform(Vocabulary):
@@ -48,8 +52,8 @@ class Uniform(Vocabulary):
     def _probabilities(self) -> Floats:
         return np.full(self.size, 1 / self.size)
 
-    def _draw(self, rng: np.random.Generator, count: int) -> Array:
-        return rng.integers(1, self.size + 1, count, dtype=np.int32)
+    def _fill(self, rng: np.random.Generator, out: Array) -> Array:
+        return fill_integers(rng, 1, self.size + 1, out)
 
     def __repr__(self) -> str:
         return f"Uniform({self.size})"
