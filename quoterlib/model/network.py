@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -46,15 +47,6 @@ class Network:
             (index[target], index[source], weight) for (source, target), weight in weights.items()
         )
         targets, sources = (np.array([edge[end] for edge in ordered], dtype=np.int64) for end in (0, 1))
-        unquoting = set(range(len(names))) - set(targets.tolist())
-        isolated = unquoting - set(sources.tolist())
-        for nodes, kind, treatment in (
-            (isolated, "isolated", "they write fresh words, and nobody quotes them"),
-            (unquoting - isolated, "with no source", "they write only fresh words"),
-        ):
-            if nodes:
-                listed = list_names([names[node] for node in sorted(nodes)], 5)
-                notes.append(f"{len(nodes):,} node(s) {kind} ({listed}): kept; {treatment}.")
         weighted = bool(ordered) and all(edge[2] is not None for edge in ordered)
         return cls(
             list(names),
@@ -62,8 +54,17 @@ class Network:
             targets,
             np.array([edge[2] for edge in ordered], dtype=float) if weighted else None,
             [communities[name] for name in names] if communities and len(communities) == len(names) else None,
-            notes,
+            notes + _on_unquoting(names, sources, targets),
         )
+
+    @classmethod
+    def from_numbered(cls, graph: "nx.Graph") -> "Network":
+        """A faster `from_graph` for nodes 0, 1, … in order, with no loops and no attributes."""
+        names, quoters = [str(node) for node in graph], [listeners for _, listeners in graph.adjacency()]
+        sources = np.repeat(np.arange(len(names)), [len(each) for each in quoters])
+        targets = np.fromiter(chain.from_iterable(quoters), dtype=np.int64)
+        order = np.argsort(targets, kind="stable")
+        return cls(names, sources[order], targets[order], None, None, _on_unquoting(names, sources, targets))
 
     @classmethod
     def from_graph(cls, graph: "nx.Graph", directed: bool | None = None, sort: bool = False) -> "Network":
@@ -109,7 +110,7 @@ class Network:
 
     @cached_property
     def _first_edges(self) -> list[int]:
-        return [int(edge) for edge in np.searchsorted(self.targets, np.arange(len(self.names) + 1))]
+        return list(np.searchsorted(self.targets, np.arange(len(self.names) + 1)).tolist())
 
 
 def natural_order(name: str) -> tuple[float, str]:
@@ -118,6 +119,19 @@ def natural_order(name: str) -> tuple[float, str]:
         return math.inf if math.isnan(float(name)) else float(name), name
     except ValueError:
         return math.inf, name
+
+
+def _on_unquoting(names: Sequence[str], sources: Array, targets: Array) -> list[str]:
+    unquoting, notes = set(range(len(names))) - set(targets.tolist()), []
+    isolated = unquoting - set(sources.tolist())
+    for nodes, kind, treatment in (
+        (isolated, "isolated", "they write fresh words, and nobody quotes them"),
+        (unquoting - isolated, "with no source", "they write only fresh words"),
+    ):
+        if nodes:
+            listed = list_names([names[node] for node in sorted(nodes)], 5)
+            notes.append(f"{len(nodes):,} node(s) {kind} ({listed}): kept; {treatment}.")
+    return notes
 
 
 def _merged(edges: Iterable[Edge], directed: bool) -> tuple[dict[tuple[str, str], float | None], list[str]]:

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from quoterlib.arrays import MAX_WORDS, Array
+from quoterlib.compiled import kernel
 from quoterlib.model.alias import fill_integers
 from quoterlib.model.checks import whole_number
 from quoterlib.model.lengths import Length
@@ -63,7 +64,9 @@ def draw_posts(
             authors, counts = np.tile(np.arange(nodes, dtype=np.int32), rounds), [rounds] * nodes
         else:
             authors = fill_integers(order_rng, 0, nodes, np.empty(nodes * rounds, dtype=np.int32))
-            counts = np.bincount(authors, minlength=nodes).tolist()
+            tally = np.zeros(nodes, dtype=np.int64)
+            _count_turns(authors, tally)
+            counts = tally.tolist()
         posts = Posts(authors, [authors[:0]] * nodes, first_round * nodes)
         for node, (length, rng) in enumerate(zip(lengths, rngs, strict=True)):
             posts.lengths[node] = length._draw(rng, counts[node], partial(posts.rounds_of, node))
@@ -95,6 +98,13 @@ def draw_posts(
         [np.concatenate([part.lengths[node] for part in parts]) for node in range(nodes)],
     )
     return _until_all_have(whole, needed) if needed > 0 else whole
+
+
+@kernel
+def _count_turns(authors: Array, counts: Array) -> None:
+    """np.bincount, without its 64-bit copy."""
+    for turn in range(len(authors)):
+        counts[np.uint32(authors[turn])] += 1
 
 
 def _until_all_have(posts: Posts, words: int) -> Posts:

@@ -24,9 +24,9 @@ from quoterlib.model.checks import SUM_TOLERANCE, whole_number
 from quoterlib.model.fresh_words import FreshWords
 from quoterlib.model.lengths import Length, Poisson
 from quoterlib.model.schedule import Posts, Schedule, draw_posts
+from quoterlib.model.seeding import quick_generator
 from quoterlib.model.transcript import Transcript
 from quoterlib.model.vocabularies import Topics, Vocabulary, Zipf
-from quoterlib.seeds import generator
 from quoterlib.streams import Stream
 
 if TYPE_CHECKING:
@@ -114,11 +114,11 @@ def simulate(
 
 
 def run_quoters(quoters: Sequence[Quoter], schedule: Schedule, seed: int) -> Transcript:
-    rngs = [generator(seed, "node", quoter.label) for quoter in quoters]
-    posts = draw_posts(schedule, [quoter.length for quoter in quoters], rngs, generator(seed, "order"))
-    word_starts = np.cumsum(
-        [0, *(schedule.initial_words + int(each.sum(dtype=np.int64)) for each in posts.lengths)]
-    )
+    rngs = [quick_generator(seed, "node", quoter.label) for quoter in quoters]
+    posts = draw_posts(schedule, [quoter.length for quoter in quoters], rngs, quick_generator(seed, "order"))
+    post_starts, lengths = np.cumsum([0, *map(len, posts.lengths)]), np.concatenate(posts.lengths)
+    word_starts = np.zeros(len(quoters) + 1, dtype=np.int64)
+    _lay_out(lengths, post_starts, schedule.initial_words, word_starts)
     if word_starts[-1] > MAX_WORDS:
         raise ValueError(f"This run would write {word_starts[-1]:,} words. The limit is {MAX_WORDS:,}.")
     words, lexicon = FreshWords(posts, schedule.initial_words, seed).draw(
@@ -128,8 +128,6 @@ def run_quoters(quoters: Sequence[Quoter], schedule: Schedule, seed: int) -> Tra
         word_starts,
         padding=LANES,
     )
-    post_starts = np.cumsum([0, *map(len, posts.lengths)])
-    lengths = np.concatenate(posts.lengths)
     sources, places = _draw_quotes(quoters, rngs, post_starts)
     cursors = np.zeros((1 + len(quoters), 4), dtype=np.int64)
     cursors[0, FIRST_WORD] = 1  # nothing fits in this text
@@ -149,6 +147,13 @@ def run_quoters(quoters: Sequence[Quoter], schedule: Schedule, seed: int) -> Tra
     return Transcript(
         words[:-LANES], word_starts, lengths, post_starts, posts.authors, schedule.initial_words, lexicon
     )
+
+
+@kernel
+def _lay_out(lengths: Array, post_starts: Array, initial_words: int, word_starts: Array) -> None:
+    for node in range(len(word_starts) - 1):
+        own = lengths[post_starts[node] : post_starts[node + 1]]
+        word_starts[node + 1] = word_starts[node] + initial_words + own.sum()
 
 
 def _draw_quotes(

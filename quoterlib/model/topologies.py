@@ -111,7 +111,9 @@ class ErdosRenyi(RandomGraph):
 
     def build(self, seed: int) -> Network:
         chance = self.mean_degree / (self.n - 1)
-        return Network.from_graph(_generators()["fast_gnp_random_graph"](self.n, chance, seed, self.directed))
+        return Network.from_numbered(
+            _generators()["fast_gnp_random_graph"](self.n, chance, seed, self.directed)
+        )
 
     def nominal_degree(self) -> float:
         return self.mean_degree
@@ -131,7 +133,7 @@ class BarabasiAlbert(RandomGraph):
         return self
 
     def build(self, seed: int) -> Network:
-        return Network.from_graph(_generators()["barabasi_albert_graph"](self.n, self.m, seed))
+        return Network.from_numbered(_generators()["barabasi_albert_graph"](self.n, self.m, seed))
 
     def nominal_degree(self) -> float:
         return 2 * self.m
