@@ -10,6 +10,7 @@ from scipy import optimize, stats
 import quoterlib as ql
 from quoterlib.estimators.corpus import Corpus
 from quoterlib.inference.copies import Posts, copy_probabilities
+from quoterlib.inference.mixture import _run_em
 from quoterlib.inference.recovery import recovery_metrics
 
 
@@ -56,6 +57,18 @@ def test_em_reaches_the_maximum_of_the_likelihood():
         lambda w: w.sum() - np.log(table @ w).mean(), np.full(4, 0.25), bounds=[(1e-9, 1)] * 4, tol=1e-13
     )
     assert weights == pytest.approx(best.x, abs=2e-4)
+
+
+def test_a_source_that_was_set_aside_returns_if_it_is_needed():
+    columns = np.float32([[1] * 100, [0] * 70 + [9] * 30, [0.5] * 100])
+    weights, _, converged = _run_em(columns, 0, np.array([0.5, 0, 0.5]), 2e-6)
+    assert converged and weights == pytest.approx([0.7875, 0.2125, 0], abs=2e-4)
+
+
+def test_a_node_that_always_quotes_has_a_narrow_interval():
+    fit = ql.fit_model(ql.simulate(link(1), turns=2000, seed=1, initial_words=200))
+    low, high = fit.intervals()
+    assert low.loc["ego", "alter"] > 0.95 and high.loc["alter", "ego"] < 0.05
 
 
 def test_the_fork_has_no_link_between_its_branches():

@@ -10,6 +10,10 @@ from scipy import stats
 from scipy.special import zeta
 
 import quoterlib as ql
+from quoterlib.model.alias import AliasSampler, draw_choices, fill_integers
+from quoterlib.model.network import Network
+from quoterlib.model.seeding import quick_generator
+from quoterlib.seeds import generator
 
 LEVEL = 0.001
 ALONE = nx.empty_graph(1, nx.DiGraph)
@@ -190,10 +194,46 @@ def test_bad_arguments_are_refused(call, message):
 
 
 def test_the_inlined_generator_is_numpys():
-    from quoterlib.model.alias import AliasSampler
-    from quoterlib.seeds import generator
-
     ours, numpys = generator("test"), generator("test")
     drawn = AliasSampler(np.ones(1024), np.arange(1024)).draw(ours, 5000)
     assert (drawn == (numpys.random(5000) * 1024).astype(int)).all()
     assert ours.random() == numpys.random()
+
+
+def test_quick_generators_are_numpys():
+    for label in range(50):
+        assert quick_generator("test", label).random() == generator("test", label).random()
+
+
+@pytest.mark.parametrize("choices", [1, 2, 3, 1000, 10**8])
+def test_inlined_integers_are_numpys(choices):
+    ours, numpys = generator("test"), generator("test")
+    for count in (0, 1, 1001, 4, 3):  # an odd count leaves half a draw for the next call
+        drawn = fill_integers(ours, 1, choices + 1, np.empty(count, dtype=np.int32))
+        assert (drawn == numpys.integers(1, choices + 1, count, dtype=np.int32)).all()
+        assert ours.random() == numpys.random()
+
+
+@pytest.mark.parametrize("size", [1, 2, 30, 1000])
+def test_a_guide_changes_no_draw(size):
+    sampler, rng = AliasSampler(np.arange(1, size + 1) ** -1.5, np.arange(size) * 99 - 5), generator("test")
+    unguided = np.concatenate([sampler.draw(rng, 7) for _ in range(2000)])
+    assert (sampler.draw(generator("test"), len(unguided)) == unguided).all()
+
+
+def test_choices_drawn_together_are_those_drawn_apart():
+    chances, starts = [[0.2, 0.8], [], [0.1] * 9, [0, 1]], np.array([0, 5000, 5003, 5100, 5100])
+    drawn, fractions = draw_choices([generator(run) for run in range(4)], chances, np.arange(13), starts)
+    for run, values in ((0, np.arange(2)), (2, np.arange(2, 11))):
+        rng, own = generator(run), slice(*starts[run : run + 2])
+        assert (drawn[own] == AliasSampler(np.array(chances[run]), values).draw(rng, len(drawn[own]))).all()
+        assert (fractions[own] == rng.random(len(drawn[own]))).all()
+    assert not drawn[5000:5003].any()
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("chance", [0, 0.05, 1])
+def test_numbered_graphs_convert_like_any_other(chance, directed):
+    graph = nx.fast_gnp_random_graph(30, chance, seed=1, directed=directed)
+    quick, general = Network.from_numbered(graph), Network.from_graph(graph)
+    assert (quick.digest, quick.notes, quick.weights) == (general.digest, general.notes, general.weights)

@@ -4,9 +4,11 @@ The kernels step numpy's SFC64 in line, which gives the very numbers of a Genera
 So every `rng` must come from quoterlib.seeds.generator.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from itertools import chain, pairwise
+from typing import Any, cast
 
 import numpy as np
 
@@ -29,7 +31,7 @@ class AliasSampler:
     def __init__(self, probabilities: Floats, values: Array) -> None:
         self._share = probabilities * (len(probabilities) / probabilities.sum())
         self._values = values.astype(np.int32).repeat(2)
-        _pair_up(self._share, self._values, np.empty(len(values), dtype=np.int64))
+        _make_table(self._share, self._values, np.empty(len(values), dtype=np.int64))
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
         return self.fill(rng, np.empty(count, dtype=np.int32))
@@ -37,18 +39,43 @@ class AliasSampler:
     def fill(self, rng: np.random.Generator, out: Array) -> Array:
         columns = len(self._share)
         guide = self._guide if columns <= min(MOST_GUIDED, len(out) // 8) else NO_GUIDE
-        return _run(_look_up, rng, out, guide, _shift(guide), self._share, self._values)
+        whole: Any = rng.bit_generator.state
+        _draw(out, whole["state"]["state"], guide, self._share, self._values)
+        rng.bit_generator.state = whole
+        return out
 
     @cached_property
     def _guide(self) -> Array:
         guide = np.empty(32 << (len(self._share) - 1).bit_length(), dtype=np.int16)
-        _fill_guide(guide, _shift(guide), self._share, self._values)
+        _make_guide(guide, self._share, self._values)
         return guide
 
 
-def fill_fractions(rng: np.random.Generator, out: Floats) -> Floats:
-    """As rng.random(out=out)."""
-    return _run(_fractions, rng, out)
+def draw_choices(
+    rngs: Sequence[np.random.Generator], chances: Sequence[Sequence[float]], values: Array, starts: Array
+) -> tuple[Array, Floats]:
+    """From starts[k] on: draws by an AliasSampler of chances[k], and then as many of rngs[k].random().
+
+    `values` are those of all the tables, end to end. An empty table gives zeros. The generators are left
+    as they were, so this must be their last use. One call for all saves a dozen for each.
+    """
+    firsts, share = np.cumsum([0, *map(len, chances)]), np.fromiter(chain.from_iterable(chances), float)
+    totals = np.array([share[first:end].sum() for first, end in pairwise(firsts.tolist())])
+    states = np.array([cast(Any, rng.bit_generator.state)["state"]["state"] for rng in rngs])
+    drawn, fractions = np.empty(starts[-1], dtype=np.int32), np.empty(starts[-1])
+    _draw_choices(
+        drawn,
+        fractions,
+        starts,
+        states,
+        share,
+        values.astype(np.int32).repeat(2),
+        firsts,
+        totals,
+        np.empty(len(share), dtype=np.int64),
+        np.empty(1024, dtype=np.int16),
+    )
+    return drawn, fractions
 
 
 def fill_integers(rng: np.random.Generator, low: int, high: int, out: Array) -> Array:
@@ -63,19 +90,53 @@ def fill_integers(rng: np.random.Generator, low: int, high: int, out: Array) -> 
     return out
 
 
-def _shift(guide: Array) -> int:
-    """The shift that turns 64 bits into an index of the guide."""
-    return 65 - len(guide).bit_length()
-
-
-def _run(fill: Callable[..., None], rng: np.random.Generator, out: Array, *arguments: Any) -> Array:
-    whole: Any = rng.bit_generator.state
-    fill(out, whole["state"]["state"], *arguments)
-    rng.bit_generator.state = whole
-    return out
+@kernel
+def _make_table(share: Floats, values: Array, stacks: Array) -> None:
+    _pair_up(share, values, stacks)
 
 
 @kernel
+def _make_guide(guide: Array, share: Floats, values: Array) -> None:
+    _fill_guide(guide, share, values)
+
+
+@kernel
+def _draw(out: Array, stored: Array, guide: Array, share: Floats, values: Array) -> None:
+    stored[0], stored[1], stored[2], stored[3] = _look_up(out, stored, guide, share, values)
+
+
+@kernel
+def _draw_choices(
+    drawn: Array,
+    fractions: Floats,
+    starts: Array,
+    states: Array,
+    shares: Floats,
+    all_values: Array,
+    firsts: Array,
+    totals: Floats,
+    stacks: Array,
+    full_guide: Array,
+) -> None:
+    for run in range(len(states)):
+        out, after = drawn[starts[run] : starts[run + 1]], fractions[starts[run] : starts[run + 1]]
+        share, values = shares[firsts[run] : firsts[run + 1]], all_values[2 * firsts[run] :]
+        if not len(share):
+            out[:], after[:] = 0, 0
+            continue
+        for column in range(len(share)):
+            share[column] *= len(share) / totals[run]
+        _pair_up(share, values, stacks)
+        worth_guiding = 8 * len(share) <= len(full_guide) <= len(out) // 2
+        guide = full_guide if worth_guiding else full_guide[:2]
+        _fill_guide(guide, share, values)
+        state = _look_up(out, states[run], guide, share, values)
+        for index in range(len(after)):
+            bits, state = _next(state)
+            after[index] = np.int64(bits >> np.uint64(11)) / 2**53
+
+
+@inner
 def _pair_up(share: Floats, values: Array, stacks: Array) -> None:
     """Vose's construction. Light columns stack up from the front, and heavy ones from the back."""
     light, heavy = 0, len(share)
@@ -112,32 +173,29 @@ def _slot(bits: np.uint64, share: Floats) -> np.uint32:
     return np.uint32(2 * column + (scaled - column >= share[np.uint32(column)]))
 
 
-@kernel
-def _fill_guide(guide: Array, shift: int, share: Floats, values: Array) -> None:
-    low = _slot(np.uint64(0), share)
+@inner
+def _shift(guide: Array) -> np.uint64:
+    """The shift that turns 64 bits into an index of the guide, whose length is a power of 2."""
+    return np.uint64(65 - math.frexp(float(len(guide)))[1])
+
+
+@inner
+def _fill_guide(guide: Array, share: Floats, values: Array) -> None:
+    low, shift = _slot(np.uint64(0), share), _shift(guide)
     for leading in range(len(guide)):
-        high = _slot((np.uint64(leading + 1) << np.uint64(shift)) - np.uint64(1), share)
+        high = _slot((np.uint64(leading + 1) << shift) - np.uint64(1), share)
         guide[leading] = values[low] if low == high and 0 <= values[low] < 2**15 else UNSURE
         low = high
 
 
-@kernel
-def _look_up(out: Array, stored: Array, guide: Array, shift: int, share: Floats, values: Array) -> None:
-    state = stored[0], stored[1], stored[2], stored[3]
+@inner
+def _look_up(out: Array, stored: Array, guide: Array, share: Floats, values: Array) -> State:
+    state, shift = (stored[0], stored[1], stored[2], stored[3]), _shift(guide)
     for index in range(len(out)):
         bits, state = _next(state)
-        value = guide[bits >> np.uint64(shift)]
+        value = guide[bits >> shift]
         out[index] = value if value != UNSURE else values[_slot(bits, share)]
-    stored[0], stored[1], stored[2], stored[3] = state
-
-
-@kernel
-def _fractions(out: Floats, stored: Array) -> None:
-    state = stored[0], stored[1], stored[2], stored[3]
-    for index in range(len(out)):
-        bits, state = _next(state)
-        out[index] = np.int64(bits >> np.uint64(11)) / 2**53
-    stored[0], stored[1], stored[2], stored[3] = state
+    return state
 
 
 @kernel

@@ -9,8 +9,6 @@ import math
 import secrets
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import pairwise
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -19,11 +17,11 @@ import numpy as np
 from quoterlib.arrays import MAX_WORDS, Array, Floats
 from quoterlib.compiled import inner, kernel
 from quoterlib.intrinsics import LANES, copy_up_to, prefetch
-from quoterlib.model.alias import AliasSampler, fill_fractions
+from quoterlib.model.alias import draw_choices
 from quoterlib.model.checks import SUM_TOLERANCE, whole_number
 from quoterlib.model.fresh_words import FreshWords
 from quoterlib.model.lengths import Length, Poisson
-from quoterlib.model.schedule import Posts, Schedule, draw_posts
+from quoterlib.model.schedule import Schedule, draw_posts
 from quoterlib.model.seeding import quick_generator
 from quoterlib.model.transcript import Transcript
 from quoterlib.model.vocabularies import Topics, Vocabulary, Zipf
@@ -47,14 +45,6 @@ class Quoter:
     length: Length
     vocabulary: Vocabulary | Topics
     span: float | None = None
-
-    @cached_property
-    def source_sampler(self) -> AliasSampler | None:
-        """Draws 0 for fresh words, and otherwise 1 + the source. None if the node never quotes."""
-        if not any(self.q):
-            return None
-        chances = np.array([max(1 - math.fsum(self.q), 0), *self.q])
-        return AliasSampler(chances, np.array([-1, *self.sources]) + 1)
 
 
 def simulate(
@@ -159,15 +149,10 @@ def _lay_out(lengths: Array, post_starts: Array, initial_words: int, word_starts
 def _draw_quotes(
     quoters: Sequence[Quoter], rngs: Sequence[np.random.Generator], post_starts: Array
 ) -> tuple[Array, Floats]:
-    """For each post, what its author's source_sampler draws, and a uniform number that places the quote."""
-    sources, places = np.empty(post_starts[-1], dtype=np.int32), np.empty(post_starts[-1])
-    for quoter, rng, (start, end) in zip(quoters, rngs, pairwise(post_starts.tolist()), strict=True):
-        if quoter.source_sampler:
-            quoter.source_sampler.fill(rng, sources[start:end])
-            fill_fractions(rng, places[start:end])
-        else:
-            sources[start:end], places[start:end] = 0, 0
-    return sources, places
+    """For each post, the cursor that it quotes, and a uniform number that will place the quote."""
+    chances = [[max(1 - math.fsum(each.q), 0), *each.q] if any(each.q) else [] for each in quoters]
+    sources = [source for each in quoters if any(each.q) for source in (-1, *each.sources)]
+    return draw_choices(rngs, chances, np.array(sources) + 1, post_starts)
 
 
 @kernel
