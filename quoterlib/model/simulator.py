@@ -107,8 +107,9 @@ def run_quoters(quoters: Sequence[Quoter], schedule: Schedule, seed: int) -> Tra
     rngs = [quick_generator(seed, "node", quoter.label) for quoter in quoters]
     posts = draw_posts(schedule, [quoter.length for quoter in quoters], rngs, quick_generator(seed, "order"))
     post_starts, lengths = np.cumsum([0, *map(len, posts.lengths)]), np.concatenate(posts.lengths)
-    word_starts = np.zeros(len(quoters) + 1, dtype=np.int64)
-    _lay_out(lengths, post_starts, schedule.initial_words, word_starts)
+    word_starts = np.cumsum(
+        [0, *(schedule.initial_words + int(each.sum(dtype=np.int64)) for each in posts.lengths)]
+    )
     if word_starts[-1] > MAX_WORDS:
         raise ValueError(f"This run would write {word_starts[-1]:,} words. The limit is {MAX_WORDS:,}.")
     words, lexicon = FreshWords(posts, schedule.initial_words, seed).draw(
@@ -137,13 +138,6 @@ def run_quoters(quoters: Sequence[Quoter], schedule: Schedule, seed: int) -> Tra
     return Transcript(
         words[:-LANES], word_starts, lengths, post_starts, posts.authors, schedule.initial_words, lexicon
     )
-
-
-@kernel
-def _lay_out(lengths: Array, post_starts: Array, initial_words: int, word_starts: Array) -> None:
-    for node in range(len(word_starts) - 1):
-        own = lengths[post_starts[node] : post_starts[node + 1]]
-        word_starts[node + 1] = word_starts[node] + initial_words + own.sum()
 
 
 def _draw_quotes(
