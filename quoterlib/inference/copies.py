@@ -95,7 +95,7 @@ def _list_by_time(
         for position in range(starts[text], starts[text + 1] - 1):
             at, post = ranks[clock[position]], post_ending[position]
             ranks[clock[position]] += 1
-            prefetch(ranks, clock[position + 48])
+            prefetch(ranks, clock[position + 48])  # within the corpus's padding
             prefetch(members, 5 * ranks[min(clock[position + 16], len(ranks) - 1)] + POST)
             members[at, POSITION], members[at, TIME], members[at, TEXT] = position, clock[position], text
             members[at, LENGTH], members[at, POST] = lengths[post] if post >= 0 else 0, post
