@@ -15,6 +15,8 @@ from quoterlib.model.network import Network
 from quoterlib.model.quoting import Quoting
 from quoterlib.seeds import generator
 
+_NEVER_DRAWN = generator("no draws")  # seeding one for each sweep point would slow planning
+
 
 class OverfullError(ConfigError):
     """A node's quote probabilities sum past 1."""
@@ -37,7 +39,8 @@ class Population:
                 each.check(network)
             except InputError as error:
                 raise ConfigError(path, error) from None
-        rng, q = generator(seed, "quoting"), np.zeros(len(network.sources))
+        rng = generator(seed, "quoting") if any(each.is_random for each in quoting) else _NEVER_DRAWN
+        q = np.zeros(len(network.sources))
         for node, each in enumerate(quoting):
             q[network.edges_into(node)] = each.probabilities(network, node, rng)
         totals = np.bincount(network.targets, q, minlength=len(quoting))

@@ -41,6 +41,7 @@ def shared_texts(populations: Sequence[Population]) -> tuple[list[Writer], list[
         raise InputError("Texts can be shared only on a network without cycles. Remove this key.") from None
     writers: dict[str, Writer] = {}
     lineages = []
+    known: dict[tuple[object, ...], str] = {}  # the points of a sweep share most of their settings objects
     for member, population in enumerate(populations):
         labels = [""] * len(order)
         for node in order:
@@ -51,9 +52,12 @@ def shared_texts(populations: Sequence[Population]) -> tuple[list[Writer], list[
                     strict=True,
                 )
             )
-            own = [population.lengths[node].plain(), population.vocabularies[node].plain()]
+            own = population.lengths[node], population.vocabularies[node]
             span = population.quoting[node].span if quoted else None
-            labels[node] = str(derive_seed(node, canonical([own, quoted, span])))
+            key = (node, *map(id, own), span, *quoted)
+            if key not in known:
+                known[key] = str(derive_seed(node, canonical([[each.plain() for each in own], quoted, span])))
+            labels[node] = known[key]
             writers.setdefault(labels[node], Writer(labels[node], member, node))
         lineages.append(labels)
     in_turn_order = sorted(writers.values(), key=lambda writer: writer.node)
