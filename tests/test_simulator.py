@@ -12,7 +12,6 @@ from scipy.special import zeta
 import quoterlib as ql
 from quoterlib.model.alias import AliasSampler, draw_choices, fill_integers
 from quoterlib.model.network import Network
-from quoterlib.model.seeding import quick_generator
 from quoterlib.seeds import generator
 
 LEVEL = 0.001
@@ -198,11 +197,6 @@ def test_the_inlined_generator_is_numpys():
     drawn = AliasSampler(np.ones(1024), np.arange(1024)).draw(ours, 5000)
     assert (drawn == (numpys.random(5000) * 1024).astype(int)).all()
     assert ours.random() == numpys.random()
-
-
-def test_quick_generators_are_numpys():
-    for label in range(50):
-        assert quick_generator("test", label).random() == generator("test", label).random()
 
 
 @pytest.mark.parametrize("choices", [1, 2, 3, 1000, 10**8])

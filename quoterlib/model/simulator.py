@@ -22,9 +22,9 @@ from quoterlib.model.checks import SUM_TOLERANCE, whole_number
 from quoterlib.model.fresh_words import FreshWords
 from quoterlib.model.lengths import Length, Poisson
 from quoterlib.model.schedule import Schedule, draw_posts
-from quoterlib.model.seeding import quick_generator
 from quoterlib.model.transcript import Transcript
 from quoterlib.model.vocabularies import Topics, Vocabulary, Zipf
+from quoterlib.seeds import generator
 from quoterlib.streams import Stream
 
 if TYPE_CHECKING:
@@ -104,8 +104,8 @@ def simulate(
 
 
 def run_quoters(quoters: Sequence[Quoter], schedule: Schedule, seed: int) -> Transcript:
-    rngs = [quick_generator(seed, "node", quoter.label) for quoter in quoters]
-    posts = draw_posts(schedule, [quoter.length for quoter in quoters], rngs, quick_generator(seed, "order"))
+    rngs = [generator(seed, "node", quoter.label) for quoter in quoters]
+    posts = draw_posts(schedule, [quoter.length for quoter in quoters], rngs, generator(seed, "order"))
     post_starts, lengths = np.cumsum([0, *map(len, posts.lengths)]), np.concatenate(posts.lengths)
     word_starts = np.cumsum(
         [0, *(schedule.initial_words + int(each.sum(dtype=np.int64)) for each in posts.lengths)]
