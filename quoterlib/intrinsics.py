@@ -87,7 +87,7 @@ def _copy_up_to(_typing: Any, array: Any, _into: Any, _start: Any, _count: Any) 
             "<", ir.Constant(_VECTOR, list(range(LANES))), _splat(builder, values[3])
         )
         builder.store(
-            builder.select(wanted, builder.load(start, align=4), builder.load(into, align=4)), into, align=4
+            builder.select(wanted, builder.load(start, align=1), builder.load(into, align=1)), into, align=1
         )
 
     return types.void(array, types.intp, types.intp, types.int32), generate

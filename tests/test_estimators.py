@@ -8,7 +8,8 @@ import pytest
 from helpers import awkward_streams, brute_force, link
 
 import quoterlib as ql
-from quoterlib.estimators.pairs import PairMeasures, all_pairs
+from quoterlib.arrays import all_pairs
+from quoterlib.estimators.pairs import PairMeasures
 
 
 def by_definition(target, sources, window=None):

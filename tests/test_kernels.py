@@ -5,10 +5,10 @@ import pytest
 from helpers import awkward_streams, brute_force
 
 import quoterlib as ql
+from quoterlib.arrays import all_pairs
 from quoterlib.estimators.automaton import Automaton
 from quoterlib.estimators.corpus import Corpus
 from quoterlib.estimators.matcher import Matcher
-from quoterlib.estimators.pairs import all_pairs
 from quoterlib.estimators.prefix_code import KEY_BITS, PrefixCode
 from quoterlib.estimators.refine_all import refine_all
 from quoterlib.estimators.suffix_index import SuffixIndex

@@ -5,19 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from quoterlib.arrays import Array, Floats
+from quoterlib.arrays import Array, Floats, all_pairs
 from quoterlib.estimators.entropy import MIN_SOURCE_WORDS, bits_per_word, fano_bound, set_cross_entropy
 from quoterlib.estimators.matcher import Matcher, MatchSums, Progress, pairs_by_text
 from quoterlib.estimators.nulls import Significance, rotation_test
 from quoterlib.streams import Stream
 
 MIN_NODES_FOR_NET_FLOW = 3  # with two, each ratio is 1 and the flow is 0 whatever the texts
-
-
-def all_pairs(count: int) -> tuple[Array, Array]:
-    """Every ordered pair of different indices, as targets and sources."""
-    targets, sources = np.nonzero(~np.eye(count, dtype=bool))
-    return targets, sources
 
 
 class PairMeasures:

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from quoterlib.arrays import Floats
+from quoterlib.arrays import Floats, all_pairs
 from quoterlib.errors import list_names
 from quoterlib.estimators.entropy import MIN_SOURCE_WORDS, bits_per_word
-from quoterlib.estimators.pairs import MIN_NODES_FOR_NET_FLOW, PairMeasures, all_pairs
+from quoterlib.estimators.pairs import MIN_NODES_FOR_NET_FLOW, PairMeasures
 from quoterlib.streams import Stream
 
 Name = TypeVar("Name", bound=Hashable)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from quoterlib.experiments.config.studies import Dataset, Study
 from quoterlib.experiments.sizes import Size
 
-START_SECONDS = 3.5  # Python, the imports and the kernels' cache
+START_SECONDS = 3  # Python, the imports and the kernels' cache
 START_MB = 450  # the same, and compiling if the cache is empty
 SLOWER_MACHINE = 4  # a job's time limit is this many times its estimate, plus the margin
 MARGIN_MINUTES = 5
@@ -58,7 +58,7 @@ def unit_cost(size: Size, settings: Study) -> UnitCost:
     matching *= 2 if "transfer" in measures else 1
     matching += apart * (settings.shuffles + ("hx_set" in measures) + ("match_lengths" in settings.keep))
     fits = ("fitted_q" in measures) + 10 * ("fitted_span" in measures)
-    matching += fits * size.words * (1e-6 + 15e-9 * size.nodes)
+    matching += fits * size.words * (0.6e-6 + 8e-9 * size.nodes)
 
     whole_matrices = size.nodes**2 if walks >= size.nodes * size.words or fits else min(size.nodes**2, 2**20)
     row_bytes = 16 * (3 + len(measures)) + 250 * len(settings.group_by)
@@ -82,7 +82,7 @@ def unit_cost(size: Size, settings: Study) -> UnitCost:
         + whole_matrices * 100
         + bool(fits) * (size.words * 40 + size.turns * (150 + 14 * size.nodes))
     )
-    seconds_a_word = 1.5e-6 if isinstance(settings, Dataset) else 55e-9 if size.is_plain else 200e-9
+    seconds_a_word = 1.5e-6 if isinstance(settings, Dataset) else 35e-9 if size.is_plain else 200e-9
     return UnitCost(
         JobCost(size.words * seconds_a_word + size.nodes * 2e-4 + size.edges * 1e-5, writing / 1e6),
         JobCost(matching + size.words * 15e-9 + size.nodes * 1e-4 + 1e-3, measuring / 1e6),
