@@ -87,7 +87,8 @@ def million_messages() -> None:
             writer.writerows(zip(times, rng.integers(200, size=count), map(" ".join, messages), strict=True))
         code = (
             "import sys; from quoterlib.cli import main; assert main(sys.argv[1:]) == 0; "
-            "from quoterlib.experiments.jobs import _peak_megabytes as peak; print(peak(), file=sys.stderr)"
+            "from quoterlib.experiments.jobs import peak_megabytes; "
+            "print(peak_megabytes(), file=sys.stderr)"
         )
         started = time.perf_counter()
         done = subprocess.run(

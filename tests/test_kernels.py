@@ -138,6 +138,9 @@ def test_an_alphabet_past_16_bits():
     expected, found = (Matcher(streams + padding) for streams in (narrow, wide))
     assert found.corpus.words.dtype == np.uint32
     assert (found.sums(*all_pairs(12)).total == expected.sums(*all_pairs(12)).total).all()
+    nodes = np.arange(12)
+    together = [refine_all(matcher.corpus, nodes, nodes, 10**6) for matcher in (expected, found)]
+    assert all((one == other).all() for one, other in zip(*together, strict=True))
     assert (found.lengths(0, 1) + 1).tolist() == brute_force(narrow[0], narrow[1])
 
 

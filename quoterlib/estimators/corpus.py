@@ -14,10 +14,7 @@ PADDING = 64  # kernels read up to this many words ahead without checking for th
 
 
 class Text(NamedTuple):
-    """One text of a corpus. A source word is in a target word's past if its clock is lower.
-
-    A target's words must be a view into a corpus, since kernels read a little past their end.
-    """
+    """One text of a corpus. A source word is in a target word's past if its clock is lower."""
 
     words: Array
     clock: Array

@@ -22,11 +22,8 @@ Progress = Callable[[int], object]  # called with the number of pairs just finis
 # Costs in nanoseconds. Only their rough ratios matter.
 INDEX_COST, SEARCH_COST = 50, 35  # for each word of a source, and of a target
 CALL_COST = 20_000  # for each source and each pair
-WORD_COST, SPLIT_COST, COLUMN_COST = (
-    30,
-    13,
-    0.1,
-)  # all at once: for each word, each split, and each source in it
+WORD_COST, SPLIT_COST = 30, 13  # all at once: for each word, and for each time that it is split off
+COLUMN_COST = 0.1  # what each source adds to a split
 SMALL_TABLE = 2**20  # cells of a targets × sources table that is cheap however few pairs it serves
 
 

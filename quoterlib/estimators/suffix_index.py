@@ -27,7 +27,7 @@ GAVE_UP = -1
 
 
 class SuffixIndex:
-    """Built once for a source, and searched by any number of targets."""
+    """Built once for a source that is not empty, and searched by any number of targets."""
 
     def __init__(self, source: Text, code: PrefixCode) -> None:
         size = len(source.words)
@@ -194,6 +194,7 @@ def _search(
                 entries[unsigned(_next_down(eras, query[RANK] - 1, era_byte))] ^ query[KEY],
             )
             length = _shared_words(query[WORD_ENDS], difference)
+            # A doubt: the match may run on past the key, or the source may not have written it yet.
             if difference <= position_mask or (difference & position_mask) + length > surely_past:
                 past = min(past, surely_past + era_words)
                 while source_clock[unsigned(past - 1)] >= clock[at]:

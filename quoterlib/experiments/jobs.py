@@ -62,10 +62,10 @@ def logged(path: str) -> Iterator[None]:
         print(
             f"seconds: {time.perf_counter() - started:.2f}\ncpu_seconds: {time.process_time():.2f}", file=log
         )
-        print(f"peak_mb: {_peak_megabytes():.0f}", file=log)
+        print(f"peak_mb: {peak_megabytes():.0f}", file=log)
 
 
-def _peak_megabytes() -> float:
+def peak_megabytes() -> float:
     status = Path("/proc/self/status")  # on Linux, getrusage would count the parent process too
     if status.exists():
         return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
