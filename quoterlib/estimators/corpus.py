@@ -64,6 +64,11 @@ class Corpus:
     def sizes(self) -> Array:
         return np.diff(self.starts) - 1
 
+    @property
+    def latest(self) -> int:
+        """The time of the last word. There must be one."""
+        return int(self.clock[self.starts[1:] - 2][self.sizes > 0].max())
+
     def text(self, index: int) -> Text:
         span = slice(self.starts[index], self.starts[index + 1] - 1)
         return Text(self.words[span], self.clock[span])

@@ -66,7 +66,7 @@ def refine_all(
 
 def _cells(corpus: Corpus, word_bits: int) -> Array:
     """time << word_bits | word, in 32 bits where they fit. Separators come just after the last word."""
-    ending = 1 + int(corpus.clock[corpus.starts[1:] - 2][corpus.sizes > 0].max())
+    ending = corpus.latest + 1
     narrow = ending.bit_length() + word_bits < 32
     cells: Array = np.minimum(corpus.clock, ending, dtype=np.int32 if narrow else np.int64)
     cells <<= word_bits

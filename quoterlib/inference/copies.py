@@ -49,10 +49,7 @@ def copy_probabilities(corpus: Corpus, posts: Posts, span: float | None) -> Arra
     texts, total = len(corpus.sizes), int(corpus.sizes.sum())
     table = np.zeros((len(posts.starts), texts), dtype=np.float32)
     members = np.empty((2, total, 5), dtype=np.int32)
-    decay, latest = (
-        (0.0 if span is None else 1 / span),
-        int(corpus.clock[corpus.starts[1:] - 2][corpus.sizes > 0].max()),
-    )
+    decay, latest = 0.0 if span is None else 1 / span, corpus.latest
     clock = corpus.clock
     if latest > 4 * total:  # ranks keep the counting sort small
         clock = np.unique(clock, return_inverse=True)[1].astype(np.int32)

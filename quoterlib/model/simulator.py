@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from quoterlib.arrays import MAX_WORDS, Array, Floats
+from quoterlib.arrays import MAX_WORDS, Array, Floats, int64, unsigned
 from quoterlib.compiled import inner, kernel
 from quoterlib.intrinsics import LANES, copy_up_to, prefetch
 from quoterlib.model.alias import draw_choices
@@ -195,9 +195,9 @@ def _place(
     quotes = 0
     for turn in range(len(authors)):
         author = np.uint32(authors[turn])
-        own = 4 * (np.int64(author) + 1)
-        post, at = np.uint64(cursors[own + NEXT_POST]), cursors[own + NEXT_WORD]
-        length, source = lengths[post], 4 * np.int64(np.uint32(sources[post]))
+        own = 4 * (int64(author) + 1)
+        post, at = unsigned(cursors[own + NEXT_POST]), cursors[own + NEXT_WORD]
+        length, source = lengths[post], 4 * int64(np.uint32(sources[post]))
         newest = cursors[source + NEXT_WORD] - length
         choices = newest - cursors[source + FIRST_WORD] + 1
         age = places[post] * choices
@@ -205,15 +205,15 @@ def _place(
             # This inverts the distribution of a truncated exponential.
             age = -spans[author] * math.log1p(places[post] * math.expm1(-choices / spans[author]))
             age = min(age, choices - 1)
-        start, slot = newest - np.int64(age), np.int64(np.uint32(quotes))
+        start, slot = newest - int64(age), int64(np.uint32(quotes))
         block[slot], block[BLOCK + slot], block[2 * BLOCK + slot] = at, start, length
         quotes += choices > 0
-        cursors[own + NEXT_POST], cursors[own + NEXT_WORD] = np.int64(post) + 1, at + length
+        cursors[own + NEXT_POST], cursors[own + NEXT_WORD] = int64(post) + 1, at + length
         prefetch(words, start)
         prefetch(words, at + 4 * LANES)
-        prefetch(lengths, np.int64(post) + 2 * LANES)
-        prefetch(sources, np.int64(post) + 2 * LANES)
-        prefetch(places, np.int64(post) + LANES)
+        prefetch(lengths, int64(post) + 2 * LANES)
+        prefetch(sources, int64(post) + 2 * LANES)
+        prefetch(places, int64(post) + LANES)
     return quotes
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from quoterlib.arrays import Array
+from quoterlib.arrays import Array, int64, unsigned
 from quoterlib.compiled import kernel
 from quoterlib.intrinsics import LANES, prefetch
 from quoterlib.streams import Stream
@@ -62,13 +62,13 @@ def _spread_times(
         next_word[node] += initial_words
     for turn in range(len(authors)):
         author = np.uint32(authors[turn])
-        length, at = lengths[np.uint64(next_post[author])], next_word[author]
+        length, at = lengths[unsigned(next_post[author])], next_word[author]
         next_post[author] += 1
         next_word[author] = at + length
         prefetch(times, at + 3 * LANES)
         while True:
             for lane in range(LANES):
-                times[np.int64(np.uint32(at)) + lane] = initial_words + turn
+                times[int64(np.uint32(at)) + lane] = initial_words + turn
             at, length = at + LANES, length - LANES
             if length <= 0:
                 break
