@@ -2,12 +2,10 @@
 
 Kernels allocate nothing: the caller passes every buffer. That lets numba drop reference counting,
 which otherwise dominates small inner calls. numba's cache does not notice an edit to a kernel in
-another file, so kernels that call each other share a file, and each cache entry is named after
-the two files that all of them use.
+another file, so each cache entry is named after all the library code that its file imports.
 """
 
 import functools
-import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -15,12 +13,11 @@ from typing import Any, TypeVar, cast
 import numba
 from filelock import FileLock
 
+from quoterlib.code_digests import code_digest
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-_SHARED_CODE = zlib.crc32(
-    Path(__file__).read_bytes() + Path(__file__).with_name("intrinsics.py").read_bytes()
-)
 
 
 def inner(function: Function) -> Function:
@@ -34,7 +31,7 @@ def kernel(function: Function, **options: Any) -> Function:
     The first call holds a lock, so jobs that start together compile once and never race on the cache.
     Only the type of the first argument, which holds the words, may differ between calls.
     """
-    function.__qualname__ += f"_{_SHARED_CODE:08x}"
+    function.__qualname__ += "_" + code_digest(function.__module__.removeprefix("quoterlib."))
     dispatcher = numba.njit(cache=True, **_OPTIONS, **options)(function)
 
     compiled: set[object] = set()

@@ -12,6 +12,9 @@ import pytest
 import yaml
 
 import quoterlib as ql
+from quoterlib.estimators.prefix_code import PrefixCode
+from quoterlib.estimators.refine_all import refine_all
+from quoterlib.estimators.suffix_index import SuffixIndex
 from quoterlib.experiments import aggregating
 from quoterlib.experiments.design import Design
 from quoterlib.experiments.kept_texts import keep_texts
@@ -49,6 +52,15 @@ def brute_force(target, source, window=None):
             length += 1
         lengths.append(length)
     return lengths
+
+
+def searched(corpus, target, source, lengths):
+    return SuffixIndex(source, PrefixCode.of(corpus)).search(target, lengths)
+
+
+def refined(corpus, targets, sources, steps_per_word=10**6, steps_apart=np.inf, **options):
+    apart = np.full(len(corpus.sizes), steps_apart)
+    return refine_all(corpus, targets, sources, steps_per_word, apart, **options)
 
 
 def awkward_streams(rng, count, longest=60):

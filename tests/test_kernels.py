@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import awkward_streams, brute_force
+from helpers import awkward_streams, brute_force, refined, searched
 
 import quoterlib as ql
 from quoterlib.arrays import all_pairs
@@ -10,8 +10,6 @@ from quoterlib.estimators.automaton import Automaton
 from quoterlib.estimators.corpus import Corpus
 from quoterlib.estimators.matcher import Matcher
 from quoterlib.estimators.prefix_code import KEY_BITS, PrefixCode
-from quoterlib.estimators.refine_all import refine_all
-from quoterlib.estimators.suffix_index import SuffixIndex
 from quoterlib.estimators.window import WindowScanner
 
 CASES = {
@@ -26,10 +24,6 @@ CASES = {
     "2, 3 is not in 12, 3": (([2, 3], [9, 9]), ([12, 3], None), [1, 2]),
     "nor as strings": ((["2", "3"], [9, 9]), (["12", "3"], None), [1, 2]),
 }
-
-
-def searched(corpus, target, source, lengths):
-    return SuffixIndex(source, PrefixCode.of(corpus)).search(target, lengths)
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -77,8 +71,8 @@ def test_all_pairs_at_once(seed):
         targets, sources = (np.unique(rng.integers(len(streams), size=2 * len(streams))) for _ in range(2))
         if not any(len(streams[text]) for text in (*targets, *sources)):
             continue
-        own, beyond, within = refine_all(Corpus.of(streams), targets, sources, 10**6)
-        _, *first_words = refine_all(Corpus.of(streams), targets, sources, 10**6, first_word_only=True)
+        own, beyond, within, *_ = refined(Corpus.of(streams), targets, sources)
+        first_words = refined(Corpus.of(streams), targets, sources, first_word_only=True)[1:3]
         for row, target in enumerate(targets):
             itself = np.array(brute_force(streams[target], streams[target])) - 1
             assert own[row] == itself.sum()
@@ -101,7 +95,7 @@ def test_the_methods_agree_on_longer_simulated_texts(size):
         ).values()
     )
     corpus, nodes = Corpus.of(streams), np.arange(20)
-    _, beyond, within = refine_all(corpus, nodes, nodes, 10**6)
+    _, beyond, within, *_ = refined(corpus, nodes, nodes)
     for source in nodes:
         automaton = Automaton(corpus.text(source))
         for target in np.delete(nodes, source):
@@ -117,8 +111,7 @@ def test_repetitive_text_makes_refinement_give_up_and_the_result_stays_exact():
     words = np.random.default_rng(0).integers(1000, size=20_000)
     streams = [ql.Stream(words, np.full(len(words), time)) for time in range(12)]
     corpus, nodes = Corpus.of(streams), np.arange(12)
-    assert searched(corpus, corpus.text(1), corpus.text(0), np.empty(len(words), dtype=np.int32)) is None
-    assert refine_all(corpus, nodes, nodes, 100) is None
+    assert refined(corpus, nodes, nodes, steps_per_word=100) is None
     targets, sources = all_pairs(12)
     expected = np.where(sources < targets, len(words) * (len(words) + 1) // 2, 0)
     assert (Matcher(streams).sums(targets, sources).total == expected).all()
@@ -139,7 +132,7 @@ def test_an_alphabet_past_16_bits():
     assert found.corpus.words.dtype == np.uint32
     assert (found.sums(*all_pairs(12)).total == expected.sums(*all_pairs(12)).total).all()
     nodes = np.arange(12)
-    together = [refine_all(matcher.corpus, nodes, nodes, 10**6) for matcher in (expected, found)]
+    together = [refined(matcher.corpus, nodes, nodes) for matcher in (expected, found)]
     assert all((one == other).all() for one, other in zip(*together, strict=True))
     assert (found.lengths(0, 1) + 1).tolist() == brute_force(narrow[0], narrow[1])
 
@@ -195,7 +188,7 @@ def test_all_pairs_when_a_word_and_its_time_outgrow_32_bits(latest):
     words = np.random.default_rng(0).integers(3, size=(12, 200)) * 50
     times, nodes = np.arange(200) // 3 - 66, np.arange(12)
     early, late = (
-        refine_all(Corpus.of([ql.Stream(text, times + end) for text in words]), nodes, nodes, 10**6)
+        refined(Corpus.of([ql.Stream(text, times + end) for text in words]), nodes, nodes)
         for end in (66, latest)
     )
     assert all((one == other).all() for one, other in zip(early, late, strict=True))

@@ -12,7 +12,7 @@ import pytest
 import yaml
 from helpers import LINK, PROJECT, quoter, run_in_process, tables_in, write_config
 
-from quoterlib.experiments.code_digests import files_used
+from quoterlib.code_digests import files_used
 
 TINY = {
     "build": ["pair", "net"],

@@ -4,6 +4,9 @@ A state stands for the substrings that end at the same positions of the source, 
 at which they were first completed. The target walks through the states, and extends its match only
 while that time is in its past. The past never shrinks, so the match at one position, less its first
 word, is a match at the next: the walk never restarts.
+
+State k, up to the source's length, holds the source's first k words. From there the source's next word
+leads to state k + 1, so the walk follows a long match without looking anything up.
 """
 
 import numpy as np
@@ -24,7 +27,7 @@ class Automaton:
 
     def __init__(self, source: Text) -> None:
         size = len(source.words)
-        self._opened = int(source.clock[0]) if size else NEVER
+        self._source = source
         space = np.empty((2 * size + 2) * 8, dtype=np.int32)
         aligned = -space.ctypes.data % 32 // 4  # so that no row straddles two cache lines
         self._states = space[aligned : aligned + len(space) - 8].reshape(-1, 8)
@@ -39,7 +42,7 @@ class Automaton:
 
     def walk(self, target: Text, lengths: Array) -> int:
         """Write each position's longest match into `lengths`, and return their sum."""
-        return _walk(*target, self._opened, self._states, self._table, lengths)
+        return _walk(*target, *self._source, self._states, self._table, lengths)
 
 
 @inner
@@ -95,15 +98,14 @@ def _build(words: Array, clock: Array, states: Array, longest: Array, table: Arr
     for field in range(8):
         states[0, field] = NONE
     longest[0] = 0
-    last, count = 0, 1
+    count = len(words) + 1
     for position in range(len(words)):
-        word, whole = int(words[position]), count
-        count += 1
+        word, whole = int(words[position]), position + 1
         for field in range(8):
             states[whole, field] = NONE
         longest[whole], states[whole, COMPLETED] = position + 1, clock[position]
 
-        suffix, reached = last, NONE
+        suffix, reached = position, NONE
         while suffix != NONE:
             reached = _follow(states, table, suffix, word)
             if reached != NONE:
@@ -135,22 +137,35 @@ def _build(words: Array, clock: Array, states: Array, longest: Array, table: Arr
                 suffix = states[suffix, LINK]
             states[reached, LINK], states[reached, LINK_LONGEST] = link, longest[link]
         states[whole, LINK], states[whole, LINK_LONGEST] = link, longest[link]
-        last = whole
     return True
 
 
 @kernel
-def _walk(words: Array, clock: Array, opened: int, states: Array, table: Array, lengths: Array) -> int:
+def _walk(
+    words: Array,
+    clock: Array,
+    source: Array,
+    source_clock: Array,
+    states: Array,
+    table: Array,
+    lengths: Array,
+) -> int:
     """Invariant: `state` holds words[start:end], which occurs wholly in the past of word `start`."""
-    start = 0
+    start, opened = 0, source_clock[0] if len(source) else NEVER
     while start < len(words) and clock[unsigned(start)] <= opened:  # the past is still empty
         lengths[unsigned(start)], start = 0, start + 1
     state, end, total = 0, start, 0
     while end < len(words):
-        ahead = _follow(states, table, state, int64(words[unsigned(end)]))
-        if ahead != NONE and states[unsigned(ahead), COMPLETED] < clock[unsigned(start)]:
-            state, end = ahead, end + 1
-            continue
+        word, now = int64(words[unsigned(end)]), clock[unsigned(start)]
+        if state < len(source) and source[unsigned(state)] == word:
+            if source_clock[unsigned(state)] < now:
+                state, end = state + 1, end + 1
+                continue
+        else:
+            ahead = _follow(states, table, state, word)
+            if ahead != NONE and states[unsigned(ahead), COMPLETED] < now:
+                state, end = ahead, end + 1
+                continue
         lengths[unsigned(start)], total, start = end - start, total + end - start, start + 1
         if start > end:
             end = start

@@ -1,9 +1,9 @@
 """Chooses among the exact match-length methods. The choice changes the time taken, never the result."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from numbers import Integral
 
 import numpy as np
@@ -24,6 +24,7 @@ INDEX_COST, SEARCH_COST = 50, 35  # for each word of a source, and of a target
 CALL_COST = 20_000  # for each source and each pair
 WORD_COST, SPLIT_COST = 30, 13  # all at once: for each word, and for each time that it is split off
 COLUMN_COST = 0.1  # what each source adds to a split
+WALKS_TO_REPAY = 4  # the automaton is dearer to build than the index, but faster on copies of its source
 SMALL_TABLE = 2**20  # cells of a targets × sources table that is cheap however few pairs it serves
 
 
@@ -53,7 +54,7 @@ class Matcher:
             text = past = text.by_position()
         return next(self.against(past, [text]))[1]
 
-    def against(self, source: Text, targets: Iterable[Text]) -> Iterator[tuple[int, Array]]:
+    def against(self, source: Text, targets: Sequence[Text]) -> Iterator[tuple[int, Array]]:
         """Each target's sum and lengths against one source."""
         size = len(source.words)
         index: SuffixIndex | None = None
@@ -62,12 +63,15 @@ class Matcher:
             walker = WindowScanner(source, self.corpus.alphabet, int(self.window))
         elif size:
             index = SuffixIndex(source, self._code)
-        for target in targets:
+        for done, target in enumerate(targets, start=1):
             lengths = np.empty(len(target.words), dtype=np.int32)
             if not size or not len(lengths):
                 yield 0, np.zeros_like(lengths)
             elif index and (total := index.search(target, lengths)) is not None:
                 yield total, lengths
+                is_a_copy = 8 * total > max(size, len(lengths)) ** 2  # as if half of each were one match
+                if is_a_copy and len(targets) - done >= WALKS_TO_REPAY:
+                    index = None
             else:
                 index = None
                 walker = walker or Automaton(source)
@@ -83,16 +87,17 @@ class Matcher:
         self, targets: Array, sources: Array, detailed: bool = False, progress: Progress | None = None
     ) -> MatchSums:
         """The sums for pairs of different texts. Only `detailed` sums go beyond the total."""
-        together = self._sums_together(targets, sources, detailed)
-        if together is not None:
-            if progress:
-                progress(len(targets))
-            return together
-        total, beyond_own, matched = np.zeros((3, len(targets)), dtype=np.int64)
-        own = {target: self.lengths(target, target) for target in set(targets.tolist())} if detailed else {}
+        sums = np.zeros((3, len(targets)), dtype=np.int64)
+        total, beyond_own, matched = sums
+        done = self._fill_together(targets, sources, detailed, sums)
+        left = np.arange(len(targets)) if done is None else np.flatnonzero(~done)
+        if progress and len(left) < len(targets):
+            progress(len(targets) - len(left))
+        own = {each: self.lengths(each, each) for each in set(targets[left].tolist())} if detailed else {}
         text = cache(self.corpus.text)
-        for source, pairs in pairs_by_text(sources):
-            results = self.against(text(source), map(text, targets[pairs].tolist()))
+        for source, among_left in pairs_by_text(sources[left]):
+            pairs = left[among_left]
+            results = self.against(text(source), [text(each) for each in targets[pairs].tolist()])
             for pair, (length_sum, lengths) in zip(pairs.tolist(), results, strict=True):
                 total[pair] = length_sum
                 if detailed:
@@ -102,8 +107,11 @@ class Matcher:
                 progress(len(pairs))
         return MatchSums(total, beyond_own, matched) if detailed else MatchSums(total)
 
-    def _sums_together(self, targets: Array, sources: Array, detailed: bool) -> MatchSums | None:
-        """The sums from one pass over all the texts, or None where pair by pair is cheaper."""
+    def _fill_together(self, targets: Array, sources: Array, detailed: bool, sums: Array) -> Array | None:
+        """Fill in `sums` from one pass over all the texts, and say which pairs are done.
+
+        Returns None where pair by pair is cheaper.
+        """
         if self.window is not None or len(targets) < 2:
             return None
         rows, row_of = np.unique(targets, return_inverse=True)
@@ -111,28 +119,25 @@ class Matcher:
         words = int(self.sizes[np.union1d(rows, columns)].sum())
         if not words or len(rows) * len(columns) > max(SMALL_TABLE, 8 * len(targets)):
             return None
-        apart = (
-            INDEX_COST * int(self.sizes[columns].sum())
-            + SEARCH_COST * int(self.sizes[targets].sum())
-            + CALL_COST * (len(columns) + len(targets))
-        )
+        as_target = SEARCH_COST * self.sizes + CALL_COST
+        apart = int((INDEX_COST * self.sizes[columns] + CALL_COST).sum() + as_target[targets].sum())
         step_cost = SPLIT_COST + COLUMN_COST * len(columns)
         if words * (WORD_COST + step_cost * self._depth(words)) > apart:
             return None
-        budget = max(int(2 * apart / words / step_cost), 32)
-        found = refine_all(self.corpus, rows, columns, budget)
-        if found is None:
+        budget = max(int(apart / words / step_cost), 32)
+        refine = partial(refine_all, self.corpus, rows, columns, budget, as_target / step_cost)
+        if (found := refine()) is None:
             return None
-        own, beyond, within = found
-        self._own_sums.update(zip(rows.tolist(), own.tolist(), strict=True))
-        beyond_own = beyond[row_of, column_of].astype(np.int64)
-        total = beyond_own + within[row_of, column_of]
-        if not detailed:
-            return MatchSums(total)
-        first_words = refine_all(self.corpus, rows, columns, budget, first_word_only=True)
-        if first_words is None:
-            return None
-        return MatchSums(total, beyond_own, (first_words[1] + first_words[2])[row_of, column_of])
+        known = found.own_finished
+        self._own_sums.update(zip(rows[known].tolist(), found.own[known].tolist(), strict=True))
+        total, beyond_own, matched = sums
+        beyond_own[:] = found.beyond[row_of, column_of]
+        total[:] = beyond_own + found.within[row_of, column_of]
+        if detailed:
+            if (first_words := refine(first_word_only=True)) is None:
+                return None
+            matched[:] = (first_words.beyond + first_words.within)[row_of, column_of]
+        return np.asarray(found.finished[row_of, column_of])
 
     @cached_property
     def _code(self) -> PrefixCode:

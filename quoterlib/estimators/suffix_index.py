@@ -5,7 +5,8 @@ a target position is at one of the two keys nearest to its own, among those in i
 look-up, two vector comparisons to skip the future, and a count of the shared bits, with no branch that
 is hard to guess. Where that leaves a doubt, a search of the neighbours settles it.
 
-Long repeats cost quadratic time, so the kernel gives up when it falls behind a linear budget.
+The search remembers its latest long matches, so a copied passage is compared once. A passage with many
+copies still costs quadratic time, so the kernel gives up when it falls behind a linear budget.
 """
 
 import numpy as np
@@ -23,6 +24,8 @@ CHUNK = 256  # target positions that go through each stage together, while their
 STEPS_AHEAD, STEPS_PER_WORD = 4, 120  # the budget of words compared: per word of input, and per word begun
 NEIGHBOUR_STEPS = 8  # what looking at one more entry costs
 KEY, WORD_ENDS, RANK = range(3)  # of a query. WORD_ENDS marks the last bit of each word in the key.
+REMEMBERED = 64  # long matches, each filed under its diagonal: source position less target position
+DIAGONAL, FROM, UNTIL = range(3)  # of such a match, with its ends in the source
 GAVE_UP = -1
 
 
@@ -56,6 +59,7 @@ class SuffixIndex:
             self._era_words,
             lengths,
             np.empty((CHUNK, 3), dtype=np.int64),
+            np.zeros((REMEMBERED, 3), dtype=np.int64),
         )
         return None if total == GAVE_UP else total
 
@@ -125,6 +129,7 @@ def _search_neighbours(
     position_mask: int,
     era: int,
     query: Array,
+    matches: Array,
     budget: int,
 ) -> tuple[int, int]:
     """The longest start of `words` that occurs in `past`, if any of the budget is left, and what is left."""
@@ -139,8 +144,14 @@ def _search_neighbours(
             if start == position_mask or (length <= best and not same_key):
                 break
             limit = min(len(past) - start, len(words))
-            while same_key and length < limit and words[unsigned(length)] == past[unsigned(start + length)]:
-                length, budget = length + 1, budget - 1
+            if same_key and length < limit:
+                diagonal = start + len(words)
+                known = matches[diagonal & (REMEMBERED - 1)]
+                if known[DIAGONAL] == diagonal and known[FROM] <= start + length:
+                    length = max(length, known[UNTIL] - start)
+                while length < limit and words[unsigned(length)] == past[unsigned(start + length)]:
+                    length, budget = length + 1, budget - 1
+                known[DIAGONAL], known[FROM], known[UNTIL] = diagonal, start, start + length
             best, budget = max(best, min(length, limit)), budget - NEIGHBOUR_STEPS
             index += 2 * upwards - 1
     return best, budget
@@ -161,6 +172,7 @@ def _search(
     era_words: int,
     lengths: Array,
     queries: Array,
+    matches: Array,
 ) -> int:
     """From the last word to the first, in chunks for which the source's past ends within one era."""
     shift = leading_zeros(position_mask) - 1
@@ -200,7 +212,7 @@ def _search(
                 while source_clock[unsigned(past - 1)] >= clock[at]:
                     past -= 1
                 length, budget = _search_neighbours(
-                    words[at:], source[:past], entries, eras, position_mask, era_byte, query, budget
+                    words[at:], source[:past], entries, eras, position_mask, era_byte, query, matches, budget
                 )
                 if budget <= 0:
                     return GAVE_UP

@@ -6,8 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from quoterlib.code_digests import code_digest
 from quoterlib.errors import suggest
-from quoterlib.experiments.code_digests import code_digest
 from quoterlib.experiments.config.figures import Figure
 from quoterlib.experiments.config.loading import merge_configs, read_config
 from quoterlib.experiments.config.problems import ConfigError, validated

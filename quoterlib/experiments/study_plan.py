@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from quoterlib.code_digests import code_digest
 from quoterlib.errors import InputError
 from quoterlib.experiments.checking import check_study
-from quoterlib.experiments.code_digests import code_digest
 from quoterlib.experiments.config.problems import ConfigError
 from quoterlib.experiments.config.root import Config
 from quoterlib.experiments.config.studies import Dataset, Experiment

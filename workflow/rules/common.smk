@@ -1,4 +1,4 @@
-from quoterlib.experiments.code_digests import code_digest
+from quoterlib.code_digests import code_digest
 from quoterlib.experiments.launch import cancel_timers, plan_for
 
 plan = plan_for(workflow, config)
