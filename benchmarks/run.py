@@ -2,13 +2,13 @@
 
 import sys
 
-from benchmarks import against_peers, calibration, large_tasks, scaling
+from benchmarks import against_peers, awkward_text, calibration, large_tasks, scaling
 from benchmarks.measure import OUTPUT
 
 BENCHMARKS = {
     "peers": against_peers.run,
     "sizes": scaling.sizes,
-    "awkward": scaling.awkward_inputs,
+    "awkward": awkward_text.run,
     "large": large_tasks.large_experiments,
     "messages": large_tasks.million_messages,
     "fit": large_tasks.fitting,

@@ -1,20 +1,15 @@
-"""Time and memory against the size of the input, and on inputs that could be slow."""
+"""Time and memory against the size of the input."""
 
 import json
 import time
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 
-import networkx as nx
 import numpy as np
 from matplotlib.figure import Figure
 
-import quoterlib as ql
-from benchmarks.against_peers import our_lengths, our_matrix
+from benchmarks.against_peers import our_lengths
 from benchmarks.measure import (
     OUTPUT,
-    Text,
     in_fresh_process,
     memory_bytes,
     print_table,
@@ -71,43 +66,3 @@ def sizes() -> None:
         axes.set(xlabel="length of each text (words)", ylabel="time for one pair (s)")
         axes.legend(loc="upper left")
         style.save(figure, OUTPUT / "time_against_size.png")
-
-
-def _awkward_texts(count: int, words: int) -> dict[str, list[Text]]:
-    ordinary, rng = zipf_texts(count, words), np.random.default_rng(1)
-    kinds: dict[str, Callable[[int], Any]] = {
-        "ordinary": lambda index: ordinary[index][0],
-        "one repeated word": lambda _: np.zeros(words, dtype=int),
-        "periodic, period 7": lambda _: np.arange(words) % 7,
-        "identical, written in step": lambda _: ordinary[0][0],
-        "z = 2": lambda _: rng.integers(2, size=words),
-        "all words distinct": lambda index: np.arange(words) + index * words,
-    }
-    texts = {
-        name: [(make(index), ordinary[index][1]) for index in range(count)] for name, make in kinds.items()
-    }
-    texts["identical, one after another"] = [
-        (ordinary[0][0], np.arange(words) + index * words) for index in range(count)
-    ]
-    graph = nx.complete_graph(count, nx.DiGraph)
-    nx.set_edge_attributes(graph, 1 / (count - 1), "q")
-    quoted = ql.simulate(graph, turns=words // 3, seed=1, order="random").values()
-    return texts | {"q = 1 on a complete graph": [(stream.words, stream.times) for stream in quoted]}
-
-
-def awkward_inputs() -> None:
-    pair = {
-        name: seconds_of(partial(our_lengths, *texts[::-1]), 3)
-        for name, texts in _awkward_texts(2, 300_000).items()
-    }
-    matrix = {
-        name: seconds_of(partial(our_matrix, texts), 1) for name, texts in _awkward_texts(100, 15_000).items()
-    }
-    print_table(
-        "text, as time against ordinary text | one pair, 300,000 words | all pairs, 100 × 15,000 words",
-        [
-            [name, *(f"{each[name] / each['ordinary']:.1f}×" for each in (pair, matrix))]
-            for name in pair
-            if name != "ordinary"
-        ],
-    )

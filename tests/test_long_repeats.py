@@ -9,6 +9,7 @@ from quoterlib.arrays import all_pairs
 from quoterlib.estimators.automaton import Automaton
 from quoterlib.estimators.corpus import Corpus
 from quoterlib.estimators.matcher import Matcher
+from quoterlib.estimators.suffix_index import REMEMBERED
 
 
 def plain_lengths(target, source):
@@ -47,24 +48,46 @@ def streams_with_repeats(rng, count, longest=300):
     return streams
 
 
+def check_finished_sums(streams, targets, sources, costs_apart):
+    corpus = Corpus.of(streams)
+    results = [refined(corpus, targets, sources, steps_apart=each) for each in costs_apart]
+    for row, target in enumerate(targets):
+        itself = own_lengths(corpus, target)
+        assert all(found.own[row] == itself.sum() for found in results if found.own_finished[row])
+        for column in np.flatnonzero(sources != target):
+            lengths = plain_lengths(corpus.text(target), corpus.text(sources[column]))
+            for found in (found for found in results if found.finished[row, column]):
+                assert found.beyond[row, column] == np.maximum(lengths - itself, 0).sum()
+                assert found.within[row, column] == np.minimum(lengths, itself).sum()
+    return results
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_strides_and_cliques_leave_finished_pairs_exact(seed):
-    rng, finished = np.random.default_rng(seed), []
+    rng, left = np.random.default_rng(seed), 0
     for count in (3, 8, 16):
-        corpus = Corpus.of(streams_with_repeats(rng, count))
+        streams = streams_with_repeats(rng, count)
         targets, sources = (np.unique(rng.integers(count, size=2 * count)) for _ in range(2))
-        results = [refined(corpus, targets, sources, steps_apart=each) for each in (np.inf, 2000, 300, 10)]
-        assert results[0].own_finished.all() and (results[0].finished == (targets[:, None] != sources)).all()
-        for row, target in enumerate(targets):
-            itself = own_lengths(corpus, target)
-            assert all(found.own[row] == itself.sum() for found in results if found.own_finished[row])
-            for column in np.flatnonzero(sources != target):
-                lengths = plain_lengths(corpus.text(target), corpus.text(sources[column]))
-                finished += [found.finished[row, column] for found in results]
-                for found in (found for found in results if found.finished[row, column]):
-                    assert found.beyond[row, column] == np.maximum(lengths - itself, 0).sum()
-                    assert found.within[row, column] == np.minimum(lengths, itself).sum()
-    assert not all(finished)
+        whole, *_, hasty = check_finished_sums(streams, targets, sources, (np.inf, 2000, 300, 10))
+        assert whole.own_finished.all() and (whole.finished == (targets[:, None] != sources)).all()
+        left += whole.finished.sum() - hasty.finished.sum()
+    assert left
+
+
+def test_a_passage_that_every_author_repeats_many_times():
+    streams = [ql.Stream(np.arange(800) % 50, np.arange(800) // 7 + 10 * index) for index in range(3)]
+    (found,) = check_finished_sums(streams, np.arange(3), np.arange(3), [np.inf])
+    assert found.finished.sum() == 6
+
+
+def test_cliques_that_overlap_become_one():
+    a, b, c, d, e = np.arange(500).reshape(5, 100)
+    texts = [[a], [a, b], [b, c], [c, d], [d], [e]]
+    for order in ([0, 1, 2, 3, 4, 5], [1, 2, 0, 4, 3, 5], [2, 4, 0, 1, 3, 5]):
+        words = [np.concatenate(texts[index]) for index in order]
+        streams = [ql.Stream(text, np.full(len(text), time)) for time, text in enumerate(words)]
+        (found,) = check_finished_sums(streams, np.arange(6), np.arange(6), [10])
+        assert not found.finished[:5, :5].any() and found.finished[5, :5].all()
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -89,6 +112,15 @@ def test_the_index_compares_a_copied_passage_once(lag):
     found = np.empty(len(words), dtype=np.int32)
     assert searched(corpus, corpus.text(0), corpus.text(1), found) is not None
     assert (found == np.minimum(lag, len(words) - times)).all()
+
+
+def test_the_index_keeps_apart_matches_that_it_files_together():
+    passage = np.arange(300)
+    words = np.concatenate((passage[:40], np.full(REMEMBERED - 40, 999), passage))
+    corpus = Corpus.of([ql.Stream(words, np.ones(len(words), int)), ql.Stream(passage, np.zeros(300, int))])
+    found = np.empty(len(words), dtype=np.int32)
+    assert searched(corpus, corpus.text(0), corpus.text(1), found) is not None
+    assert (found == plain_lengths(corpus.text(0), corpus.text(1))).all()
 
 
 def test_the_index_gives_up_on_one_repeated_word():
