@@ -8,6 +8,8 @@ from quoterlib.arrays import Array
 from quoterlib.compiled import inner
 from quoterlib.estimators.groups import run_end, text_of
 
+SAVED_IN_REPEATS = 0.9  # the share of a word's cost that one pair saves where the word is in a long match
+
 
 @inner
 def join(cliques: Array, one: int, other: int) -> None:
@@ -29,10 +31,17 @@ def in_one_clique(group: Array, cliques: Array) -> bool:
 
 
 @inner
-def cheaper_apart(group: Array, steps: float, steps_apart: Array) -> bool:
-    """Whether all the pairs of the group's texts would cost less than so many steps."""
-    texts, each_source, index = 0, 0.0, 0
-    while index < len(group) and texts * each_source < steps:
-        texts, each_source = texts + 1, each_source + steps_apart[text_of(group[index])]
-        index = run_end(group, index)
-    return texts * each_source < steps
+def cheaper_apart(group: Array, depth: int, stalled: int, starts: Array, steps_apart: Array) -> bool:
+    """Whether all the pairs of the group's texts would cost less than the repeat that has stalled it.
+
+    Each word that the group's n-grams cover starts a group that stalls too, on average for half as long.
+    """
+    covered, previous = 0, group[0] - depth
+    for member in group:
+        covered, previous = covered + min(member - previous, depth), member
+    texts, words, each_source, index = 0, 0, 0.0, 0
+    while index < len(group):
+        text, index = text_of(group[index]), run_end(group, index)
+        texts, words = texts + 1, words + starts[text + 1] - starts[text]
+        each_source += steps_apart[text]
+    return covered * (stalled / 2) > texts * each_source * (1 - SAVED_IN_REPEATS * covered / words)

@@ -5,8 +5,8 @@ a count: over every group of positions that start the same n-gram, each position
 source that completed the n-gram before it. Groups are split by their next word, depth first.
 
 Long repeats would cost quadratic time. A group strides over the words that all its members share. Where
-that is not enough, its texts join a clique, whose pairs are left unfinished. If the kernel still falls
-behind a linear budget, it gives up on every pair.
+that is not enough, its texts join a clique, whose pairs are left unfinished. If the kernel still uses
+up a linear budget, it gives up on every pair.
 """
 
 from typing import NamedTuple
@@ -123,18 +123,16 @@ def _refine(
             members[0, unsigned(total)] = text << 32 | position
             total += 1
     stack[0, DEPTH], stack[0, LOW], stack[0, HIGH], stack[0, STALLED] = 0, 0, total, 0
-    pending, unfinished, steps, compared = 1, total, 0, 0
+    pending, steps, compared = 1, 0, 0
     while pending:
         pending -= 1
         entry = stack[pending]
         depth, low, stalled = int64(entry[DEPTH]), int64(entry[LOW]), int64(entry[STALLED])
         group, below = members[depth & 1, low : entry[HIGH]], members[~depth & 1]
-        unfinished -= len(group)
         if in_one_clique(group, cliques):
             continue
         steps += len(group)
-        budget = 3 * total + steps_per_word * (total // 32 + total - unfinished - len(group))
-        if steps + compared // COMPARED_PER_STEP > budget or steps + compared > most_steps:
+        if steps + compared // COMPARED_PER_STEP > steps_per_word * total or steps + compared > most_steps:
             return False
         if depth and first_word_only:
             tally(group, depth, 1, cells, word_bits, rows, columns, sums, own, completed)
@@ -151,8 +149,7 @@ def _refine(
             stride = shared_stride(group, depth, cells, word_mask)
             depth, compared = depth + stride, compared + stride * len(group)
             stalled += stride // COMPARED_PER_STEP
-            # Each later start in the repeat will stall too, on average for half as long.
-            if cheaper_apart(group, len(group) * stalled * (depth / 2), steps_apart):
+            if (stride or depth % DEEP == 0) and cheaper_apart(group, depth, stalled, starts, steps_apart):
                 for member in group:
                     join(cliques, text_of(group[0]), text_of(member))
                 continue
@@ -160,14 +157,13 @@ def _refine(
                 compared += tally_partly_written(group, depth, stride, cells, word_bits, rows, columns, sums)
 
         distinct = count_next_words(group, depth, cells, word_mask, counts, seen, places)
-        siblings, before = pending, unfinished
+        siblings = pending
         for word in seen[:distinct]:
             size = int64(counts[word])
             entry = stack[pending]
             entry[DEPTH], entry[LOW], entry[HIGH] = depth + 1, low, low + size
             entry[STALLED] = (stalled + 1) * (8 * size > 7 * len(group))
             pending += size > 1
-            unfinished += size * (size > 1)
             counts[word], low = low, low + size
         for index in range(len(group)):
             below[unsigned(counts[places[index] & POSITION] + (places[index] >> 32))] = group[index]
@@ -176,5 +172,5 @@ def _refine(
         if depth and not tally(
             group, depth, 1 + stride, cells, word_bits, rows, columns, sums, own, completed
         ):
-            pending, unfinished = siblings, before
+            pending = siblings
     return steps + compared <= most_steps
