@@ -85,11 +85,11 @@ def simulate(
         "vocabulary", Zipf(1000, 1.5) if vocabulary is None else vocabulary, index, Vocabulary | Topics
     )
     spans = _per_node("span", span, index, Real | None)
-    incoming = graph.pred if graph.is_directed() else graph.adj
+    incoming = dict((graph.reverse(copy=False) if graph.is_directed() else graph).adjacency())
     quoters = []
     for node, position in index.items():
-        sources = sorted(index[source] for source in incoming[node])
         by_index = {index[source]: _checked_q(source, node, edge) for source, edge in incoming[node].items()}
+        sources = sorted(by_index)
         q = [by_index[source] for source in sources]
         if math.fsum(q) > 1 + SUM_TOLERANCE:
             raise ValueError(f"The q of the edges into node {node!r} sum to {sum(q):.10g}. The most is 1.")
@@ -219,7 +219,7 @@ def _place(
 
 def _checked_q(source: Hashable, target: Hashable, edge: Mapping[str, Any]) -> float:
     q = edge.get("q")
-    if not isinstance(q, float | Real) or not 0 <= float(q) <= 1:
+    if not isinstance(q, (float, Real)) or not 0 <= float(q) <= 1:
         raise ValueError(f"The edge {source!r} → {target!r} needs an attribute q from 0 to 1, but has {q!r}.")
     return float(q)
 
