@@ -4,21 +4,46 @@ import json
 import subprocess
 import tempfile
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from statistics import median_low
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
 
 import quoterlib as ql
-from benchmarks.measure import OUTPUT, OUTSIDE_DATA, PROJECT, Text, print_table, seconds_of, zipf_texts
+from benchmarks.measure import OUTPUT, OUTSIDE_DATA, PROJECT, Text, mean_seconds, print_table, zipf_texts
 from quoterlib.experiments.plan import Plan
 
 PEER_PYTHON = PROJECT / ".venv-peers" / "bin" / "python"
 SAMPLED_PAIRS = 40
+ROUNDS = 5
+PATIENCE = 60  # seconds of the peer's time, after which no round starts
 NINE_FIGURES = ("trace", "link", "link_diversity", "chain", "fork", "erdos_renyi", "barabasi_albert")
+
+
+class Comparison(NamedTuple):
+    name: str
+    rounds: list[tuple[float, float]]  # the peer's seconds and ours, by rising ratio
+
+    @property
+    def peer(self) -> float:
+        return median_low(seconds for seconds, _ in self.rounds)
+
+    def cells(self) -> list[object]:
+        peer, ours = self.rounds[(len(self.rounds) - 1) // 2]
+        ratios = [f"{a / b:,.0f}" for a, b in self.rounds]
+        spread = f"{ratios[0]} to {ratios[-1]}" if len(ratios) > 1 else "one round"
+        shown = f"{peer:,.3f}" if peer < 100 else f"{peer:,.0f}"
+        return [
+            self.name,
+            shown,
+            f"{ours:.3g}" if ours < 100 else f"{ours:,.0f}",
+            f"{peer / ours:,.0f}×",
+            spread,
+        ]
 
 
 def ask_peer(task: str, **inputs: Any) -> dict[str, Any]:
@@ -50,16 +75,35 @@ def peer_seconds(pairs: Sequence[tuple[Text, Text]]) -> float:
     return float(answer["seconds"])
 
 
-def run() -> None:
-    rows: list[tuple[str, float, float]] = []
-    peer_by_size = {}
-    for words in (3000, 30_000, 300_000, 3_000_000):
-        source, target = zipf_texts(2, words)
-        repeats = max(90_000 // words, 1)
-        theirs = peer_seconds([(target, source)] * repeats) / repeats
-        rows.append((f"one pair, {words:,} words", theirs, seconds_of(partial(our_lengths, target, source))))
-        peer_by_size[words] = theirs / words
+def in_turns(name: str, theirs: Callable[[], float], ours: Callable[[], object]) -> Comparison:
+    """A shared machine changes speed within seconds, so the two sides take turns."""
+    rounds: list[tuple[float, float]] = []
+    while len(rounds) < ROUNDS and sum(seconds for seconds, _ in rounds) < PATIENCE:
+        rounds.append((theirs(), mean_seconds(ours)))
+    return Comparison(name, sorted(rounds, key=lambda pair: pair[0] / pair[1]))
 
+
+def run() -> None:
+    pairs = {words: _one_pair(words) for words in (3000, 30_000, 300_000, 3_000_000)}
+    matrix, (simulation, words_written) = _all_pairs(), _simulation()
+    rows = [*pairs.values(), matrix, simulation, *_real_text()]
+    rows += _nine_figures(matrix.peer / 15_000 / 9900, simulation.peer / words_written)
+    print_table("work | peer (s) | ours (s) | ratio | range", [row.cells() for row in rows])
+    peer_by_size = {words: row.peer / words for words, row in pairs.items()}
+    (OUTPUT / "peer_by_size.json").write_text(json.dumps(peer_by_size))
+
+
+def _one_pair(words: int) -> Comparison:
+    source, target = zipf_texts(2, words)
+    repeats = max(90_000 // words, 1)
+    return in_turns(
+        f"one pair, {words:,} words",
+        lambda: peer_seconds([(target, source)] * repeats) / repeats,
+        partial(our_lengths, target, source),
+    )
+
+
+def _all_pairs() -> Comparison:
     texts = zipf_texts(100, 15_000)
     sample = [(texts[index], texts[99 - index]) for index in range(SAMPLED_PAIRS)]
     matrix = our_matrix(texts)
@@ -67,33 +111,26 @@ def run() -> None:
         np.testing.assert_allclose(
             matrix.iloc[index, 99 - index], 15_000 * np.log2(15_000) / our_lengths(*pair).sum()
         )
-    per_length = peer_seconds(sample) / SAMPLED_PAIRS / 15_000
-    rows.append(
-        (
-            "all pairs, 100 × 15,000 words (peer projected)",
-            per_length * 15_000 * 9900,
-            seconds_of(lambda: our_matrix(texts)),
-        )
-    )
+    name = "all pairs, 100 × 15,000 words (peer projected)"
+    timed = in_turns(name, partial(peer_seconds, sample), partial(our_matrix, texts))
+    return Comparison(name, [(theirs * 9900 / SAMPLED_PAIRS, ours) for theirs, ours in timed.rounds])
 
-    graph = nx.gnp_random_graph(100, 10 / 99, seed=1, directed=True)
+
+def _simulation() -> tuple[Comparison, float]:
+    """Also returns the number of words that the peer wrote."""
+    graph, words = nx.gnp_random_graph(100, 10 / 99, seed=1, directed=True), []
     nx.set_edge_attributes(graph, {(u, v): 0.5 / graph.in_degree(v) for u, v in graph.edges}, "q")
-    answer = ask_peer("simulate", nodes=100, edges=np.array(graph.edges), q=0.5, turns=1000)
-    ours = seconds_of(lambda: ql.simulate(graph, turns=1000, seed=1, order="random", initial_words=20))
-    rows.append(("simulation, 100 nodes × 1000 turns", float(answer["seconds"]), ours))
-    rows += _real_text()
-    rows += _nine_figures(per_length, float(answer["seconds"] / answer["words"]))
-    print_table(
-        "work | peer (s) | ours (s) | ratio",
-        [
-            [name, f"{a:,.3f}" if a < 100 else f"{a:,.0f}", f"{b:.4g}", f"{a / b:,.0f}×"]
-            for name, a, b in rows
-        ],
-    )
-    (OUTPUT / "peer_by_size.json").write_text(json.dumps(peer_by_size))
+
+    def theirs() -> float:
+        answer = ask_peer("simulate", nodes=100, edges=np.array(graph.edges), q=0.5, turns=1000)
+        words.append(float(answer["words"]))
+        return float(answer["seconds"])
+
+    ours = partial(ql.simulate, graph, turns=1000, seed=1, order="random", initial_words=20)
+    return in_turns("simulation, 100 nodes × 1000 turns", theirs, ours), float(np.mean(words))
 
 
-def _real_text() -> list[tuple[str, float, float]]:
+def _real_text() -> list[Comparison]:
     rows = []
     for name, file in (("Apollo 13", "apollo13-flight-director.json"), ("Othello", "othello.csv")):
         if (OUTSIDE_DATA / file).exists():
@@ -104,17 +141,12 @@ def _real_text() -> list[tuple[str, float, float]]:
             words = np.unique(np.concatenate([stream.words for stream in streams]))
             texts = [(np.searchsorted(words, stream.words), stream.times) for stream in streams]
             pairs = [(a, b) for a in texts for b in texts if a is not b and a[1][-1] > b[1][0]]
-            rows.append(
-                (
-                    f"{name}, all pairs of {len(texts)} speakers",
-                    peer_seconds(pairs),
-                    seconds_of(partial(our_matrix, texts)),
-                )
-            )
+            work = f"{name}, all pairs of {len(texts)} speakers"
+            rows.append(in_turns(work, partial(peer_seconds, pairs), partial(our_matrix, texts)))
     return rows
 
 
-def _nine_figures(peer_per_length: float, peer_per_word: float) -> list[tuple[str, float, float]]:
+def _nine_figures(peer_per_length: float, peer_per_word: float) -> list[Comparison]:
     """The peers would simulate and measure each sweep point separately. Our side is a whole default run."""
     if not (OUTPUT / "full_run.json").exists():
         return []
@@ -127,4 +159,4 @@ def _nine_figures(peer_per_length: float, peer_per_word: float) -> list[tuple[st
             words += design.realizations(family) * len(design.families[family]) * nodes * size.longest_text
     ours = json.loads((OUTPUT / "full_run.json").read_text())["cpu_seconds"]
     name = f"the nine figures: {lengths:.1e} match lengths, {words:.1e} words (peers projected)"
-    return [(name, lengths * peer_per_length + words * peer_per_word, ours)]
+    return [Comparison(name, [(lengths * peer_per_length + words * peer_per_word, ours)])]

@@ -33,6 +33,16 @@ def seconds_of(work: Callable[[], object], repeats: int = 7) -> float:
     return statistics.median(times)
 
 
+def mean_seconds(work: Callable[[], object]) -> float:
+    """The mean processor time over a second or more of calls, after one that loads the kernels."""
+    work()
+    calls, started = 0, time.process_time()
+    while (seconds := time.process_time() - started) < 1:
+        work()
+        calls += 1
+    return seconds / calls
+
+
 def zipf_texts(count: int, words: int) -> list[Text]:
     """Unrelated Zipf(1000, 1.5) texts, whose authors take turns to write three words."""
     streams = ql.simulate(nx.empty_graph(count), turns=words // 3, seed=1, length=ql.Constant(3))
