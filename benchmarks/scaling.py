@@ -11,9 +11,9 @@ from benchmarks.against_peers import our_lengths
 from benchmarks.measure import (
     OUTPUT,
     in_fresh_process,
+    mean_seconds,
     memory_bytes,
     print_table,
-    seconds_of,
     zipf_texts,
 )
 from quoterlib.plotting import style
@@ -29,7 +29,9 @@ def _one_size(words: int) -> tuple[float, float]:
     before, started = memory_bytes("VmRSS"), time.process_time()
     our_lengths(*texts)
     seconds, peak = time.process_time() - started, memory_bytes() - before
-    return (seconds if words > 3e6 else seconds_of(partial(our_lengths, *texts))) / words, peak / (2 * words)
+    return (seconds if words > 3e6 else mean_seconds(partial(our_lengths, *texts))) / words, peak / (
+        2 * words
+    )
 
 
 def sizes() -> None:
