@@ -1,7 +1,7 @@
 """Estimates of time, memory and disk. They size the batches, and set each job's resources.
 
-Times are for one core of the machine in docs/performance.md, which is a slow one. Memory is an upper
-bound, from the sizes of the arrays that a job holds at once.
+Times are for one slow core, a Zen 1 at 2 GHz, so that time limits err on the safe side. Memory is an
+upper bound, from the sizes of the arrays that a job holds at once.
 """
 
 import math
