@@ -22,7 +22,7 @@ OUTPUT = PROJECT / "results" / "benchmarks"
 Text = tuple[Array, Array]  # words and times
 
 
-def seconds_of(work: Callable[[], object], repeats: int = 7) -> float:
+def seconds_of(work: Callable[[], object], repeats: int) -> float:
     """The median processor time, after a first call that loads the kernels."""
     work()
     times = []

@@ -29,9 +29,9 @@ def _one_size(words: int) -> tuple[float, float]:
     before, started = memory_bytes("VmRSS"), time.process_time()
     our_lengths(*texts)
     seconds, peak = time.process_time() - started, memory_bytes() - before
-    return (seconds if words > 3e6 else mean_seconds(partial(our_lengths, *texts))) / words, peak / (
-        2 * words
-    )
+    if words <= 3e6:  # one call is too short to time
+        seconds = mean_seconds(partial(our_lengths, *texts))
+    return seconds / words, peak / (2 * words)
 
 
 def sizes() -> None:
