@@ -1,4 +1,4 @@
-"""Lists what users can rely on. Run it at a release to write released/surface.json."""
+"""Lists what users can rely on. At a release, keep what it prints as that release's surface.json."""
 
 import inspect
 import io
@@ -10,6 +10,9 @@ from pathlib import Path
 import quoterlib as ql
 from quoterlib.cli import main, make_parser
 from quoterlib.experiments.launch import SNAKEFILE
+from quoterlib.io.conversations.formats import CONVERSATION_FORMATS
+from quoterlib.io.networks.formats import NETWORK_FORMATS
+from quoterlib.measures.table import MEASURES
 
 
 def arguments(function):
@@ -31,6 +34,16 @@ def names():
                 if not part.startswith("_"):
                     found[f"{module.__name__}.{name}.{part}"] = arguments(value) if callable(value) else []
     return found
+
+
+def returned_objects():
+    """The attributes of what public functions return, where the class itself has no public name."""
+    results = inspect.signature(ql.load_results).return_annotation
+    quotes = inspect.signature(ql.find_quotes).return_annotation
+    return {
+        "quoterlib.load_results()": [name for name in dir(results) if not name.startswith("_")],
+        "quoterlib.find_quotes()": list(inspect.get_annotations(quotes)),
+    }
 
 
 def commands():
@@ -78,8 +91,12 @@ def surface():
         path.read_text("utf-8") for path in Path(SNAKEFILE).parent.rglob("*") if path.is_file()
     )
     targets = re.search(r"(?m)^\.PHONY: (.*)", (Path(SNAKEFILE).parent.parent / "Makefile").read_text())[1]
-    found = names() | commands()
+    found = names() | returned_objects() | commands()
     found |= {
+        "quoterlib.experiments.launch.SNAKEFILE": [Path(SNAKEFILE).name],
+        "measures": MEASURES,
+        "conversation formats": CONVERSATION_FORMATS,
+        "network formats": NETWORK_FORMATS,
         "config": config_keys(),
         "rules": re.findall(r"(?m)^rule (\w+):", workflow),
         "make": targets.split(),

@@ -15,19 +15,22 @@ from quoterlib.io.tables import read_record, read_table
 from quoterlib.jobs.running import run_job
 from quoterlib.planning.plan import Plan
 
-RELEASED = PROJECT / "tests" / "released"
+RELEASED = PROJECT / "tests" / "released"  # by 6b43662
+LATER = PROJECT / "tests" / "released_d3ab969"
+each_release = pytest.mark.parametrize("release", [RELEASED, LATER], ids=["6b43662", "d3ab969"])
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 @pytest.fixture
-def config():
-    shutil.copytree(RELEASED, ".", dirs_exist_ok=True)
+def config(release):
+    shutil.copytree(release, ".", dirs_exist_ok=True)
     return read_config(Path("quoter.yaml"))
 
 
-def test_names_arguments_flags_keys_and_rules_remain():
+@each_release
+def test_names_arguments_flags_keys_and_rules_remain(release):
     now = surface()
-    for name, items in json.loads((RELEASED / "surface.json").read_text()).items():
+    for name, items in json.loads((release / "surface.json").read_text()).items():
         # A key that had no default may gain one.
         assert name in now and set(items) <= {*now[name], *(each.split(" = ")[0] for each in now[name])}, name
 
@@ -36,6 +39,25 @@ def test_the_commands_keep_their_columns(capsysbinary):
     flow = command(capsysbinary, "flow", RELEASED / "chat.csv", "--shuffles", 9)[1]
     pd.testing.assert_frame_equal(flow, pd.read_csv(RELEASED / "flow.csv"), rtol=1e-11)
     assert list(command(capsysbinary, "fit", "--example")[1]) == ["target", "source", "q", "q_low", "q_high"]
+
+
+def test_quotes_and_read_keep_their_columns(capsysbinary):
+    pairs = command(capsysbinary, "quotes", "--example", "--passages")[1]
+    assert list(pairs)[:7] == ["target", "source", "quotes", "words", "share", "p", "p_adjusted"]
+    passages = "target source target_start source_start length probability target_time source_time text"
+    assert list(read_table("passages.csv"))[:9] == passages.split()
+    assert list(command(capsysbinary, "read", "--example")[1])[:3] == ["time", "author", "text"]
+
+
+@pytest.mark.filterwarnings("error")
+@each_release
+def test_stored_tables_open_whole(release):
+    names = ("summary", "realizations", "pairs", "recovery", "cumulative", "networks")
+    stored = [path for path in release.glob("results/*/*.csv") if path.stem in names]
+    assert len(stored) >= 8
+    for path in stored:
+        table = getattr(ql.load_results(path.parent), path.stem)
+        assert table.shape == pd.read_csv(path).shape
 
 
 def test_kept_texts_1_open():
@@ -49,23 +71,29 @@ def test_kept_texts_1_open():
     assert ql.match_lengths(link["ego"], link["alter"]).tolist() == stored["match_length"].tolist()
 
 
-def test_tables_1_can_be_drawn(config):
-    assert read_record("results/pair/experiment.json")["format"] == 1
+@each_release
+def test_tables_1_can_be_drawn(config, release):
+    assert {read_record(path)["format"] for path in Path().glob("results/*/experiment.json")} == {1}
     shutil.rmtree("figures")
     Path("figures").mkdir()
     for job in jobs_of(Plan([config]), "plot"):
         run_job(job.call, job.inputs, job.outputs)
-        assert Path(job.outputs[-1]).read_bytes() == (RELEASED / job.outputs[-1]).read_bytes()
+        assert Path(job.outputs[-1]).read_bytes() == (release / job.outputs[-1]).read_bytes()
 
 
-def test_a_released_results_folder_reruns_to_the_same_paths_columns_and_values(config):
+@each_release
+def test_a_released_results_folder_reruns_to_the_same_paths_columns_and_values(config, release):
+    for receipt in Path().glob("**/.receipts/*.json"):
+        receipt.write_text(json.dumps(json.loads(receipt.read_text()) | {"recipe": "of older code"}))
     made = {path for job in run_in_process(config, draw=True).ran for path in job.outputs}
-    stored = [path.relative_to(RELEASED) for path in RELEASED.glob("*/**/*.*") if "batches" not in path.parts]
-    assert {path.as_posix() for path in stored} | {"figures/pair.pdf", "figures/pair.png"} <= made
+    found = [*release.glob("results/*/*.*"), *release.glob("figures/*.csv")]
+    stored = [path.relative_to(release) for path in found if path.is_file()]
+    pictures = {f"figures/{name}.{suffix}" for name in config["build"] for suffix in ("pdf", "png")}
+    assert {path.as_posix() for path in stored} | pictures <= made
     for path in (path for path in stored if path.suffix == ".csv"):
-        old, new = read_table(RELEASED / path), read_table(path)
+        old, new = read_table(release / path), read_table(path)
         fitted = list(old.filter(like="fitted"))  # 32-bit sums, whose order depends on the processor
         pd.testing.assert_frame_equal(new.drop(columns=fitted), old.drop(columns=fitted), rtol=1e-11)
         pd.testing.assert_frame_equal(new[fitted], old[fitted], atol=1e-4)
     for path in (path for path in stored if path.name == "texts.npz"):
-        assert path.read_bytes() == (RELEASED / path).read_bytes()
+        assert path.read_bytes() == (release / path).read_bytes()
