@@ -7,7 +7,7 @@ PAPER := $(RUN) --configfile config/config.yaml --cores all
 # With this set, Python would compile the library afresh in every job.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: all quick supplement extensions follow-ups report setup test test-slow lint format bench docs site gallery compatibility
+.PHONY: all quick supplement extensions follow-ups report setup test test-slow lint format bench docs site gallery compatibility comparison
 
 all: $(READY)
 	$(PAPER) $(ARGS)
@@ -61,6 +61,11 @@ bench: $(READY) .venv-peers/.ready
 # A small workflow on the lowest versions, on the newest Python, and from environment.yml. Needs uv and micromamba.
 compatibility:
 	tools/compatibility.sh
+
+# Every table against a commit's, on small versions of all that the project builds. ARGS picks cases.
+COMMIT ?= d3ab969
+comparison: $(READY)
+	$(BIN)/python -m tools.comparison $(COMMIT) $(ARGS)
 
 # The generated parts of the manual, and environment.yml.
 docs: $(READY)

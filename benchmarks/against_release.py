@@ -11,7 +11,8 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from benchmarks.measure import OUTPUT, PROJECT, report
+from benchmarks.measure import PROJECT, report
+from tools.comparison import files_of
 
 RELEASE = "6b43662"
 HEADER = "work | release (s) | now (s) | now ÷ release | range"
@@ -19,11 +20,7 @@ HEADER = "work | release (s) | now (s) | now ÷ release | range"
 
 def checkouts() -> tuple[Path, Path]:
     """The release's files, taken from git, and ours."""
-    if not (release := OUTPUT / RELEASE).exists():
-        archive = subprocess.run(["git", "archive", RELEASE], cwd=PROJECT, check=True, capture_output=True)
-        release.mkdir(parents=True)
-        subprocess.run(["tar", "x"], cwd=release, input=archive.stdout, check=True)
-    return release, PROJECT
+    return files_of(RELEASE), PROJECT
 
 
 def environment(checkout: Path) -> dict[str, str]:

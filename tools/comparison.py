@@ -1,0 +1,176 @@
+"""Compares every table with those of a given commit, on small versions of all that the project builds.
+
+    python -m tools.comparison d3ab969 [paper extensions follow-ups dataset commands]
+
+Both sides run that commit's configs through their own `quoter` command, so the two may differ in any way
+inside. The exit code is 1 if a table differs, or if one side lacks it.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable
+from functools import partial
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from quoterlib.code_digests import short_digest
+from quoterlib.config.loading import read_config
+from quoterlib.config.settings import as_number
+
+PROJECT = Path(__file__).resolve().parent.parent
+WORK = PROJECT / "results" / ".comparison"
+EXAMPLES = PROJECT / "quoterlib" / "io" / "conversations"
+TABLES = ("results/**/*.csv", "results/**/texts.npz", "figures/**/*.csv", "*.csv")
+MOST_TURNS = 60
+MOST_NODES = 51  # the densest networks, and the top sources' controls, need this many
+
+
+def files_of(commit: str) -> Path:
+    """The commit's files, taken from git."""
+    checkout = WORK / commit / "checkout"
+    if not checkout.exists():
+        archive = subprocess.run(["git", "archive", commit], cwd=PROJECT, check=True, capture_output=True)
+        checkout.mkdir(parents=True)
+        subprocess.run(["tar", "x"], cwd=checkout, input=archive.stdout, check=True)
+    return checkout
+
+
+def quoter(checkout: Path, folder: Path, *arguments: str) -> bytes:
+    """What the checkout's command prints."""
+    environment = os.environ | {"PYTHONPATH": str(checkout)}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    command = [sys.executable, "-m", "quoterlib", *arguments]
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True)
+    if done.returncode:
+        raise SystemExit(f"quoter {' '.join(arguments)} failed in {folder}:\n{done.stderr.decode()}")
+    return done.stdout
+
+
+def shrunk(experiment: dict[str, Any]) -> dict[str, Any]:
+    """The same experiment on short texts and few nodes. Every other swept value stays."""
+    small = dict(experiment)
+    small["schedule"] = experiment.get("schedule", {}) | {"turns": MOST_TURNS}
+    if "schedule.turns" in experiment.get("sweep", {}):
+        small["sweep"] = experiment["sweep"] | {"schedule.turns": [MOST_TURNS // 2, MOST_TURNS]}
+    topology = dict(experiment["topology"])
+    if "n" in topology:
+        topology["n"] = min(as_number(topology["n"]), MOST_NODES)
+    if "sizes" in topology:
+        topology["sizes"] = [min(size, MOST_NODES) for size in topology["sizes"]]
+    small["topology"] = topology
+    return small
+
+
+def run_config(config: dict[str, Any], checkout: Path, folder: Path) -> None:
+    (folder / "quoter.yaml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    quoter(checkout, folder, "run")
+
+
+def run_paper(theirs: Path, checkout: Path, folder: Path) -> None:
+    """With texts of the paper's sizes, since the claims are tested on no others."""
+    run_config(read_config(theirs / "config" / "config.yaml") | {"max_realizations": 2}, checkout, folder)
+
+
+def run_studies(name: str, theirs: Path, checkout: Path, folder: Path) -> None:
+    config = read_config(theirs / "config" / f"{name}.yaml")
+    config["experiments"] = {name: shrunk(each) for name, each in config["experiments"].items()}
+    run_config(config | {"max_realizations": 2}, checkout, folder)
+
+
+def run_dataset(_theirs: Path, checkout: Path, folder: Path) -> None:
+    shutil.copy(EXAMPLES / "example.csv", folder / "chat.csv")
+    dataset = {
+        "path": "chat.csv",
+        "measures": ["entropy_rate", "transfer", "net_flow", "fitted_q", "quotes"],
+        "shuffles": 9,
+        "cumulative": {"top": 1},
+        "keep": ["pairs", "texts", "match_lengths"],
+        "sweep": {"window": [50, None]},
+    }
+    run_config({"build": ["chat"], "datasets": {"chat": dataset}}, checkout, folder)
+
+
+def run_commands(_theirs: Path, checkout: Path, folder: Path) -> None:
+    for command, *flags in (["quotes", "--passages"], ["fit"], ["flow", "--shuffles", "9"], ["read"]):
+        (folder / f"{command}.csv").write_bytes(quoter(checkout, folder, command, "--example", *flags))
+
+
+# Each takes the commit's files, the checkout to run, and an empty folder to run in.
+CASES: dict[str, Callable[[Path, Path, Path], None]] = {
+    "paper": run_paper,
+    "extensions": partial(run_studies, "extensions"),
+    "follow-ups": partial(run_studies, "follow-ups"),
+    "dataset": run_dataset,
+    "commands": run_commands,
+}
+
+
+def tables_in(folder: Path) -> dict[str, bytes]:
+    paths = [path for pattern in TABLES for path in folder.glob(pattern)]
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+
+
+def differences(then: dict[str, bytes], now: dict[str, bytes]) -> list[str]:
+    """A line for each table that is not the same, byte for byte."""
+    found = []
+    for name in sorted(then.keys() | now.keys()):
+        if name not in now:
+            found.append(f"{name} is no longer made")
+        elif name not in then:
+            found.append(f"{name} is new")
+        elif then[name] != now[name]:
+            lines = zip_longest(then[name].split(b"\n"), now[name].split(b"\n"))
+            line = next(number for number, (old, new) in enumerate(lines, 1) if old != new)
+            found.append(f"{name} differs from line {line}")
+    return found
+
+
+def compare(commit: str, case: str) -> bool:
+    """The commit's tables are kept for the next comparison. Ours are always made afresh."""
+    theirs = files_of(commit)
+    made_with = Path(__file__).read_text("utf-8") + (PROJECT / "requirements.lock").read_text("utf-8")
+    then = WORK / commit / f"{case}-{short_digest(sys.version + made_with)}"
+    now = WORK / "now" / case
+    if not (then / "finished").exists():
+        CASES[case](theirs, theirs, _emptied(then))
+        (then / "finished").touch()
+    CASES[case](theirs, PROJECT, _emptied(now))
+    expected = tables_in(then)
+    found = differences(expected, tables_in(now))
+    print(f"{case}: {len(expected)} tables, {len(found)} not the same", flush=True)
+    for line in found:
+        print(f"  {line}")
+    if found:
+        print(f"  See {then} and {now}.")
+    return bool(expected) and not found
+
+
+def _emptied(folder: Path) -> Path:
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    return folder
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("commit")
+    parser.add_argument("cases", nargs="*", help=f"any of {', '.join(CASES)}. By default, all")
+    options = parser.parse_args()
+    for case in set(options.cases) - set(CASES):
+        parser.error(f"there is no case '{case}'. The choices are: {', '.join(CASES)}.")
+    resolving = ["git", "rev-parse", "--verify", "--short", f"{options.commit}^{{commit}}"]
+    resolved = subprocess.run(resolving, cwd=PROJECT, capture_output=True, text=True)
+    if resolved.returncode:
+        parser.error(f"git knows no commit '{options.commit}'.")
+    verdicts = [compare(resolved.stdout.strip(), case) for case in options.cases or CASES]
+    return 0 if all(verdicts) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
