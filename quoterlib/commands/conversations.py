@@ -11,6 +11,7 @@ from quoterlib.commands.arguments import add_command
 from quoterlib.errors import InputError, list_names, noted, warn
 from quoterlib.io.conversations.formats import CONVERSATION_FORMATS
 from quoterlib.io.conversations.options import READING_OPTIONS, ReadingOptions
+from quoterlib.io.ownership import check_outputs, is_page, is_passages_table, refuse_unless_ours
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 EXAMPLE = Path(__file__).parent.parent / "io" / "conversations" / "example.csv"
 QUOTES_EXAMPLE = EXAMPLE.with_name("field_trip.csv")
 PICTURE_FORMATS = (".png", ".pdf", ".svg")
+OUTPUT_OPTIONS = ("passages", "page", "plot", "convergence")
 MOST_SHUFFLES = 1_000_000
 
 
@@ -113,8 +115,21 @@ def _output(suffixes: tuple[str, ...]) -> Callable[[str], Path]:
 def _read(options: argparse.Namespace, example: Path = EXAMPLE) -> "Conversation":
     from quoterlib.io.conversations.reading import read_conversation
 
+    _check_outputs(options)
     given = ReadingOptions(**{name: getattr(options, name) for name in READING_OPTIONS})
     return read_conversation(options.files or [example], given, progress=True)
+
+
+def _check_outputs(options: argparse.Namespace) -> None:
+    """Before any work, since `--passages jan.csv feb.csv` reads as if it named two inputs."""
+    named = {f"--{name}": getattr(options, name, None) for name in OUTPUT_OPTIONS}
+    outputs = {flag: path for flag, path in named.items() if path}
+    check_outputs(outputs, [*options.files, EXAMPLE, QUOTES_EXAMPLE])
+    for flag, is_ours in (("--passages", is_passages_table), ("--page", is_page)):
+        if flag in outputs:
+            refuse_unless_ours(
+                flag, outputs[flag], is_ours, "If it is a conversation, put it before the flag."
+            )
 
 
 def _say(text: str) -> None:
@@ -153,9 +168,6 @@ def _quotes(options: argparse.Namespace) -> None:
     from quoterlib.io.tables import write_table
 
     sources = options.files or [QUOTES_EXAMPLE]
-    for output in (options.passages, options.page):
-        if output and output.exists() and any(each.exists() and output.samefile(each) for each in sources):
-            raise InputError(f"{output} is the conversation itself. Name another file to write.")
     with noted() as notes:
         conversation = _read(options, QUOTES_EXAMPLE)
     found = find_quotes(conversation.streams, progress=True)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from quoterlib.commands.arguments import add_command
 from quoterlib.errors import InputError, warn
 from quoterlib.experiments.launch import DEFAULT_CONFIG, PROJECT, collect_garbage_rarely
+from quoterlib.io.ownership import is_schema, keep_unless_ours
 
 if TYPE_CHECKING:
     from quoterlib.planning.plan import Plan
@@ -107,9 +108,13 @@ def _init(options: argparse.Namespace) -> None:
 
     if options.file.exists():
         raise InputError(f"{options.file} exists already. Move it away, or give another name.")
+    if options.file.name == SCHEMA_FILE:
+        raise InputError(f"{SCHEMA_FILE} is the name of the schema. Give the config another name.")
+    schema_file = options.file.with_name(SCHEMA_FILE)
+    keep_unless_ours(schema_file, is_schema)
     template = (PROJECT / "config" / "examples" / "start.yaml").read_text(encoding="utf-8")
     options.file.write_text(f"# yaml-language-server: $schema={SCHEMA_FILE}\n{template}", encoding="utf-8")
-    options.file.with_name(SCHEMA_FILE).write_text(json.dumps(config_schema(), indent=1), encoding="utf-8")
+    schema_file.write_text(json.dumps(config_schema(), indent=1), encoding="utf-8")
     flag = "" if options.file == OWN_CONFIG else f" --configfile {options.file}"
     print(
         f"Wrote {options.file}, and {SCHEMA_FILE} for editors. Next: quoter estimate{flag}, "

@@ -308,12 +308,8 @@ class MessagesVocabulary(Reading, VocabularySettings):
 
 @lru_cache(maxsize=4)
 def _wordiest_first(settings: str) -> list[Any]:
-    from quoterlib.io.conversations.reading import read_conversation
-
-    keys = MessagesVocabulary.model_validate_json(settings)
-    return sorted(
-        read_conversation(keys.paths, keys.options(np.inf)).streams.values(), key=lambda each: -len(each)
-    )
+    conversation = MessagesVocabulary.model_validate_json(settings).read(np.inf)
+    return sorted(conversation.streams.values(), key=lambda stream: -len(stream))
 
 
 AnyLength = Annotated[LengthSettings, ByKind]

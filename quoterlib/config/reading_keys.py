@@ -6,8 +6,11 @@ from pydantic import Field, create_model
 
 from quoterlib.config.settings import Label, Number, Settings, by_shape
 from quoterlib.io.conversations.options import READING_OPTIONS, Option, ReadingOptions
+from quoterlib.io.ownership import WORKFLOW_FOLDERS
 
 if TYPE_CHECKING:
+    from quoterlib.io.conversations.conversation import Conversation
+
     Paths = str | list[str]
 else:
     Paths = by_shape(single=Label, list=Annotated[list[Label], Field(min_length=1)])
@@ -33,5 +36,9 @@ class Reading(create_model("Reading", __base__=Settings, **READING_KEYS), Settin
     def paths(self) -> list[str]:
         return [self.path] if isinstance(self.path, str) else self.path
 
-    def options(self, megabytes: float) -> ReadingOptions:
-        return ReadingOptions(max_megabytes=megabytes, **self.model_dump(include=set(READING_KEYS)))
+    def read(self, megabytes: float) -> "Conversation":
+        """A folder that holds the workflow's own results is read without them."""
+        from quoterlib.io.conversations.reading import read_conversation
+
+        options = ReadingOptions(max_megabytes=megabytes, **self.model_dump(include=set(READING_KEYS)))
+        return read_conversation(self.paths, options, skipped_folders=WORKFLOW_FOLDERS)

@@ -11,14 +11,13 @@ from quoterlib.experiments.pairs import PairTable
 from quoterlib.experiments.realizations import Realization
 from quoterlib.experiments.study import Batch, Study
 from quoterlib.io.conversations.conversation import Conversation
-from quoterlib.io.conversations.reading import read_conversation
 from quoterlib.measures.flows import warn_of_weak_texts
 from quoterlib.model.network import Network
 from quoterlib.streams import check_two_authors
 
 
 def read_dataset(settings: Reading, megabytes: float) -> Conversation:
-    conversation = read_conversation(settings.paths, settings.options(megabytes))
+    conversation = settings.read(megabytes)
     try:
         check_two_authors(conversation.streams)
     except InputError as error:

@@ -5,17 +5,19 @@ import gzip
 import hashlib
 import io
 import lzma
+import os
 import re
 import sys
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
-from quoterlib.errors import InputError
+from quoterlib.errors import InputError, warn
 from quoterlib.io.files import file_digest, read_bytes
+from quoterlib.io.ownership import WORKFLOW_FOLDERS, is_passages_table
 
 # Attachments, which an export holds beside its messages. They are never opened.
 _MEDIA = re.compile(
@@ -33,8 +35,10 @@ class Packed(NamedTuple):
 
 
 class Unpacker:
-    def __init__(self, megabytes: float) -> None:
-        self._megabytes, self.spent = megabytes, 0
+    def __init__(self, megabytes: float, skipped_folders: Sequence[Path] = ()) -> None:
+        self._megabytes = megabytes
+        self._skipped_folders = skipped_folders
+        self.spent = 0
 
     def spend(self, size: int, name: object) -> None:
         self.spent += size
@@ -49,9 +53,11 @@ class Unpacker:
                 self.opened(PurePosixPath(path.as_posix()), read_bytes(path, self._megabytes, _ADVICE))
             )
         found: list[Packed] = []
-        for each in files_under(path):
+        for each in _readable_files(path, self._skipped_folders):
             name, read = PurePosixPath(each.as_posix()), partial(read_bytes, each, self._megabytes, _ADVICE)
-            if each.suffix.lower() == ".zip":
+            if is_passages_table(each):
+                warn(f"{each} is a table of passages that quoterlib wrote, so it is not read.")
+            elif each.suffix.lower() == ".zip":
                 found += self.opened(name, read())
             else:
                 found.append(Packed(name, partial(self._lazily, name, read)))
@@ -107,22 +113,36 @@ class Unpacker:
             ) from None
 
 
-def files_under(folder: Path) -> list[Path]:
-    inside = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
-    return [folder / path for path in sorted(filter(_is_wanted, inside), key=_by_name)]
+def files_under(folder: Path, skipped_folders: Sequence[Path]) -> list[Path]:
+    """In order of name, without hidden files and Python's bytecode."""
+    skipped = {each.resolve() for each in skipped_folders}
+    found: list[Path] = []
+    for parent, subfolders, names in os.walk(folder):
+        visible = [name for name in subfolders if not _is_hidden(name)]
+        subfolders[:] = [name for name in visible if Path(parent, name).resolve() not in skipped]
+        found += [Path(parent, name) for name in names if not _is_hidden(name)]
+    return sorted(filter(Path.is_file, found), key=lambda path: _by_name(path.relative_to(folder)))
 
 
 def content_digest(path: Path) -> str:
-    """Of a file, or of all that would be read in a folder."""
+    """Of a file, or of all that the workflow would read in a folder."""
     if not path.is_dir():
         return file_digest(path)
-    listing = [(each.relative_to(path).as_posix(), file_digest(each)) for each in files_under(path)]
+    files = [each for each in _readable_files(path, WORKFLOW_FOLDERS) if not is_passages_table(each)]
+    listing = [(each.relative_to(path).as_posix(), file_digest(each)) for each in files]
     return hashlib.sha256(repr(listing).encode()).hexdigest()
 
 
-def _is_wanted(path: PurePosixPath | Path) -> bool:
-    is_hidden = any(part.startswith((".", "__MACOSX", "~$")) for part in path.parts)
-    return not is_hidden and not _MEDIA.fullmatch(path.name)
+def _readable_files(folder: Path, skipped_folders: Sequence[Path]) -> list[Path]:
+    return [path for path in files_under(folder, skipped_folders) if not _MEDIA.fullmatch(path.name)]
+
+
+def _is_wanted(path: PurePosixPath) -> bool:
+    return not any(map(_is_hidden, path.parts)) and not _MEDIA.fullmatch(path.name)
+
+
+def _is_hidden(name: str) -> bool:
+    return name.startswith((".", "__MACOSX", "__pycache__", "~$"))
 
 
 def _by_name(path: PurePosixPath | Path) -> list[Any]:

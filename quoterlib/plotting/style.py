@@ -14,6 +14,7 @@ from cycler import cycler
 
 from quoterlib.errors import InputError, warn
 from quoterlib.io.files import written_whole
+from quoterlib.io.ownership import SIGNATURE, is_picture, keep_unless_ours
 from quoterlib.plotting.libraries import mpl
 from quoterlib.plotting.style_keys import Style, read_style_file
 
@@ -61,6 +62,12 @@ _SIZED = (
 )
 _STYLE = ContextVar("style", default=Style.model_construct())  # noqa: B039
 MM_AN_INCH = 25.4
+# With no date, the same figure gives the same file.
+_METADATA = {
+    ".png": {"Software": SIGNATURE},
+    ".pdf": {"Creator": SIGNATURE, "CreationDate": None},
+    ".svg": {"Creator": SIGNATURE, "Date": None},
+}
 
 
 @contextmanager
@@ -145,12 +152,12 @@ def save(figure: mpl.figure.Figure, path: str | Path) -> None:
                 figure.set_layout_engine(None)
                 if current_style() != Style.model_construct():
                     _warn_if_clipped(figure)
-            undated = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
-            figure.savefig(image, metadata=undated.get(suffix))
+            figure.savefig(image, metadata=_METADATA[suffix])
     except ValueError as error:
         raise InputError(
             f"The figure cannot be drawn. Check the mathematics in its labels: {error}"
         ) from None
+    keep_unless_ours(Path(path), is_picture)
     with written_whole(path) as file:
         file.write(image.getvalue())
 

@@ -4,7 +4,7 @@ import json
 import os
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
@@ -38,8 +38,8 @@ class Gathered(NamedTuple):
     file_bytes: int
 
 
-def gather(source: Any, options: ReadingOptions) -> Gathered:
-    reading = Reading(options, Unpacker(options.max_megabytes), {}, Counter(), {})
+def gather(source: Any, options: ReadingOptions, skipped_folders: Sequence[Path]) -> Gathered:
+    reading = Reading(options, Unpacker(options.max_megabytes, skipped_folders), {}, Counter(), {})
     skipped: list[str] = []
     if hasattr(source, "columns"):
         choice = ColumnChoice(options.author, options.text, options.time)

@@ -5,6 +5,8 @@ import re
 import textwrap
 import unicodedata
 from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -40,8 +42,10 @@ def read_streams(source: Any, *, progress: bool = False, **reading: Any) -> dict
     return read_conversation(source, ReadingOptions(**reading), progress).streams
 
 
-def read_conversation(source: Any, options: ReadingOptions, progress: bool = False) -> Conversation:
-    found = gather(source, options)
+def read_conversation(
+    source: Any, options: ReadingOptions, progress: bool = False, skipped_folders: Sequence[Path] = ()
+) -> Conversation:
+    found = gather(source, options, skipped_folders)
     if not found.is_plain:
         warn(found.summary)
     author_of, names = pd.factorize(found.rows["author"].to_numpy(), sort=True)
