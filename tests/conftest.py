@@ -5,7 +5,7 @@ import pytest
 
 def pytest_collection_modifyitems(items):
     """The workflow's tests take longest, so they start first."""
-    items.sort(key=lambda item: item.path.name != "test_workflow.py")
+    items.sort(key=lambda item: item.path.name not in ("test_workflow.py", "test_reruns.py"))
 
 
 @pytest.fixture

@@ -25,7 +25,7 @@ Arguments = Annotated[dict[str, Any], BeforeValidator(with_numbers)]
 
 class OwnFunction(Settings):
     function: Reference
-    """As module:name. It takes `(rng, count)`, and returns so many values."""
+    """As module:name. It takes `(rng, count)`, and returns so many values. See also `depends_on`."""
     args: Arguments = Field(default={})
     """Further arguments for it, by name."""
 

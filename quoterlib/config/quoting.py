@@ -27,7 +27,7 @@ class Quoting(Settings):
     inside: Annotated[Positive | None, Unlimited] = None
     """A quote has at most this many words, at a random place in a post that is otherwise fresh."""
     rule: Reference | None = None
-    """Your own way of quoting, as module:name: a function from a `Turn` to the words to post."""
+    """Your own way of quoting, as module:name: from a `Turn` to the words to post. See also `depends_on`."""
     args: Arguments = Field(default={})
     """Further arguments for the rule, by name."""
 

@@ -133,7 +133,7 @@ class StudySettings(Settings):
     bins: dict[Grouping, Bins] = Field(default={})
     """For a grouping by a number: the width of its bins, or their edges. A bin is named after its middle."""
     measures: Measures = Field(default=[])
-    """Measures to add beside hx, by name or as module:function."""
+    """Measures to add beside hx, by name or as module:function. List files that it opens in `depends_on`."""
     window: Annotated[Annotated[Positive, Field(ge=2)] | None, Unlimited] = None
     """Limit the past to the source's last so many words."""
     shuffles: Count = 0
@@ -144,6 +144,8 @@ class StudySettings(Settings):
     """Also store each pair's values, the texts, each word's match length, or a simulation's networks."""
     cumulative: Cumulative | None = None
     """Also measure h× from each target's top 1, 2, … sources together, beside two controls."""
+    depends_on: Annotated[list[Label], OneOrMore] = Field(default=[])
+    """Files or folders that your own functions open, or load with importlib. An edit reruns the study."""
     sweep: dict[str, Any] = Field(default={})
     """Settings to vary, by dotted name: each a list, {start, stop, step} or {start, stop, count, log}."""
 

@@ -92,6 +92,10 @@ def expand(model: type[Kind], raw: Any, path: str, most_points: float = math.inf
         section = key.partition(".")[0]
         if section in UNSWEPT:
             raise ConfigError(f"{path}.sweep.{key}", "this sets the tables' columns, so it cannot be swept.")
+        if section == "depends_on":
+            raise ConfigError(
+                f"{path}.sweep.{key}", "this cannot be swept. List the files of all points in it."
+            )
         if section not in model.model_fields:
             raise ConfigError(
                 f"{path}.sweep.{key}", f"no such setting. {suggest(section, model.model_fields)}"

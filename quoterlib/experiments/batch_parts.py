@@ -1,14 +1,20 @@
 """Where each sweep point's realizations are stored. A batch outlives the config that it was made for."""
 
+import hashlib
 import json
+import os
 import zipfile
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from quoterlib.io.files import written_whole
+
 CONTENTS = "contents.json"  # in a batch's archive: a list of Held
+SEAL_BYTES = 64  # an archive ends in its comment, which is the SHA-256 of all that stands before it
 
 
 class Held(NamedTuple):
@@ -33,12 +39,43 @@ class Part(NamedTuple):
 Parts = Iterable[Sequence[int]]  # as they arrive in a job
 
 
+@contextmanager
+def new_batch(path: str, contents: Sequence[Held]) -> Iterator[zipfile.ZipFile]:
+    """An archive to fill. It is then sealed, so that any later change to it shows."""
+    with written_whole(path) as file:
+        with zipfile.ZipFile(file, "w") as archive:
+            yield archive
+            archive.writestr(zipfile.ZipInfo(CONTENTS), json.dumps(contents))
+            archive.comment = bytes(SEAL_BYTES)
+        file.flush()
+        seal, _ = _due_and_actual_seal(Path(file.name))
+        file.seek(-SEAL_BYTES, os.SEEK_END)
+        file.write(seal)
+
+
+def is_intact(batch: Path) -> bool:
+    try:
+        due, actual = _due_and_actual_seal(batch)
+    except OSError:
+        return False
+    return due == actual
+
+
+def _due_and_actual_seal(batch: Path) -> tuple[bytes, bytes]:
+    sealed_bytes = max(batch.stat().st_size - SEAL_BYTES, 0)
+    digest = hashlib.sha256()
+    with batch.open("rb") as file:
+        while block := file.read(min(2**20, sealed_bytes - file.tell())):
+            digest.update(block)
+        return digest.hexdigest().encode(), file.read()
+
+
 def read_contents(batch: Path) -> list[Held]:
     """Empty for a batch that is damaged, or has no list of contents."""
     try:
         with zipfile.ZipFile(batch) as archive:
             return [Held(*each) for each in json.loads(archive.read(CONTENTS))]
-    except (OSError, KeyError, ValueError, TypeError, zipfile.BadZipFile):
+    except Exception:  # zipfile has another kind of error for each damaged field
         return []
 
 

@@ -10,8 +10,9 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from quoterlib.arrays import Array, narrow
-from quoterlib.errors import InputError
+from quoterlib.errors import InputError, warn
 from quoterlib.io.files import written_whole
+from quoterlib.io.receipts import edition_of
 from quoterlib.streams import Stream
 
 TEXTS_FORMAT = 1
@@ -72,6 +73,7 @@ def load_texts(
     >>> list(load_texts("results/pair/texts.npz", realization=2))
     ['alter', 'ego']
     """
+    _warn_if_from_another_run(Path(path))
     with np.load(path) as archive:
         if int(archive["format"]) > TEXTS_FORMAT:
             raise InputError(
@@ -98,6 +100,17 @@ def load_texts(
             name: Stream._from_codes(words[start:end].astype(np.int32), times[start:end], lexicon)
             for name, start, end in zip(archive[f"{prefix}nodes"].tolist(), starts, starts[1:], strict=False)
         }
+
+
+def _warn_if_from_another_run(path: Path) -> None:
+    summary = path.with_name("summary.csv")
+    if (
+        path.name == "texts.npz"
+        and path.exists()
+        and summary.exists()
+        and edition_of(path) != edition_of(summary)
+    ):
+        warn(f"{path} and {summary} are from different runs. Run the config again to finish it.")
 
 
 def _packed(streams: list[Stream]) -> dict[str, Array]:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import pandas as pd
 
@@ -21,7 +21,7 @@ def write_table(path: str | Path, parts: pd.DataFrame | Iterable[pd.DataFrame]) 
             file.write(csv_bytes(part, header=index == 0))
 
 
-def read_table(path: str | Path) -> pd.DataFrame:
+def read_table(path: str | Path | IO[bytes]) -> pd.DataFrame:
     """Only an empty cell is missing, and nodes' names stay text: NA and 007 can be names."""
     table = pd.read_csv(
         path, keep_default_na=False, na_values=[""], dtype=dict.fromkeys(NAME_COLUMNS, str), low_memory=False

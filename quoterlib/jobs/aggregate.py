@@ -6,9 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from quoterlib.estimators.comparable import Extent
-from quoterlib.experiments.batch_parts import Parts, read_contents
+from quoterlib.experiments.batch_parts import Parts, is_intact
 from quoterlib.experiments.study import Study
 from quoterlib.experiments.summaries import stored_rows, write_summary
+from quoterlib.io.ownership import spare_name
 from quoterlib.io.tables import write_record
 from quoterlib.measures.table import column_name
 from quoterlib.version import __version__
@@ -24,6 +25,14 @@ OPTIONAL_TABLES = (
     "cumulative_realizations",
 )
 SPARE_BYTES = 200_000_000  # of unused batches, which make it free to undo an edit
+BATCH_FILE = re.compile(
+    r"""
+    (?: \. | [a-z_]+- )?               # a partial file is hidden, and a log starts with its rule
+    (?P<batch> [0-9a-f]{12}-\d+ )
+    \. (?: npz | texts | log ) (?: \.partial )?
+    """,
+    re.VERBOSE,
+)
 
 
 def run(
@@ -51,16 +60,19 @@ def run(
     folder = Path(outputs[0]).parent
     _remove_spare_batches(folder, {Path(path).stem for path in inputs}, 0 if afresh else SPARE_BYTES)
     for name in {"texts.npz", *(f"{table}.csv" for table in OPTIONAL_TABLES)} - set(expanded.files):
-        if (folder / name).exists():
-            (folder / name).replace(folder / f"{name}.outdated")
+        if (folder / name).is_file():
+            (folder / name).replace(spare_name(folder / name))
 
 
 def _remove_spare_batches(folder: Path, used: set[str], room: int) -> None:
     """The oldest go first, and with them their logs and whatever a killed job left."""
     kept = set(used)
     for path in sorted(folder.glob("batches/*.npz"), key=lambda path: -path.stat().st_mtime):
-        if path.stem not in used and read_contents(path) and (room := room - path.stat().st_size) >= 0:
+        size = path.stat().st_size
+        if path.stem not in used and size <= room and is_intact(path):
             kept.add(path.stem)
+            room -= size
     for path in [*folder.glob("batches/*"), *folder.glob("logs/*")]:
-        if (found := re.search(r"([0-9a-f]{12}-\d+)\.", path.name)) and found[1] not in kept:
+        found = BATCH_FILE.fullmatch(path.name)
+        if found and found["batch"] not in kept:
             path.unlink(missing_ok=True)

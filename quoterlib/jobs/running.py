@@ -16,7 +16,7 @@ from typing import Any
 from quoterlib.code_digests import fingerprint, versions_used
 from quoterlib.errors import InputError
 from quoterlib.experiments.launch import collect_garbage_rarely
-from quoterlib.io.receipts import write_receipt
+from quoterlib.io.receipts import remove_receipt, write_receipt
 from quoterlib.io.unpacking import content_digest
 
 
@@ -28,6 +28,7 @@ def run_job(call: str, inputs: Iterable[str], outputs: Iterable[str], scratch: s
     job, inputs, outputs = json.loads(call), list(inputs), list(outputs)
     if fingerprint(*job["modules"]) != job["fingerprint"]:
         raise InputError("quoterlib or a package differs from when the run was planned. Start the run again.")
+    remove_receipt(Path(outputs[0]))  # or a killed job would leave new outputs under the old edition
     with ExitStack() as undo:
         for path in outputs:
             undo.callback(Path(path).unlink, missing_ok=True)
@@ -44,7 +45,9 @@ def run_job(call: str, inputs: Iterable[str], outputs: Iterable[str], scratch: s
             if content_digest(Path(path)) != digest:
                 raise InputError(f"{path} was changed during the run. Start the run again.")
         if job["recipe"]:
-            write_receipt(list(map(Path, outputs)), job["recipe"], versions_used(*job["modules"]))
+            write_receipt(
+                list(map(Path, outputs)), job["recipe"], job["edition"], versions_used(*job["modules"])
+            )
         undo.pop_all()
 
 

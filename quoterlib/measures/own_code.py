@@ -4,11 +4,11 @@ import ast
 import importlib
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from importlib import metadata
 from importlib.machinery import PathFinder
-from importlib.util import resolve_name
+from importlib.util import cache_from_source, resolve_name
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,6 +26,8 @@ def find_own(reference: str) -> Any:
     module_name, _, name = reference.partition(":")
     if str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))
+    if module_name not in sys.modules:
+        drop_bytecode(_code_of(module_name).files.values())
     try:
         module = importlib.import_module(module_name)
     except Exception as error:  # a user's module can fail in any way
@@ -42,11 +44,22 @@ def find_own(reference: str) -> Any:
 
 
 def own_code(reference: str) -> OwnCode:
-    """Follows every import statement, also inside functions, as far as the installed packages."""
     find_own(reference)
-    first = reference.partition(":")[0]
-    code, pending = OwnCode({}, {}), [first]
-    installed = [Path(sysconfig.get_path(name)) for name in ("purelib", "platlib")]
+    return _code_of(reference.partition(":")[0])
+
+
+def drop_bytecode(files: Iterable[Path]) -> None:
+    """Python trusts bytecode whose source has the same size and second, so it can miss a quick edit."""
+    for file in files:
+        if file.suffix == ".py" and not _is_installed(file):
+            with suppress(OSError):
+                Path(cache_from_source(str(file))).unlink()
+
+
+def _code_of(first: str) -> OwnCode:
+    """Follows every import statement, also inside functions, as far as the installed packages."""
+    code = OwnCode({}, {})
+    pending = [first]
     while pending:
         top = (module := pending.pop()).partition(".")[0]
         if module in code.files or top in sys.stdlib_module_names or top in code.versions:
@@ -56,12 +69,16 @@ def own_code(reference: str) -> OwnCode:
             code.versions[top] = fingerprint(PACKAGE)
         elif (file := _file_of(module)) is None:
             continue
-        elif any(map(file.is_relative_to, installed)) and top != first.partition(".")[0]:
+        elif _is_installed(file) and top != first.partition(".")[0]:
             code.versions[top] = _installed_version(top)
         else:
             code.files[module] = file
             pending += _imported(file, module if file.stem == "__init__" else parent)
     return code
+
+
+def _is_installed(file: Path) -> bool:
+    return any(file.is_relative_to(sysconfig.get_path(name)) for name in ("purelib", "platlib"))
 
 
 def _file_of(module: str) -> Path | None:

@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from quoterlib.config.loading import read_config
-from quoterlib.errors import InputError, list_names, suggest, warn
+from quoterlib.errors import InputError, list_names, suggest
 from quoterlib.experiments.launch import DEFAULT_CONFIG
-from quoterlib.io.receipts import altered
-from quoterlib.io.tables import read_record, read_table
+from quoterlib.io.snapshots import Snapshot
+from quoterlib.io.tables import read_record
 from quoterlib.planning.selection import Selection
 
 if TYPE_CHECKING:
@@ -25,10 +25,14 @@ if TYPE_CHECKING:
 
 
 class Results:
-    """The tables of one experiment or dataset. docs/outputs.md gives their columns."""
+    """The tables of one experiment or dataset, as they were when this was made.
+
+    docs/outputs.md gives their columns.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self._snapshot = Snapshot(Path(folder).resolve())
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -61,9 +65,9 @@ class Results:
         return self._table("networks", "Add `keep: [networks]` to the experiment. ")
 
     def _table(self, name: str, fix: str) -> pd.DataFrame:
-        if not (path := self.folder / f"{name}.csv").exists():
-            raise InputError(f"There is no {path}. {fix}Run the config again.")
-        return read_table(path)
+        if name not in self._snapshot.tables:
+            raise InputError(f"There is no {Path(self.folder, name)}.csv. {fix}Run the config again.")
+        return self._snapshot.table(name)
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder}>"
@@ -104,8 +108,6 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         fix = f"Give one of {list_names(inside)}." if inside else "Check the path, or run its config first."
         raise InputError(f"{folder} holds no study's results. {fix}")
     read_record(path / "experiment.json")
-    for changed in altered([path / "summary.csv", path / "realizations.csv"]) + altered([path / "pairs.csv"]):
-        warn(f"{changed} was edited after it was made.")
     return Results(path)
 
 

@@ -17,6 +17,7 @@ from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
 from quoterlib.errors import InputError
 from quoterlib.experiments.launch import PROJECT, SNAKEFILE
+from quoterlib.io.ownership import is_report, refuse_unless_ours
 from quoterlib.pipeline import watching
 from quoterlib.pipeline.wiring import Wiring
 from quoterlib.planning.estimate import duration
@@ -39,6 +40,8 @@ def run_workflow(
     except SystemExit:
         sys.stderr.write(chatter.getvalue())
         raise
+    if options.report:
+        refuse_unless_ours("--report", Path(options.directory or "", options.report), is_report)
     if plain or options.dryrun or options.verbose or options.debug:
         return _execute(options, parser)
     options.logger = [*options.logger, "quoter"]
@@ -66,6 +69,8 @@ def run_workflow(
             return INTERRUPTED
         if not watcher.has_started:  # a report, --unlock and the like
             terminal.write("".join(line for line in text.splitlines(True) if not line.startswith("note: ")))
+            if options.report and Wiring.latest and (note := Wiring.latest.outdated_note()):
+                watcher.say(note)
         elif Wiring.latest:
             _conclude(watcher, Wiring.latest, code, folder, text, time.monotonic() - began)
     return code
@@ -83,6 +88,8 @@ def _conclude(
             watcher.say(error)
         watcher.say(f"The run failed. Snakemake's log: {log}")
         return
+    if note := wiring.outdated_note():  # with no job to run, Snakemake calls no handler
+        watcher.say(note)
     tables, figures = (folder / name for name in (wiring.names.results, wiring.names.figure_folder))
     done = f"Done in {duration(seconds)}." if watcher.jobs else "Nothing to be done."
     watcher.say(f"{done} The tables are in {tables}, and the figures in {figures}.")

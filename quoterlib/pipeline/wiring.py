@@ -2,12 +2,13 @@
 
 import os
 import pickle
-import shutil
 import sys
 import threading
+import time
 import uuid
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -16,9 +17,10 @@ from snakemake.io import ancient
 from snakemake.logging import logger
 
 from quoterlib.code_digests import short_digest
-from quoterlib.errors import InputError
+from quoterlib.errors import InputError, list_names, warn
 from quoterlib.experiments.launch import DEFAULT_CONFIG, collect_garbage_rarely
-from quoterlib.io.receipts import altered
+from quoterlib.io.ownership import keep_copy, spare_name
+from quoterlib.io.receipts import altered, is_current, unvouched
 from quoterlib.planning.job import BATCH_RULES, SNAKEMAKE_MB, Job
 
 if TYPE_CHECKING:
@@ -66,14 +68,27 @@ class Wiring:
         workflow, asked = self.workflow, self.workflow.dag_settings
         afresh = asked.forceall or any(str(rule).endswith(BATCH_RULES) for rule in asked.forcerun)
         cores = workflow.resource_settings.cores if workflow.local_exec else 1
-        jobs = {_key(job.rule, job.wildcards): job for job in self.plan.jobs(self._root, cores or 1, afresh)}
+        with self._noting():
+            planned = self.plan.jobs(self._root, cores or 1, afresh, forced=self._is_forced)
+        jobs = {_key(job.rule, job.wildcards): job for job in planned}
         if workflow.is_main_process:
-            self._keep_altered_outputs([job for job in jobs.values() if job.recipe and not job.is_current])
+            self._keep_foreign_outputs(planned)
+            self._redate_own_files(planned)
             if workflow.local_exec:
                 self._set_memory_budget()
             else:
                 self._prepare_cluster(jobs)
         return jobs
+
+    @property
+    def _is_forced(self) -> bool:
+        asked = self.workflow.dag_settings
+        return bool(asked.forceall or asked.forcerun or asked.forcetargets)
+
+    @property
+    def _runs_jobs(self) -> bool:
+        """Not so for a dry run, or for --report, --dag and the like, which have no executor."""
+        return self.workflow.executor_plugin is not None and not self.workflow.dryrun
 
     def job(self, rule: str, wildcards: Mapping[str, str]) -> Job | None:
         return self.jobs.get(_key(rule, wildcards))
@@ -86,12 +101,13 @@ class Wiring:
             if (job := self.job(rule, wildcards)) is None:
                 # With an input missing, Snakemake takes a reused batch as it is, and refuses anything else.
                 return [f"the config does not ask for this {rule} job"]
-            asked, outputs = self.workflow.dag_settings, [self._root / path for path in job.outputs]
+            outputs = self._outputs(job)
             if not job.is_current and any(map(Path.exists, outputs)):
                 # Unlike --forcerun, this makes no target of them.
                 self.workflow.dag.forcefiles.update(path.as_posix() for path in outputs)
-            is_settled = job.is_current and not (asked.forceall or asked.forcerun or asked.forcetargets)
-            return list(map(ancient, job.inputs)) if is_settled else job.inputs
+            inputs = [path for path in job.inputs if path not in job.watched or _suits_snakemake(path)]
+            is_settled = job.is_current and not self._is_forced
+            return list(map(ancient, inputs)) if is_settled else inputs
 
         return of_job
 
@@ -117,6 +133,20 @@ class Wiring:
         if Wiring.on_start:
             Wiring.on_start()
 
+    def outdated_note(self) -> str:
+        """Of outputs that are not the config's, as after a run that was given only some targets."""
+        pending = [job for job in vars(self).get("jobs", {}).values() if job.recipe and not job.is_current]
+        stale = [self._outputs(job) for job in pending if not is_current(self._outputs(job), job.recipe)]
+        left = [path.as_posix() for outputs in stale for path in outputs if path.exists()]
+        if not left:
+            return ""
+        return f"note: These are out of date: {list_names(left, 20)}. A run with no target rebuilds them."
+
+    def succeed(self) -> None:
+        if note := self.outdated_note():
+            logger.warning(note)
+        self.finish()
+
     def finish(self) -> None:
         if stored := os.environ.pop(self._variable, None):
             Path(stored).unlink(missing_ok=True)
@@ -130,14 +160,23 @@ class Wiring:
         from quoterlib.planning.plan import Plan
 
         try:
-            with warnings.catch_warnings(record=True) as caught:
+            with self._noting():
                 plan = Plan(self._layers(config))
-                notes = [*(str(each.message) for each in caught), *plan.notes(self._root)]
+                for note in plan.notes(self._root):
+                    warn(note)
         except InputError as error:
             sys.exit(f"The config cannot be used:\n{error}")
+        return plan
+
+    @contextmanager
+    def _noting(self) -> Iterator[None]:
+        """Warnings become Snakemake's notes."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.filterwarnings("always", category=UserWarning)
+            yield
+        notes = dict.fromkeys(str(each.message) for each in caught)
         for note in notes if self.workflow.is_main_process else ():
             logger.warning(f"note: {note}")
-        return plan
 
     def _layers(self, config: Mapping[str, Any]) -> list[Mapping[str, Any]]:
         from quoterlib.config.handed_over import as_written
@@ -154,13 +193,23 @@ class Wiring:
         # Snakemake has read these already, but it lets a repeated key pass and takes 010 for 8.
         return [base, *self.layers, *map(read_config, given.configfiles), *read_arguments(given.config_args)]
 
-    def _keep_altered_outputs(self, jobs: list[Job]) -> None:
-        for path in (path for job in jobs for path in altered([self._root / each for each in job.outputs])):
-            logger.warning(
-                f"note: {path} was edited. A run remakes it, and keeps the edit as {path}.outdated."
-            )
-            if not self.workflow.dryrun:
-                shutil.copy2(path, f"{path}.outdated")
+    def _outputs(self, job: Job) -> list[Path]:
+        return [self._root / path for path in job.outputs]
+
+    def _keep_foreign_outputs(self, jobs: list[Job]) -> None:
+        """Snakemake deletes whatever has an output's name before the job starts."""
+        for outputs in [self._outputs(job) for job in jobs if job.recipe and not job.is_current]:
+            edited = altered(outputs)
+            for path in unvouched(outputs):
+                cause = "was edited" if path in edited else "has no receipt, so it may be yours"
+                spare = keep_copy(path) if self._runs_jobs else spare_name(path)
+                logger.warning(f"note: {path} {cause}. A run remakes it, and keeps this one as {spare}.")
+
+    def _redate_own_files(self, jobs: list[Job]) -> None:
+        """Results from a machine whose clock is ahead would fail each job that reads them."""
+        read = {self._root / path for job in jobs for path in job.inputs if path not in job.watched}
+        for path in filter(_is_future, read) if self._runs_jobs else ():
+            os.utime(path)
 
     def _set_memory_budget(self) -> None:
         from quoterlib.pipeline.machine import memory_budget_mb
@@ -185,6 +234,15 @@ class Wiring:
 def one_of(names: Any) -> str:
     """A pattern for exactly these names, which the config has checked to be plain."""
     return "|".join(sorted(names)) or "(?!)"
+
+
+def _suits_snakemake(path: str) -> bool:
+    """It fails a job whose input is newer than its output. Digests track the user's files in any case."""
+    return not _is_future(Path(path)) and not set(path) & set("{}")
+
+
+def _is_future(path: Path) -> bool:
+    return path.exists() and max(path.stat().st_mtime, path.lstat().st_mtime) > time.time()
 
 
 def _key(rule: str, wildcards: Mapping[str, str]) -> JobKey:

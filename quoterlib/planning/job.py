@@ -50,6 +50,7 @@ class Job:
     watched: dict[str, str] = field(
         default_factory=dict
     )  # the user's files that it reads, with their digests
+    edition: str | None = None  # a digest of the settings and realizations that its numbers come from
     is_current: bool = False
 
     def __post_init__(self) -> None:
@@ -62,7 +63,9 @@ class Job:
     @property
     def call(self) -> str:
         """What to run, as JSON. Snakemake's report would take a raw < for HTML."""
-        call = {name: getattr(self, name) for name in ("modules", "fingerprint", "recipe", "watched")}
+        call = {
+            name: getattr(self, name) for name in ("modules", "fingerprint", "recipe", "edition", "watched")
+        }
         return json.dumps(call | {"parameters": self.parameters | self.routing}).replace("<", "\\u003c")
 
 

@@ -7,10 +7,14 @@ from typing import Any
 
 from quoterlib.config.loading import read_config
 from quoterlib.config.settings import canonical
-from quoterlib.errors import list_names
-from quoterlib.io.receipts import is_current, read_receipt
+from quoterlib.errors import list_names, warn
+from quoterlib.experiments.batch_parts import is_intact
+from quoterlib.io.receipts import is_current
 from quoterlib.io.unpacking import content_digest
 from quoterlib.planning.job import Job, JobCost
+from quoterlib.planning.leftovers import Leftovers
+from quoterlib.planning.provenance import claims_edition, figure_edition
+from quoterlib.planning.reuse import Reuse
 from quoterlib.planning.selection import Selection
 from quoterlib.planning.study_plan import StudyPlan
 
@@ -32,10 +36,32 @@ class Plan(Selection):
     def of_files(cls, paths: Sequence[Path], *more: Mapping[str, Any]) -> "Plan":
         return cls([*map(read_config, paths), *more])
 
-    def jobs(self, root: Path = Path(), cores: int = 1, afresh: bool = False) -> list[Job]:
-        """In an order in which they can run, given what lies in the results under `root`."""
-        reused = {} if afresh else {name: each.reuse(root) for name, each in self.built.items()}
-        with_work = sum(afresh or bool(reused[name].missing) for name in self.built)
+    def jobs(
+        self, root: Path = Path(), cores: int = 1, afresh: bool = False, forced: bool = False
+    ) -> list[Job]:
+        """In an order in which they can run, given what lies in the results under `root`.
+
+        With `afresh`, no stored batch is used. With `forced`, jobs that are current may run too.
+        """
+        if afresh:
+            return self._jobs(root, cores, {})
+        intact: set[Path] = set()
+        damaged: set[Path] = set()
+        while True:
+            reused = {name: each.reuse(root, damaged) for name, each in self.built.items()}
+            jobs = self._jobs(root, cores, reused)
+            # Hashing every batch would slow every dry run, so only those that will be read are checked.
+            read = {root / path for job in jobs if forced or not job.is_current for path in job.inputs}
+            unchecked = read.intersection(path for each in reused.values() for path in each.batches) - intact
+            intact |= set(filter(is_intact, unchecked))
+            if unchecked <= intact:
+                break
+            damaged |= unchecked - intact
+        _warn_of_unused([*damaged, *(path for each in reused.values() for path in each.unreadable)])
+        return jobs
+
+    def _jobs(self, root: Path, cores: int, reused: Mapping[str, Reuse]) -> list[Job]:
+        with_work = sum(name not in reused or bool(reused[name].missing) for name in self.built)
         cores_each = max(cores // max(with_work, 1), 1)
         jobs = [job for name, each in self.built.items() for job in each.jobs(reused.get(name), cores_each)]
         writers = {path: job for job in jobs for path in job.outputs}
@@ -57,6 +83,7 @@ class Plan(Selection):
             drawing = {
                 "parameters": {"figure": canonical(figure.plain())},
                 "more_code": (type(figure).__module__,),
+                "edition": figure_edition(figure, [self.built[study].provenance for study in figure.studies]),
             }
             watched = {path: content_digest(Path(path)) for path in filter(None, [figure.style.file])}
             add("plot", {"figure": name}, inputs, outputs, watched=watched, **drawing)
@@ -72,7 +99,8 @@ class Plan(Selection):
         if self.with_claims:
             tested = [self.built[name] for name in self.unchanged]
             inputs = [f"{each.folder}/{file}" for each in tested for file in each.study.files]
-            add("claims", {}, inputs, [f"{self.results}/claims.{suffix}" for suffix in ("csv", "html")])
+            outputs = [f"{self.results}/claims.{suffix}" for suffix in ("csv", "html")]
+            add("claims", {}, inputs, outputs, edition=claims_edition([each.provenance for each in tested]))
         for job in jobs:
             if job.recipe:
                 job.is_current = is_current([root / path for path in job.outputs], job.recipe)
@@ -92,27 +120,19 @@ class Plan(Selection):
             and not any(each.style.file for each in self.figures.values())
         ):
             notes.append("matplotlibrc is not used. To use it, set `style: {file: matplotlibrc}`.")
-        drawn = {*self.config.figures, *self.studies}
-        left = [
-            path.parent
-            for path in root.glob(f"{self.results}/*/experiment.json")
-            if path.parent.name not in self.studies
-        ]
-        left += [
-            path
-            for path in root.glob(f"{self.figure_folder}/*.pdf")
-            if path.stem not in drawn and read_receipt(path)
-        ]
-        left += [
-            path
-            for name, each in self.figures.items()
-            if not each.style.svg
-            and read_receipt(path := root / self.figure_folder / f"{name}.svg")
-            and path.exists()
-        ]
-        if left:
+        provenances = {name: each.provenance for name, each in self.built.items()}
+        if left := Leftovers(self, provenances, root).paths():
             notes.append(
-                "These are from another config, or from before a renaming or removal, and are not kept up to "
-                f"date: {list_names(sorted(path.as_posix() for path in left), 5)}."
+                "These are from other settings or an earlier version, and this run does not bring them up to "
+                f"date: {list_names([path.as_posix() for path in left], 20)}."
             )
         return notes
+
+
+def _warn_of_unused(batches: Sequence[Path]) -> None:
+    if batches:
+        names = list_names(sorted(path.as_posix() for path in batches), 5)
+        warn(
+            f"These batches are damaged, edited or of an old format: {names}. "
+            "They are not used, and what is needed of them is measured again."
+        )

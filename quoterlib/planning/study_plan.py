@@ -1,31 +1,27 @@
 """The jobs of one study."""
 
-from functools import cached_property
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from quoterlib.code_digests import fingerprint, short_digest, versions_used
-from quoterlib.config.problems import ConfigError
+from quoterlib.code_digests import short_digest, versions_used
 from quoterlib.config.root import Config
 from quoterlib.config.settings import canonical
-from quoterlib.config.studies import Dataset
 from quoterlib.config.topologies import Generated, ListedEdges, NetworkFile
-from quoterlib.errors import InputError
 from quoterlib.experiments.batch_parts import Held, Part
 from quoterlib.experiments.study import Batch, Study
-from quoterlib.io.unpacking import content_digest
-from quoterlib.measures.own_code import OwnCode, own_code
 from quoterlib.planning.batches import CostedBatch
 from quoterlib.planning.checking import check_study
 from quoterlib.planning.costs import theory_cost, unit_cost
 from quoterlib.planning.job import Job, JobCost, module_of
+from quoterlib.planning.provenance import Provenance
 from quoterlib.planning.reuse import Reuse
 
 
 class StudyPlan:
     def __init__(self, study: Study, config: Config, folder: str) -> None:
         self.study, self.folder, self._batching = study, folder, config.batch
-        self._own_code = self._find_own_code()
+        self.provenance = Provenance(study)
         self.sizes = check_study(study, config.limits)
         self._costs = {
             point: cost
@@ -35,48 +31,29 @@ class StudyPlan:
         }
         self.whole = self._costed([(family, 0, study.realizations(family)) for family in study.families])
         self.batches = self.whole.split(config.batch)  # of a run from scratch
-        self.source = "read_dataset" if isinstance(study.settings, Dataset) else "simulate"
-        files = {path for point in study.points for path in point.settings.input_files()}
-        files |= {str(path) for path in self._own_code.files.values()}
-        self._digests = {path: content_digest(Path(path)) for path in sorted(files)}
+        self.source = self.provenance.source
+        self._digests = self.provenance.digests
 
-    @cached_property
-    def keys(self) -> list[str]:
-        """For each sweep point, a digest of all that one of its realizations depends on."""
-        study, own = self.study, self._own_code
-        code = {module: self._digests[str(path)] for module, path in own.files.items()}
-        library = fingerprint(module_of(self.source), module_of("match_lengths"))
-        common, keys = canonical([study.name, study.seed, library, code, own.versions]), []
-        for point in study.points:
-            settings = {key: each for key, each in point.settings.plain().items() if key != "realizations"}
-            data = [self._digests[path] for path in point.settings.input_files()]
-            keys.append(short_digest(common + canonical([settings, data])))
-        for family in study.families if "texts" in study.settings.keep else ():
-            # The times of shared texts count the turns of the whole family.
-            together = short_digest(canonical([keys[at] for at in family]))
-            for at in family:
-                keys[at] = short_digest(keys[at] + together)
-        return keys
-
-    def reuse(self, root: Path) -> Reuse:
-        return Reuse(self.study, self.keys, list((root / self.folder / "batches").glob("*.npz")))
+    def reuse(self, root: Path, damaged: Collection[Path] = ()) -> Reuse:
+        stored = [path for path in (root / self.folder / "batches").glob("*.npz") if path not in damaged]
+        return Reuse(self.study, self.provenance.keys, stored)
 
     def jobs(self, reuse: Reuse | None = None, cores: int = 1) -> list[Job]:
         """In an order in which they can run. Without `reuse`, all is made anew."""
         study, folder, jobs = self.study, self.folder, []
         plain, files, afresh = canonical(study.plain()), study.files, reuse is None
-        reuse = reuse or Reuse(study, self.keys, [])
-        measured, parts = [f"{folder}/batches/{name}" for name in reuse.batches], list(reuse.parts)
-        code = {str(path): self._digests[str(path)] for path in self._own_code.files.values()}
+        keys = self.provenance.keys
+        reuse = reuse or Reuse(study, keys, [])
+        measured = [f"{folder}/batches/{path.name}" for path in reuse.batches]
+        parts = list(reuse.parts)
+        code = {str(path): self._digests[str(path)] for path in self.provenance.code_files.values()}
 
         def add(rule: str, inputs: list[str], outputs: list[str], cost: JobCost, **more: Any) -> None:
             wildcards = {"study": study.name, **more.pop("wildcards", {})}
             jobs.append(Job(rule, wildcards, inputs, [f"{folder}/{name}" for name in outputs], cost, **more))
 
         for index, batch in enumerate(self._costed(reuse.missing).split(self._batching, cores)):
-            held = [
-                Held(self.keys[at], at, first, end) for points, first, end in batch.ranges for at in points
-            ]
+            held = [Held(keys[at], at, first, end) for points, first, end in batch.ranges for at in points]
             name = f"{short_digest(canonical(held))[:12]}-{index}"
             named = {"wildcards": {"batch": name}}
             texts, work = f"batches/{name}.texts", {"study": plain, "batch": batch.ranges}
@@ -106,11 +83,20 @@ class StudyPlan:
 
         def gather(rule: str, outputs: list[str], cost: JobCost, **routing: Any) -> None:
             table = {"table": outputs[0].removesuffix(".csv")} if rule == "keep_table" else {}
-            shape = {"parameters": {"study": plain, **table}, "made_from": self.keys, "wildcards": table}
-            add(rule, measured, outputs, cost, routing={"parts": parts, **routing}, **shape)
+            shape = {"parameters": {"study": plain, **table}, "made_from": keys, "wildcards": table}
+            add(
+                rule,
+                measured,
+                outputs,
+                cost,
+                routing={"parts": parts, **routing},
+                edition=self.provenance.edition,
+                **shape,
+            )
 
         summarising = self.whole.table(kept=False)
-        versions = versions_used(module_of(self.source), module_of("match_lengths")) | self._own_code.versions
+        versions = versions_used(module_of(self.source), module_of("match_lengths"))
+        versions = versions | self.provenance.own_code.versions
         gather("aggregate", files[:3], summarising, afresh=afresh, versions=versions)
         if "recovery.csv" in files:
             gather("recovery", ["recovery.csv", "recovery_realizations.csv"], summarising)
@@ -142,23 +128,3 @@ class StudyPlan:
     def _costed(self, ranges: Batch) -> CostedBatch:
         """Part of a family is given the cost of all of it, which is an upper bound."""
         return CostedBatch(ranges, [self._costs[points[0]] for points, _, _ in ranges])
-
-    def _find_own_code(self) -> OwnCode:
-        code = OwnCode({}, {})
-        for reference in {
-            name: None for point in self.study.swept for name in point.settings.own_functions()
-        }:
-            try:
-                found = own_code(reference)
-            except InputError as error:
-                raise ConfigError(
-                    f"{self.study.path}.{_key_of(reference, self.study.plain()['raw'])}", error
-                ) from None
-            code = OwnCode(code.files | found.files, code.versions | found.versions)
-        return code
-
-
-def _key_of(value: str, tree: dict[str, Any]) -> str:
-    """The dotted name of the first key that holds it."""
-    key = next(key for key, each in tree.items() if canonical(value) in canonical(each))
-    return f"{key}.{_key_of(value, tree[key])}" if isinstance(tree[key], dict) else key

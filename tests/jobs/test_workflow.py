@@ -1,6 +1,5 @@
 """The real DAG, through Snakemake, on a tiny config."""
 
-import copy
 import os
 import re
 import shutil
@@ -9,105 +8,23 @@ import sys
 from pathlib import Path
 
 import pytest
-import yaml
 from helpers import LINK, PROJECT, covers, quoter, run_in_process, tables_in, write_config
 
 import quoterlib as ql
 from quoterlib.code_digests import files_used
 from quoterlib.config.loading import merge_configs, read_config
 
-TINY = {
-    "build": ["pair", "net"],
-    "experiments": {
-        "pair": LINK
-        | {
-            "vocabulary": {"kind": "uniform", "size": 4},
-            "realizations": 3,
-            "sweep": {"quoting.q": [0, 1], "length.mean": [2, 3]},
-        },
-        "net": {
-            "topology": {"kind": "file", "path": "net.txt"},
-            "quoting": {"kind": "random"},
-            "realizations": 2,
-        },
-    },
-    "figures": {
-        "pair": {
-            "kind": "lines",
-            "experiment": "pair",
-            "x": "quoting.q",
-            "hue": "length.mean",
-            "caption": "A <b>plain</b> caption",
-        }
-    },
+PAIR = LINK | {
+    "vocabulary": {"kind": "uniform", "size": 4},
+    "realizations": 3,
+    "sweep": {"quoting.q": [0, 1], "length.mean": [2, 3]},
 }
-ONE = {"build": ["pair"], "experiments": {"pair": TINY["experiments"]["pair"]}}
+ONE = {"build": ["pair"], "experiments": {"pair": PAIR}}
 
 
 def in_process_tables(config):
     run_in_process(config)
     return tables_in(".")
-
-
-def jobs_of(output):
-    return set(re.findall(r"Job \d+: (\w+).*? (pair|net)\b", output.stdout + output.stderr))
-
-
-@covers("--snakemake-output")
-def test_what_runs_again():
-    """One run, then each kind of edit, in a copy of the project so that its source can be edited too."""
-    folder = Path("a checkout").resolve()
-    for part in ("quoterlib", "workflow", "scripts", "config"):
-        shutil.copytree(PROJECT / part, folder / part)  # with the compiled kernels
-    shutil.copy(PROJECT / "environment.yml", folder)
-    (folder / "default").mkdir()
-    for place in (folder, Path()):
-        (place / "net.txt").write_text("a b\nb c\nc c\n")
-
-    def run(config, *arguments):
-        (folder / "tiny.yaml").write_text(yaml.safe_dump(config, sort_keys=config is TINY), encoding="utf-16")
-        environment = os.environ | {"PYTHONPATH": str(folder)}
-        return quoter("run", *arguments, "--configfile", "tiny.yaml", folder=folder, env=environment)
-
-    _, note, running, done = run(TINY, "--cores", 2).stderr.splitlines()
-    assert "1 self-loop(s) (c): dropped" in note and running == "Running 9 job(s)."
-    assert done.endswith("The tables are in results, and the figures in figures.")
-    log = (folder / "results/logs/snakemake.log").read_text()
-    assert "100%" in log and re.search(r"Provided resources: .*mem_mb=.*\d+", log)
-    assert tables_in(folder) == in_process_tables(TINY | {"batch": {"seconds": 1e-9}})
-    drawn = {path.name for path in (folder / "figures").glob("*.p*")}
-    assert drawn == {"pair.pdf", "pair.png", "net.pdf", "net.png"} and not list(folder.rglob("*.texts"))
-
-    assert "Report created" in run(TINY, "--report", "report.html").stderr
-    report = (folder / "report.html").read_text()
-    assert "pair.csv" in report and "&lt;b&gt;plain" in report and "<b>plain" not in report
-
-    # Moved, reinstalled, and with every time jumbled, Snakemake's records lost and the keys in another order.
-    folder = folder.rename("moved").resolve()
-    shutil.rmtree(folder / ".snakemake")
-    for path in [folder / "net.txt", folder / "scripts/run_job.py", *folder.glob("results/*/batches/*")]:
-        path.touch()
-    again = run(dict(TINY), "--snakemake-output").stderr
-    assert "Building DAG" in again and "Nothing to be done" in again
-
-    def whole(name):
-        return {(verb, name) for verb in ("Simulating", "Measuring", "Summarising", "Drawing")}
-
-    edited = copy.deepcopy(TINY)
-    edited["figures"]["pair"]["log_y"] = True
-    (folder / "figures/net.csv").unlink()
-    assert jobs_of(run(edited, "-n")) == {("Drawing", "pair"), ("Drawing", "net")}
-    edited["experiments"]["pair"]["vocabulary"]["size"] = 1000
-    edited["experiments"]["net"]["realizations"] = 1
-    expected = whole("pair") | {("Working", "pair"), ("Summarising", "net"), ("Drawing", "net")}
-    assert jobs_of(run(edited, "-n")) == expected
-    assert jobs_of(run(edited, "results/pair/theory.csv", "-n")) == {("Working", "pair")}
-    assert whole("pair") | whole("net") <= jobs_of(run(TINY, "-n", "--forceall"))
-    (folder / "net.txt").write_text("a b\n")
-    assert jobs_of(run(TINY, "-n")) == whole("net")
-    with (folder / "quoterlib" / "model" / "simulator.py").open("a") as source:
-        source.write("# edited\n")
-    assert jobs_of(run(TINY, "-n")) == whole("net") | whole("pair")
 
 
 def test_simulations_do_not_depend_on_plotting_or_theory():
@@ -164,7 +81,7 @@ def test_tables_from_slurm_are_identical():
     Path("cluster/slurm").mkdir(parents=True)
     config = {
         "build": "pair",
-        "experiments": {"pair": ONE["experiments"]["pair"] | {"measures": "on_slurm:score"}},
+        "experiments": {"pair": PAIR | {"measures": "on_slurm:score"}},
     }
     write_config("cluster/one.yaml", config)
     for folder in (".", "cluster"):

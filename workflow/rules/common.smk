@@ -20,7 +20,7 @@ onstart:
 
 
 onsuccess:
-    plan.finish()
+    plan.succeed()
 
 
 onerror:

@@ -1,0 +1,82 @@
+"""Finds earlier results that a run will leave in place, and that the present config would not give."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from pathlib import Path
+
+from quoterlib.errors import InputError
+from quoterlib.io.receipts import edition_of, read_receipt
+from quoterlib.planning.provenance import Provenance, claims_edition, figure_edition
+from quoterlib.planning.selection import Selection
+from quoterlib.plotting.default_figure import default_figure
+
+
+class Leftovers:
+    def __init__(self, selection: Selection, built: Mapping[str, Provenance], root: Path) -> None:
+        self._selection = selection
+        self._provenances = dict(built)
+        self._results = root / selection.results
+        self._figures = root / selection.figure_folder
+
+    def paths(self) -> list[Path]:
+        return sorted([*self._studies(), *self._pictures(), *self._claims()])
+
+    def _studies(self) -> Iterator[Path]:
+        for record in self._results.glob("*/experiment.json"):
+            folder = record.parent
+            is_built = folder.name in self._selection.names
+            if not is_built and _is_old(folder / "summary.csv", partial(self._study_edition, folder.name)):
+                yield folder
+
+    def _pictures(self) -> Iterator[Path]:
+        """A figure's files share the receipt of its PDF. Its SVG has its own."""
+        for first in [*self._first_outputs(".pdf"), *self._first_outputs(".svg")]:
+            drawn = self._selection.figures.get(first.stem)
+            if drawn:
+                is_left = first.suffix == ".svg" and not drawn.style.svg
+            else:
+                is_left = _is_old(first, partial(self._figure_edition, first.stem))
+            files = [self._figures / name for name in read_receipt(first).get("files", {})]
+            remaining = [path for path in files if path.exists()]
+            if is_left:
+                yield from remaining[:1]
+
+    def _claims(self) -> Iterator[Path]:
+        table = self._results / "claims.csv"
+        if table.exists() and not self._selection.with_claims and _is_old(table, self._claims_edition):
+            yield table
+
+    def _first_outputs(self, suffix: str) -> set[Path]:
+        named = {path.with_suffix(suffix) for path in self._figures.glob("*.*")}
+        return set(filter(read_receipt, named))
+
+    def _study_edition(self, name: str) -> str:
+        return self._provenance(name).edition
+
+    def _figure_edition(self, name: str) -> str:
+        named = self._selection.config.figures
+        if name in named:
+            figure = named[name]
+        elif any(name in each.studies for each in named.values()):
+            raise InputError(f"A named figure has taken the place of {name}'s default one.")
+        else:
+            figure = default_figure(self._provenance(name).study)
+        return figure_edition(figure, list(map(self._provenance, figure.studies)))
+
+    def _claims_edition(self) -> str:
+        return claims_edition(list(map(self._provenance, self._selection.unchanged)))
+
+    def _provenance(self, name: str) -> Provenance:
+        if name not in self._selection.studies:
+            raise InputError(f"The config has no study {name}.")
+        if name not in self._provenances:
+            self._provenances[name] = Provenance(self._selection.studies[name])
+        return self._provenances[name]
+
+
+def _is_old(first_output: Path, present_edition: Callable[[], str]) -> bool:
+    """What the config no longer has, or can no longer make, is old too."""
+    try:
+        return edition_of(first_output) != present_edition()
+    except (InputError, OSError):
+        return True

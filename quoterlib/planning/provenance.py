@@ -1,0 +1,103 @@
+"""All that a study's numbers depend on: its settings, the user's files and code, and the library."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from quoterlib.code_digests import fingerprint, short_digest
+from quoterlib.config.problems import ConfigError
+from quoterlib.config.settings import canonical
+from quoterlib.config.studies import Dataset
+from quoterlib.errors import InputError
+from quoterlib.experiments.study import Study
+from quoterlib.io.ownership import WORKFLOW_FOLDERS
+from quoterlib.io.unpacking import content_digest, files_under
+from quoterlib.measures.own_code import OwnCode, drop_bytecode, own_code
+from quoterlib.planning.job import module_of
+from quoterlib.plotting.settings import FigureSettings
+
+
+class Provenance:
+    """Making one imports the user's code. The input files are read only when a digest is asked for."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.source = "read_dataset" if isinstance(study.settings, Dataset) else "simulate"
+        named_files = _named_files(study)
+        drop_bytecode(named_files)
+        self.own_code = _own_code(study)
+        # What the user's functions are made of, or open.
+        self.code_files = {path.as_posix(): path for path in named_files} | self.own_code.files
+
+    @cached_property
+    def digests(self) -> dict[str, str]:
+        """Of each of the user's files, by its path."""
+        paths = {path for point in self.study.points for path in point.settings.input_files()}
+        paths |= set(map(str, self.code_files.values()))
+        return {path: content_digest(Path(path)) for path in sorted(paths)}
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """For each sweep point, a digest of all that one of its realizations depends on."""
+        study = self.study
+        code = {name: self.digests[str(path)] for name, path in self.code_files.items()}
+        library = fingerprint(module_of(self.source), module_of("match_lengths"))
+        common = canonical([study.name, study.seed, library, code, self.own_code.versions])
+        keys = []
+        for point in study.points:
+            settings = {key: each for key, each in point.settings.plain().items() if key != "realizations"}
+            data = [self.digests[path] for path in point.settings.input_files()]
+            keys.append(short_digest(common + canonical([settings, data])))
+        for family in study.families if "texts" in study.settings.keep else ():
+            # The times of shared texts count the turns of the whole family.
+            together = short_digest(canonical([keys[at] for at in family]))
+            for at in family:
+                keys[at] = short_digest(keys[at] + together)
+        return keys
+
+    @cached_property
+    def edition(self) -> str:
+        """A digest that all the tables of one run share."""
+        return short_digest(canonical([self.study.plain(), self.keys]))
+
+
+def figure_edition(figure: FigureSettings, studies: Sequence[Provenance]) -> str:
+    """A figure's style changes none of its numbers."""
+    settings = {key: value for key, value in figure.plain().items() if key != "style"}
+    return short_digest(canonical([settings, [each.edition for each in studies]]))
+
+
+def claims_edition(studies: Sequence[Provenance]) -> str:
+    return short_digest(canonical([each.edition for each in studies]))
+
+
+def _named_files(study: Study) -> list[Path]:
+    """The files of `depends_on`, with those inside its folders."""
+    files = []
+    for path in map(Path, study.settings.depends_on):
+        if not path.exists():
+            cause = f"there is no file {path}. Paths start from the folder that the workflow runs in."
+            raise ConfigError(f"{study.path}.depends_on", cause)
+        files += files_under(path, WORKFLOW_FOLDERS) if path.is_dir() else [path]
+    return files
+
+
+def _own_code(study: Study) -> OwnCode:
+    references = [name for point in study.swept for name in point.settings.own_functions()]
+    code = OwnCode({}, {})
+    for reference in dict.fromkeys(references):
+        try:
+            found = own_code(reference)
+        except InputError as error:
+            key = _key_of(reference, study.plain()["raw"])
+            raise ConfigError(f"{study.path}.{key}", error) from None
+        code.files.update(found.files)
+        code.versions.update(found.versions)
+    return code
+
+
+def _key_of(value: str, tree: dict[str, Any]) -> str:
+    """The dotted name of the first key that holds it."""
+    key = next(key for key, each in tree.items() if canonical(value) in canonical(each))
+    return f"{key}.{_key_of(value, tree[key])}" if isinstance(tree[key], dict) else key
