@@ -21,7 +21,7 @@ import yaml
 
 from quoterlib.code_digests import short_digest
 from quoterlib.config.loading import read_config
-from quoterlib.config.settings import as_number
+from quoterlib.io.cells import as_number
 
 PROJECT = Path(__file__).resolve().parent.parent
 WORK = PROJECT / "results" / ".comparison"

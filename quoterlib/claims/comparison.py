@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from quoterlib.config.root import Reference
-from quoterlib.config.settings import table_value
 from quoterlib.errors import InputError, list_names
 from quoterlib.experiments.study import Study
+from quoterlib.io.cells import table_value
 from quoterlib.io.files import decode, read_bytes
 from quoterlib.io.receipts import is_current, read_receipt
 from quoterlib.io.separators import likely_separators

@@ -7,8 +7,8 @@ from typing import Any
 
 import yaml
 
-from quoterlib.config.settings import as_number
 from quoterlib.errors import InputError
+from quoterlib.io.cells import as_number
 from quoterlib.io.files import decode, read_bytes
 
 LARGEST_CONFIG_MB = 20

@@ -3,18 +3,20 @@
 import ast
 import inspect
 import json
-import math
-from contextlib import suppress
 from functools import cache
 from itertools import pairwise
 from typing import Annotated, Any, Union, cast
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
+from quoterlib.io.cells import as_number, unlimited_as_none
+
 
 class Settings(BaseModel):
     # The string below a field describes that key. pydantic's own reading of them would slow every import.
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, ser_json_inf_nan="constants", defer_build=True
+    )
 
     def plain(self, *fields: str) -> dict[str, Any]:
         """Defaults are left out, so that a key added in a later release changes no seed."""
@@ -61,16 +63,6 @@ def canonical(value: Any) -> str:
     return _ENCODER.encode(value)
 
 
-def as_number(value: Any) -> Any:
-    """A config keeps `1e4` and `0.50` as text, since they could be names."""
-    if isinstance(value, str):
-        with suppress(ValueError):
-            return int(value)
-        with suppress(ValueError):
-            return float(value) if math.isfinite(float(value)) else value
-    return value
-
-
 def with_numbers(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: with_numbers(each) for key, each in value.items()}
@@ -79,11 +71,6 @@ def with_numbers(value: Any) -> Any:
     # Another workflow may hand these over as text, and the text "false" would count as true.
     constants = {"true": True, "false": False, "null": None}
     return constants.get(value.lower(), as_number(value)) if isinstance(value, str) else value
-
-
-def table_value(value: Any) -> Any:
-    """A value as it compares in a table, however the config spelled it."""
-    return str(value).lower() if value is None or isinstance(value, bool) else as_number(str(value))
 
 
 def _number(value: Any) -> Any:
@@ -98,11 +85,6 @@ def _label(value: Any) -> Any:
 
 def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
-
-
-def unlimited_as_none(value: Any) -> Any:
-    unlimited = isinstance(value, str) and value.lower() in ("inf", "infinite", "infinity", "none", "null")
-    return None if unlimited or value == math.inf else value
 
 
 Number = BeforeValidator(_number)

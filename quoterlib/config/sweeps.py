@@ -12,9 +12,10 @@ import numpy as np
 from pydantic import model_validator
 
 from quoterlib.config.problems import ConfigError, validated
-from quoterlib.config.settings import AboveZero, Number, Positive, Settings, canonical
+from quoterlib.config.settings import AboveZero, Number, Positive, Settings
 from quoterlib.config.studies import StudySettings
 from quoterlib.errors import suggest
+from quoterlib.io.cells import is_infinite, table_value
 
 Kind = TypeVar("Kind", bound=StudySettings, covariant=True)
 
@@ -104,8 +105,10 @@ def expand(model: type[Kind], raw: Any, path: str, most_points: float = math.inf
         if section not in base and isinstance(default, Settings) and not key.endswith(("turns", "words")):
             base[section] = default.plain()
     points = list(_points(model, base, axes, path))
-    if len({canonical(point.values) for point in points}) < len(points):
-        raise ConfigError(f"{path}.sweep", "a value is listed twice. List each once.")
+    cells = {tuple(map(table_value, point.values.values())) for point in points}
+    if len(cells) < len(points):
+        cause = "a value is listed twice, or two are alike in the tables' 12 digits. List each once."
+        raise ConfigError(f"{path}.sweep", cause)
     return points
 
 
@@ -135,8 +138,12 @@ def _points(
         if not index:  # the other points share what no sweep changes, which then needs no checking
             base |= {name: each for name, each in settings if name not in sections}
         typed = settings.model_dump(mode="json", by_alias=True, include=sections)
-        located = {key: _locate(typed, key, path) for key in axes}
-        yield Point({key: _cell(holder[last]) for key, (holder, last) in located.items()}, settings)
+        cells = {}
+        for key, given in zip(axes, values, strict=True):
+            holder, last = _locate(typed, key, path)
+            # The settings hold an infinite limit as no limit.
+            cells[key] = "inf" if holder[last] is None and is_infinite(given) else _cell(holder[last])
+        yield Point(cells, settings)
 
 
 def with_text_keys(value: Any) -> Any:
@@ -186,6 +193,6 @@ def _cell(value: Any) -> Any:
         return f"{value.get('kind', '')}({parts})" if parts else value.get("kind", "()")
     if isinstance(value, list):
         return f"[{', '.join(str(_cell(each)) for each in value)}]"
-    if value is None or isinstance(value, bool):
+    if value is None or isinstance(value, bool) or value in (math.inf, -math.inf):
         return str(value).lower()
     return int(value) if isinstance(value, float) and value.is_integer() else value

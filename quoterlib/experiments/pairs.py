@@ -10,7 +10,7 @@ from quoterlib.arrays import Array, Floats, all_pairs
 from quoterlib.config.studies import Pairs, Star
 from quoterlib.errors import InputError
 from quoterlib.experiments.study import Study
-from quoterlib.measures.groupings import GROUPINGS, binned
+from quoterlib.measures.groupings import GROUPINGS, binned, bins_of
 from quoterlib.measures.table import find_measure
 from quoterlib.model.network import Network
 
@@ -49,7 +49,7 @@ def _groups(name: str, settings: Any, network: Network, targets: Array, sources:
     values = grouping.compute(network, targets, sources)
     if grouping.default_bins is None:
         return values
-    return binned(values, settings.bins.get(name) or grouping.default_bins(settings))
+    return binned(values, bins_of(name, settings))
 
 
 @dataclass(frozen=True)

@@ -49,11 +49,15 @@ class Population:
         totals = np.bincount(network.targets, q, minlength=len(quoting))
         if totals.max() > 1 + SUM_TOLERANCE:
             node = int(totals.argmax())
+            skipping = (
+                "No sweep point is possible, so `skip_impossible` cannot help."
+                if settings.skip_impossible
+                else "`skip_impossible: true` leaves such sweep points out."
+            )
             raise OverfullError(
                 paths[node],
                 f"the q of node '{network.names[node]}' sum to {totals[node]:.10g}, and may sum to at most "
-                "1. Lower them; or scale weights with `q`; or set `skip_impossible: true` to leave such "
-                "sweep points out.",
+                f"1. Lower them, or scale weights with `q`. {skipping}",
             )
         lengths, vocabularies = (_per_node(settings, network, key)[0] for key in ("length", "vocabulary"))
         activity = _per_node(settings, network, "activity")[0]

@@ -13,9 +13,16 @@ import numpy as np
 
 from quoterlib.arrays import Array
 from quoterlib.config.settings import canonical
+from quoterlib.config.studies import Experiment
 from quoterlib.errors import InputError
 from quoterlib.experiments.population import Population
+from quoterlib.measures.table import MEASURES
 from quoterlib.seeds import derive_seed
+
+# The keys that may differ within a family, and whose effect `distinct_texts` keeps. Any other is refused,
+# so a new key must be added both here and there before it can be shared.
+SHAREABLE_QUOTING = {"kind", "q", "span", "latest"}
+SHAREABLE_OF_NODES = {"members", "community", "quoting", "length", "vocabulary", "activity"}  # activity is 1
 
 
 class DistinctTexts(NamedTuple):
@@ -23,6 +30,32 @@ class DistinctTexts(NamedTuple):
 
     owners: dict[str, tuple[int, int]]  # by the label that seeds it: a point and a node that write this text
     of_points: list[Array]  # for each point, the index of each node's text
+
+
+def check_sharing(populations: Sequence[Population]) -> None:
+    """Raise unless sharing would keep the effect of every setting, at every point of a family."""
+    for population in populations:
+        _check_point(population.settings)
+    if len({each.names_its_words for population in populations for each in population.vocabularies}) > 1:
+        raise InputError("Sharing needs all vocabularies to name their words, or none. Remove this key.")
+
+
+def _check_point(settings: Experiment) -> None:
+    is_drawn = settings.topology.varies or settings.draws_its_nodes
+    if is_drawn or settings.schedule.order != "sweep" or settings.schedule.words:
+        raise InputError("Sharing needs a fixed network and q, `order: sweep`, and `turns`. Remove this key.")
+    if not settings.is_the_papers_model or settings.cumulative:
+        raise InputError(
+            "Sharing needs whole and exact quotes, no function or text of your own, and no `cumulative`."
+        )
+    pairwise = [name for name, each in MEASURES.items() if each.needs == "the pair"]
+    if settings.recovery or set(settings.all_measures) - set(pairwise):
+        raise InputError(f"Sharing works only with the measures {', '.join(pairwise)}. Remove this key.")
+    holders = [*settings.groups.values(), *settings.nodes.values()]
+    unshareable = {key for each in holders for key in each.plain()} - SHAREABLE_OF_NODES
+    unshareable |= {key for each in settings.choices("quoting") for key in each.plain()} - SHAREABLE_QUOTING
+    if unshareable:
+        raise InputError(f"Sharing would lose the effect of `{min(unshareable)}`. Remove this key.")
 
 
 def distinct_texts(populations: Sequence[Population]) -> DistinctTexts:

@@ -18,7 +18,7 @@ from quoterlib.seeds import derive_seed
 def simulate_batch(study: Study, batch: Batch) -> Iterator[Realization]:
     for family, first, end in batch:
         settings: Experiment = study.family_settings(family)
-        schedule, family_seed = Schedule(**settings.schedule.model_dump()), study.family_seed(family)
+        schedule, family_seed = Schedule(**settings.schedule.model_dump()), study.family_seed(settings)
         built: dict[tuple[int, float], Any] = {}
         for number in range(first, end):
             seed = derive_seed(family_seed, number)
@@ -31,9 +31,7 @@ def _nodes_and_pairs(
     study: Study, family: Family, seed: int, built: dict[tuple[int, float], Any]
 ) -> tuple[list[Node], PairTable]:
     """A node for each distinct text of the family, and what to measure. `built` keeps distributions."""
-    topology = study.family_settings(family).topology
-    network_seed = derive_seed(seed, "network") % 2**32
-    network = topology.build(network_seed) if topology.varies else study.example_network(topology)
+    network = study.network(study.family_settings(family).topology, seed)
     populations = [Population.of(study.points[point].settings, network, seed) for point in family]
     texts = distinct_texts(populations)
 

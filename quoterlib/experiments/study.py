@@ -9,12 +9,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from quoterlib.config.quoting import Weights
 from quoterlib.config.settings import canonical
 from quoterlib.config.studies import Dataset, Experiment, StudySettings
 from quoterlib.config.sweeps import Point, expand, with_text_keys
 from quoterlib.config.topologies import Link, NetworkFile, Topology
 from quoterlib.experiments.population import OverfullError, Population
+from quoterlib.model.checks import SUM_TOLERANCE
 from quoterlib.model.network import Network
+from quoterlib.model.rewiring import highest_total_weight
 from quoterlib.seeds import derive_seed
 
 SIMULATION_KEYS = ("topology", "quoting", "length", "vocabulary", "activity", "schedule", "groups", "nodes")
@@ -99,15 +102,32 @@ class Study:
     def realizations(self, family: Family) -> int:
         return int(getattr(self.family_settings(family), "realizations", 1))
 
-    def family_seed(self, family: Family) -> int:
+    def family_seed(self, settings: Experiment) -> int:
         """From what shapes the texts only: measuring them another way leaves them as they are."""
-        settings: Experiment = self.family_settings(family)
         keys = [key for key in SIMULATION_KEYS if not (settings.share_texts and key in VARY_WITHIN_FAMILY)]
         shape = settings.plain(*keys)
         if isinstance(settings.topology, NetworkFile):
             as_read = self.example_network(settings.topology.model_copy(update={"rewire": 0})).digest
             shape["topology"] = [as_read, settings.topology.rewire] if settings.topology.rewire else as_read
         return derive_seed(self.seed, self.name, canonical(shape))
+
+    def network(self, topology: Topology, realization_seed: int) -> Network:
+        if not topology.varies:
+            return self.example_network(topology)
+        return topology.build(derive_seed(realization_seed, "network") % 2**32)
+
+    def check_each_draw(self, settings: Experiment) -> None:
+        """Raise OverfullError if the weights of any realization's own network take a node's q past 1."""
+        if not self._may_overfill(settings):
+            return
+        family_seed = self.family_seed(settings)
+        for number in range(settings.realizations):
+            seed = derive_seed(family_seed, number)
+            try:
+                Population.of(settings, self.network(settings.topology, seed), seed)
+            except OverfullError as error:
+                path, cause = error.problems[0]
+                raise OverfullError(path, f"in the network of realization {number}, {cause}") from None
 
     def example_network(self, topology: Topology) -> Network:
         """The network of a fixed topology, or one draw of a random one."""
@@ -122,9 +142,22 @@ class Study:
     def _networks(self) -> dict[str, Network]:
         return {}
 
+    def _may_overfill(self, settings: Experiment) -> bool:
+        topology = settings.topology
+        is_unscaled = any(
+            isinstance(each, Weights) and each.q is None for each in settings.choices("quoting")
+        )
+        if not is_unscaled or not topology.varies:
+            return False
+        before_rewiring = topology.model_copy(update={"rewire": 0})
+        if before_rewiring.varies:
+            return True
+        return highest_total_weight(self.example_network(before_rewiring)) > 1 + SUM_TOLERANCE
+
     def _is_possible(self, settings: Experiment) -> bool:
         try:
             Population.of(settings, self.example_network(settings.topology), 0)
+            self.check_each_draw(settings)
         except OverfullError:
             return False
         return True

@@ -78,6 +78,8 @@ def write_summary(
 
 
 def with_swept_keys(study: Study, table: pd.DataFrame) -> pd.DataFrame:
+    """If `realizations` or `pairs` is swept, the count of that name gets `_count` added."""
+    table = table.rename(columns={key: f"{key}_count" for key in study.keys})
     swept = pd.DataFrame([point.values for point in study.points], dtype=object).iloc[table["point"]]
     return pd.concat(
         [swept.reset_index(drop=True), table.drop(columns="point").reset_index(drop=True)], axis=1

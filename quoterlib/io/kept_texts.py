@@ -11,6 +11,7 @@ import numpy as np
 
 from quoterlib.arrays import Array, narrow
 from quoterlib.errors import InputError, warn
+from quoterlib.io.cells import table_value
 from quoterlib.io.files import written_whole
 from quoterlib.io.receipts import edition_of
 from quoterlib.streams import Stream
@@ -81,7 +82,7 @@ def load_texts(
             )
         points = json.loads(str(archive["points"]))
         if isinstance(point, Mapping):
-            found = [index for index, values in enumerate(points) if point.items() <= values.items()]
+            found = [index for index, values in enumerate(points) if _is_named_by(point, values)]
             if len(found) != 1:
                 raise InputError(
                     f"{len(found)} sweep points match {dict(point)}. Name one, as in {points[0]}."
@@ -100,6 +101,10 @@ def load_texts(
             name: Stream._from_codes(words[start:end].astype(np.int32), times[start:end], lexicon)
             for name, start, end in zip(archive[f"{prefix}nodes"].tolist(), starts, starts[1:], strict=False)
         }
+
+
+def _is_named_by(wanted: Mapping[str, Any], values: Mapping[str, Any]) -> bool:
+    return all(key in values and table_value(wanted[key]) == table_value(values[key]) for key in wanted)
 
 
 def _warn_if_from_another_run(path: Path) -> None:

@@ -1,5 +1,6 @@
 """The one table of groupings: the ways in which `group_by` gives sets of pairs a mean of their own."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -20,6 +21,7 @@ class Grouping:
     values: tuple[str, ...] = ()  # if they are fixed. They then explain themselves in a legend.
     most_values: int | None = None  # for the cost. By default those listed, or else one for each node.
     is_numeric: bool = False
+    is_whole: bool = False  # so that a bin is shown as the whole numbers in it
     # With this, `compute` gives numbers. From the experiment's settings: a width, edges, or None for no bins.
     default_bins: Callable[[Any], float | list[float] | None] | None = None
 
@@ -39,6 +41,32 @@ def binned(values: Floats, bins: float | list[float] | None) -> Array:
         values = np.where(values == 0, 0, (np.ceil((values / bins).round(9)) - 0.5) * bins)
     distinct, places = np.unique(values, return_inverse=True)
     return np.array([f"{each:.6g}" if each == each else "" for each in distinct], dtype=str)[places]
+
+
+def bins_of(name: str, settings: Any) -> float | list[float] | None:
+    """A width, edges, or None if the grouping has no bins under these settings."""
+    default = GROUPINGS[name].default_bins
+    return default and (settings.bins.get(name) or default(settings))
+
+
+def bin_range(name: str, middle: float, bins: float | list[float] | None) -> str | None:
+    """The values that a group of `binned` holds, such as (0.1, 0.2]. None if no bin has this middle."""
+    if not bins or (middle == 0 and not isinstance(bins, list)):
+        return f"{middle:g}"
+    if not math.isclose(float(binned(np.array([float(middle)]), bins)[0] or math.nan), middle):
+        return None
+    if isinstance(bins, list):
+        at = int(np.searchsorted(bins, middle))
+        low, high = bins[at - 1 : at + 1]
+    else:
+        high = math.ceil(middle / bins) * bins
+        low = high - bins
+    holds_low = isinstance(bins, list) and low == bins[0]
+    if not GROUPINGS[name].is_whole:
+        return f"{'[' if holds_low else '('}{round(low, 12):g}, {high:g}]"
+    least = math.ceil(low) if holds_low else math.floor(round(low, 9)) + 1
+    most = math.floor(round(high, 9))
+    return str(most) if least == most else f"{least}–{most}"
 
 
 def _degree_bins(_settings: Any) -> list[float]:
@@ -83,6 +111,7 @@ def _by_end(end: str) -> dict[str, Grouping]:
             of_nodes(lambda each: each.neighbours.sum(axis=1)),
             most_values=40,
             is_numeric=True,
+            is_whole=True,
             default_bins=_degree_bins,
         ),
     }

@@ -15,9 +15,10 @@ from quoterlib.config.topologies import Generated, NetworkFile, Topology
 from quoterlib.errors import InputError
 from quoterlib.experiments.pairs import choose_pairs, count_pairs
 from quoterlib.experiments.population import Population
+from quoterlib.experiments.sharing import check_sharing
 from quoterlib.experiments.study import Family, Study
 from quoterlib.measures.groupings import GROUPINGS
-from quoterlib.measures.table import MEASURES, find_measure
+from quoterlib.measures.table import column_name, find_measure
 from quoterlib.model.network import Network
 from quoterlib.planning.generator_trial import try_generator
 from quoterlib.planning.model_checks import check_cumulative, check_nodes, message_lengths, try_own_functions
@@ -27,10 +28,7 @@ from quoterlib.planning.word_counts import WordCounts, word_counts
 
 def check_study(study: Study, limits: Limits) -> list[Size]:
     """The size of each family."""
-    if len({bool(point.settings.shuffles) for point in study.swept}) > 1:
-        raise ConfigError(
-            f"{study.path}.sweep.shuffles", "0 gives other columns than the rest. Leave it out."
-        )
+    _check_columns(study)
     if isinstance(study.settings, Experiment):
         _check_before_building(study, limits)
     check = _check_dataset if isinstance(study.settings, Dataset) else _check_family
@@ -43,6 +41,18 @@ def check_study(study: Study, limits: Limits) -> list[Size]:
         if isinstance(study.settings, Experiment):
             _within(limits, "rows", sum(size.rows * count for size, count in zip(sizes, counts, strict=True)))
     return sizes
+
+
+def _check_columns(study: Study) -> None:
+    """All sweep points share their tables."""
+    for key, off in (("shuffles", "0"), ("cumulative", "null")):
+        if len({bool(getattr(point.settings, key)) for point in study.swept}) > 1:
+            cause = f"{off} gives other tables or columns than the rest. Leave it out."
+            raise ConfigError(f"{study.path}.sweep.{key}", cause)
+    for name in map(column_name, study.settings.measures):
+        if name in study.keys:
+            cause = f"the tables already have a column '{name}', for the swept key. Rename the function."
+            raise ConfigError(f"{study.path}.measures", cause)
 
 
 @contextmanager
@@ -149,6 +159,7 @@ def _check_family(study: Study, family: Family, limits: Limits) -> Size:
     for point in points:
         with _blamed(study.path, point.where):
             populations.append(Population.of(point.settings, network, 0))
+            study.check_each_draw(point.settings)
             # Of what these look at, nothing else can differ within a family.
             if checked != (varied := (point.settings.pairs, point.settings.groups, point.settings.nodes)):
                 _check_measures(
@@ -162,8 +173,7 @@ def _check_family(study: Study, family: Family, limits: Limits) -> Size:
         real = message_lengths(populations[0], partial(_word_counts, limits=limits, key="vocabulary.path"))
     with _blamed(f"{study.path}.share_texts"):
         if points[0].settings.share_texts:
-            for point in {id(each.settings.quoting): each for each in points}.values():
-                _check_sharing(point.settings)
+            check_sharing(populations)
         size = family_size(populations, edges, real)
     with _blamed(f"{study.path}.schedule", where):
         _within(limits, "words", size.words, "words in a realization")
@@ -191,20 +201,3 @@ def _check_pairs(settings: Experiment, network: Network) -> None:
             "The network has no communities. Use a block_model, or a file whose nodes all have the "
             "attribute `community`.",
         )
-
-
-def _check_sharing(settings: Experiment) -> None:
-    if (
-        settings.topology.varies
-        or settings.draws_its_nodes
-        or settings.schedule.order != "sweep"
-        or settings.schedule.words
-    ):
-        raise InputError("Sharing needs a fixed network and q, `order: sweep`, and `turns`. Remove this key.")
-    if not settings.is_the_papers_model or settings.cumulative:
-        raise InputError(
-            "Sharing needs whole and exact quotes, no function or text of your own, and no `cumulative`."
-        )
-    pairwise = [name for name, each in MEASURES.items() if each.needs == "the pair"]
-    if settings.recovery or set(settings.all_measures) - set(pairwise):
-        raise InputError(f"Sharing works only with the measures {', '.join(pairwise)}. Remove this key.")

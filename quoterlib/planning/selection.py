@@ -9,10 +9,11 @@ from pydantic import Field
 from quoterlib.config.loading import merge_configs
 from quoterlib.config.problems import ConfigError, validated
 from quoterlib.config.root import Config, Name
-from quoterlib.config.settings import as_number
 from quoterlib.config.studies import Experiment
+from quoterlib.config.sweeps import Range
 from quoterlib.errors import suggest
 from quoterlib.experiments.study import Study
+from quoterlib.io.cells import as_number
 from quoterlib.planning.paper_settings import PAPER_DIGESTS, settings_digest
 from quoterlib.plotting.default_figure import default_figure
 from quoterlib.plotting.kinds import AnyFigure
@@ -107,4 +108,19 @@ def _capped(raw: Any, most: int | None) -> Any:
     if most is None or not isinstance(raw, dict):
         return raw
     asked = as_number(raw.get("realizations", Experiment.model_fields["realizations"].default))
-    return raw | {"realizations": most} if isinstance(asked, int | float) and asked > most else raw
+    if isinstance(asked, int | float) and asked > most:
+        raw = raw | {"realizations": most}
+    sweep = raw.get("sweep")
+    if isinstance(sweep, dict) and "realizations" in sweep:
+        raw = raw | {"sweep": sweep | {"realizations": _capped_axis(sweep["realizations"], most)}}
+    return raw
+
+
+def _capped_axis(axis: Any, most: int) -> Any:
+    """All counts past the cap become one point. An axis with a mistake is left for the checks to explain."""
+    try:
+        listed = Range.model_validate(axis).values() if isinstance(axis, dict) else axis
+        counts = [as_number(each) for each in listed]
+        return [count for count in counts if count < most] + [most] * (max(counts) >= most)
+    except (TypeError, ValueError):
+        return axis

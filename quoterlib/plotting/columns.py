@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from quoterlib.config.problems import ConfigError
-from quoterlib.config.settings import table_value
 from quoterlib.config.studies import Dataset, Star
 from quoterlib.errors import suggest
 from quoterlib.experiments.derived import DETERMINED_BY
 from quoterlib.experiments.study import Study
+from quoterlib.io.cells import table_value
 from quoterlib.measures.groupings import GROUPINGS
 from quoterlib.measures.table import CUMULATIVE_GROUPS, CUMULATIVE_METRICS, RECOVERY_METRICS, column_name
 

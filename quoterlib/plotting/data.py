@@ -7,14 +7,19 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from quoterlib.config.settings import table_value
 from quoterlib.errors import InputError
 from quoterlib.estimators.comparable import Extent, comparable
 from quoterlib.experiments.derived import DETERMINED_BY, derived_value
 from quoterlib.experiments.study import Study
-from quoterlib.measures.groupings import GROUPINGS
+from quoterlib.io.cells import table_value
+from quoterlib.measures.groupings import GROUPINGS, bins_of
+from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import pd
 from quoterlib.plotting.settings import Chart
+
+
+class NoRowsError(InputError):
+    """Whether any pair falls in a group is known only once the study has run."""
 
 
 class StoredStudy:

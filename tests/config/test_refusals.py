@@ -7,8 +7,8 @@ import pytest
 from helpers import LINK, PROJECT, covers
 
 from quoterlib.config.loading import merge_configs, read_config
-from quoterlib.config.settings import as_number
 from quoterlib.errors import InputError
+from quoterlib.io.cells import as_number
 from quoterlib.planning.plan import Plan
 from quoterlib.planning.schema import config_schema
 
