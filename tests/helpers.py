@@ -87,7 +87,7 @@ def run_in_process(*layers, draw=False):
     plan = Plan(layers)
     plan.ran = []
     for job in plan.jobs():
-        if not job.is_current and job.rule != "claims" and (draw or job.rule != "plot"):
+        if not job.is_current and job.rule != "claims" and (draw or not job.rule.startswith("plot")):
             plan.ran.append(job)
             Path(job.outputs[0]).parent.mkdir(parents=True, exist_ok=True)
             run_job(job.call, job.inputs, job.outputs)

@@ -78,13 +78,23 @@ def chart_table(chart: Chart, studies: list[StoredStudy], extra: Sequence[str] =
             table[column].isin([value for value in table[column].unique() if table_value(value) in kept])
         ]
     if table.empty:
-        raise InputError("No rows are left to draw. Check the figure's `where`, and the study's summary.csv.")
+        raise NoRowsError("No pair has a value for all that this figure places or picks with `where`.")
     identity = [*chart.placed(), *({"realization"} & set(table)), *["point"] * is_measured]
     if table.duplicated(identity).any() if identity else len(table) > 1:
         raise InputError(
             "Several rows fall on one spot of the figure. Show what tells them apart, or fix it with `where`."
         )
     return table.drop(columns="point")
+
+
+def chart_labels(chart: Chart, studies: list[StoredStudy]) -> Labels:
+    bins: dict[str, list[Any]] = {}
+    for name in set(chart.placed()) & set(GROUPINGS):
+        grouped = [each.study for each in studies if name in each.study.settings.group_by]
+        used = [bins_of(name, point.settings) for study in grouped for point in study.swept]
+        if any(used):
+            bins[name] = list({str(each): each for each in used}.values())
+    return Labels(chart.labels, bins)
 
 
 def levels(table: pd.DataFrame, columns: Sequence[str]) -> list[tuple[Any, ...]]:

@@ -6,10 +6,12 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from quoterlib.plotting.data import StoredStudy
+from quoterlib.errors import warn
+from quoterlib.plotting.data import NoRowsError, StoredStudy
 from quoterlib.plotting.kinds import AnyFigure
+from quoterlib.plotting.libraries import pd
 from quoterlib.plotting.settings import Drawing, FigureSettings
-from quoterlib.plotting.style import literal
+from quoterlib.plotting.style import COLUMN_WIDTH, literal, new_figure
 
 
 def figure_of(as_json: str) -> FigureSettings:
@@ -20,7 +22,11 @@ def figure_of(as_json: str) -> FigureSettings:
 def draw_figure(settings: FigureSettings, inputs: Sequence[str]) -> Drawing:
     """Call this inside `styled`."""
     folders = {Path(path).parent.name: Path(path).parent for path in inputs}
-    figure, table = settings.draw([StoredStudy(folders[name]) for name in settings.studies])
+    try:
+        figure, table = settings.draw([StoredStudy(folders[name]) for name in settings.studies])
+    except NoRowsError as error:
+        warn(f"The figure is empty. {error} See the study's summary.csv.")
+        figure, table = _notice(f"Nothing to draw.\n{error}")
     if settings.title:
         figure.suptitle(literal(settings.title))
     panels, style = [axes for axes in figure.axes if axes.get_label() != "<colorbar>"], settings.style
@@ -35,3 +41,9 @@ def draw_figure(settings: FigureSettings, inputs: Sequence[str]) -> Drawing:
                 f"({letter})", (0, 1), (-4, 6), "axes fraction", "offset points", ha="right", weight="bold"
             )
     return figure, table
+
+
+def _notice(text: str) -> Drawing:
+    figure = new_figure(COLUMN_WIDTH, 1)
+    figure.text(0.5, 0.5, text, ha="center", va="center", wrap=True)
+    return figure, pd.DataFrame(columns=["experiment"])

@@ -1,11 +1,11 @@
 """What columns and their values are called in a figure."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from quoterlib.measures.groupings import GROUPINGS
+from quoterlib.measures.groupings import GROUPINGS, bin_range
 from quoterlib.measures.table import MEASURES, AxisLabel
-from quoterlib.plotting.style import literal
+from quoterlib.plotting.style import literal, printable
 
 # For the columns that are neither measures nor groupings: a description, a symbol and a unit.
 _COLUMNS = {
@@ -51,20 +51,27 @@ def _label(column: str) -> AxisLabel:
 class Labels:
     """A config's own labels come first, and may hold mathematics. Anything from the data is plain text."""
 
-    def __init__(self, own: Mapping[str, str]) -> None:
-        self._own = own
+    def __init__(self, own: Mapping[str, str], bins: Mapping[str, Sequence[Any]] | None = None) -> None:
+        """`bins` has, for each binned column, the bins that any of the figure's sweep points uses."""
+        self._own = {name: printable(text) for name, text in own.items()}
+        if "none" in own:  # a limit of inf is none
+            self._own.setdefault("inf", self._own["none"])
+        self._bins = bins or {}
+
+    def shows_ranges(self, column: str, values: Iterable[Any]) -> bool:
+        return any(self._range(column, value) != _text(value) for value in values)
 
     def axis(self, column: str) -> str:
         description, symbol, unit = _label(column)
         return self._own.get(column, " ".join(filter(None, [description, symbol, unit and f"({unit})"])))
 
     def value(self, column: str, value: Any) -> str:
-        text = f"{value:.10g}" if isinstance(value, float) else str(value)
+        text = _text(value)
         if column == "own_past":
             return self._own.get(text, f"{text} own past")
         if column == "score" and text in MEASURES:
             return self._own.get(text, _label(text).symbol or _label(text).description)
-        return self._own.get(text, literal(text))
+        return self._own.get(text, literal(self._range(column, value)))
 
     def case(self, columns: Sequence[str], values: Sequence[Any]) -> str:
         """For a legend or a panel's title: "$q$ = 0.5"."""
@@ -72,7 +79,18 @@ class Labels:
         for column, value in zip(columns, values, strict=True):
             description, symbol, _ = _label(column)
             is_fixed = column in GROUPINGS and GROUPINGS[column].values
-            alone = is_fixed or column in _SELF_EXPLAINING or str(value) in self._own
+            alone = is_fixed or column in _SELF_EXPLAINING or _text(value) in self._own
             name = self._own.get(column, symbol or description)
-            parts.append(self.value(column, value) if alone else f"{name} = {self.value(column, value)}")
+            text = self.value(column, value)
+            relation = "in" if column in self._bins and text.endswith("]") else "="
+            parts.append(text if alone else f"{name} {relation} {text}")
         return ", ".join(parts)
+
+    def _range(self, column: str, value: Any) -> str:
+        """A table names a bin after its middle, which a reader would take for the value."""
+        ranges = (bin_range(column, value, bins) for bins in self._bins.get(column, ()))
+        return " or ".join(dict.fromkeys(filter(None, ranges))) or _text(value)
+
+
+def _text(value: Any) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from quoterlib.plotting.data import levels, rows_with
@@ -12,6 +12,8 @@ from quoterlib.plotting.settings import AlongAxis, Chart
 from quoterlib.plotting.style import COLUMN_WIDTH, PAGE_WIDTH, current_style, new_figure, points
 
 MOST_LEGEND_ENTRIES = 40
+MOST_RANGE_TICKS = 14
+_SLANTED: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
 
 
 class Panel(NamedTuple):
@@ -21,9 +23,9 @@ class Panel(NamedTuple):
 
 
 def make_panels(
-    chart: Chart, table: pd.DataFrame, height: float = 2.1
+    chart: Chart, table: pd.DataFrame, labels: Labels, height: float = 2.1
 ) -> tuple[mpl.figure.Figure, list[Panel]]:
-    labels, measures = Labels(chart.labels), chart.measured()
+    measures = chart.measured()
     down, across = ([name] if name else [] for name in (chart.row, chart.column))
     cells = [
         [
@@ -83,11 +85,27 @@ def add_legend(figure: mpl.figure.Figure, handles: Sequence[Any], texts: Sequenc
         figure.set_figheight(figure.get_figheight() + points(0.17) * lines)
 
 
+def mark_ranges(axis: mpl.axis.Axis, labels: Labels, column: str, values: Iterable[float]) -> None:
+    """On a numeric axis of bins, put the ticks at their middles, and label each with its range."""
+    middles = sorted(set(values))
+    if not labels.shows_ranges(column, middles):
+        return
+    places = axis.get_transform().transform(middles).ravel()
+    least_gap = (places[-1] - places[0]) / MOST_RANGE_TICKS
+    shown = [0]
+    for at in range(1, len(middles)):
+        if places[at] - places[shown[-1]] >= least_gap:
+            shown.append(at)
+    texts = [labels.value(column, middles[at]) for at in shown]
+    is_crowded = isinstance(axis, mpl.axis.XAxis) and max(map(len, texts)) > 2 and len(texts) > 3
+    axis.set_ticks([middles[at] for at in shown], texts, **(_SLANTED if is_crowded else {}))
+    axis.set_ticks([], minor=True)
+
+
 def name_ticks(axes: mpl.axes.Axes, texts: Sequence[str]) -> None:
     """Label positions 0, 1, … on the x axis, slanted if they would collide."""
     step = -(-len(texts) // 30)
     inches = axes.figure.bbox.width / axes.figure.dpi * axes.get_position().width
     crowded = points(0.055) * max(map(len, texts)) * len(texts[::step]) > inches
-    slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
-    axes.set_xticks(range(0, len(texts), step), texts[::step], **slant)
+    axes.set_xticks(range(0, len(texts), step), texts[::step], **(_SLANTED if crowded else {}))
     axes.set_xlim(-0.6, len(texts) - 0.4)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -62,6 +63,7 @@ _SIZED = (
 )
 _STYLE = ContextVar("style", default=Style.model_construct())  # noqa: B039
 MM_AN_INCH = 25.4
+_UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 # With no date, the same figure gives the same file.
 _METADATA = {
     ".png": {"Software": SIGNATURE},
@@ -132,7 +134,12 @@ def colours(count: int) -> list[Any]:
 
 def literal(text: object) -> str:
     """Text that matplotlib will not read as mathematics."""
-    return str(text).replace("$", r"\$")
+    return printable(str(text)).replace("$", r"\$")
+
+
+def printable(text: str) -> str:
+    """No font has a control character, and an SVG that holds one does not open."""
+    return _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", text.replace("\t", " "))
 
 
 def shortened(name: object, most: int = 16) -> str:

@@ -2,8 +2,7 @@
 
 from typing import Any, Literal
 
-from quoterlib.plotting.data import StoredStudy, chart_table, levels, rows_with
-from quoterlib.plotting.labels import Labels
+from quoterlib.plotting.data import StoredStudy, chart_labels, chart_table, levels, rows_with
 from quoterlib.plotting.libraries import mpl
 from quoterlib.plotting.panels import add_legend, make_panels, name_ticks
 from quoterlib.plotting.settings import AlongAxis, Drawing
@@ -21,8 +20,9 @@ class Boxes(AlongAxis):
         return ["experiment.json", f"{self.table}_realizations.csv".removeprefix("summary_")]
 
     def draw(self, studies: list[StoredStudy]) -> Drawing:
-        table, labels = chart_table(self, studies), Labels(self.labels)
-        figure, panels = make_panels(self, table)
+        table = chart_table(self, studies)
+        labels = chart_labels(self, studies)
+        figure, panels = make_panels(self, table, labels)
         along = [self.x] if self.x else []
         places, hues = levels(table, along), levels(table, self.hue)
         palette, width = colours(len(hues)), 0.8 / len(hues)

@@ -8,9 +8,8 @@ from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import Positive
 from quoterlib.experiments.study import Study
 from quoterlib.plotting.columns import column_values, is_numeric, shown_counts
-from quoterlib.plotting.data import StoredStudy, chart_table
-from quoterlib.plotting.labels import Labels
-from quoterlib.plotting.panels import make_panels
+from quoterlib.plotting.data import StoredStudy, chart_labels, chart_table
+from quoterlib.plotting.panels import make_panels, mark_ranges
 from quoterlib.plotting.settings import Drawing, Surface
 
 
@@ -31,8 +30,9 @@ class Contours(Surface):
                     raise ConfigError(path, cause)
 
     def draw(self, studies: list[StoredStudy]) -> Drawing:
-        table, labels = chart_table(self, studies), Labels(self.labels)
-        figure, panels = make_panels(self, table, height=2.4)
+        table = chart_table(self, studies)
+        labels = chart_labels(self, studies)
+        figure, panels = make_panels(self, table, labels, height=2.4)
         for axes, rows, measure in panels:
             grid = rows.pivot(index=self.y, columns=self.x, values=f"{measure}_mean")
             surface = (grid.columns, grid.index, np.ma.masked_invalid(grid.to_numpy(dtype=float)))
@@ -40,4 +40,6 @@ class Contours(Surface):
             axes.contour(*surface, levels=filled.levels, colors="white", linewidths=0.4)
             figure.colorbar(filled, ax=axes, label=labels.axis(measure))
             axes.set(xlabel=labels.axis(self.x), ylabel=labels.axis(self.y))
+            mark_ranges(axes.xaxis, labels, self.x, grid.columns)
+            mark_ranges(axes.yaxis, labels, self.y, grid.index)
         return figure, table

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from quoterlib.plotting.data import StoredStudy, chart_table, comparable_rows
+from quoterlib.plotting.data import StoredStudy, chart_labels, chart_table, comparable_rows
 from quoterlib.plotting.flow_network import draw_flows, entropy_flows
 from quoterlib.plotting.flows import within_limits
 from quoterlib.plotting.panels import make_panels
@@ -22,7 +22,7 @@ class Flows(Chart):
 
     def draw(self, studies: list[StoredStudy]) -> Drawing:
         table = chart_table(self, studies)
-        figure, panels = make_panels(self, table, height=3.4)
+        figure, panels = make_panels(self, table, chart_labels(self, studies), height=3.4)
         for axes, rows, _ in panels:
             flows = entropy_flows(
                 comparable_rows(rows, studies).rename(columns=lambda name: name.removesuffix("_mean"))

@@ -4,9 +4,8 @@ from typing import Literal
 
 from quoterlib.config.problems import ConfigError
 from quoterlib.experiments.study import Study
-from quoterlib.plotting.data import StoredStudy, chart_table, comparable_rows, levels
+from quoterlib.plotting.data import StoredStudy, chart_labels, chart_table, comparable_rows, levels
 from quoterlib.plotting.flow_network import centred_hx
-from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.matrix import draw_matrix
 from quoterlib.plotting.panels import make_panels
 from quoterlib.plotting.settings import Drawing, Surface
@@ -25,8 +24,9 @@ class Heatmap(Surface):
             raise ConfigError(f"{path}.centred", "this needs hx, with source and target on the axes.")
 
     def draw(self, studies: list[StoredStudy]) -> Drawing:
-        table, labels = chart_table(self, studies), Labels(self.labels)
-        figure, panels = make_panels(self, table, height=2.4)
+        table = chart_table(self, studies)
+        labels = chart_labels(self, studies)
+        figure, panels = make_panels(self, table, labels, height=2.4)
         down, across = ([value for (value,) in levels(table, [name])] for name in (self.y, self.x))
         if {self.x, self.y} == {"target", "source"} and set(down) == set(across):
             across = down  # a node then meets itself on the diagonal

@@ -10,10 +10,9 @@ from pydantic import Field
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import OneOrMore
 from quoterlib.experiments.study import Study
-from quoterlib.plotting.data import StoredStudy, chart_table, levels, rows_with
-from quoterlib.plotting.labels import Labels
+from quoterlib.plotting.data import StoredStudy, chart_labels, chart_table, levels, rows_with
 from quoterlib.plotting.libraries import mpl, pd
-from quoterlib.plotting.panels import Panel, add_legend, make_panels, name_ticks
+from quoterlib.plotting.panels import Panel, add_legend, make_panels, mark_ranges, name_ticks
 from quoterlib.plotting.settings import AlongAxis, Drawing, check_simulated
 from quoterlib.plotting.style import GREY, MARKERS, colours
 
@@ -51,7 +50,8 @@ class Lines(AlongAxis):
 
     def draw(self, studies: list[StoredStudy]) -> Drawing:
         table = chart_table(self, studies, [guide for guide in self.guides if guide != "diagonal"])
-        labels, (figure, panels) = Labels(self.labels), make_panels(self, table)
+        labels = chart_labels(self, studies)
+        figure, panels = make_panels(self, table, labels)
         hues, x = levels(table, self.hue), table[self.x] if self.x else pd.Series("", table.index)
         # A value that the axis cannot hold, such as 0 on a log scale, makes it an axis of categories.
         are_numbers = pd.api.types.is_numeric_dtype(x)
@@ -82,6 +82,8 @@ class Lines(AlongAxis):
                 panel.axes.xaxis.set_major_locator(
                     mpl.ticker.MaxNLocator(nbins="auto", integer=True, steps=[1, 2, 5, 10])
                 )
+            if is_numeric and self.x:
+                mark_ranges(panel.axes.xaxis, labels, self.x, x)
             if self.log_y:
                 panel.axes.set_yscale("log")
 

@@ -1,0 +1,84 @@
+"""A figure names a value as its reader would understand it."""
+
+import math
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import LINK, run_in_process
+
+import quoterlib as ql
+
+SMALL = LINK | {"realizations": 2, "schedule": {"turns": 20}}
+# The targets' degrees are 1, 2 and 3, and the q are 0.1, 0.25 and 0.3.
+TREE = {"kind": "edges", "edges": [["a", "b", 0.1], ["b", "c", 0.25], ["b", "d", 0.3], ["d", "e", 0.1]]}
+WEIGHTED = {"topology": TREE, "quoting": {"kind": "weights"}}
+
+
+def draw(experiment, **chart):
+    figures = {"e": {"experiment": "e", **chart}}
+    run_in_process({"experiments": {"e": SMALL | experiment}, "figures": figures, "build": ["e"]}, draw=True)
+
+
+def ticks(axis):
+    return [each.get_text() for each in axis.get_ticklabels()]
+
+
+@pytest.mark.parametrize("kind", ["lines", "boxes"])
+@pytest.mark.parametrize(
+    ("name", "bins", "middles", "ranges"),
+    [
+        ("target_degree", 1, [0.5, 1.5, 2.5], ["1", "2", "3"]),
+        ("target_degree", 2, [1, 3], ["1–2", "3–4"]),
+        ("target_degree", [0, 1, 5], [0.5, 3], ["0–1", "2–5"]),
+        ("q", 0.1, [0.05, 0.25], ["(0, 0.1]", "(0.2, 0.3]"]),
+        ("q", [0.1, 0.2, 1], [0.15, 0.6], ["[0.1, 0.2]", "(0.2, 1]"]),
+    ],
+)
+def test_an_axis_shows_the_ranges_of_bins(saved, kind, name, bins, middles, ranges):
+    draw(WEIGHTED | {"group_by": name, "bins": {name: bins}}, kind=kind, x=name)
+    assert ticks(saved[0].axes[0].xaxis) == ranges
+    assert ql.load_results("results/e").summary[name].tolist() == middles
+    if kind == "lines":
+        assert saved[0].axes[0].get_xticks().tolist() == middles
+
+
+BOTH = WEIGHTED | {"group_by": ["q", "target_degree"], "bins": {"q": 0.2, "target_degree": 2}, "pairs": "all"}
+
+
+@pytest.mark.parametrize("kind", ["heatmap", "contours"])
+def test_a_surface_shows_the_ranges_and_keeps_non_edges_apart(saved, kind):
+    draw(BOTH, kind=kind, x="q", y="target_degree")
+    assert ticks(saved[0].axes[0].xaxis) == ["0", "(0, 0.2]", "(0.2, 0.4]"]
+    assert ticks(saved[0].axes[0].yaxis) == ["1–2", "3–4"]
+
+
+def test_legends_and_panels_show_the_ranges(saved):
+    draw(BOTH, kind="boxes", hue="q", column="target_degree")
+    legend = [each.get_text() for each in saved[0].legends[0].texts]
+    assert legend == ["$q$ = 0", "$q$ in (0, 0.2]", "$q$ in (0.2, 0.4]"]
+    assert [axes.get_title() for axes in saved[0].axes] == ["target's degree = 1–2", "target's degree = 3–4"]
+
+
+@pytest.mark.parametrize(("value", "cell"), [("inf", "inf"), (math.inf, "inf"), (None, "none")])
+def test_a_swept_limit_is_written_as_it_was_given(saved, value, cell):
+    draw({"sweep": {"window": [4, value]}}, kind="lines", x="window")
+    assert Path("results/e/summary.csv").read_text().splitlines()[2].startswith(f"{cell},")
+    assert ticks(saved[0].axes[0].xaxis) == ["4", cell]
+
+
+def test_none_still_names_a_swept_inf(saved):
+    experiment = {"sweep": {"window": [4, "inf"]}, "keep": "texts"}
+    draw(experiment, kind="boxes", x="window", where={"window": "none"}, labels={"none": "no limit"})
+    assert ticks(saved[0].axes[0].xaxis) == ["no limit"]
+    assert ql.load_texts("results/e/texts.npz", {"window": "none"})
+
+
+def test_an_infinite_argument_reaches_a_users_function(monkeypatch):
+    Path("capped.py").write_text("def length(rng, count, most):\n    return [min(most, 4)] * count\n")
+    monkeypatch.syspath_prepend(Path.cwd())
+    length = {"kind": "own", "function": "capped:length", "args": {"most": math.inf}}
+    with pytest.warns(UserWarning, match="theory is left empty"):
+        run_in_process({"experiments": {"e": SMALL | {"length": length, "keep": "pairs"}}})
+    assert set(ql.load_results("results/e").pairs["target_words"]) == {80}
+    del sys.modules["capped"]
