@@ -1,0 +1,83 @@
+"""The fit, on texts where each post's origin is plain, so that q is a share of the posts."""
+
+import itertools
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import quoterlib as ql
+
+POSTS = 40
+COPIES = {"Ana": 10, "Bo": 4}
+
+
+def streams_of_copies():
+    """Cy repeats so many of Ana's and of Bo's posts. Every other post has words of its own."""
+    unused = itertools.count()
+    origins = [name for name, count in COPIES.items() for _ in range(count)]
+    words = {"Ana": [], "Bo": [], "Cy": []}
+    for turn in range(POSTS):
+        for name, written in words.items():
+            if name == "Cy" and turn < len(origins):
+                written += words[origins[turn]][-6:]
+            else:
+                written += itertools.islice(unused, 6)
+    turns = np.repeat(np.arange(POSTS), 6)
+    return {name: ql.Stream(words[name], 3 * turns + at) for at, name in enumerate(words)}
+
+
+@pytest.fixture(scope="module")
+def fit():
+    return ql.fit_model(streams_of_copies())
+
+
+def test_q_is_the_share_of_the_posts_that_are_copies(fit):
+    expected = [[0, 0, 0], [0, 0, 0], [10 / 40, 4 / 40, 0]]
+    assert fit.q.to_numpy() == pytest.approx(np.array(expected), abs=1e-4)
+
+
+@pytest.mark.parametrize("level", [0.8, 0.95])
+@pytest.mark.parametrize("source", COPIES)
+def test_the_interval_is_wilsons(fit, source, level):
+    low, high = fit.intervals(level)
+    expected = stats.binomtest(COPIES[source], POSTS).proportion_ci(level, "wilson")
+    assert low.loc["Cy", source] == pytest.approx(expected.low, abs=1e-4)
+    assert high.loc["Cy", source] == pytest.approx(expected.high, abs=1e-4)
+
+
+def test_the_graph_points_from_the_source_to_the_target(fit):
+    edges = {(source, target): q for source, target, q in fit.graph().edges(data="q")}
+    assert edges == pytest.approx({("Ana", "Cy"): 0.25, ("Bo", "Cy"): 0.1}, abs=1e-4)
+
+
+def test_the_graph_drops_weak_edges_and_keeps_their_nodes(fit):
+    graph = fit.graph(min_q=0.2)
+    assert list(graph.edges) == [("Ana", "Cy")]
+    assert list(graph) == ["Ana", "Bo", "Cy"]
+
+
+def test_initial_words_are_not_counted_as_posts():
+    fit = ql.fit_model(streams_of_copies(), initial_words=5 * 6)
+    assert fit.q.loc["Cy"].tolist() == pytest.approx([5 / 35, 4 / 35, 0], abs=1e-4)
+
+
+def test_the_lengths_are_the_shares_of_each_authors_posts():
+    streams = {"a": ql.Stream(range(7), [0, 0, 2, 4, 4, 6, 6]), "b": ql.Stream(range(3), [1, 1, 1])}
+    lengths = ql.fit_model(streams).lengths
+    assert lengths["a"].probabilities == {1: 0.25, 2: 0.75}
+    assert lengths["b"].probabilities == {3: 1}
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "in_step"),
+    [
+        ([0, 1, 2, 4, 4], [0, 1, 2, 5, 5], 3),
+        ([0, 1, 2, 2, 4], [0, 1, 2, 5, 5], 2),
+        ([0, 1, 2, 3, 4], [0, 1, 2, 3, 4], 0),
+        ([0, 2, 4, 6, 8], [1, 3, 5, 7, 9], 0),
+    ],
+)
+def test_initial_words_are_those_written_singly_and_in_step(first, second, in_step):
+    streams = {"a": ql.Stream(range(5), first), "b": ql.Stream(range(5), second)}
+    assert ql.fit_model(streams).initial_words == in_step
