@@ -126,6 +126,12 @@ def test_a_zone_follows_summer_time():
     assert found == ["2024-01-15T17:00:00+00:00", "2024-07-15T16:00:00+00:00"]
 
 
+@pytest.mark.parametrize("zone", [None, "Europe/Athens"])
+def test_an_offset_of_one_digit_is_a_zone(zone):
+    written = ["Mon, 4 Mar 2024 14:00:00 GMT+2", "Mon, 4 Mar 2024 14:00:00 UTC-5"]
+    assert times_of(written, zone=zone) == ["2024-03-04T12:00:00+00:00", "2024-03-04T19:00:00+00:00"]
+
+
 def test_a_zone_does_not_move_times_that_name_their_own():
     assert times_of([NOON], zone="Asia/Tokyo") == [NOON]
 

@@ -163,8 +163,8 @@ class _Column:
                 values.str.contains(_MONTH) & values.str.contains(r"\d{4}|\d-[A-Za-z]{3}-\d\d")
             )
             # The parser takes GMT+2 for two hours behind, as POSIX does, and people do not.
-            values = values.str.replace(r"(?:GMT|UTC)(?=[+-]\d)", "", regex=True)
-            times = pd.to_datetime(values.where(is_plain), format="mixed", utc=True, errors="coerce")
+            with_offsets = values.str.replace(r"(?:GMT|UTC)(?=[+-]\d)", "", regex=True)
+            times = pd.to_datetime(with_offsets.where(is_plain), format="mixed", utc=True, errors="coerce")
         self._refuse(times.isna(), unreadable)
         zoned = values.str.contains(_ZONE).astype(bool)
         if zoned.any():
