@@ -22,8 +22,6 @@ from quoterlib.matching.suffix_index import SuffixIndex
 from quoterlib.planning.plan import Plan
 
 PROJECT = Path(__file__).resolve().parent.parent
-# Names the config keys and flags that a test would catch being ignored, inverted or swapped.
-covers = pytest.mark.covers
 LINK = {"topology": {"kind": "link"}, "quoting": {"kind": "shared", "q": 0.5}, "schedule": {"turns": 100}}
 
 

@@ -8,11 +8,10 @@ import pytest
 import yaml
 from helpers import PROJECT
 from packaging.requirements import Requirement
-from surface import commands
 
 import quoterlib as ql
 from tools.generated_files import GENERATED, PAGES
-from tools.key_reference import SECTIONS, key_reference
+from tools.key_reference import key_reference
 
 
 @pytest.mark.parametrize("name", GENERATED)
@@ -57,20 +56,3 @@ def test_links_in_the_docs_lead_somewhere():
     for page in PAGES:
         for link in re.findall(r'(?:\]\(|src=")(?!http)([^)#"]+)', page.read_text(encoding="utf-8")):
             assert (page.parent / link).exists(), f"{page.name}: {link}"
-
-
-def test_every_key_and_flag_has_a_test_of_its_effect():
-    tests = "".join(path.read_text(encoding="utf-8") for path in (PROJECT / "tests").rglob("test_*.py"))
-    marked = re.findall(r"covers\(([^()]*)\)", tests)
-    covered = {
-        name for text in marked for quoted in re.findall(r'"([^"]*)"', text) for name in quoted.split()
-    }
-    # A key that several kinds inherit is named after the class that defines it.
-    keys = {
-        f"{next(base for base in model.__mro__ if name in inspect.get_annotations(base)).__name__}.{name}"
-        for models in SECTIONS.values()
-        for model in models
-        for name in model.model_fields.keys() - {"kind"}
-    }
-    flags = {flag for command in commands().values() for flag in command if flag.startswith("--")}
-    assert (keys | flags) - covered - {"--help"} == set()

@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 import pandas as pd
 import pytest
-from helpers import LINK, command, covers, quoter, run_in_process, write_config
+from helpers import LINK, command, quoter, run_in_process, write_config
 
 import quoterlib as ql
 from quoterlib.cli import main
@@ -29,10 +29,6 @@ def two_sheets():
     book.save("chat")
 
 
-@covers("--time --author --text --tokenizer --min-words --missing-time --missing-author --date-order")
-@covers("--encoding --sheet --max-authors Config.datasets Reading.path Reading.time Reading.author")
-@covers("Reading.text Reading.tokenizer Reading.min_words Reading.missing_time Reading.missing_author")
-@covers("Reading.date_order Reading.encoding Reading.sheet Reading.max_authors")
 @pytest.mark.parametrize(
     ("content", "options", "words", "later"),
     [
@@ -75,7 +71,6 @@ def test_the_options_for_reading(capsysbinary, content, options, words, later):
         assert table.loc[table["hx"].idxmin(), "target"] == later
 
 
-@covers("Dataset.pairs Dataset.group_by")
 def test_a_datasets_pairs_and_groups():
     matrix = ql.cross_entropy_matrix(ql.read_streams(EXAMPLE))
     run_in_process({"datasets": {"d": {"path": str(EXAMPLE), "pairs": {"to": "Bo"}, "group_by": "target"}}})
@@ -83,14 +78,12 @@ def test_a_datasets_pairs_and_groups():
     assert (row.target, row.hx_mean) == ("Bo", pytest.approx(matrix.loc["Bo"].drop("Bo").mean()))
 
 
-@covers("--example --window --shuffles --seed")
 def test_the_flags_of_flow(capsysbinary):
     table = command(capsysbinary, "flow", "--example", "--window", 30, "--shuffles", 7, "--seed", 3)[1]
     expected = ql.flow_table(ql.read_streams(EXAMPLE), window=30, shuffles=7, seed=3)
     pd.testing.assert_frame_equal(table, expected, check_dtype=False)
 
 
-@covers("--plot --convergence")
 def test_the_pictures_of_flow(capsysbinary, monkeypatch):
     saved = {}
     monkeypatch.setattr(
@@ -110,7 +103,6 @@ def test_the_pictures_of_flow(capsysbinary, monkeypatch):
     assert len(growth.axes[0].lines) == 6
 
 
-@covers("--level")
 def test_the_flags_of_fit(capsysbinary):
     table = command(capsysbinary, "fit", "--example", "--level", 0.6)[1].set_index(["target", "source"])
     fit = ql.fit_model(ql.read_streams(EXAMPLE), initial_words=0)
@@ -118,7 +110,6 @@ def test_the_flags_of_fit(capsysbinary):
     assert table.loc["Bo", "Ana"].tolist() == [each.loc["Bo", "Ana"] for each in (fit.q, low, high)]
 
 
-@covers("--configfile --configfiles --quick")
 def test_which_configs_are_read(capsys):
     def words(*flags):
         assert main(["estimate", *flags]) == 0
@@ -131,7 +122,6 @@ def test_which_configs_are_read(capsys):
     assert words("--configfiles", "quoter.yaml", "30.yaml", "--configfile", "20.yaml") == 12_000
 
 
-@covers("--directory")
 def test_the_config_is_looked_for_in_the_working_directory(capsys):
     Path("there").mkdir()
     Path("there/net.txt").write_text("a b\nb c\n")
@@ -158,14 +148,12 @@ def test_a_small_flow_compiles_nothing_and_other_work_says_that_it_compiles():
         assert notes(cache, "--window", 9, "--shuffles", 1).count("Compiling") == compiles
 
 
-@covers("--version")
 def test_the_version(capsys):
     with pytest.raises(SystemExit):
         main(["--version"])
     assert capsys.readouterr().out == f"quoterlib {ql.__version__}\n"
 
 
-@covers("Reference.columns")
 def test_a_wider_table_is_not_taken_for_a_narrower_one(capsysbinary):
     references = {"any": {"experiment": "e"}, "narrow": {"experiment": "e", "columns": ["hx", "n"]}}
     run_in_process(config := {"build": "e", "experiments": {"e": LINK}, "references": references})
@@ -176,9 +164,6 @@ def test_a_wider_table_is_not_taken_for_a_narrower_one(capsysbinary):
         assert table["reference"].tolist() == fitting
 
 
-@covers(
-    "Config.references Reference.experiment Reference.match Reference.value Reference.where Reference.group"
-)
 def test_compare_finds_the_rows_that_correspond(capsysbinary):
     fork = LINK | {"topology": {"kind": "fork"}, "group_by": "target", "sweep": {"quoting.q": [0, 1]}}
     reference = {"experiment": "e", "match": {"chance": "quoting.q"}, "value": "bits"}

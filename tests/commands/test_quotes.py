@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import arrows_in, command, covers, run_in_process
+from helpers import arrows_in, command, run_in_process
 
 import quoterlib as ql
 from quoterlib.commands.conversations import EXAMPLE, QUOTES_EXAMPLE
@@ -33,7 +33,6 @@ def opened():
         assert not trouble
 
 
-@covers("--passages")
 def test_the_tables_and_the_picture(capsysbinary, saved):
     code, table, _ = command(capsysbinary, "quotes", "--example", "--passages", "p.csv", "--plot")
     found = ql.find_quotes(ql.read_streams(QUOTES_EXAMPLE))
@@ -62,7 +61,6 @@ def test_a_passage_is_marked_as_it_was_typed(message, first, end, marked):
     assert message[slice(*marked_span(message, "words", first, end))] == marked
 
 
-@covers("--page")
 def test_the_page(capsysbinary, opened):
     chat = pd.read_csv(QUOTES_EXAMPLE).replace({"author": {"Cy": HOSTILE}})
     chat["text"] = chat["text"].str.replace("It rattles.", HOSTILE)
@@ -133,7 +131,6 @@ def test_flow_draws_nothing_untested_or_incomparable(capsysbinary, saved):
     }
 
 
-@covers("Heatmap.centred")
 def test_a_datasets_figures_are_masked_too(saved):
     awkward_chat()
     run_in_process({"datasets": {"d": {"path": "chat.csv"}}}, draw=True)

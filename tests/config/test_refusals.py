@@ -4,7 +4,7 @@ from pathlib import Path
 
 import jsonschema
 import pytest
-from helpers import LINK, PROJECT, covers
+from helpers import LINK, PROJECT
 
 from quoterlib.config.loading import merge_configs, read_config
 from quoterlib.errors import InputError
@@ -100,7 +100,6 @@ def test_a_bad_experiment_is_refused_with_its_path_and_cause(change, message):
     assert str(raised.value).startswith("experiments.e")
 
 
-@covers("Limits.generator_seconds")
 @pytest.mark.parametrize("height", [6, 9])
 def test_a_runaway_generator_is_stopped(height):
     with pytest.raises(InputError, match=r"limits\.generator_seconds"):
@@ -190,7 +189,6 @@ def test_how_configs_are_laid_over_one_another():
     assert merged(COLLIDER)["e"] == COLLIDER
 
 
-@covers("Range.start Range.stop Range.step Range.count Range.log")
 def test_ranges_include_both_ends_without_rounding_noise():
     sweep = {
         "quoting.q": {"start": 0, "stop": 0.3, "step": 0.1},
@@ -202,7 +200,6 @@ def test_ranges_include_both_ends_without_rounding_noise():
     assert values == [(mean, q) for mean in (1, 10, 100) for q in (0, 0.1, 0.2, 0.3)]
 
 
-@covers("Config.build")
 def test_build_selects_studies_and_their_figures():
     figures = {
         "one": {"kind": "boxes", "experiment": "a"},

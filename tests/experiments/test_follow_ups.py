@@ -5,7 +5,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import LINK, command, covers, run_in_process, summary_of, write_config
+from helpers import LINK, command, run_in_process, summary_of, write_config
 
 import quoterlib as ql
 from quoterlib.io.tables import read_table
@@ -19,7 +19,6 @@ def networks():
     return [nx.from_pandas_edgelist(rows) for _, rows in edges.groupby("realization")]
 
 
-@covers("Topology.rewire")
 @pytest.mark.parametrize("graph", [nx.karate_club_graph(), nx.lollipop_graph(4, 20)])
 def test_rewiring_keeps_degrees_and_connection(graph):
     graph = nx.relabel_nodes(graph, str)
@@ -37,7 +36,6 @@ def test_rewiring_keeps_degrees_and_connection(graph):
     assert len(nx.difference(first, graph).edges) > 5 and len(nx.difference(first, second).edges) > 5
 
 
-@covers("BlockModel.mean_degree BlockModel.share_between BlockModel.names")
 def test_blocks_by_degree_and_share():
     blocks = {"kind": "block_model", "sizes": [100, 200], "mean_degree": 8, "share_between": 0.2}
     experiment = {"topology": blocks | {"names": ["A", "B"]}, "keep": ["networks", "pairs"]}
@@ -53,7 +51,6 @@ def test_blocks_by_degree_and_share():
     assert read_table("results/test/realizations.csv")["modularity"][0] == pytest.approx(expected)
 
 
-@covers("StudySettings.bins")
 def test_groups_by_degree_overlap_and_q():
     graph = nx.relabel_nodes(nx.karate_club_graph(), str)
     keys = {"group_by": ["target_degree", "source_degree", "overlap"], "keep": "pairs"}
@@ -69,7 +66,6 @@ def test_groups_by_degree_overlap_and_q():
     assert table["q"].tolist() == [0.1, 0.8] and table["hx_mean"][0] > table["hx_mean"][1]
 
 
-@covers("Reference.measure Reference.allowance Reference.standard_errors")
 @pytest.mark.parametrize(("allowance", "errors", "code"), [(0.03, 0, 0), (0.01, 0, 1), (0.01, 1e6, 0)])
 def test_the_spread_and_its_comparison(capsysbinary, allowance, errors, code):
     reference = {"experiment": "e", "match": {"q": "quoting.q"}, "value": "sd", "measure": "hx_spread"}
@@ -93,7 +89,6 @@ def test_each_k_is_the_set_cross_entropy(window):
         assert found == pytest.approx(expected)
 
 
-@covers("StudySettings.cumulative Cumulative.top Cumulative.targets")
 def test_true_sources_lie_below_the_controls_only_with_quoting():
     experiment = {
         "topology": {"kind": "erdos_renyi", "n": 40, "mean_degree": 4, "directed": True},
@@ -110,7 +105,6 @@ def test_true_sources_lie_below_the_controls_only_with_quoting():
         assert len(gaps) == 2 and ((gaps > 3) if q else (gaps.abs() < 4)).all()
 
 
-@covers("Cumulative.sources")
 def test_a_dataset_with_named_sources():
     rng = np.random.default_rng(1)
     rows = [f"{at},{'abcde'[at % 5]},{' '.join(rng.choice(list('uvwxyz'), 4))}" for at in range(200)]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import LINK, covers, posts_of, run_in_process, summary_of, texts_of
+from helpers import LINK, posts_of, run_in_process, summary_of, texts_of
 
 import quoterlib as ql
 
@@ -35,7 +35,6 @@ def both_ways(edges):
     return {(str(a), str(b)) for edge in edges for a, b in (edge, edge[::-1])}
 
 
-@covers("Experiment.topology Chain.n")
 def test_the_small_topologies():
     assert edges_of(kind="link") == {("alter", "ego")}
     assert edges_of(kind="chain", n=3) == {("0", "1"), ("1", "2")}
@@ -43,7 +42,6 @@ def test_the_small_topologies():
     assert edges_of(kind="collider") == {("A", "C"), ("B", "C")}
 
 
-@covers("RandomGraph.n ErdosRenyi.mean_degree ErdosRenyi.directed")
 def test_erdos_renyi():
     plain, directed = (
         edges_of(kind="erdos_renyi", n=80, mean_degree=8, directed=each) for each in (False, True)
@@ -54,25 +52,21 @@ def test_erdos_renyi():
     assert len(edges_of(kind="erdos_renyi", n=5, mean_degree=4)) == 20
 
 
-@covers("BarabasiAlbert.m")
 def test_barabasi_albert():
     assert len(edges_of(kind="barabasi_albert", n=20, m=3)) == 2 * 3 * 17
 
 
-@covers("WattsStrogatz.k WattsStrogatz.p")
 def test_watts_strogatz():
     ring = both_ways((node, (node + step) % 30) for node in range(30) for step in (1, 2))
     assert edges_of(kind="watts_strogatz", n=30, k=4, p=0) == ring
     assert len(edges_of(kind="watts_strogatz", n=30, k=4, p=1) & ring) < len(ring) / 3
 
 
-@covers("BlockModel.sizes BlockModel.p_within BlockModel.p_between")
 def test_the_block_model():
     assert edges_of(kind="block_model", sizes=[1, 2], p_within=1, p_between=0) == both_ways([(1, 2)])
     assert edges_of(kind="block_model", sizes=[1, 2], p_within=0, p_between=1) == both_ways([(0, 1), (0, 2)])
 
 
-@covers("Generated.generator Generated.args")
 def test_a_networkx_generator():
     star = both_ways([(0, 1), (0, 2), (0, 3)])
     for args in ({"n": 3}, [3]):
@@ -94,7 +88,6 @@ def test_each_realization_draws_its_own_random_network(topology, distinct):
     assert len({frozenset(each) for each in q_of(topology, realizations=3)}) == distinct
 
 
-@covers("NetworkFile.path NetworkFile.directed NetworkFile.header")
 def test_a_network_file():
     Path("net.txt").write_text("a b\nb c\n")
     assert edges_of(kind="file", path="net.txt") == both_ways(["ab", "bc"])
@@ -102,13 +95,11 @@ def test_a_network_file():
     assert edges_of(kind="file", path="net.txt", directed=True, header=True) == {("b", "c")}
 
 
-@covers("ListedEdges.edges ListedEdges.directed")
 def test_listed_edges():
     assert edges_of(kind="edges", edges=[["b", "a"]]) == {("b", "a")}
     assert edges_of(kind="edges", edges=[["b", "a"]], directed=False) == both_ways(["ab"])
 
 
-@covers("Experiment.quoting Shared.q Weights.q PerEdge.q")
 @pytest.mark.parametrize(
     ("quoting", "expected"),
     [
@@ -132,7 +123,6 @@ def test_random_quoting_is_drawn_anew_on_a_fixed_network():
     assert len({each["alter", "ego"] for each in drawn}) == 3
 
 
-@covers("Quoting.span")
 @pytest.mark.parametrize("share_texts", [False, True])
 def test_a_span_keeps_quotes_recent(share_texts):
     settings = constant(1) | {"vocabulary": {"kind": "uniform", "size": 10**8}, "share_texts": share_texts}
@@ -144,7 +134,6 @@ def test_a_span_keeps_quotes_recent(share_texts):
         assert (np.arange(1000) - origins).mean() == pytest.approx(mean_age, rel=0.15)
 
 
-@covers("Experiment.length PoissonLength.mean ConstantLength.words TabledLength.weights")
 @pytest.mark.parametrize(
     ("length", "halves"),
     [
@@ -159,8 +148,6 @@ def test_the_kinds_of_length(length, halves):
     assert np.bincount(times // 2000) / 1000 == pytest.approx(halves, abs=0.35)
 
 
-@covers("Experiment.vocabulary UniformVocabulary.size ZipfVocabulary.size ZipfVocabulary.alpha")
-@covers("TabledVocabulary.weights Spread.first Spread.last")
 @pytest.mark.parametrize(
     ("vocabulary", "word", "shares"),
     [
@@ -178,7 +165,6 @@ def test_the_kinds_of_vocabulary(vocabulary, word, shares):
     )
 
 
-@covers("TopicsVocabulary.base TopicsVocabulary.contexts TopicsVocabulary.duration TopicsVocabulary.shared")
 @pytest.mark.parametrize("shared", [True, False])
 def test_topics(shared):
     base = {"kind": "zipf", "size": 1000, "alpha": 40}  # each context has, in effect, one word
@@ -190,8 +176,6 @@ def test_topics(shared):
     assert (alter == ego).mean() == pytest.approx(1 if shared else 1 / 3, abs=0.1)
 
 
-@covers("Experiment.schedule ScheduleSettings.order ScheduleSettings.turns ScheduleSettings.words")
-@covers("ScheduleSettings.initial_words")
 def test_the_schedule():
     def times(**schedule):
         return texts_of(constant(2) | {"schedule": schedule})["ego"].times.tolist()
@@ -202,7 +186,6 @@ def test_the_schedule():
     assert {time % 2 for time in times(turns=30, order="random")} == {0, 1}
 
 
-@covers("NodeSettings.vocabulary")
 def test_a_nodes_own_vocabulary():
     texts = texts_of({"nodes": OWN_WORDS})
     assert set(texts["alter"].words) == {"alter"} and {post[0] for post in posts_of(texts["ego"])} == set(
@@ -210,7 +193,6 @@ def test_a_nodes_own_vocabulary():
     )
 
 
-@covers("StudySettings.pairs Star.source Star.target Pair.target Pair.source")
 @pytest.mark.parametrize(
     ("pairs", "sources_and_targets"),
     [
@@ -232,7 +214,6 @@ def test_the_choice_of_pairs(pairs, sources_and_targets):
         assert row.hx == pytest.approx(ql.cross_entropy(texts[row.target], texts[row.source]))
 
 
-@covers("StudySettings.window StudySettings.keep")
 def test_kept_match_lengths_follow_the_window():
     experiment = LINK | {"keep": ["match_lengths", "texts"], "realizations": 2, "sweep": {"window": [4, 40]}}
     table = summary_of(experiment, "match_lengths.csv")
@@ -243,7 +224,6 @@ def test_kept_match_lengths_follow_the_window():
     assert table.groupby("window")["match_length"].sum().is_monotonic_increasing
 
 
-@covers("Experiment.share_texts")
 @pytest.mark.parametrize("share_texts", [False, True])
 def test_only_shared_texts_are_equal_across_a_sweep(share_texts):
     experiment = {"share_texts": share_texts, "sweep": {"quoting.q": [0, 1]}, "nodes": {}}
@@ -252,7 +232,6 @@ def test_only_shared_texts_are_equal_across_a_sweep(share_texts):
     assert not np.array_equal(first["ego"].words, second["ego"].words)
 
 
-@covers("Experiment.skip_impossible StudySettings.sweep")
 def test_impossible_points_are_left_out_and_the_rest_keep_their_labels():
     sweep = {"quoting.q.C.A": [0.9, 0.2], "quoting.q.C.B": [0.7, 0.1]}
     collider = {"topology": {"kind": "collider"}, "quoting": {"kind": "per_edge"}, "sweep": sweep}
@@ -261,7 +240,6 @@ def test_impossible_points_are_left_out_and_the_rest_keep_their_labels():
     assert (rows["q"] == np.where(rows["source"] == "A", rows["quoting.q.C.A"], rows["quoting.q.C.B"])).all()
 
 
-@covers("Experiment.realizations Config.max_realizations")
 @pytest.mark.parametrize(("asked", "cap", "run"), [(3, None, 3), (3, 2, 2), (3, 5, 3)])
 def test_the_number_of_realizations(asked, cap, run):
     rows = summary_of(LINK | {"realizations": asked}, "realizations.csv", max_realizations=cap)

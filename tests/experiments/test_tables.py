@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import LINK, PROJECT, covers, jobs_of, run_in_process, summary_of, tables_in
+from helpers import LINK, PROJECT, jobs_of, run_in_process, summary_of, tables_in
 
 import quoterlib as ql
 from quoterlib.config.loading import read_config
@@ -62,7 +62,6 @@ def test_the_summary_follows_from_the_pairs_and_the_pairs_from_the_texts():
     )
 
 
-@covers("Config.seed")
 def test_tables_do_not_depend_on_the_batch_size():
     config = {
         "experiments": {
@@ -101,8 +100,6 @@ def test_shared_texts_keep_each_points_distribution():
     assert (together["hx_sd"] / apart["hx_sd"]).between(0.75, 1.33).all()
 
 
-@covers("Experiment.groups Experiment.nodes GroupSettings.members GroupSettings.community")
-@covers("NodeSettings.quoting NodeSettings.length")
 def test_groups_and_nodes_get_their_own_settings():
     constant = {words: {"length": {"kind": "constant", "words": words}} for words in (1, 2, 3, 4)}
     summary_of(
@@ -120,7 +117,6 @@ def test_groups_and_nodes_get_their_own_settings():
     assert by_target["q"].sum().tolist() == [0, 0.5, 0.5, 0.5, 0.5]
 
 
-@covers("Random.normalise")
 @pytest.mark.parametrize(("normalise", "low", "high"), [("together", 0.93, 0.97), ("sources", 0.44, 0.56)])
 def test_both_readings_of_random_quoting(normalise, low, high):
     dense = {

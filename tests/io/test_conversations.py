@@ -10,7 +10,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from helpers import command, covers, outside_file
+from helpers import command, outside_file
 
 import quoterlib as ql
 from quoterlib.io.conversations.tokens import split_words
@@ -182,7 +182,6 @@ def test_the_whitespace_tokeniser_changes_nothing():
     ]
 
 
-@covers("--max-megabytes")
 @pytest.mark.parametrize(
     ("content", "flags", "message"),
     [

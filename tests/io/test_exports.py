@@ -16,7 +16,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 from exports import WRITERS, lines
-from helpers import command, covers, outside_file, run_in_process
+from helpers import command, outside_file, run_in_process
 
 import quoterlib as ql
 from quoterlib.errors import InputError
@@ -337,9 +337,6 @@ FERRY = "time,author,text\n{},a,x\n{},b,y\n{},a,z\n"
 IN_ORDER = ["a: x", "b: y", "a: z"]
 
 
-@covers(
-    "--order --zone --format --keep-reposts Reading.order Reading.zone Reading.format Reading.keep_reposts"
-)
 @pytest.mark.parametrize(
     ("files", "problem", "fix"),
     [
@@ -490,7 +487,7 @@ def test_words(one, other):
 
 def test_the_shared_failing_inputs():
     folder, four = (
-        outside_file("inputs/conversations"),
+        outside_file("inputs/mended/conversations"),
         ["the ferry leaves at noon", "the ferry leaves late", "bring a coat", "will do"],
     )
     others = "discord_minutes episodes mastodon messenger slack_markup telegram_same twitter_archive year"

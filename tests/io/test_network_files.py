@@ -5,7 +5,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 import scipy.io
-from helpers import covers, outside_file, summary_of
+from helpers import outside_file, summary_of
 
 from quoterlib.config.topologies import NetworkFile
 from quoterlib.errors import InputError
@@ -181,7 +181,6 @@ GRAPHML = """<graphml><key id="w" for="edge" attr.name="Weight" attr.type="doubl
 <edge source="0" target="1"><data key="w">3</data></edge></graph></graphml>"""
 
 
-@covers("NetworkFile.format NetworkFile.columns NetworkFile.names")
 @pytest.mark.parametrize(
     ("text", "advice", "keys", "expected"),
     [

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import LINK, PROJECT, covers, quoter, run_in_process, tables_in, write_config
+from helpers import LINK, PROJECT, quoter, run_in_process, tables_in, write_config
 
 import quoterlib as ql
 from quoterlib.code_digests import files_used
@@ -72,7 +72,6 @@ def score(streams):
 """
 
 
-@covers("--workflow-profile")
 def test_tables_from_slurm_are_identical():
     """The first attempt at the batch fails, and spoils the config."""
     if not shutil.which("slurmctld", path=f"{os.environ['PATH']}:/usr/sbin") or os.geteuid() != 0:

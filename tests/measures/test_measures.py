@@ -3,7 +3,7 @@
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import LINK, covers, run_in_process, summary_of
+from helpers import LINK, run_in_process, summary_of
 
 import quoterlib as ql
 from quoterlib.errors import InputError
@@ -21,7 +21,6 @@ CHAIN = {
 }
 
 
-@covers("StudySettings.measures")
 def test_every_measure_equals_the_library_on_the_same_texts():
     names = [name for name, each in MEASURES.items() if each.needs not in ("shuffles", "the network")]
     names.remove("hx_spread")
@@ -61,7 +60,6 @@ def test_every_measure_equals_the_library_on_the_same_texts():
     assert on_edges["net_flow"][1] == row["net_flow"]
 
 
-@covers("StudySettings.shuffles")
 def test_the_null_takes_the_number_of_shuffles():
     experiment = CHAIN | {"keep": "pairs", "shuffles": 7, "window": 30, "schedule": {"turns": 2000}}
     table = summary_of(experiment, "pairs.csv")
@@ -71,7 +69,6 @@ def test_the_null_takes_the_number_of_shuffles():
     assert (table["p_adjusted"] >= table["p"]).all() and (linked["p_adjusted"] > linked["p"]).all()
 
 
-@covers("Experiment.recovery")
 def test_every_score_points_towards_the_links():
     scores = [name for name, each in MEASURES.items() if each.link_sign]
     experiment = CHAIN | {"recovery": scores, "shuffles": 9, "keep": "texts", "schedule": {"turns": 1500}}
@@ -84,7 +81,6 @@ def test_every_score_points_towards_the_links():
     assert {name: found.loc["hx", f"{name}_mean"] for name in expected} == pytest.approx(expected)
 
 
-@covers("StudySettings.group_by")
 def test_each_pair_is_in_its_own_group():
     blocks = {"kind": "block_model", "sizes": [1, 2], "p_within": 0, "p_between": 1}
     for topology, expected in (

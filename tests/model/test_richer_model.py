@@ -5,7 +5,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import LINK, covers, jobs_of, posts_of, run_in_process, texts_of
+from helpers import LINK, jobs_of, posts_of, run_in_process, texts_of
 
 import quoterlib as ql
 from quoterlib.errors import InputError
@@ -37,19 +37,16 @@ def quoted(**keys):
     )
 
 
-@covers("Quoting.latest")
 def test_the_latest_words_are_quoted():
     texts = quoted(latest=True)
     assert texts["ego"].words.tolist() == texts["alter"].words.tolist()
 
 
-@covers("Quoting.change")
 def test_a_share_of_the_words_is_changed():
     texts = quoted(latest=True, change=0.25)
     assert (texts["ego"].words != texts["alter"].words).mean() == pytest.approx(0.25, abs=0.025)
 
 
-@covers("Quoting.inside")
 def test_a_quote_stands_anywhere_inside_a_fresh_post():
     texts = quoted(inside=3)
     copied = np.isin(posts_of(texts["ego"]), texts["alter"].words)
@@ -58,7 +55,6 @@ def test_a_quote_stands_anywhere_inside_a_fresh_post():
     assert (np.ptp(whole.nonzero()[1].reshape(-1, 3), axis=1) == 2).all()
 
 
-@covers("Experiment.activity NodeSettings.activity HeavyTail.pareto")
 def test_turns_follow_activity():
     texts = texts_of({"schedule": RANDOM, "activity": 2, "nodes": {"ego": {"activity": 8}}})
     assert len(texts["ego"]) / len(texts["alter"]) == pytest.approx(4, rel=0.2)
@@ -67,7 +63,6 @@ def test_turns_follow_activity():
     assert high / low == pytest.approx(9 ** (1 / 3), rel=0.15)
 
 
-@covers("Quoting.rule Quoting.args OwnFunction.function OwnFunction.args")
 def test_own_rules_are_used_and_editing_them_reruns():
     Path("my_rules.py").write_text(RULES)
     experiment = LINK | {

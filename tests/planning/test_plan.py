@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from helpers import LINK, covers, jobs_of, run_in_process
+from helpers import LINK, jobs_of, run_in_process
 
 from quoterlib.errors import InputError
 from quoterlib.planning.plan import Plan
@@ -18,8 +18,6 @@ SMALL = LINK | {
 }
 
 
-@covers("Config.limits Limits.nodes Limits.edges Limits.pairs Limits.words Limits.total_words")
-@covers("Limits.sweep_points Limits.rows Limits.file_megabytes")
 @pytest.mark.parametrize(
     ("limit", "size"),
     [
@@ -45,7 +43,6 @@ def test_each_limit_lets_its_own_size_pass_and_no_more(limit, size):
         Plan([config, {"limits": {limit: size - 1}}])
 
 
-@covers("Config.batch Batching.seconds Batching.megabytes")
 def test_batches_keep_within_both_limits():
     def batches(**limits):
         return (
@@ -60,7 +57,6 @@ def test_batches_keep_within_both_limits():
     assert len(batches(seconds=seconds / 2.5)) == 3 and len(batches(megabytes=megabytes / 4.5)) == 5
 
 
-@covers("Config.subfolder Config.experiments")
 def test_a_subfolder_holds_every_output():
     run_in_process({"experiments": {"e": LINK}, "subfolder": "trial"}, draw=True)
     assert Path("results/trial/e/summary.csv").exists() and Path("figures/trial/e.png").exists()

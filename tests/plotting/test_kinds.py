@@ -5,7 +5,7 @@ from pathlib import Path
 import matplotlib as mpl
 import numpy as np
 import pytest
-from helpers import LINK, arrows_in, covers, jobs_of, run_in_process
+from helpers import LINK, arrows_in, jobs_of, run_in_process
 from matplotlib.colors import to_hex
 
 import quoterlib as ql
@@ -84,7 +84,6 @@ def test_every_kind_is_tested_here():
         assert f'"kind": "{kind.__module__.rpartition(".")[2]}"' in source
 
 
-@covers("WholeConfig.figures DataFigure.experiment AlongAxis.x AlongAxis.hue Lines.error")
 @pytest.mark.parametrize("error", [None, "se", "sd"])
 def test_lines(draw, error):
     figure = draw({"kind": "lines", "x": Q, "hue": MEAN} | ({"error": error} if error else {}))
@@ -99,14 +98,12 @@ def test_lines(draw, error):
     assert read_table("figures/f.csv")["hx_mean"].tolist() == summary()["hx_mean"].tolist()
 
 
-@covers("Lines.log_x Lines.log_y")
 @pytest.mark.parametrize(("key", "scales"), [("log_x", ("log", "linear")), ("log_y", ("linear", "log"))])
 def test_logarithmic_axes(draw, key, scales):
     (axes,) = draw({"kind": "lines", "x": Q, "hue": MEAN, key: True}).axes
     assert (axes.get_xscale(), axes.get_yscale()) == scales
 
 
-@covers("Lines.theory Chart.where")
 @pytest.mark.parametrize("theory", ["paper", "refined"])
 def test_lines_of_theory(draw, theory):
     figure = draw({"kind": "lines", "x": Q, "where": {MEAN: 2}, "theory": theory})
@@ -119,7 +116,6 @@ def test_lines_of_theory(draw, theory):
     ]
 
 
-@covers("Lines.guides")
 def test_guides(draw):
     zipf = GRID | {"vocabulary": {"kind": "zipf", "size": 1000, "alpha": 1.5}, "sweep": {Q: [0, 1]}}
     figure = draw({"kind": "lines", "x": Q, "guides": ["renyi", "shannon", "diagonal"]}, zipf)
@@ -155,7 +151,6 @@ def test_an_axis_of_names(draw):
     assert drawn == summary().query("target == '3'").set_index("source")["hx_mean"].to_dict()
 
 
-@covers("Chart.row Chart.column AlongAxis.share_y")
 @pytest.mark.parametrize(("share", "joined"), [("all", 6), ("row", 3), ("column", 2), ("none", 1)])
 def test_panels(draw, share, joined):
     figure, table = draw({"kind": "lines", "row": MEAN, "column": Q, "share_y": share}), summary()
@@ -168,7 +163,6 @@ def test_panels(draw, share, joined):
         assert len(axes.get_shared_y_axes().get_siblings(axes)) == joined
 
 
-@covers("AlongAxis.y")
 def test_a_panel_for_each_measure(draw):
     figure = draw({"kind": "lines", "x": MEAN, "y": ["entropy_rate", "hx"], "where": {Q: 1}})
     rows = summary().query("`quoting.q` == 1").sort_values(MEAN)
@@ -181,7 +175,6 @@ def test_a_panel_for_each_measure(draw):
         assert axes.get_ylabel().startswith(label) and len(axes.get_shared_y_axes().get_siblings(axes)) == 1
 
 
-@covers("Chart.table")
 def test_the_table_of_recovery(draw):
     experiment = CHAIN | {"recovery": ["hx", "net_flow"], "realizations": 3, "schedule": {"turns": 20}}
     chart = {"table": "recovery", "x": "score", "y": "correlation"}
@@ -196,7 +189,6 @@ def test_the_table_of_recovery(draw):
     )
 
 
-@covers("FigureSettings.title FigureSettings.caption DataFigure.labels")
 def test_the_users_own_words(draw):
     words = {"title": "On top", "caption": "Below", "labels": {Q: "chance", "hx": "flow", "9": "long"}}
     figure = draw({"kind": "lines", "x": Q, "hue": MEAN} | words)
@@ -222,7 +214,6 @@ def test_boxes(draw):
         assert [y.min(), median, y.max()] == pytest.approx(values.quantile([0.25, 0.5, 0.75]).tolist())
 
 
-@covers("Surface.x Surface.y Surface.value")
 @pytest.mark.parametrize(
     ("experiment", "x", "y", "value"), [(GRID, Q, MEAN, "entropy_rate"), (CHAIN, "source", "target", "hx")]
 )
@@ -240,7 +231,6 @@ def test_heatmap(draw, experiment, x, y, value):
         assert mesh.to_rgba(cell) == mpl.colormaps["viridis"]((mean - means.min()) / np.ptp(means))
 
 
-@covers("Contours.levels")
 @pytest.mark.parametrize("levels", [4, 20])
 def test_contours(draw, levels):
     square = GRID | {"sweep": {Q: [0, 0.2, 0.9], MEAN: [2, 5, 9]}}  # so that a transposed grid would fit
@@ -287,7 +277,6 @@ def test_topologies(draw):
     assert read_table("figures/f.csv").to_numpy().tolist()[0] == ["e", "alter", "ego"]
 
 
-@covers("Trace.bins")
 def test_trace(draw):
     lengths = {name: {"length": {"kind": "constant", "words": n}} for name, n in (("alter", 8), ("ego", 4))}
     experiment = GRID | {"sweep": {}, "keep": "match_lengths", "nodes": lengths}

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
-from helpers import LINK, covers, run_in_process
+from helpers import LINK, run_in_process
 from matplotlib.colors import to_hex
 
 import quoterlib as ql
@@ -27,9 +27,6 @@ def figure_of(*arguments):
     return figure
 
 
-@covers(
-    "WholeConfig.style FigureSettings.style Style.width Style.height Style.font Style.font_size Style.svg"
-)
 @pytest.mark.parametrize(("points", "height"), [(8, 60), (11, 80)])
 def test_the_files_have_the_size_and_the_font(points, height):
     styles = (
@@ -53,7 +50,6 @@ def test_text_that_does_not_fit_is_reported():
         run_in_process(config_of({"width": 86, "height": 40, "font_size": 14}), draw=True)
 
 
-@covers("Style.x_limits Style.y_limits Style.colours Style.legend Style.file")
 def test_limits_colours_legend_and_style_file():
     Path("mine.mplstyle").write_text("axes.facecolor: yellow  # a comment\n")
     style = {"x_limits": [-1, 2], "y_limits": [0, None], "colours": ["red", "#00ff00"], "legend": "best"}
@@ -64,7 +60,6 @@ def test_limits_colours_legend_and_style_file():
     assert axes.get_legend() and not figure.legends and to_hex(axes.get_facecolor()) == "#ffff00"
 
 
-@covers("Style.colour_map Style.panel_letters")
 def test_colour_map_and_letters():
     heatmap = {"kind": "heatmap", "experiment": "e", "x": "quoting.q", "y": "length.mean"}
     axes = figure_of({"colour_map": "magma"}, {}, heatmap).axes[0]
