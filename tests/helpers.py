@@ -14,6 +14,7 @@ import yaml
 
 import quoterlib as ql
 from quoterlib.cli import main
+from quoterlib.config.distributions import _wordiest_first
 from quoterlib.io.tables import read_table
 from quoterlib.jobs.running import run_job
 from quoterlib.matching.prefix_code import PrefixCode
@@ -82,6 +83,7 @@ def posts_of(stream):
 
 def run_in_process(*layers, draw=False):
     """The plan's jobs in the current folder, without Snakemake's seconds of start-up for each."""
+    _wordiest_first.cache_clear()  # a real job is a new process
     plan = Plan(layers)
     plan.ran = []
     for job in plan.jobs():

@@ -18,8 +18,8 @@ from quoterlib.plotting.libraries import pd
 from quoterlib.plotting.settings import Chart
 
 
-class NoRowsError(InputError):
-    """Whether any pair falls in a group is known only once the study has run."""
+class NothingToDrawError(InputError):
+    """The tables hold nothing for this figure, which the checks could not know before they were made."""
 
 
 class StoredStudy:
@@ -69,18 +69,18 @@ def chart_table(chart: Chart, studies: list[StoredStudy], extra: Sequence[str] =
         table[along] = (
             table[f"{along}_mean"].fillna(table[along]) if along in table else table[f"{along}_mean"]
         )
-    table = table.dropna(
-        subset=[name for name in chart.placed() if name in GROUPINGS]
-    )  # pairs that have no group
+    # A pair may have no group, and a measure or a derived quantity may be undefined.
+    table = table.dropna(subset=[name for name in chart.placed() if name in table])
     for column, wanted in chart.where.items():
         kept = {table_value(value) for value in (wanted if isinstance(wanted, list) else [wanted])}
         table = table[
             table[column].isin([value for value in table[column].unique() if table_value(value) in kept])
         ]
     if table.empty:
-        raise NoRowsError("No pair has a value for all that this figure places or picks with `where`.")
-    identity = [*chart.placed(), *({"realization"} & set(table)), *["point"] * is_measured]
-    if table.duplicated(identity).any() if identity else len(table) > 1:
+        raise NothingToDrawError("No row has a value for all that this figure places or picks with `where`.")
+    identity = [*chart.placed(), *({"realization"} & set(table))]
+    has_clash = table.duplicated(identity).any() if identity else len(table) > 1
+    if has_clash and not is_measured:  # two rows may well have the same value of a measure
         raise InputError(
             "Several rows fall on one spot of the figure. Show what tells them apart, or fix it with `where`."
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from quoterlib.errors import warn
-from quoterlib.plotting.data import NoRowsError, StoredStudy
+from quoterlib.plotting.data import NothingToDrawError, StoredStudy
 from quoterlib.plotting.kinds import AnyFigure
 from quoterlib.plotting.libraries import pd
 from quoterlib.plotting.settings import Drawing, FigureSettings
@@ -24,8 +24,8 @@ def draw_figure(settings: FigureSettings, inputs: Sequence[str]) -> Drawing:
     folders = {Path(path).parent.name: Path(path).parent for path in inputs}
     try:
         figure, table = settings.draw([StoredStudy(folders[name]) for name in settings.studies])
-    except NoRowsError as error:
-        warn(f"The figure is empty. {error} See the study's summary.csv.")
+    except NothingToDrawError as error:
+        warn(f"The figure is empty. {error}")
         figure, table = _notice(f"Nothing to draw.\n{error}")
     if settings.title:
         figure.suptitle(literal(settings.title))

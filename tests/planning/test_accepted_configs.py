@@ -177,6 +177,35 @@ def test_a_figure_with_no_rows_says_so(saved):
     assert saved[0].texts[0].get_text().startswith("Nothing to draw.")
 
 
+SILENT = {"length": {"kind": "constant", "words": 0}}
+LINES = {"kind": "lines"}
+
+
+@pytest.mark.parametrize(
+    ("experiment", "chart", "note"),
+    [
+        (SILENT, LINES | {"x": "hx"}, "The figure is empty"),
+        ({"keep": "match_lengths", "window": 5}, {"kind": "trace"}, "needs the paper's theory"),
+        (
+            {"sweep": {"window": [2, 3]}},
+            {"kind": "contours", "x": "window", "y": "words"},
+            "A panel is empty",
+        ),
+        ({"measures": "transitivity"}, LINES | {"y": "transitivity", "log_y": True}, "log_y"),
+    ],
+)
+def test_a_figure_that_the_numbers_cannot_fill_is_saved_with_a_note(experiment, chart, note):
+    with pytest.warns(UserWarning, match=note):
+        drawn(experiment, figures={"e": chart | {"experiment": "e"}})
+    assert Path("figures/e.png").exists()
+
+
+def test_groups_with_the_same_value_of_a_measure_are_both_drawn(saved):
+    same_words = {"topology": {"kind": "fork"}, "group_by": "target", "measures": "transitivity"}
+    chart = LINES | {"experiment": "e", "x": "transitivity"}
+    assert drawn(same_words, figures={"e": chart})["target"].tolist() == ["B", "C"]
+
+
 def test_control_characters_leave_an_svg_that_opens():
     chart = {"kind": "boxes", "experiment": "e", "x": "target", "title": "a\x0cb", "labels": {"hx": "c\x1bd"}}
     experiment = {"topology": {"kind": "edges", "edges": ODD_NAMES}, "group_by": "target"}

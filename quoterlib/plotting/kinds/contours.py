@@ -6,6 +6,7 @@ import numpy as np
 
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import Positive
+from quoterlib.errors import warn
 from quoterlib.experiments.study import Study
 from quoterlib.plotting.columns import column_values, is_numeric, shown_counts
 from quoterlib.plotting.data import StoredStudy, chart_labels, chart_table
@@ -35,6 +36,9 @@ class Contours(Surface):
         figure, panels = make_panels(self, table, labels, height=2.4)
         for axes, rows, measure in panels:
             grid = rows.pivot(index=self.y, columns=self.x, values=f"{measure}_mean")
+            if min(grid.shape) < 2:
+                warn("A panel is empty, since contours need two values along each axis. Try `kind: heatmap`.")
+                continue
             surface = (grid.columns, grid.index, np.ma.masked_invalid(grid.to_numpy(dtype=float)))
             filled = axes.contourf(*surface, levels=self.levels)
             axes.contour(*surface, levels=filled.levels, colors="white", linewidths=0.4)

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import OneOrMore
+from quoterlib.errors import warn
 from quoterlib.experiments.study import Study
 from quoterlib.plotting.data import StoredStudy, chart_labels, chart_table, levels, rows_with
 from quoterlib.plotting.libraries import mpl, pd
@@ -85,7 +86,7 @@ class Lines(AlongAxis):
             if is_numeric and self.x:
                 mark_ranges(panel.axes.xaxis, labels, self.x, x)
             if self.log_y:
-                panel.axes.set_yscale("log")
+                _use_log_y(panel)
 
         texts = [labels.case(self.hue, hue) or "simulation" for hue in hues]
         if self.theory:
@@ -95,6 +96,14 @@ class Lines(AlongAxis):
         if self.hue or len(texts) > 1:
             add_legend(figure, [mpl.lines.Line2D([], [], **style) for style in styles], texts)
         return figure, table
+
+
+def _use_log_y(panel: Panel) -> None:
+    means = panel.rows[f"{panel.measure}_mean"]
+    if (means > 0).any():
+        panel.axes.set_yscale("log")
+    if (means <= 0).any():
+        warn(f"Some means of {panel.measure} are not above 0, so `log_y` cannot show them.")
 
 
 def _draw_guides(chart: Lines, panel: Panel, places: pd.Series) -> None:

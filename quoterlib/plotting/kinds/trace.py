@@ -6,9 +6,8 @@ import numpy as np
 
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import Positive
-from quoterlib.errors import InputError
 from quoterlib.experiments.study import Study
-from quoterlib.plotting.data import StoredStudy
+from quoterlib.plotting.data import NothingToDrawError, StoredStudy
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.panels import add_legend
 from quoterlib.plotting.settings import DataFigure, Drawing
@@ -50,7 +49,7 @@ class Trace(DataFigure):
                 (theory.lambda_quote(past, d, link.mean_length), RED, "-", r"$\Lambda_\mathrm{quote}$"),
             ]
         except ValueError as error:
-            raise InputError(f"A trace needs the paper's theory. {error}") from None
+            raise NothingToDrawError(f"A trace needs the paper's theory. {error}") from None
         bins = np.arange(len(t)) * self.bins // len(t)
         binned, single = lengths.groupby(bins).mean(), lengths.iloc[:, 0].to_numpy(dtype=float)
         trend = pd.Series(t).groupby(bins).mean().to_frame("position")
