@@ -117,7 +117,7 @@ def test_swept_realizations_and_pairs_keep_their_counts(saved):
     assert dict(zip(rows["pairs"], rows["pairs_count"], strict=True)) == {"edges": 1, "all": 2}
 
 
-@pytest.mark.parametrize("counts", [[1, 3, 5], {"start": 1, "stop": 5, "step": 2}])
+@pytest.mark.parametrize("counts", [[1, 2], [1, 3, 5], {"start": 1, "stop": 5, "step": 2}])
 def test_the_cap_on_realizations_holds_in_a_sweep(counts):
     table = summary_of(SMALL | {"sweep": {"realizations": counts}}, max_realizations=2)
     assert table["realizations_count"].tolist() == [1, 2]

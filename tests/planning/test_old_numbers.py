@@ -15,7 +15,9 @@ import pytest
 from helpers import LINK, run_in_process, tables_in
 
 import quoterlib as ql
+from quoterlib.config.loading import read_config
 from quoterlib.errors import InputError
+from quoterlib.experiments.launch import DEFAULT_CONFIG
 from quoterlib.jobs.running import run_job
 from quoterlib.planning.plan import Plan
 
@@ -96,6 +98,18 @@ def test_each_table_that_is_no_longer_made_is_kept():
     assert [path.read_bytes() for path in sorted(Path("results/e").glob("pairs.csv*"))] == kept
 
 
+def test_a_run_from_python_builds_only_what_its_config_keeps(monkeypatch):
+    """The command is replaced by the same jobs in this process."""
+
+    def run_command(arguments):
+        run_in_process(read_config(DEFAULT_CONFIG), read_config(Path(arguments[1])))
+
+    monkeypatch.setattr("quoterlib.pipeline.results._run_command", run_command)
+    assert list(ql.run({"experiments": {"e": SMALL, "chain": None}, "figures": {"fig7_chain": None}})) == [
+        "e"
+    ]
+
+
 def test_opened_results_keep_their_own_numbers():
     run_in_process(config(1, keep="pairs"))
     first = ql.load_results("results/e")
@@ -154,7 +168,7 @@ def test_what_build_no_longer_lists_gets_a_note_once_it_is_old(saved):
     run_in_process(both, {"build": ["e"]}, draw=True)
     without = {"build": ["other"]}
     assert left_over(both, without) == []
-    assert left_over(both, without, {"style": {"font_size": 9}}) == []
+    assert left_over(both, without, {"figures": {"named": {"style": {"font_size": 9}}}}) == []
     assert left_over(both, without, {"figures": {"named": {"title": "New"}}}) == ["figures/named.pdf"]
     assert left_over(both, without, {"seed": 2}) == ["figures/named.pdf", "results/e"]
     Path("figures/named.pdf").unlink()
@@ -221,6 +235,10 @@ def test_a_file_that_a_function_opens_is_tracked_by_depends_on(fresh_imports, na
     assert post_lengths(depends_on=named) == {2}
     Path("data/words.png").write_text("5")
     assert post_lengths(depends_on=named, realizations=3) == {5}
+    same = config(
+        length={"kind": "own", "function": "mine:length"}, keep="pairs", realizations=3, depends_on=named
+    )
+    assert not run_in_process(same).ran
 
 
 def test_depends_on_changes_no_number_and_must_exist():

@@ -82,3 +82,13 @@ def test_an_infinite_argument_reaches_a_users_function(monkeypatch):
         run_in_process({"experiments": {"e": SMALL | {"length": length, "keep": "pairs"}}})
     assert set(ql.load_results("results/e").pairs["target_words"]) == {80}
     del sys.modules["capped"]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("measure", "cells"), [("hx", 0), ("quotes", 2), ("fitted_q", 2)])
+def test_short_texts_grey_out_only_the_measures_that_they_mislead(saved, measure, cells):
+    Path("chat.csv").write_text("time,author,text\n1,a,x y z x\n2,b,x y z w\n3,a,y z\n4,b,w x\n")
+    chart = {"kind": "heatmap", "experiment": "e", "x": "source", "y": "target", "value": measure}
+    dataset = {"path": "chat.csv", "measures": measure}
+    run_in_process({"datasets": {"e": dataset}, "figures": {"e": chart}, "build": ["e"]}, draw=True)
+    assert saved[0].axes[0].collections[0].get_array().count() == cells

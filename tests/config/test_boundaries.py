@@ -1,0 +1,61 @@
+"""Each check refuses what lies just past it, and accepts what lies just inside."""
+
+import itertools
+
+import networkx as nx
+import pytest
+from helpers import LINK
+
+import quoterlib as ql
+from quoterlib.errors import InputError
+from quoterlib.planning.plan import Plan
+
+WAYS = {"span": 5, "latest": True, "change": 0.1, "inside": 2, "rule": "operator:truth"}
+CLASHING = [pair for pair in itertools.combinations(WAYS, 2) if "rule" in pair or pair == ("span", "latest")]
+CLIQUE = {"kind": "networkx", "generator": "complete_graph"}
+RING = {"kind": "watts_strogatz", "p": 0}
+MESSAGES = {"vocabulary": {"kind": "messages", "path": "chat.csv"}}
+
+
+def plan(experiment, **top):
+    return Plan([{"experiments": {"e": LINK | experiment}, "build": ["e"], **top}])
+
+
+@pytest.mark.parametrize("pair", CLASHING)
+def test_ways_of_quoting_that_clash_are_refused(pair):
+    ways = {key: WAYS[key] for key in pair}
+    with pytest.raises(InputError, match=r"do not apply|either `latest` or `span`"):
+        plan({"quoting": {"kind": "shared", "q": 0.5, **ways}})
+    with pytest.raises(ValueError, match="Give only one"):
+        ql.simulate(nx.path_graph(2), q=0.5, turns=1, **ways | ({"rule": print} if "rule" in ways else {}))
+
+
+@pytest.mark.parametrize(
+    ("experiment", "inside", "past"),
+    [
+        (lambda n: {"topology": CLIQUE | {"args": [n]}, "cumulative": {"top": 2}}, 5, 4),
+        (lambda top: {"topology": {"kind": "chain", "n": 9}, "cumulative": {"top": top}}, 1, 2),
+        (lambda k: {"topology": {"kind": "erdos_renyi", "n": 5, "mean_degree": k}}, 4, 4.01),
+        (lambda m: {"topology": {"kind": "barabasi_albert", "n": 5, "m": m}}, 4, 5),
+        (lambda n: {"topology": RING | {"n": n, "k": 4}}, 5, 4),
+        (lambda alpha: {"vocabulary": {"kind": "zipf", "size": "inf", "alpha": alpha}}, 1.5, 1),
+        (lambda window: {"window": window}, 2, 1),
+        (lambda turns: MESSAGES | {"schedule": {"turns": turns}}, 2, 3),
+        (lambda n: MESSAGES | {"schedule": {"turns": 1}, "topology": {"kind": "chain", "n": n}}, 2, 3),
+    ],
+)
+def test_a_setting_is_refused_just_past_its_bound(experiment, inside, past, tmp_path):
+    (tmp_path / "chat.csv").write_text("time,author,text\n1,a,x y\n2,b,y\n3,a,z\n4,b,x\n")
+    assert plan(experiment(inside)).names == ["e"]
+    with pytest.raises(InputError):
+        plan(experiment(past))
+
+
+@pytest.mark.parametrize(
+    ("limit", "amount"), [("nodes", 4), ("edges", 3), ("pairs", 12), ("sweep_points", 2)]
+)
+def test_a_limit_allows_its_own_value(limit, amount):
+    experiment = {"topology": {"kind": "chain", "n": 4}, "pairs": "all", "sweep": {"quoting.q": [0, 1]}}
+    assert plan(experiment, limits={limit: amount}).names == ["e"]
+    with pytest.raises(InputError, match=f"limits.{limit}"):
+        plan(experiment, limits={limit: amount - 1})
