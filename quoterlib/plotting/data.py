@@ -77,7 +77,9 @@ def chart_table(chart: Chart, studies: list[StoredStudy], extra: Sequence[str] =
             table[column].isin([value for value in table[column].unique() if table_value(value) in kept])
         ]
     if table.empty:
-        raise NothingToDrawError("No row has a value for all that this figure places or picks with `where`.")
+        needs = [f"a value of {name}" for name in chart.placed()]
+        needs += [f"{name} = {wanted}" for name, wanted in chart.where.items()]
+        raise NothingToDrawError(f"No row of the table has {' and '.join(needs) or 'a value'}.")
     identity = [*chart.placed(), *({"realization"} & set(table))]
     has_clash = table.duplicated(identity).any() if identity else len(table) > 1
     if has_clash and not is_measured:  # two rows may well have the same value of a measure

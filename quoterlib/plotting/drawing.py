@@ -26,7 +26,7 @@ def draw_figure(settings: FigureSettings, inputs: Sequence[str]) -> Drawing:
         figure, table = settings.draw([StoredStudy(folders[name]) for name in settings.studies])
     except NothingToDrawError as error:
         warn(f"The figure is empty. {error}")
-        figure, table = _notice(f"Nothing to draw.\n{error}")
+        figure, table = _notice(literal(f"Nothing to draw.\n{error}"))
     if settings.title:
         figure.suptitle(literal(settings.title))
     panels, style = [axes for axes in figure.axes if axes.get_label() != "<colorbar>"], settings.style
@@ -45,5 +45,6 @@ def draw_figure(settings: FigureSettings, inputs: Sequence[str]) -> Drawing:
 
 def _notice(text: str) -> Drawing:
     figure = new_figure(COLUMN_WIDTH, 1)
+    figure.subplots().set_axis_off()  # the layout needs a panel
     figure.text(0.5, 0.5, text, ha="center", va="center", wrap=True)
     return figure, pd.DataFrame(columns=["experiment"])
