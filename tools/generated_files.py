@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from quoterlib.io.networks.formats import NETWORK_FORMATS
+from quoterlib.measures.outputs import OUTPUTS
 from tools import manual_tables
 from tools.command_reference import command_reference
 from tools.key_reference import key_reference
@@ -24,10 +25,20 @@ def network_formats() -> str:
     return "| `format` | file |\n|---|---|\n" + "".join(rows)
 
 
+def output_tables() -> str:
+    lines = ["| file | needs | a row for each | further columns |", "|---|---|---|---|"]
+    for output in OUTPUTS.values():
+        for file, contents in output.files.items():
+            if contents:
+                lines.append(f"| `{file}` | {output.asked_by} | {contents.row} | {contents.columns} |")
+    return "\n".join(lines) + "\n"
+
+
 PARTS: dict[str, Callable[..., str]] = {
     "keys": key_reference,
     "commands": command_reference,
     "network-formats": network_formats,
+    "output-tables": output_tables,
     "benchmark": manual_tables.benchmark,
     "claims": manual_tables.claims,
     "follow-up": manual_tables.follow_up_config,

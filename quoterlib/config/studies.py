@@ -22,6 +22,7 @@ from quoterlib.config.settings import (
 from quoterlib.config.topologies import AnyTopology, NetworkFile
 from quoterlib.errors import suggest
 from quoterlib.measures.groupings import GROUPINGS
+from quoterlib.measures.outputs import OUTPUTS
 from quoterlib.measures.table import MEASURES, column_name, find_measure
 
 # The tables' other columns, whose names a user's score may not take.
@@ -118,9 +119,11 @@ class HeavyTail(Settings):
 
 
 if TYPE_CHECKING:
+    Kept = str
     Bins = float | list[float]
     Activity = float | HeavyTail
 else:
+    Kept = Literal[tuple(name for name, output in OUTPUTS.items() if output.is_asked_by_keep)]
     Bins = by_shape(single=AboveZero, list=Annotated[list[Amount], AfterValidator(_rising)])
     Activity = by_shape(single=AboveZero, mapping=HeavyTail)
 
@@ -138,9 +141,7 @@ class StudySettings(Settings):
     """Limit the past to the source's last so many words."""
     shuffles: Count = 0
     """Test each pair against so many rotations of its source. Adds the measures `z`, `p` and `p_adjusted`."""
-    keep: Annotated[list[Literal["pairs", "texts", "match_lengths", "networks"]], OneOrMore] = Field(
-        default=[]
-    )
+    keep: Annotated[list[Kept], OneOrMore] = Field(default=[])
     """Also store each pair's values, the texts, each word's match length, or a simulation's networks."""
     cumulative: Cumulative | None = None
     """Also measure h× from each target's top 1, 2, … sources together, beside two controls."""
@@ -312,7 +313,7 @@ class Dataset(Reading, StudySettings):
     def _needs_no_network(self) -> Self:
         if self.pairs == "edges" or any(GROUPINGS[each].needs != "names" for each in self.group_by):
             raise ValueError("a dataset has no known network, so it has no edges, distances or communities")
-        if "networks" in self.keep or any(
+        if any(OUTPUTS[name].uses_network for name in self.keep) or any(
             find_measure(each).needs == "the network" for each in self.measures
         ):
             raise ValueError("a dataset has no known network to measure or keep")

@@ -75,9 +75,7 @@ class PairTable:
         """`q` is each sweep point's, on the edges of the network."""
         columns, row_points, rows = [], [], 0
         needs = [find_measure(name).needs for name in study.settings.measures]
-        needs_network = (
-            "the network" in needs or "networks" in study.settings.keep or study.settings.cumulative
-        )
+        needs_network = "the network" in needs or any(output.uses_network for output in study.outputs)
         networks: dict[int, Network] = {}
         row_groups: dict[str, list[Array]] = {name: [] for name in study.settings.group_by}
         for (point, texts), edge_q in zip(texts_of.items(), q, strict=True):

@@ -13,8 +13,9 @@ from quoterlib.config.quoting import Weights
 from quoterlib.config.settings import canonical
 from quoterlib.config.studies import Dataset, Experiment, StudySettings
 from quoterlib.config.sweeps import Point, expand, with_text_keys
-from quoterlib.config.topologies import Link, NetworkFile, Topology
+from quoterlib.config.topologies import NetworkFile, Topology
 from quoterlib.experiments.population import OverfullError, Population
+from quoterlib.measures.outputs import OUTPUTS, Output
 from quoterlib.model.checks import SUM_TOLERANCE
 from quoterlib.model.network import Network
 from quoterlib.model.rewiring import highest_total_weight
@@ -62,17 +63,14 @@ class Study:
     def keys(self) -> list[str]:
         return list(self.swept[0].values)
 
+    @cached_property
+    def outputs(self) -> list[Output]:
+        return [each for each in OUTPUTS.values() if any(each.is_wanted(p.settings) for p in self.swept)]
+
     @property
     def files(self) -> list[str]:
         """The results that it makes in its folder."""
-        files = ["summary.csv", "realizations.csv", "experiment.json"]
-        files += [
-            "texts.npz" if kept == "texts" else f"{kept}.csv" for kept in sorted(set(self.settings.keep))
-        ]
-        files += ["recovery.csv", "recovery_realizations.csv"] if self.settings.scores else []
-        files += ["cumulative.csv", "cumulative_realizations.csv"] if self.settings.cumulative else []
-        has_link = any(isinstance(getattr(each.settings, "topology", None), Link) for each in self.swept)
-        return files + ["theory.csv"] * has_link
+        return [file for output in self.outputs for file in output.files]
 
     @cached_property
     def swept(self) -> list[Point[Any]]:

@@ -1,16 +1,20 @@
 """Joins a study's measured batches into its tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from quoterlib.arrays import Array
+from quoterlib.estimators.comparable import Extent
 from quoterlib.experiments.batch_parts import Part, Parts, in_table_order
 from quoterlib.experiments.study import Study
 from quoterlib.io.tables import write_table
+from quoterlib.measures.outputs import Output
 from quoterlib.model.network import natural_order
+from quoterlib.version import __version__
 
 ROWS_AT_A_TIME = 200_000
 
@@ -52,32 +56,59 @@ def _joined(tables: list[dict[str, Array]]) -> dict[str, Array]:
     return {name: np.concatenate([each[name] for each in tables]) for name in tables[0]}
 
 
-def write_summary(
-    study: Study,
-    batches: Sequence[str],
-    parts: Parts,
-    outputs: Sequence[str],
-    table: str,
-    groups: Sequence[str],
-    columns: Sequence[str],
-) -> None:
-    """The first output is the summary over realizations, and the second has the sorted rows behind it."""
-    rows, keys = pd.concat(stored_rows(study, batches, parts, table), ignore_index=True), ["point", *groups]
+def sorted_rows(study: Study, batches: Sequence[str], parts: Parts, table: Output) -> pd.DataFrame:
+    """A row for each realization of each sweep point and group, in that table's order."""
+    rows = pd.concat(stored_rows(study, batches, parts, table.name), ignore_index=True)
+    groups = list(table.groups(study.settings))
     for group in groups:
-        rows[group] = pd.Categorical(rows[group], sorted(rows[group].unique(), key=natural_order), True)
+        in_order = sorted(rows[group].unique(), key=natural_order)
+        rows[group] = pd.Categorical(rows[group], in_order, ordered=True)
+    keys = ["point", *groups]
     rows = rows.sort_values([*keys, "realization"], ignore_index=True)
-    rows = rows[[*keys, *(column for column in rows if column not in keys)]]
-    grouped = rows.groupby(keys, observed=True)
-    summary = {"realizations": grouped[columns[0]].count()}
-    for name in columns:
-        summary[f"{name}_mean"], summary[f"{name}_sd"] = grouped[name].mean(), grouped[name].std()
+    return rows[[*keys, *(column for column in rows if column not in keys)]]
+
+
+def summarise(study: Study, rows: pd.DataFrame, table: Output) -> pd.DataFrame:
+    """The mean, standard deviation and standard error of each metric over the realizations."""
+    assert table.metrics
+    metrics = table.metrics(study.settings)
+    grouped = rows.groupby(["point", *table.groups(study.settings)], observed=True)
+    summary = {"realizations": grouped[metrics[0]].count()}
+    for name in metrics:
+        summary[f"{name}_mean"] = grouped[name].mean()
+        summary[f"{name}_sd"] = grouped[name].std()
         summary[f"{name}_se"] = summary[f"{name}_sd"] / np.sqrt(grouped[name].count())
-    starts = range(0, len(rows) or 1, ROWS_AT_A_TIME)
-    write_table(outputs[1], (with_swept_keys(study, rows[at : at + ROWS_AT_A_TIME]) for at in starts))
-    write_table(outputs[0], with_swept_keys(study, pd.DataFrame(summary).reset_index()))
+    return pd.DataFrame(summary).reset_index()
 
 
-def with_swept_keys(study: Study, table: pd.DataFrame) -> pd.DataFrame:
+def write_rows(path: str, study: Study, rows: pd.DataFrame | Iterable[pd.DataFrame]) -> None:
+    """A piece at a time, with the swept keys' values in place of each sweep point's number."""
+    if isinstance(rows, pd.DataFrame):
+        starts = range(0, len(rows) or 1, ROWS_AT_A_TIME)
+        rows = [rows[start : start + ROWS_AT_A_TIME] for start in starts]
+    write_table(path, (_with_swept_keys(study, piece) for piece in rows))
+
+
+def describe(
+    study: Study, batches: Sequence[str], parts: Parts, versions: Mapping[str, str]
+) -> dict[str, Any]:
+    """The contents of experiment.json."""
+    record = {
+        "quoterlib": __version__,
+        "versions": versions,
+        "design": study.plain(),
+        "points": [point.values for point in study.points],
+    }
+    if study.section != "datasets":
+        return record
+    authors = pd.concat(stored_rows(study, batches, parts, "authors")).set_index("name")
+    extents = [rows[list(Extent._fields)] for _, rows in authors.groupby("point")]
+    return record | {
+        "authors": [dict(zip(each.index, each.to_numpy().tolist(), strict=True)) for each in extents]
+    }
+
+
+def _with_swept_keys(study: Study, table: pd.DataFrame) -> pd.DataFrame:
     """If `realizations` or `pairs` is swept, the count of that name gets `_count` added."""
     table = table.rename(columns={key: f"{key}_count" for key in study.keys})
     swept = pd.DataFrame([point.values for point in study.points], dtype=object).iloc[table["point"]]

@@ -3,27 +3,13 @@
 import re
 from pathlib import Path
 
-import pandas as pd
-
-from quoterlib.estimators.comparable import Extent
 from quoterlib.experiments.batch_parts import Parts, is_intact
 from quoterlib.experiments.study import Study
-from quoterlib.experiments.summaries import stored_rows, write_summary
+from quoterlib.experiments.summaries import describe, sorted_rows, summarise, write_rows
 from quoterlib.io.ownership import spare_name
 from quoterlib.io.tables import write_record
-from quoterlib.measures.table import column_name
-from quoterlib.version import __version__
+from quoterlib.measures.outputs import OUTPUT_OF_FILE, SUMMARY
 
-OPTIONAL_TABLES = (
-    "theory",
-    "pairs",
-    "match_lengths",
-    "recovery",
-    "recovery_realizations",
-    "networks",
-    "cumulative",
-    "cumulative_realizations",
-)
 SPARE_BYTES = 200_000_000  # of unused batches, which make it free to undo an edit
 BATCH_FILE = re.compile(
     r"""
@@ -39,27 +25,13 @@ def run(
     inputs: list[str], outputs: list[str], study: str, parts: Parts, afresh: bool, versions: dict[str, str]
 ) -> None:
     expanded = Study.of_json(study)
-    columns = list(map(column_name, expanded.settings.all_measures))
-    write_summary(expanded, inputs, parts, outputs, "realizations", expanded.settings.group_by, columns)
-    points = [point.values for point in expanded.points]
-    record: dict[str, object] = {
-        "quoterlib": __version__,
-        "versions": versions,
-        "design": expanded.plain(),
-        "points": points,
-    }
-    if expanded.section == "datasets":
-        authors = (
-            pd.concat(stored_rows(expanded, inputs, parts, "authors")).set_index("name").groupby("point")
-        )
-        record["authors"] = [
-            dict(zip(each.index, each[list(Extent._fields)].to_numpy().tolist(), strict=True))
-            for _, each in authors
-        ]
-    write_record(outputs[2], record)
+    rows = sorted_rows(expanded, inputs, parts, SUMMARY)
+    write_rows(outputs[1], expanded, rows)
+    write_rows(outputs[0], expanded, summarise(expanded, rows, SUMMARY))
+    write_record(outputs[2], describe(expanded, inputs, parts, versions))
     folder = Path(outputs[0]).parent
     _remove_spare_batches(folder, {Path(path).stem for path in inputs}, 0 if afresh else SPARE_BYTES)
-    for name in {"texts.npz", *(f"{table}.csv" for table in OPTIONAL_TABLES)} - set(expanded.files):
+    for name in set(OUTPUT_OF_FILE) - set(expanded.files):
         if (folder / name).is_file():
             (folder / name).replace(spare_name(folder / name))
 

@@ -2,17 +2,12 @@
 
 from quoterlib.experiments.batch_parts import Parts
 from quoterlib.experiments.study import Study
-from quoterlib.experiments.summaries import write_summary
-from quoterlib.measures.table import CUMULATIVE_GROUPS, CUMULATIVE_METRICS
+from quoterlib.experiments.summaries import sorted_rows, summarise, write_rows
+from quoterlib.measures.outputs import OUTPUTS
 
 
 def run(inputs: list[str], outputs: list[str], study: str, parts: Parts) -> None:
-    write_summary(
-        Study.of_json(study),
-        inputs,
-        parts,
-        outputs,
-        "cumulative",
-        [*CUMULATIVE_GROUPS, "k"],
-        CUMULATIVE_METRICS,
-    )
+    expanded = Study.of_json(study)
+    rows = sorted_rows(expanded, inputs, parts, OUTPUTS["cumulative"])
+    write_rows(outputs[1], expanded, rows)
+    write_rows(outputs[0], expanded, summarise(expanded, rows, OUTPUTS["cumulative"]))

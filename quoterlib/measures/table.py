@@ -13,13 +13,6 @@ from quoterlib.measures.structure import modularity, transitivity
 if TYPE_CHECKING:
     from quoterlib.measures.values import PairValues
 
-RECOVERY_METRICS = ("auc", "average_precision", "correlation")
-CUMULATIVE_METRICS = ("hx", "predictability")
-CUMULATIVE_GROUPS = {
-    "own_past": ["with", "without"],
-    "curve": ["social control", "temporal control", "top sources"],
-}
-
 
 class AxisLabel(NamedTuple):
     description: str

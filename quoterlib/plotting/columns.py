@@ -10,7 +10,7 @@ from quoterlib.experiments.derived import DETERMINED_BY
 from quoterlib.experiments.study import Study
 from quoterlib.io.cells import table_value
 from quoterlib.measures.groupings import GROUPINGS
-from quoterlib.measures.table import CUMULATIVE_GROUPS, CUMULATIVE_METRICS, RECOVERY_METRICS, column_name
+from quoterlib.measures.outputs import OUTPUTS
 
 if TYPE_CHECKING:
     from quoterlib.plotting.settings import Chart
@@ -21,10 +21,13 @@ MOST_PANELS = 36
 def check_columns(path: str, chart: "Chart", studies: Sequence[Study]) -> None:
     placed = set(chart.placed())
     for study in studies:
-        measures = list(map(column_name, study.settings.all_measures))
-        known = {"recovery": RECOVERY_METRICS, "cumulative": CUMULATIVE_METRICS}.get(chart.table, measures)
-        for measure in set(chart.measured()) - set(known):
-            raise ConfigError(path, f"{study.path} does not measure '{measure}'. {suggest(measure, known)}")
+        metrics_of = OUTPUTS[chart.table].metrics
+        assert metrics_of
+        measures = list(metrics_of(study.settings))
+        for measure in set(chart.measured()) - set(measures):
+            raise ConfigError(
+                path, f"{study.path} does not measure '{measure}'. {suggest(measure, measures)}"
+            )
         levels = {"experiment": [each.name for each in studies], **column_values(study, chart.table)}
         columns = [*levels, *(() if isinstance(study.settings, Dataset) else DETERMINED_BY)]
         # A measure along x takes the place of one column that varies, such as the key that it follows from.
@@ -73,18 +76,20 @@ def shown_counts(path: str, chart: "Chart", levels: Mapping[str, list[Any]]) -> 
 def column_values(study: Study, table: str) -> dict[str, list[Any]]:
     """The values of each column that tells rows apart. The list is empty where they are not yet known."""
     levels = {key: list(dict.fromkeys(point.values[key] for point in study.swept)) for key in study.keys}
-    if table == "recovery":
-        return levels | {"score": list(map(column_name, study.settings.scores))}
-    if table == "cumulative":
-        top = max(point.settings.cumulative.top for point in study.swept)
-        return levels | CUMULATIVE_GROUPS | {"k": list(range(1, top + 1))}
-    pairs, known = study.settings.pairs, {name: list(each.values) for name, each in GROUPINGS.items()}
-    for end in ("target", "source") if not any(key.startswith("pairs") for key in levels) else ():
+    groups: dict[str, dict[Any, None]] = {}
+    for point in study.swept:
+        for name, values in OUTPUTS[table].groups(point.settings).items():
+            groups.setdefault(name, {}).update(dict.fromkeys(values))
+    known = {name: list(values) for name, values in groups.items()}
+    if any(key.startswith("pairs") for key in levels):
+        return levels | known
+    pairs = study.settings.pairs
+    for end in {"target", "source"} & set(known):
         if isinstance(pairs, list):
             known[end] = list(dict.fromkeys(getattr(pair, end) for pair in pairs))
         elif isinstance(pairs, Star) and getattr(pairs, end):
             known[end] = [getattr(pairs, end)]
-    return levels | {name: known[name] for name in study.settings.group_by}
+    return levels | known
 
 
 def is_numeric(name: str, levels: Mapping[str, list[Any]]) -> bool:

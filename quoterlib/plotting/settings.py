@@ -8,6 +8,7 @@ from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import OneOrMore, Settings
 from quoterlib.config.studies import Dataset
 from quoterlib.experiments.study import Study
+from quoterlib.measures.outputs import OUTPUT_OF_FILE, OUTPUTS
 from quoterlib.plotting.columns import check_columns
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.style_keys import Style
@@ -15,10 +16,12 @@ from quoterlib.plotting.style_keys import Style
 if TYPE_CHECKING:
     from quoterlib.plotting.data import StoredStudy
 
+    Summarised = str
+else:
+    Summarised = Literal[tuple(name for name, output in OUTPUTS.items() if output.metrics)]
+
 Names = Annotated[list[str], OneOrMore]
 Drawing = tuple["mpl.figure.Figure", "pd.DataFrame"]  # a figure, and the numbers that it shows
-_HOW_TO_MAKE = {"theory.csv": "a link topology", "match_lengths.csv": "`keep: [match_lengths]`"}
-_HOW_TO_MAKE |= dict.fromkeys(("cumulative.csv", "cumulative_realizations.csv"), "`cumulative`")
 
 
 class FigureSettings(Settings):
@@ -42,7 +45,7 @@ class FigureSettings(Settings):
         """Raise before any job starts if it could not be drawn."""
         for study in studies:
             for file in set(self.files()) - set(study.files):
-                needed = _HOW_TO_MAKE.get(file, "`recovery` scores")
+                needed = OUTPUT_OF_FILE[file].asked_by
                 raise ConfigError(path, f"this figure needs {study.path} to have {needed}.")
 
     def draw(self, studies: list["StoredStudy"]) -> Drawing:
@@ -65,7 +68,7 @@ class Chart(DataFigure):
     """The column that varies between columns of panels."""
     where: dict[str, Any] = Field(default={})
     """Keep only the rows with these values: a value or a list for each column."""
-    table: Literal["summary", "recovery", "cumulative"] = "summary"
+    table: Summarised = "summary"
     """The table to draw from."""
 
     def placed(self) -> list[str]:

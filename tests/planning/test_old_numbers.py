@@ -41,7 +41,7 @@ def add_one_to_hx(batch):
         new.comment = old.comment
         for name in old.namelist():
             with new.open(name, "w") as entry:
-                if name == "realizations/hx.npy":
+                if name == "summary/hx.npy":
                     np.save(entry, np.load(old.open(name)) + 1)
                 else:
                     entry.write(old.read(name))

@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+from quoterlib.measures.outputs import OUTPUTS
 from quoterlib.plotting.data import StoredStudy, chart_labels, chart_table, levels, rows_with
 from quoterlib.plotting.libraries import mpl
 from quoterlib.plotting.panels import add_legend, make_panels, name_ticks
@@ -17,7 +18,8 @@ class Boxes(AlongAxis):
     kind: Literal["boxes"]
 
     def files(self) -> list[str]:
-        return ["experiment.json", f"{self.table}_realizations.csv".removeprefix("summary_")]
+        _, realizations, *_ = OUTPUTS[self.table].files
+        return ["experiment.json", realizations]
 
     def draw(self, studies: list[StoredStudy]) -> Drawing:
         table = chart_table(self, studies)

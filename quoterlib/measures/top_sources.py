@@ -2,27 +2,35 @@
 
 from collections.abc import Sequence
 from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from quoterlib.arrays import Array
-from quoterlib.config.studies import Cumulative
 from quoterlib.errors import warn
 from quoterlib.estimators.centring import mean_of_known
 from quoterlib.estimators.cumulative import running_cross_entropy, with_others_posts
 from quoterlib.estimators.entropy import MIN_SOURCE_WORDS, fano_bound
 from quoterlib.inference.quotes.timeline import timeline_of
 from quoterlib.matching.matcher import Matcher
-from quoterlib.measures.table import CUMULATIVE_GROUPS
+from quoterlib.measures.outputs import CURVES
 from quoterlib.model.network import Network
 from quoterlib.seeds import generator
 from quoterlib.streams import Stream
+
+if TYPE_CHECKING:
+    from quoterlib.config.studies import Cumulative
 
 LAGS = 10  # the posts before each that count towards a dataset's top sources
 
 
 def cumulative_rows(
-    keys: Cumulative, matcher: Matcher, streams: Sequence[Stream], network: Network, is_known: bool, seed: int
+    keys: "Cumulative",
+    matcher: Matcher,
+    streams: Sequence[Stream],
+    network: Network,
+    is_known: bool,
+    seed: int,
 ) -> dict[str, Array]:
     """Means over the same targets at every k. A dataset's network is not known, and has only its names."""
     rng, corpus, top = generator(seed, "cumulative"), matcher.corpus, keys.top
@@ -49,10 +57,8 @@ def cumulative_rows(
         kinds.append([text.distinct_words()])
         if len(curves) == keys.targets and not keys.sources:
             break
-    labels = np.array(list(product(*CUMULATIVE_GROUPS.values(), range(1, top + 1))))
-    rows = dict(zip([*CUMULATIVE_GROUPS, "k"], labels.T, strict=True)) | {
-        "targets": np.full(len(labels), len(curves))
-    }
+    labels = np.array(list(product(*CURVES.values(), range(1, top + 1))))
+    rows = dict(zip([*CURVES, "k"], labels.T, strict=True)) | {"targets": np.full(len(labels), len(curves))}
     if not curves:
         warn(
             "No node has `cumulative.top` sources and as many other nodes, so the curves are empty. Lower it."
@@ -66,7 +72,7 @@ def cumulative_rows(
 
 
 def _ranked_sources(
-    keys: Cumulative, streams: Sequence[Stream], network: Network, is_known: bool, rng: np.random.Generator
+    keys: "Cumulative", streams: Sequence[Stream], network: Network, is_known: bool, rng: np.random.Generator
 ) -> list[tuple[int, list[int]]]:
     """No ranking reads the words: sources that were picked for matching would beat any control."""
     if keys.sources:
