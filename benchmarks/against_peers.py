@@ -16,7 +16,7 @@ import pandas as pd
 
 import quoterlib as ql
 from benchmarks.measure import OUTPUT, OUTSIDE_DATA, PROJECT, Text, mean_seconds, report, zipf_texts
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 
 PEER_PYTHON = PROJECT / ".venv-peers" / "bin" / "python"
 SAMPLED_PAIRS = 40

@@ -13,7 +13,7 @@ import pandas as pd
 
 from benchmarks.large_tasks import job_memory
 from benchmarks.measure import PROJECT, report
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 
 
 def disk_bytes() -> int:

@@ -16,7 +16,7 @@ import yaml
 import quoterlib as ql
 from benchmarks.measure import PROJECT, mean_seconds, planted_network, report, seconds_of
 from quoterlib.pipeline.machine import usable_cores
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 
 RANDOM = {"quoting": {"kind": "random"}, "realizations": 1}
 # The largest realizations of the paper, with ten times the words or the nodes.

@@ -16,7 +16,7 @@ from benchmarks.large_tasks import job_memory
 from benchmarks.measure import OUTSIDE_DATA, PROJECT, report
 from quoterlib.config.loading import read_config
 from quoterlib.experiments.launch import DEFAULT_CONFIG
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 
 RUN = [sys.executable, "-m", "quoterlib", "run"]
 

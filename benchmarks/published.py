@@ -7,7 +7,7 @@ from benchmarks.measure import OUTPUT, OUTSIDE_DATA, PROJECT, report
 from quoterlib.claims.comparison import compare_with_table, differences
 from quoterlib.config.loading import read_config
 from quoterlib.experiments.launch import DEFAULT_CONFIG
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 
 TABLES = ("link", "density", "small_world", "communities", "spread", "blocks", "latest_words")
 # Their values on real networks, before and after five swaps for each edge.

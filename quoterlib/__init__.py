@@ -19,14 +19,13 @@ if TYPE_CHECKING:
     from quoterlib.inference.quotes.finding import find_quotes
     from quoterlib.inference.recovery import link_recovery
     from quoterlib.io.conversations.reading import read_streams
-    from quoterlib.io.kept_texts import load_texts
     from quoterlib.measures.flows import flow_table
     from quoterlib.model.from_graph import simulate
     from quoterlib.model.lengths import Constant, LengthTable, Poisson
     from quoterlib.model.own_rules import Turn
     from quoterlib.model.real_text import Messages
     from quoterlib.model.vocabularies import Topics, Uniform, WordTable, Zipf
-    from quoterlib.pipeline.results import load_figure, load_results, run
+    from quoterlib.pipeline.results import load_figure, load_results, load_texts, run
     from quoterlib.streams import Stream
 
 __all__ = [
@@ -41,7 +40,6 @@ _MODULES = {
     "estimators.pairs": ("transfer",),
     "estimators.matrices": ("cross_entropy_matrix",),
     "measures.flows": ("flow_table",),
-    "io.kept_texts": ("load_texts",),
     "inference.fit": ("ModelFit", "fit_model", "fit_quoting"),
     "inference.quotes.finding": ("find_quotes",),
     "inference.recovery": ("link_recovery",),
@@ -51,7 +49,7 @@ _MODULES = {
     "model.lengths": ("Constant", "LengthTable", "Poisson"),
     "model.from_graph": ("simulate",),
     "model.vocabularies": ("Topics", "Uniform", "WordTable", "Zipf"),
-    "pipeline.results": ("load_figure", "load_results", "run"),
+    "pipeline.results": ("load_figure", "load_results", "load_texts", "run"),
     "streams": ("Stream",),
     "io.conversations.reading": ("read_streams",),
 }

@@ -20,7 +20,7 @@ from quoterlib.jobs.running import run_job
 from quoterlib.matching.prefix_code import PrefixCode
 from quoterlib.matching.refine_all import refine_all
 from quoterlib.matching.suffix_index import SuffixIndex
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 
 PROJECT = Path(__file__).resolve().parent.parent
 LINK = {"topology": {"kind": "link"}, "quoting": {"kind": "shared", "q": 0.5}, "schedule": {"turns": 100}}

@@ -13,7 +13,7 @@ import quoterlib as ql
 from quoterlib.config.loading import read_config
 from quoterlib.io.tables import read_record, read_table
 from quoterlib.jobs.running import run_job
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 
 RELEASED = PROJECT / "tests" / "released"  # by 6b43662
 LATER = PROJECT / "tests" / "released_d3ab969"

@@ -10,7 +10,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from benchmarks.measure import OUTPUT, OUTSIDE_DATA
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 from tools.manual_tables import PROJECT, TABLES
 
 GALLERY = PROJECT / "docs" / "gallery"

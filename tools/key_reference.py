@@ -8,7 +8,7 @@ from quoterlib.config.settings import Settings, kinds_of
 from quoterlib.config.sweeps import Range
 from quoterlib.measures.groupings import GROUPINGS
 from quoterlib.measures.table import MEASURES
-from quoterlib.planning.selection import WholeConfig
+from quoterlib.pipeline.selection import WholeConfig
 from quoterlib.plotting.settings import FigureSettings
 from quoterlib.plotting.style_keys import Style
 

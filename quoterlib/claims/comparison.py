@@ -14,10 +14,10 @@ from quoterlib.errors import InputError, list_names
 from quoterlib.experiments.study import Study
 from quoterlib.io.cells import table_value
 from quoterlib.io.files import decode, read_bytes
-from quoterlib.io.receipts import is_current, read_receipt
 from quoterlib.io.separators import likely_separators
 from quoterlib.io.tables import read_record, read_table
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
+from quoterlib.pipeline.receipts import is_current, read_receipt
 
 ROUNDING = 1e-4  # published settings are printed to five digits
 LARGEST_TABLE_MB = 20

@@ -15,7 +15,7 @@ from quoterlib.experiments.launch import DEFAULT_CONFIG, PROJECT, collect_garbag
 from quoterlib.io.ownership import is_schema, keep_unless_ours
 
 if TYPE_CHECKING:
-    from quoterlib.planning.plan import Plan
+    from quoterlib.pipeline.plan import Plan
 
 OWN_CONFIG = Path("quoter.yaml")
 SCHEMA_FILE = "quoter.schema.json"
@@ -69,7 +69,7 @@ def _layers(options: argparse.Namespace) -> list[dict[str, Any]]:
 
 @contextmanager
 def _planned(options: argparse.Namespace) -> Iterator["Plan"]:
-    from quoterlib.planning.plan import Plan
+    from quoterlib.pipeline.plan import Plan
 
     layers = _layers(options)
     with chdir(options.directory or "."):
@@ -104,7 +104,7 @@ def _init(options: argparse.Namespace) -> None:
 
     Example: quoter init mine.yaml
     """
-    from quoterlib.planning.schema import config_schema
+    from quoterlib.pipeline.schema import config_schema
 
     if options.file.exists():
         raise InputError(f"{options.file} exists already. Move it away, or give another name.")
@@ -129,8 +129,8 @@ def _estimate(options: argparse.Namespace) -> None:
 
     Example: quoter estimate --configfile config/extensions.yaml
     """
+    from quoterlib.pipeline.estimate import describe_costs
     from quoterlib.pipeline.machine import usable_cores
-    from quoterlib.planning.estimate import describe_costs
 
     with _planned(options) as plan:
         for note in plan.notes():
@@ -143,7 +143,7 @@ def _schema(_options: argparse.Namespace) -> None:
 
     Example: quoter schema
     """
-    from quoterlib.planning.schema import config_schema
+    from quoterlib.pipeline.schema import config_schema
 
     print(json.dumps(config_schema(), indent=1))
 

@@ -10,10 +10,9 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from quoterlib.arrays import Array, narrow
-from quoterlib.errors import InputError, warn
+from quoterlib.errors import InputError
 from quoterlib.io.cells import table_value
 from quoterlib.io.files import written_whole
-from quoterlib.io.receipts import edition_of
 from quoterlib.streams import Stream
 
 TEXTS_FORMAT = 1
@@ -55,26 +54,8 @@ def _new_entry(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
     return archive.open(zipfile.ZipInfo(f"{name}.npy"), "w", force_zip64=True)
 
 
-def load_texts(
-    path: str | Path, point: int | Mapping[str, Any] = 0, realization: int = 0
-) -> dict[str, Stream]:
-    """Open the texts of one realization, from a study with `keep: [texts]`.
-
-    Args:
-        path: The study's texts.npz.
-        point: The sweep point's index, or its swept values, such as `{"quoting.q": 0.5}`.
-        realization: The realization's number, from 0.
-
-    Returns:
-        Each node's `Stream`, by its name as text.
-
-    >>> import quoterlib as ql
-    >>> link = {"topology": {"kind": "link"}, "quoting": {"kind": "shared", "q": 0.5}, "keep": ["texts"]}
-    >>> _ = ql.run({"experiments": {"pair": link}})
-    >>> list(load_texts("results/pair/texts.npz", realization=2))
-    ['alter', 'ego']
-    """
-    _warn_if_from_another_run(Path(path))
+def read_texts(path: str | Path, point: int | Mapping[str, Any], realization: int) -> dict[str, Stream]:
+    """Each node's stream in one realization. `point` is an index, or some of the swept values."""
     with np.load(path) as archive:
         if int(archive["format"]) > TEXTS_FORMAT:
             raise InputError(
@@ -105,17 +86,6 @@ def load_texts(
 
 def _is_named_by(wanted: Mapping[str, Any], values: Mapping[str, Any]) -> bool:
     return all(key in values and table_value(wanted[key]) == table_value(values[key]) for key in wanted)
-
-
-def _warn_if_from_another_run(path: Path) -> None:
-    summary = path.with_name("summary.csv")
-    if (
-        path.name == "texts.npz"
-        and path.exists()
-        and summary.exists()
-        and edition_of(path) != edition_of(summary)
-    ):
-        warn(f"{path} and {summary} are from different runs. Run the config again to finish it.")
 
 
 def _packed(streams: list[Stream]) -> dict[str, Array]:

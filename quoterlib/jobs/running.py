@@ -16,8 +16,8 @@ from typing import Any
 from quoterlib.code_digests import fingerprint, versions_used
 from quoterlib.errors import InputError
 from quoterlib.experiments.launch import collect_garbage_rarely
-from quoterlib.io.receipts import remove_receipt, write_receipt
 from quoterlib.io.unpacking import content_digest
+from quoterlib.pipeline.receipts import remove_receipt, write_receipt
 
 
 def run_job(call: str, inputs: Iterable[str], outputs: Iterable[str], scratch: str | None = None) -> None:

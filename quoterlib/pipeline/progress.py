@@ -7,7 +7,7 @@ from typing import TextIO
 
 from tqdm import tqdm
 
-from quoterlib.planning.estimate import duration
+from quoterlib.pipeline.estimate import duration
 
 TICK_SECONDS = 0.5
 LINE_SECONDS = 30  # between the lines that stand in for the bar off a terminal

@@ -14,11 +14,14 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from quoterlib.config.loading import read_config
-from quoterlib.errors import InputError, list_names, suggest
+from quoterlib.errors import InputError, list_names, suggest, warn
 from quoterlib.experiments.launch import DEFAULT_CONFIG
-from quoterlib.io.snapshots import Snapshot
+from quoterlib.io.kept_texts import read_texts
 from quoterlib.io.tables import read_record
-from quoterlib.planning.selection import Selection
+from quoterlib.pipeline.receipts import edition_of
+from quoterlib.pipeline.selection import Selection
+from quoterlib.pipeline.snapshots import Snapshot
+from quoterlib.streams import Stream
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -111,6 +114,32 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
     return Results(path)
 
 
+def load_texts(
+    path: str | Path, point: int | Mapping[str, Any] = 0, realization: int = 0
+) -> dict[str, Stream]:
+    """Open the texts of one realization, from a study with `keep: [texts]`.
+
+    Args:
+        path: The study's texts.npz.
+        point: The sweep point's index, or its swept values, such as `{"quoting.q": 0.5}`.
+        realization: The realization's number, from 0.
+
+    Returns:
+        Each node's `Stream`, by its name as text.
+
+    >>> link = {"topology": {"kind": "link"}, "quoting": {"kind": "shared", "q": 0.5}, "keep": ["texts"]}
+    >>> _ = run({"experiments": {"pair": link}})
+    >>> list(load_texts("results/pair/texts.npz", realization=2))
+    ['alter', 'ego']
+    """
+    texts = read_texts(path, point, realization)
+    summary = Path(path).with_name("summary.csv")
+    is_in_place = Path(path).name == "texts.npz" and summary.exists()
+    if is_in_place and edition_of(Path(path)) != edition_of(summary):
+        warn(f"{path} and {summary} are from different runs. Run the config again to finish it.")
+    return texts
+
+
 def run(
     config: str | os.PathLike[str] | Mapping[str, Any] = "quoter.yaml", *, cores: int | None = None
 ) -> Run:
@@ -156,7 +185,7 @@ def load_figure(name: str, config: str | os.PathLike[str] | Mapping[str, Any] = 
     >>> _ = figure.axes[0].set_title("Mine")
     >>> figure.savefig("mine.pdf")
     """
-    from quoterlib.planning.plan import Plan
+    from quoterlib.pipeline.plan import Plan
     from quoterlib.plotting.drawing import draw_figure
     from quoterlib.plotting.style import styled
 

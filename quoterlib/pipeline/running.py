@@ -19,8 +19,8 @@ from quoterlib.errors import InputError
 from quoterlib.experiments.launch import PROJECT, SNAKEFILE
 from quoterlib.io.ownership import is_report, refuse_unless_ours
 from quoterlib.pipeline import watching
+from quoterlib.pipeline.estimate import duration
 from quoterlib.pipeline.wiring import Wiring
-from quoterlib.planning.estimate import duration
 
 INTERRUPTED = 130
 

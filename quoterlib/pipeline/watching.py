@@ -10,9 +10,9 @@ from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
+from quoterlib.pipeline.job import START_SECONDS
 from quoterlib.pipeline.progress import Progress
 from quoterlib.pipeline.wiring import Wiring
-from quoterlib.planning.job import START_SECONDS
 
 
 class Watcher:

@@ -20,11 +20,11 @@ from quoterlib.code_digests import short_digest
 from quoterlib.errors import InputError, list_names, warn
 from quoterlib.experiments.launch import DEFAULT_CONFIG, collect_garbage_rarely
 from quoterlib.io.ownership import keep_copy, spare_name
-from quoterlib.io.receipts import altered, is_current, unvouched
-from quoterlib.planning.job import BATCH_RULES, SNAKEMAKE_MB, Job
+from quoterlib.pipeline.job import BATCH_RULES, SNAKEMAKE_MB, Job
+from quoterlib.pipeline.receipts import altered, is_current, unvouched
 
 if TYPE_CHECKING:
-    from quoterlib.planning.plan import Plan
+    from quoterlib.pipeline.plan import Plan
 
 JobKey = tuple[Any, ...]
 
@@ -157,7 +157,7 @@ class Wiring:
 
     def _checked_plan(self, config: Mapping[str, Any]) -> "Plan":
         """A bad config ends Snakemake with a message and no traceback."""
-        from quoterlib.planning.plan import Plan
+        from quoterlib.pipeline.plan import Plan
 
         try:
             with self._noting():

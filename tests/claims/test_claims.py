@@ -24,8 +24,8 @@ from quoterlib.claims.verdicts import (
 )
 from quoterlib.errors import InputError
 from quoterlib.io.tables import read_table
-from quoterlib.planning.paper_settings import PAPER_DIGESTS
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.paper_settings import PAPER_DIGESTS
+from quoterlib.pipeline.plan import Plan
 
 Q = [0, 0.25, 0.5, 0.9, 1]
 LINKS = {

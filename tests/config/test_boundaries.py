@@ -8,7 +8,7 @@ from helpers import LINK
 
 import quoterlib as ql
 from quoterlib.errors import InputError
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 
 WAYS = {"span": 5, "latest": True, "change": 0.1, "inside": 2, "rule": "operator:truth"}
 CLASHING = [pair for pair in itertools.combinations(WAYS, 2) if "rule" in pair or pair == ("span", "latest")]

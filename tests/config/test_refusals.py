@@ -9,8 +9,8 @@ from helpers import LINK, PROJECT
 from quoterlib.config.loading import merge_configs, read_config
 from quoterlib.errors import InputError
 from quoterlib.io.cells import as_number
-from quoterlib.planning.plan import Plan
-from quoterlib.planning.schema import config_schema
+from quoterlib.pipeline.plan import Plan
+from quoterlib.pipeline.schema import config_schema
 
 COLLIDER = {
     "topology": {"kind": "collider"},

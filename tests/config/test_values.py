@@ -9,7 +9,7 @@ from helpers import LINK
 from quoterlib.config.handed_over import as_written
 from quoterlib.config.loading import read_arguments, read_config
 from quoterlib.errors import InputError
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 
 NAMES = ["2024_01", "1_000", "010", "8", "1.10", "1.1", "12e4", "1:30", "no", "0x1f", "+3", "2024-01-05"]
 

@@ -17,7 +17,7 @@ from quoterlib.cli import make_parser
 from quoterlib.commands.conversations import QUOTES_EXAMPLE
 from quoterlib.config.loading import read_config
 from quoterlib.experiments.launch import DEFAULT_CONFIG
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 from tools.generated_files import PAGES
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -9,7 +9,7 @@ from helpers import LINK, jobs_of, posts_of, run_in_process, texts_of
 
 import quoterlib as ql
 from quoterlib.errors import InputError
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 RANDOM = {"order": "random", "turns": 1000}

@@ -12,7 +12,7 @@ import quoterlib as ql
 from quoterlib.config.settings import kinds_of
 from quoterlib.io.tables import read_table
 from quoterlib.jobs.running import run_job
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 from quoterlib.plotting.settings import FigureSettings
 from quoterlib.plotting.style import BLUE, PALETTE
 

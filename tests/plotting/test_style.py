@@ -9,7 +9,7 @@ from matplotlib.colors import to_hex
 
 import quoterlib as ql
 from quoterlib.errors import InputError
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 
 SWEPT = LINK | {"realizations": 2, "sweep": {"quoting.q": [0, 1], "length.mean": [2, 5]}}
 LINES = {"kind": "lines", "experiment": "e", "x": "quoting.q", "hue": "length.mean", "y": "hx"}

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from quoterlib.config.studies import Dataset, Experiment, StudySettings
 from quoterlib.experiments.study import Study
 from quoterlib.measures.table import find_measure
-from quoterlib.planning.job import JobCost
-from quoterlib.planning.sizes import Size
+from quoterlib.pipeline.job import JobCost
+from quoterlib.pipeline.sizes import Size
 
 
 @dataclass(frozen=True)

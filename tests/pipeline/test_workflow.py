@@ -201,7 +201,7 @@ def test_the_wheel_runs_outside_the_checkout():
 
 def test_planning_loads_no_heavy_library():
     code = (
-        "import sys; from quoterlib.planning.plan import Plan; from pathlib import Path; "
+        "import sys; from quoterlib.pipeline.plan import Plan; from pathlib import Path; "
         "Plan.of_files([Path(sys.argv[1])]).jobs(); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", code, PROJECT / "config/config.yaml"], text=True)

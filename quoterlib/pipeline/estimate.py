@@ -1,7 +1,7 @@
 """The table that `quoter estimate` prints."""
 
-from quoterlib.planning.job import SNAKEMAKE_MB, START_SECONDS
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.job import SNAKEMAKE_MB, START_SECONDS
+from quoterlib.pipeline.plan import Plan
 
 FIGURE_SECONDS = 5
 

@@ -14,7 +14,7 @@ from quoterlib.config.sweeps import Range
 from quoterlib.errors import suggest
 from quoterlib.experiments.study import Study
 from quoterlib.io.cells import as_number
-from quoterlib.planning.paper_settings import PAPER_DIGESTS, settings_digest
+from quoterlib.pipeline.paper_settings import PAPER_DIGESTS, settings_digest
 from quoterlib.plotting.default_figure import default_figure
 from quoterlib.plotting.kinds import AnyFigure
 from quoterlib.plotting.settings import FigureSettings

@@ -10,12 +10,12 @@ from quoterlib.config.settings import canonical
 from quoterlib.config.topologies import Generated, ListedEdges, NetworkFile
 from quoterlib.experiments.batch_parts import Held, Part
 from quoterlib.experiments.study import Batch, Study
-from quoterlib.planning.batches import CostedBatch
-from quoterlib.planning.checking import check_study
-from quoterlib.planning.costs import theory_cost, unit_cost
-from quoterlib.planning.job import Job, JobCost, module_of
-from quoterlib.planning.provenance import Provenance
-from quoterlib.planning.reuse import Reuse
+from quoterlib.pipeline.batches import CostedBatch
+from quoterlib.pipeline.checking import check_study
+from quoterlib.pipeline.costs import theory_cost, unit_cost
+from quoterlib.pipeline.job import Job, JobCost, module_of
+from quoterlib.pipeline.provenance import Provenance
+from quoterlib.pipeline.reuse import Reuse
 
 
 class StudyPlan:

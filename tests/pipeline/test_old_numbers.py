@@ -19,7 +19,7 @@ from quoterlib.config.loading import read_config
 from quoterlib.errors import InputError
 from quoterlib.experiments.launch import DEFAULT_CONFIG
 from quoterlib.jobs.running import run_job
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 
 SMALL = LINK | {"realizations": 2, "schedule": {"turns": 30}}
 BOXES = {"kind": "boxes", "experiment": "e"}
@@ -121,7 +121,7 @@ def test_opened_results_keep_their_own_numbers():
 
 
 def test_a_table_too_long_to_hold_is_refused_once_it_changes(monkeypatch):
-    monkeypatch.setattr("quoterlib.io.snapshots.HELD_BYTES", 0)
+    monkeypatch.setattr("quoterlib.pipeline.snapshots.HELD_BYTES", 0)
     run_in_process(config(1))
     results = ql.load_results("results/e")
     assert len(results.summary) == 1

@@ -14,7 +14,7 @@ import quoterlib as ql
 from quoterlib import code_digests
 from quoterlib.errors import InputError
 from quoterlib.jobs.running import run_job
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 SHORT = {"schedule": {"turns": 30}}

@@ -12,7 +12,7 @@ from helpers import LINK, run_in_process, summary_of
 import quoterlib as ql
 from quoterlib.errors import InputError
 from quoterlib.io.tables import read_table
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

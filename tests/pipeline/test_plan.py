@@ -6,7 +6,7 @@ import pytest
 from helpers import LINK, jobs_of, run_in_process
 
 from quoterlib.errors import InputError
-from quoterlib.planning.plan import Plan
+from quoterlib.pipeline.plan import Plan
 
 # 5 nodes, 4 edges, 20 pairs, 1,500 words, 3 points, 6 realizations, 30 rows and 9,000 words in all.
 SMALL = LINK | {

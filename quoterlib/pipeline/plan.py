@@ -9,14 +9,14 @@ from quoterlib.config.loading import read_config
 from quoterlib.config.settings import canonical
 from quoterlib.errors import list_names, warn
 from quoterlib.experiments.batch_parts import is_intact
-from quoterlib.io.receipts import is_current
 from quoterlib.io.unpacking import content_digest
-from quoterlib.planning.job import Job, JobCost
-from quoterlib.planning.leftovers import Leftovers
-from quoterlib.planning.provenance import claims_edition, figure_edition
-from quoterlib.planning.reuse import Reuse
-from quoterlib.planning.selection import Selection
-from quoterlib.planning.study_plan import StudyPlan
+from quoterlib.pipeline.job import Job, JobCost
+from quoterlib.pipeline.leftovers import Leftovers
+from quoterlib.pipeline.provenance import claims_edition, figure_edition
+from quoterlib.pipeline.receipts import is_current
+from quoterlib.pipeline.reuse import Reuse
+from quoterlib.pipeline.selection import Selection
+from quoterlib.pipeline.study_plan import StudyPlan
 
 DRAWING_SECONDS = 2
 

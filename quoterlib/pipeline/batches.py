@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from quoterlib.config.root import Batching
 from quoterlib.experiments.study import Batch
-from quoterlib.planning.costs import UnitCost
-from quoterlib.planning.job import JobCost
+from quoterlib.pipeline.costs import UnitCost
+from quoterlib.pipeline.job import JobCost
 
 BATCH_TABLE_MB = 500  # a batch's rows are held in memory until it ends
 LEAST_SECONDS = 8  # below this, starting another batch costs more than an idle core

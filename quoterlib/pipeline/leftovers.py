@@ -5,9 +5,9 @@ from functools import partial
 from pathlib import Path
 
 from quoterlib.errors import InputError
-from quoterlib.io.receipts import edition_of, read_receipt
-from quoterlib.planning.provenance import Provenance, claims_edition, figure_edition
-from quoterlib.planning.selection import Selection
+from quoterlib.pipeline.provenance import Provenance, claims_edition, figure_edition
+from quoterlib.pipeline.receipts import edition_of, read_receipt
+from quoterlib.pipeline.selection import Selection
 from quoterlib.plotting.default_figure import default_figure
 
 

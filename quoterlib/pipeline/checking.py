@@ -20,10 +20,10 @@ from quoterlib.experiments.study import Family, Study
 from quoterlib.measures.groupings import GROUPINGS
 from quoterlib.measures.table import column_name, find_measure
 from quoterlib.model.network import Network
-from quoterlib.planning.generator_trial import try_generator
-from quoterlib.planning.model_checks import check_cumulative, check_nodes, message_lengths, try_own_functions
-from quoterlib.planning.sizes import Size, dataset_size, family_size
-from quoterlib.planning.word_counts import WordCounts, word_counts
+from quoterlib.pipeline.generator_trial import try_generator
+from quoterlib.pipeline.model_checks import check_cumulative, check_nodes, message_lengths, try_own_functions
+from quoterlib.pipeline.sizes import Size, dataset_size, family_size
+from quoterlib.pipeline.word_counts import WordCounts, word_counts
 
 
 def check_study(study: Study, limits: Limits) -> list[Size]:

@@ -7,7 +7,7 @@ from pydantic import create_model
 from quoterlib.config.root import Name
 from quoterlib.config.studies import Dataset, Experiment
 from quoterlib.config.sweeps import Range
-from quoterlib.planning.selection import WholeConfig
+from quoterlib.pipeline.selection import WholeConfig
 
 
 def config_schema() -> dict[str, Any]:

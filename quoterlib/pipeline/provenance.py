@@ -14,7 +14,7 @@ from quoterlib.experiments.study import Study
 from quoterlib.io.ownership import WORKFLOW_FOLDERS
 from quoterlib.io.unpacking import content_digest, files_under
 from quoterlib.measures.own_code import OwnCode, drop_bytecode, own_code
-from quoterlib.planning.job import module_of
+from quoterlib.pipeline.job import module_of
 from quoterlib.plotting.settings import FigureSettings
 
 

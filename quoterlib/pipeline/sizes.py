@@ -13,7 +13,7 @@ from quoterlib.experiments.population import Population
 from quoterlib.experiments.sharing import distinct_texts
 from quoterlib.measures.groupings import GROUPINGS
 from quoterlib.model.network import Network
-from quoterlib.planning.word_counts import WordCounts
+from quoterlib.pipeline.word_counts import WordCounts
 
 
 @dataclass(frozen=True)

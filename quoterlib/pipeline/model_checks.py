@@ -14,7 +14,7 @@ from quoterlib.errors import InputError
 from quoterlib.experiments.population import Population
 from quoterlib.model.network import Network
 from quoterlib.model.own_rules import Turn, own_post
-from quoterlib.planning.word_counts import WordCounts
+from quoterlib.pipeline.word_counts import WordCounts
 from quoterlib.seeds import generator
 
 SPARE_DEVIATIONS = 6  # in random order, a node's turns vary

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from quoterlib.errors import InputError, warn
-from quoterlib.io.receipts import altered, edition_of
 from quoterlib.io.tables import read_table
+from quoterlib.pipeline.receipts import altered, edition_of
 
 # For each table, the first output of the job that writes it, whose receipt lists it.
 _RECEIPT_HOLDERS = {
