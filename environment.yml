@@ -3,7 +3,7 @@ name: quoterlib
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11,<3.15
+  - python=3.11
   - pip
   - pip:
       - backports-zstd==1.9.0 ; python_full_version < '3.14'
@@ -27,3 +27,4 @@ dependencies:
       - snakemake-executor-plugin-slurm==2.8.0
       - tqdm==4.70.2
       - webvtt-py==0.6.0
+      - pyarrow==26.0.1

@@ -39,7 +39,7 @@ LARGE: dict[str, dict[str, Any]] = {
 def job_memory(plan: Plan, folder: Path) -> list[tuple[str, str, float, float, int]]:
     """For each job of a finished run: its study, rule, CPU seconds, peak MB and mem_mb."""
     jobs = []
-    for job in plan.jobs(cores=usable_cores(), afresh=True):
+    for job in plan.agenda(cores=usable_cores()).jobs.values():
         named = job.wildcards.get("batch") or job.wildcards.get("figure")
         stem = job.rule.replace("table", job.wildcards.get("table", "")) + (f"-{named}" if named else "")
         path = folder / plan.results / job.wildcards.get("study", "") / "logs" / f"{stem}.log"
@@ -84,7 +84,7 @@ def million_messages() -> None:
             writer.writerows(zip(times, rng.integers(200, size=count), map(" ".join, messages), strict=True))
         code = (
             "import sys; from quoterlib.cli import main; assert main(sys.argv[1:]) == 0; "
-            "from quoterlib.jobs.running import peak_megabytes; "
+            "from quoterlib.pipeline.machine import peak_megabytes; "
             "print(peak_megabytes(), file=sys.stderr)"
         )
         started = time.perf_counter()

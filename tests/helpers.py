@@ -11,16 +11,14 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from in_process import run_in_process
 
 import quoterlib as ql
 from quoterlib.cli import main
-from quoterlib.config.distributions import _wordiest_first
 from quoterlib.io.tables import read_table
-from quoterlib.jobs.running import run_job
 from quoterlib.matching.prefix_code import PrefixCode
 from quoterlib.matching.refine_all import refine_all
 from quoterlib.matching.suffix_index import SuffixIndex
-from quoterlib.pipeline.plan import Plan
 
 PROJECT = Path(__file__).resolve().parent.parent
 LINK = {"topology": {"kind": "link"}, "quoting": {"kind": "shared", "q": 0.5}, "schedule": {"turns": 100}}
@@ -79,23 +77,6 @@ def link(q):
 
 def posts_of(stream):
     return np.split(stream.words, np.flatnonzero(np.diff(stream.times)) + 1)
-
-
-def run_in_process(*layers, draw=False):
-    """The plan's jobs in the current folder, without Snakemake's seconds of start-up for each."""
-    _wordiest_first.cache_clear()  # a real job is a new process
-    plan = Plan(layers)
-    plan.ran = []
-    for job in plan.jobs():
-        if not job.is_current and job.rule != "claims" and (draw or not job.rule.startswith("plot")):
-            plan.ran.append(job)
-            Path(job.outputs[0]).parent.mkdir(parents=True, exist_ok=True)
-            run_job(job.call, job.inputs, job.outputs)
-    return plan
-
-
-def jobs_of(plan, rule):
-    return [job for job in plan.jobs() if job.rule == rule]
 
 
 def texts_of(experiment, point=0, realization=0, **top):

@@ -12,6 +12,7 @@ from quoterlib.cli import main, make_parser
 from quoterlib.experiments.launch import SNAKEFILE
 from quoterlib.io.conversations.formats import CONVERSATION_FORMATS
 from quoterlib.io.networks.formats import NETWORK_FORMATS
+from quoterlib.measures.outputs import OUTPUTS
 from quoterlib.measures.table import MEASURES
 
 
@@ -98,7 +99,7 @@ def surface():
         "conversation formats": CONVERSATION_FORMATS,
         "network formats": NETWORK_FORMATS,
         "config": config_keys(),
-        "rules": re.findall(r"(?m)^rule (\w+):", workflow),
+        "rules": [*re.findall(r"(?m)^rule (\w+):", workflow), *(each.rule for each in OUTPUTS.values())],
         "make": targets.split(),
     }
     return {name: sorted(set(items)) for name, items in sorted(found.items())}

@@ -6,14 +6,16 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import PROJECT, command, jobs_of, run_in_process
+from helpers import PROJECT, command
+from in_process import jobs_of, run_in_process
 from surface import surface
 
 import quoterlib as ql
 from quoterlib.config.loading import read_config
+from quoterlib.io.spreadsheets import csv_bytes
 from quoterlib.io.tables import read_record, read_table
-from quoterlib.jobs.running import run_job
 from quoterlib.pipeline.plan import Plan
+from quoterlib.plotting.drawing import draw_figure, figure_of
 
 RELEASED = PROJECT / "tests" / "released"  # by 6b43662
 LATER = PROJECT / "tests" / "released_d3ab969"
@@ -74,11 +76,9 @@ def test_kept_texts_1_open():
 @each_release
 def test_tables_1_can_be_drawn(config, release):
     assert {read_record(path)["format"] for path in Path().glob("results/*/experiment.json")} == {1}
-    shutil.rmtree("figures")
-    Path("figures").mkdir()
     for job in jobs_of(Plan([config]), "plot"):
-        run_job(job.call, job.inputs, job.outputs)
-        assert Path(job.outputs[-1]).read_bytes() == (release / job.outputs[-1]).read_bytes()
+        _, numbers = draw_figure(figure_of(job.params["figure"]), job.inputs)
+        assert csv_bytes(numbers) == (release / job.outputs[-1]).read_bytes()
 
 
 @each_release

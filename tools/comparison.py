@@ -19,9 +19,9 @@ from typing import Any
 
 import yaml
 
-from quoterlib.code_digests import short_digest
 from quoterlib.config.loading import read_config
 from quoterlib.io.cells import as_number
+from quoterlib.pipeline.digests import short_digest
 
 PROJECT = Path(__file__).resolve().parent.parent
 WORK = PROJECT / "results" / ".comparison"

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs a small workflow on the lowest stated versions, on the newest Python, and from environment.yml.
+# Runs a small workflow on the lowest stated versions, on the newest Python, from environment.yml,
+# and with --sdm conda.
 # It needs uv and micromamba.
 set -euo pipefail
 project=$(cd "$(dirname "$0")/.." && pwd)
@@ -38,7 +39,17 @@ micromamba create --quiet --yes --prefix "$work/conda" --file environment.yml >/
 conda/bin/python -m pip install --quiet --no-deps "$project"
 try conda
 
-for name in lowest newest; do
+# Snakemake runs on the newest Python, and its jobs in the environment that it makes. A second run has no job.
+micromamba create --quiet --yes --prefix "$work/tool" --channel conda-forge conda
+mkdir run-sdm
+deployed() {
+    PATH=$work/tool/condabin:$PATH newest/bin/python -m quoterlib run --configfile small.yaml \
+        --directory run-sdm --sdm conda 2>&1
+}
+deployed
+deployed | grep "Nothing to be done"
+
+for name in lowest newest sdm; do
     for study in pair blocks chat; do
         cmp --quiet "run-$name/results/$study/summary.csv" "run-conda/results/$study/summary.csv" ||
             echo "$name gives another table for $study than the locked versions do."

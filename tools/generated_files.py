@@ -16,7 +16,6 @@ from tools.command_reference import command_reference
 from tools.key_reference import key_reference
 from tools.manual_tables import PROJECT
 
-FIRST_WITH_OTHER_VERSIONS = "3.15"  # the locked NumPy and SciPy have no wheels for this Python
 PAGES = sorted([*PROJECT.glob("*.md"), *PROJECT.glob("docs/*.md"), PROJECT / "config" / "README.md"])
 
 
@@ -58,9 +57,10 @@ def filled(page: Path) -> str:
 
 
 def environment() -> str:
-    """The project's direct dependencies, at the lock file's versions."""
+    """The project's direct dependencies, at the lock file's versions. `--sdm conda` plans with these."""
     project = tomllib.loads((PROJECT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    names = [re.split(r"[<>=]", requirement)[0] for requirement in project["dependencies"]]
+    requirements = project["dependencies"] + project["optional-dependencies"]["parquet"]
+    names = [re.split(r"[<>=]", requirement)[0] for requirement in requirements]
     locked = (PROJECT / "requirements.lock").read_text(encoding="utf-8").splitlines()
     pins = {
         name: [
@@ -79,7 +79,7 @@ def environment() -> str:
             "channels:",
             "  - conda-forge",
             "dependencies:",
-            f"  - python{project['requires-python']},<{FIRST_WITH_OTHER_VERSIONS}",
+            f"  - python={project['requires-python'].removeprefix('>=')}",
             "  - pip",
             "  - pip:",
             *(f"      - {pin}" for name in names for pin in pins[name]),

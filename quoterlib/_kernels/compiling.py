@@ -17,7 +17,7 @@ from filelock import FileLock
 from numba.core import event
 from numba.core.caching import NullCache
 
-from quoterlib.code_digests import code_digest
+from quoterlib._kernels.code_digests import code_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -17,7 +17,7 @@ from quoterlib.io.files import decode, read_bytes
 from quoterlib.io.separators import likely_separators
 from quoterlib.io.tables import read_record, read_table
 from quoterlib.pipeline.plan import Plan
-from quoterlib.pipeline.receipts import is_current, read_receipt
+from quoterlib.pipeline.receipts import read_receipt
 
 ROUNDING = 1e-4  # published settings are printed to five digits
 LARGEST_TABLE_MB = 20
@@ -107,8 +107,7 @@ def _summary(plan: Plan, name: str, reference: Reference) -> pd.DataFrame:
 
 def _is_current(plan: Plan, name: str, folder: Path) -> bool:
     if read_receipt(folder / "summary.csv") and name in plan.built:
-        (job,) = (job for job in plan.built[name].jobs() if job.rule == "aggregate")
-        return is_current(list(map(Path, job.outputs)), str(job.recipe))
+        return plan.has_current(name, "summary.csv")
     # Release 0.1.0 wrote no receipts, so there the settings must do.
     then, now = Study(**read_record(folder / "experiment.json")["design"]), plan.studies[name]
     return then.seed == now.seed and [each.settings for each in then.swept] == [

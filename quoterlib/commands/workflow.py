@@ -11,13 +11,12 @@ from typing import TYPE_CHECKING, Any
 
 from quoterlib.commands.arguments import add_command
 from quoterlib.errors import InputError, warn
-from quoterlib.experiments.launch import DEFAULT_CONFIG, PROJECT, collect_garbage_rarely
+from quoterlib.experiments.launch import DEFAULT_CONFIG, OWN_CONFIG, PROJECT, collect_garbage_rarely
 from quoterlib.io.ownership import is_schema, keep_unless_ours
 
 if TYPE_CHECKING:
     from quoterlib.pipeline.plan import Plan
 
-OWN_CONFIG = Path("quoter.yaml")
 SCHEMA_FILE = "quoter.schema.json"
 
 
@@ -28,7 +27,15 @@ def add_to(subcommands: Any) -> None:
         "--snakemake-output", action="store_true", help="show Snakemake's own output in place of the bar"
     )
     run.add_argument(
-        "--workflow-profile", metavar="NAME", help="the name slurm, or a folder with a profile of your own"
+        "--workflow-profile", metavar="NAME", help="slurm, generic, or a folder with a profile of your own"
+    )
+    run.add_argument(
+        *("--config", "-C"),
+        nargs="*",
+        action="extend",
+        default=[],
+        metavar="KEY=VALUE",
+        help="keys to lay over all the configs. It may be repeated",
     )
     init.add_argument(
         "file", nargs="?", type=Path, default=OWN_CONFIG, help=f"the file to write (default: {OWN_CONFIG})"
@@ -53,27 +60,33 @@ def add_to(subcommands: Any) -> None:
         )
 
 
-def _layers(options: argparse.Namespace) -> list[dict[str, Any]]:
-    """What is laid over the paper's config."""
-    from quoterlib.config.loading import read_config
+def _layers(options: argparse.Namespace) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """What is laid over the paper's config: what is found in the folder, and what is asked for."""
+    from quoterlib.config.loading import read_arguments, read_config
 
-    own = [path for path in ((options.directory or Path()) / OWN_CONFIG, OWN_CONFIG) if path.exists()]
-    if not options.configfile and not own:
-        warn(f"There is no {(options.directory or Path()) / OWN_CONFIG}, so the config is the paper's.")
-    elif not options.configfile and not own[0].samefile(own[-1]):
-        warn(f"The config is {own[0]}, and not {own[-1]}. --configfile changes that.")
-    named = options.configfile or own[:1]
+    named = options.configfile or []
     files = [path if path.exists() or not (PROJECT / path).exists() else PROJECT / path for path in named]
-    return list(map(read_config, files + [PROJECT / "config" / "quick.yaml"] * options.quick))
+    files += [PROJECT / "config" / "quick.yaml"] * options.quick
+    asked = [*map(read_config, files), *read_arguments(getattr(options, "config", []))]
+    return [] if named else list(map(read_config, _found_config(options.directory or Path()))), asked
+
+
+def _found_config(folder: Path) -> list[Path]:
+    own = [path for path in (folder / OWN_CONFIG, OWN_CONFIG) if path.exists()]
+    if not own:
+        warn(f"There is no {folder / OWN_CONFIG}, so the config is the paper's.")
+    elif not own[0].samefile(own[-1]):
+        warn(f"The config is {own[0]}, and not {own[-1]}. --configfile changes that.")
+    return own[:1]
 
 
 @contextmanager
 def _planned(options: argparse.Namespace) -> Iterator["Plan"]:
     from quoterlib.pipeline.plan import Plan
 
-    layers = _layers(options)
+    found, asked = _layers(options)
     with chdir(options.directory or "."):
-        yield Plan.of_files([DEFAULT_CONFIG], *layers)
+        yield Plan.of_files([DEFAULT_CONFIG], *found, *asked)
 
 
 def _run(options: argparse.Namespace) -> int:
@@ -85,8 +98,9 @@ def _run(options: argparse.Namespace) -> int:
     Example: quoter run -n --cores 4
     """
     collect_garbage_rarely()
-    layers = _layers(options)
-    from quoterlib.pipeline.running import run_workflow
+    from quoterlib.pipeline.running import UserConfig, run_workflow
+
+    config = UserConfig(*_layers(options))
 
     arguments = [
         *(["--directory", str(options.directory)] if options.directory else []),
@@ -94,7 +108,7 @@ def _run(options: argparse.Namespace) -> int:
     ]
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
-        return run_workflow(layers, arguments, options.workflow_profile, options.snakemake_output)
+        return run_workflow(config, arguments, options.workflow_profile, options.snakemake_output)
 
 
 def _init(options: argparse.Namespace) -> None:

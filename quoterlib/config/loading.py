@@ -65,8 +65,13 @@ def parse_yaml(text: str, place: object) -> Any:
 
 def read_arguments(arguments: Iterable[str]) -> list[dict[str, Any]]:
     """A layer for each KEY=VALUE of --config, read as it would be in a file."""
-    pairs = (argument.partition("=") for argument in arguments)
-    return [{key: parse_yaml(value, f"--config {key}")} for key, _, value in pairs]
+    layers = []
+    for argument in arguments:
+        key, equals, value = argument.partition("=")
+        if not equals:
+            raise InputError(f"--config takes KEY=VALUE, not '{argument}'. Put targets before --config.")
+        layers.append({key: parse_yaml(value, f"--config {key}")})
+    return layers
 
 
 def config_text(path: Path) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
+from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from quoterlib.arrays import Array
 from quoterlib.estimators.comparable import Extent
 from quoterlib.experiments.batch_parts import Part, Parts, in_table_order
 from quoterlib.experiments.study import Study
+from quoterlib.io.kept_texts import StoredTexts
 from quoterlib.io.tables import write_table
 from quoterlib.measures.outputs import Output
 from quoterlib.model.network import natural_order
@@ -50,6 +52,15 @@ def stored_rows(study: Study, batches: Sequence[str], parts: Parts, table: str) 
             count = 0
     if waiting:
         yield pd.DataFrame(_joined(waiting))
+
+
+def stored_texts(study: Study, batches: Sequence[str], parts: Parts) -> Iterator[StoredTexts]:
+    """Where each realization's kept texts are, in the order of the tables."""
+    opened = lru_cache(maxsize=8)(ZipFile)
+    for piece in in_table_order(study.families, parts):
+        for number in range(piece[0].first, piece[0].end):
+            for part in piece:
+                yield StoredTexts(part.point, number, opened(batches[part.batch]), part.stored_as)
 
 
 def _joined(tables: list[dict[str, Array]]) -> dict[str, Array]:

@@ -61,6 +61,11 @@ class Output:
     metrics: Callable[[Any], Sequence[str]] | None = None
 
     @property
+    def script(self) -> str:
+        """The one in scripts/ that its rule runs."""
+        return "summarise" if self.metrics and self.rule == self.name else self.rule
+
+    @property
     def is_asked_by_keep(self) -> bool:
         return self.asked_by == f"`keep: [{self.name}]`"
 

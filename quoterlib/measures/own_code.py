@@ -12,8 +12,8 @@ from importlib.util import cache_from_source, resolve_name
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from quoterlib.code_digests import PACKAGE, fingerprint
 from quoterlib.errors import InputError, suggest
+from quoterlib.version import __version__
 
 
 class OwnCode(NamedTuple):
@@ -65,8 +65,8 @@ def _code_of(first: str) -> OwnCode:
         if module in code.files or top in sys.stdlib_module_names or top in code.versions:
             continue
         pending += [parent] if (parent := module.rpartition(".")[0]) else []
-        if top == PACKAGE:
-            code.versions[top] = fingerprint(PACKAGE)
+        if top == "quoterlib":
+            code.versions[top] = __version__
         elif (file := _file_of(module)) is None:
             continue
         elif _is_installed(file) and top != first.partition(".")[0]:

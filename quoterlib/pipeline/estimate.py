@@ -11,7 +11,10 @@ def describe_costs(plan: Plan, cores: int) -> str:
     total, longest, on_disk = FIGURE_SECONDS * float(len(plan.figures)), 0.0, 0.0
     temporary: list[float] = []
     for name, built in plan.built.items():
-        study, batches, jobs = built.study, built.batches, [job.cost for job in built.jobs()]
+        study = built.study
+        batches = built.batches
+        jobs = [cost for batch in batches for cost in (batch.simulate, batch.measure)]
+        jobs += [job.cost for job in built.output_jobs.values()]
         seconds = sum(job.seconds + START_SECONDS for job in jobs)
         words = built.whole.total(lambda cost: cost.words)
         texts = [batch.total(lambda cost: cost.text_megabytes) for batch in batches]

@@ -1,12 +1,9 @@
-"""One job of the workflow. A job on a cluster loads this module, and nothing else of the planning."""
+"""The jobs of a run, as plain data. A job on a cluster loads these, and makes no plan of its own."""
 
-import json
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
-
-from quoterlib.code_digests import fingerprint, short_digest
+from typing import NamedTuple
 
 START_SECONDS = 3  # Python, the imports and the kernels' cache
 START_MB = 400  # the same, and compiling if the cache is empty
@@ -14,6 +11,9 @@ SNAKEMAKE_MB = 400  # the two Snakemake processes that wrap a job on a cluster
 SLOWER_MACHINE = 4  # a job's time limit is this many times its estimate, plus the margin
 MARGIN_MINUTES = 5
 BATCH_RULES = ("simulate", "read_dataset", "match_lengths")
+
+JobKey = tuple[str, frozenset[tuple[str, str]]]
+StudyFile = tuple[str, str]  # a study's name, and a file in its folder
 
 
 @dataclass(frozen=True)
@@ -36,38 +36,57 @@ class JobCost:
         return math.ceil(MARGIN_MINUTES + SLOWER_MACHINE * self.seconds / 60)
 
 
-@dataclass
+class Terms(NamedTuple):
+    """What a job was planned under. Its script checks these, and puts them on its receipt."""
+
+    parts: list[str]  # of the library
+    library: str  # their digest
+    versions: dict[str, str]
+    watched: dict[str, str]  # its script and the user's files, with their digests
+    made_from: Sequence[str] = ()  # the recipes of the tables that it reads
+    recipe: str | None = None  # a digest of all that its outputs depend on. A batch holds its own.
+    edition: str | None = None  # a digest of the settings and realizations behind its numbers
+
+
+@dataclass(frozen=True)
 class Job:
     rule: str
     wildcards: dict[str, str]
-    inputs: list[str]
-    outputs: list[str]
     cost: JobCost
-    parameters: dict[str, Any] = field(default_factory=dict)  # of `run`, in the rule's module
-    more_code: tuple[str, ...] = ()  # modules that it loads by name
-    made_from: Sequence[str] = ()  # digests of what its inputs hold
-    routing: dict[str, Any] = field(default_factory=dict)  # further parameters, which change no result
-    watched: dict[str, str] = field(
-        default_factory=dict
-    )  # the user's files that it reads, with their digests
-    edition: str | None = None  # a digest of the settings and realizations that its numbers come from
-    is_current: bool = False
-
-    def __post_init__(self) -> None:
-        self.modules = [module_of(self.rule), *self.more_code]
-        self.fingerprint = fingerprint(*self.modules)
-        # All that the outputs depend on. A batch has this in its contents, and needs no receipt.
-        shape = [self.parameters, self.fingerprint, self.made_from, list(self.watched.values())]
-        self.recipe = None if self.rule in BATCH_RULES else short_digest(json.dumps(shape, sort_keys=True))
-
-    @property
-    def call(self) -> str:
-        """What to run, as JSON. Snakemake's report would take a raw < for HTML."""
-        call = {
-            name: getattr(self, name) for name in ("modules", "fingerprint", "recipe", "edition", "watched")
-        }
-        return json.dumps(call | {"parameters": self.parameters | self.routing}).replace("<", "\\u003c")
+    terms: Terms
+    is_stored: bool = False  # its batch is there already, and it is listed only to show the whole graph
 
 
-def module_of(rule: str) -> str:
-    return f"quoterlib.jobs.{rule}"
+class BatchWork(NamedTuple):
+    ranges: list[tuple[list[int], int, int]]  # sweep points, their first realization, and one past the last
+    contents: list[tuple[str, int, int, int]]  # each a batch_parts.Held
+
+
+class StudyWork(NamedTuple):
+    settings: str  # as JSON
+    user_files: list[str]
+    batches: dict[str, BatchWork]  # by name, stored or not
+    parts: list[tuple[int, int, int, int, int]]  # each a batch_parts.Part
+    versions: dict[str, str]  # behind the batches
+
+
+class FigureWork(NamedTuple):
+    settings: str  # as JSON
+    tables: list[StudyFile]
+
+
+@dataclass
+class Agenda:
+    """All that the rules ask of the plan."""
+
+    studies: dict[str, StudyWork] = field(default_factory=dict)
+    figures: dict[str, FigureWork] = field(default_factory=dict)
+    claim_tables: list[StudyFile] = field(default_factory=list)
+    jobs: dict[JobKey, Job] = field(default_factory=dict)  # in an order in which they can run
+
+    def add(self, jobs: Sequence[Job]) -> None:
+        self.jobs |= {job_key(job.rule, job.wildcards): job for job in jobs}
+
+
+def job_key(rule: str, wildcards: Mapping[str, str]) -> JobKey:
+    return rule, frozenset(wildcards.items())

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from quoterlib.errors import InputError
+from quoterlib.pipeline.digests import Environment
 from quoterlib.pipeline.provenance import Provenance, claims_edition, figure_edition
 from quoterlib.pipeline.receipts import edition_of, read_receipt
 from quoterlib.pipeline.selection import Selection
@@ -12,7 +13,10 @@ from quoterlib.plotting.default_figure import default_figure
 
 
 class Leftovers:
-    def __init__(self, selection: Selection, built: Mapping[str, Provenance], root: Path) -> None:
+    def __init__(
+        self, selection: Selection, built: Mapping[str, Provenance], root: Path, environment: Environment
+    ) -> None:
+        self._environment = environment
         self._selection = selection
         self._provenances = dict(built)
         self._results = root / selection.results
@@ -70,7 +74,7 @@ class Leftovers:
         if name not in self._selection.studies:
             raise InputError(f"The config has no study {name}.")
         if name not in self._provenances:
-            self._provenances[name] = Provenance(self._selection.studies[name])
+            self._provenances[name] = Provenance(self._selection.studies[name], self._environment)
         return self._provenances[name]
 
 

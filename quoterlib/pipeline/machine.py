@@ -1,10 +1,9 @@
-"""The cores and the memory that this process may use."""
+"""The cores and the memory that this process may use, and has used."""
 
 import os
+import sys
 from contextlib import suppress
 from pathlib import Path
-
-import psutil
 
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 SHARE_OF_MEMORY = 0.75
@@ -15,8 +14,23 @@ def usable_cores() -> int:
 
 
 def memory_budget_mb() -> int:
+    import psutil
+
     limits = [psutil.virtual_memory().total]
     for path in CONTAINER_LIMITS:
         with suppress(OSError, ValueError):
             limits.append(int(Path(path).read_text()))
     return int(SHARE_OF_MEMORY * min(limits) / 1e6)
+
+
+def peak_megabytes() -> float:
+    status = Path("/proc/self/status")  # on Linux, getrusage would count the parent process too
+    if status.exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+    if sys.platform == "win32":
+        import psutil
+
+        return psutil.Process().memory_info().peak_wset / 1e6
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6

@@ -5,7 +5,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from quoterlib.code_digests import fingerprint, short_digest
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import canonical
 from quoterlib.config.studies import Dataset
@@ -14,21 +13,26 @@ from quoterlib.experiments.study import Study
 from quoterlib.io.ownership import WORKFLOW_FOLDERS
 from quoterlib.io.unpacking import content_digest, files_under
 from quoterlib.measures.own_code import OwnCode, drop_bytecode, own_code
-from quoterlib.pipeline.job import module_of
+from quoterlib.pipeline.digests import WHOLE_LIBRARY, Environment, batch_stage, short_digest
+from quoterlib.pipeline.job import Terms
+from quoterlib.pipeline.terms import code_digest, code_terms
 from quoterlib.plotting.settings import FigureSettings
 
 
 class Provenance:
     """Making one imports the user's code. The input files are read only when a digest is asked for."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, environment: Environment) -> None:
         self.study = study
+        self._environment = environment
         self.source = "read_dataset" if isinstance(study.settings, Dataset) else "simulate"
         named_files = _named_files(study)
         drop_bytecode(named_files)
         self.own_code = _own_code(study)
         # What the user's functions are made of, or open.
         self.code_files = {path.as_posix(): path for path in named_files} | self.own_code.files
+        uses_library = "quoterlib" in self.own_code.versions
+        self._stage = WHOLE_LIBRARY if uses_library else batch_stage(point.settings for point in study.swept)
 
     @cached_property
     def digests(self) -> dict[str, str]:
@@ -38,11 +42,26 @@ class Provenance:
         return {path: content_digest(Path(path)) for path in sorted(paths)}
 
     @cached_property
+    def source_terms(self) -> Terms:
+        """Of a job that simulates or reads a batch."""
+        return code_terms(self._environment, self._stage, self.source, self.digests)
+
+    @cached_property
+    def measuring_terms(self) -> Terms:
+        code = {str(path): self.digests[str(path)] for path in self.code_files.values()}
+        return code_terms(self._environment, self._stage, "match_lengths", code)
+
+    @property
+    def versions(self) -> dict[str, str]:
+        return self._environment.versions(self._stage) | self.own_code.versions
+
+    @cached_property
     def keys(self) -> list[str]:
         """For each sweep point, a digest of all that one of its realizations depends on."""
         study = self.study
         code = {name: self.digests[str(path)] for name, path in self.code_files.items()}
-        library = fingerprint(module_of(self.source), module_of("match_lengths"))
+        scripts = (self.source, "match_lengths")
+        library = [code_digest(code_terms(self._environment, self._stage, name, {})) for name in scripts]
         common = canonical([study.name, study.seed, library, code, self.own_code.versions])
         keys = []
         for point in study.points:

@@ -18,9 +18,10 @@ from quoterlib.errors import InputError, list_names, suggest, warn
 from quoterlib.experiments.launch import DEFAULT_CONFIG
 from quoterlib.io.kept_texts import read_texts
 from quoterlib.io.tables import read_record
+from quoterlib.measures.outputs import OUTPUT_OF_FILE
 from quoterlib.pipeline.receipts import edition_of
 from quoterlib.pipeline.selection import Selection
-from quoterlib.pipeline.snapshots import Snapshot
+from quoterlib.pipeline.snapshots import RECEIPT_HOLDERS, Snapshot
 from quoterlib.streams import Stream
 
 if TYPE_CHECKING:
@@ -37,43 +38,29 @@ class Results:
         self.folder = folder
         self._snapshot = Snapshot(Path(folder).resolve())
 
-    @cached_property
-    def summary(self) -> pd.DataFrame:
-        """A row for each sweep point and group."""
-        return self._table("summary", "")
+    if TYPE_CHECKING:  # each declared table becomes an attribute, below
 
-    @cached_property
-    def realizations(self) -> pd.DataFrame:
-        """A row for each realization of those."""
-        return self._table("realizations", "")
-
-    @cached_property
-    def pairs(self) -> pd.DataFrame:
-        """A row for each pair."""
-        return self._table("pairs", "Add `keep: [pairs]` to the study. ")
-
-    @cached_property
-    def recovery(self) -> pd.DataFrame:
-        """A row for each sweep point and score."""
-        return self._table("recovery", "Add `recovery` scores to the experiment. ")
-
-    @cached_property
-    def cumulative(self) -> pd.DataFrame:
-        """A row for each sweep point, curve and number of sources."""
-        return self._table("cumulative", "Add `cumulative` to the study. ")
-
-    @cached_property
-    def networks(self) -> pd.DataFrame:
-        """A row for each edge of each realization."""
-        return self._table("networks", "Add `keep: [networks]` to the experiment. ")
-
-    def _table(self, name: str, fix: str) -> pd.DataFrame:
-        if name not in self._snapshot.tables:
-            raise InputError(f"There is no {Path(self.folder, name)}.csv. {fix}Run the config again.")
-        return self._snapshot.table(name)
+        def __getattr__(self, name: str) -> pd.DataFrame: ...
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder}>"
+
+
+def _table_property(name: str) -> "cached_property[pd.DataFrame]":
+    def table(results: Results) -> pd.DataFrame:
+        if name not in results._snapshot.tables:
+            needs = OUTPUT_OF_FILE[f"{name}.csv"].asked_by
+            fix = f"Give the study {needs}, and run" if needs else "Run"
+            raise InputError(f"There is no {Path(results.folder, name)}.csv. {fix} the config again.")
+        return results._snapshot.table(name)
+
+    attribute = cached_property(table)
+    attribute.__set_name__(Results, name)
+    return attribute
+
+
+for _name in RECEIPT_HOLDERS:
+    setattr(Results, _name, _table_property(_name))
 
 
 class Run(dict[str, Results]):
@@ -96,9 +83,9 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         folder: The study's folder, such as "results/ring".
 
     Returns:
-        An object with the DataFrames `summary` and `realizations`, and if the config asked for them,
-        `pairs`, `recovery`, `cumulative` and `networks`. Nodes' names are text, as in `load_texts`.
-        docs/outputs.md gives the columns.
+        An object with a DataFrame for each table that was measured, under its file's name: `summary` and
+        `realizations`, and if the config asked for them, `pairs`, `recovery` and the others.
+        Nodes' names are text, as in `load_texts`. docs/outputs.md gives the columns.
 
     >>> link = {"topology": {"kind": "link"}, "quoting": {"kind": "shared", "q": 0.5}, "realizations": 3}
     >>> _ = run({"experiments": {"pair": link}})
@@ -192,9 +179,10 @@ def load_figure(name: str, config: str | os.PathLike[str] | Mapping[str, Any] = 
     plan = Plan.of_files([DEFAULT_CONFIG], _layer(config), {"build": [name]})
     if name not in plan.figures:
         raise InputError(f"There is no figure '{name}'. {suggest(name, plan.figures)}")
-    jobs, style = plan.jobs(), plan.figures[name].style
-    inputs = next(job.inputs for job in jobs if job.rule == "plot" and job.wildcards["figure"] == name)
-    if any(not job.is_current and set(job.outputs) & set(inputs) for job in jobs):
+    style = plan.figures[name].style
+    tables = plan.figure_tables(name)
+    inputs = [f"{plan.built[study].folder}/{file}" for study, file in tables]
+    if not all(plan.has_current(*table) for table in tables):
         raise InputError(f"The tables behind '{name}' are missing or out of date. Run the config first.")
     with styled(style):
         figure = draw_figure(plan.figures[name], inputs)[0]

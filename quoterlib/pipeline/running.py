@@ -1,67 +1,92 @@
 """Runs Snakemake in this process, with its own output set aside for a progress bar."""
 
-import io
 import os
 import signal
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, redirect_stderr
+from collections.abc import Iterator, Sequence
+from contextlib import chdir, contextmanager
 from pathlib import Path
-from typing import IO, Any, TextIO
+from typing import IO, NamedTuple, TextIO
 
-from snakemake import cli
-from snakemake.exceptions import print_exception
-from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
-
+from quoterlib.config.loading import read_arguments, read_config
 from quoterlib.errors import InputError
 from quoterlib.experiments.launch import PROJECT, SNAKEFILE
 from quoterlib.io.ownership import is_report, refuse_unless_ours
 from quoterlib.pipeline import watching
+from quoterlib.pipeline.adapter import CommandLine
+from quoterlib.pipeline.config_layers import Layer
 from quoterlib.pipeline.estimate import duration
+from quoterlib.pipeline.machine import usable_cores
 from quoterlib.pipeline.wiring import Wiring
 
 INTERRUPTED = 130
 
 
-def run_workflow(
-    layers: Sequence[Mapping[str, Any]], arguments: Sequence[str], profile: str | None, plain: bool
-) -> int:
+class UserConfig(NamedTuple):
+    """A profile's config lies between these two."""
+
+    found: Sequence[Layer]  # in the working folder
+    asked: Sequence[Layer]  # on the command line
+
+
+def run_workflow(config: UserConfig, arguments: Sequence[str], profile: str | None, plain: bool) -> int:
     """Returns the exit code. With `plain`, Snakemake speaks for itself."""
-    Wiring.layers = list(layers)
-    LoggerPluginRegistry().register_plugin("quoter", watching)
-    chatter = io.StringIO()
-    try:
-        with redirect_stderr(chatter):
-            parser, options = cli.parse_args(
-                ["-s", SNAKEFILE, "--workflow-profile", _profile(profile), *arguments]
-            )
-    except SystemExit:
-        sys.stderr.write(chatter.getvalue())
-        raise
+    command = _command_line(arguments, profile)
+    options = command.options
+    of_profile = [*map(read_config, options.configfile or ()), *read_arguments(options.config or ())]
+    Wiring.layers = [*config.found, *of_profile, *config.asked]
+    Wiring.latest = None
+    options.configfile = []
+    options.config = []
+    folder = Path(options.directory or "")
+    _check_writable(folder)
     if options.report:
-        refuse_unless_ours("--report", Path(options.directory or "", options.report), is_report)
-    if plain or options.dryrun or options.verbose or options.debug:
-        return _execute(options, parser)
-    options.logger = [*options.logger, "quoter"]
-    began, folder = time.monotonic(), Path(options.directory or "")
+        refuse_unless_ours("--report", folder / options.report, is_report)
+    if options.dryrun and options.cores is None and options.jobs is None:
+        options.cores = usable_cores()  # so that it shows the batches of the real run
+    command.lift_rate_limit()
+    if not (plain or options.dryrun or options.verbose or options.debug):
+        return _run_with_bar(command, folder)
+    has_succeeded = command.execute()
+    if has_succeeded and (note := _conclude(folder)):
+        print(f"note: {note}", file=sys.stderr)
+    return int(not has_succeeded)
+
+
+def _command_line(arguments: Sequence[str], profile: str | None) -> CommandLine:
+    """A workflow profile would win over the user's --profile, so our default one is put below theirs."""
+
+    def parsed(workflow_profile: str, *profiles: str) -> CommandLine:
+        flags = [f"--profile={each}" for each in profiles]
+        return CommandLine(["-s", SNAKEFILE, "--workflow-profile", workflow_profile, *flags, *arguments])
+
+    is_named = any(each.startswith("--profile") for each in arguments)
+    theirs = parsed("none").options.profile if is_named or "SNAKEMAKE_PROFILE" in os.environ else None
+    if profile or not theirs:
+        return parsed(_profile(profile or "default"))
+    return parsed("none", _profile("default"), *(() if is_named else theirs))
+
+
+def _check_writable(folder: Path) -> None:
+    records = folder / ".snakemake"
+    nearest = next(path for path in (records, *records.absolute().parents) if path.exists())
+    if not os.access(nearest, os.W_OK):
+        raise InputError(
+            f"Snakemake must write to {records}, even for a dry run, but {nearest} is read-only. "
+            "Work in a copy. `quoter estimate` checks a config without writing."
+        )
+
+
+def _run_with_bar(command: CommandLine, folder: Path) -> int:
+    command.add_logger(watching)
+    began = time.monotonic()
     with _output_set_aside() as (terminal, output):
-        watcher = watching.LogHandler.watcher = watching.Watcher(terminal)
+        watcher = watching.Watcher(terminal)
+        watching.LogHandler.watcher = watcher
         Wiring.on_start = watcher.begin
-
-        def interrupt(*_: object) -> None:
-            watcher.was_interrupted = True
-            raise KeyboardInterrupt
-
-        previous = signal.signal(signal.SIGINT, interrupt)
-        try:
-            code = _execute(options, parser)
-        except KeyboardInterrupt:
-            code = INTERRUPTED
-        finally:
-            signal.signal(signal.SIGINT, previous)
-            watcher.close()
+        has_succeeded = _execute_watched(command, watcher)
         output.seek(0)
         text = output.read().decode(errors="replace")
         if watcher.was_interrupted:
@@ -69,53 +94,70 @@ def run_workflow(
             return INTERRUPTED
         if not watcher.has_started:  # a report, --unlock and the like
             terminal.write("".join(line for line in text.splitlines(True) if not line.startswith("note: ")))
-            if options.report and Wiring.latest and (note := Wiring.latest.outdated_note()):
-                watcher.say(note)
-        elif Wiring.latest:
-            _conclude(watcher, Wiring.latest, code, folder, text, time.monotonic() - began)
-    return code
+        if has_succeeded and (note := _conclude(folder, is_report=bool(command.options.report))):
+            watcher.say(f"note: {note}")
+        if watcher.has_started and Wiring.latest:
+            _sum_up(watcher, Wiring.latest, has_succeeded, folder, text, time.monotonic() - began)
+    return int(not has_succeeded)
 
 
-def _conclude(
-    watcher: watching.Watcher, wiring: Wiring, code: int, folder: Path, output: str, seconds: float
+def _execute_watched(command: CommandLine, watcher: watching.Watcher) -> bool:
+    def interrupt(*_: object) -> None:
+        watcher.was_interrupted = True
+        raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGINT, interrupt)
+    try:
+        return command.execute()
+    except KeyboardInterrupt:
+        return False
+    finally:
+        signal.signal(signal.SIGINT, previous)
+        watcher.close()
+
+
+def _conclude(folder: Path, is_report: bool = False) -> str:
+    """Snakemake calls no handler with --no-hooks, or if there was nothing to do."""
+    wiring = Wiring.latest
+    if not wiring or not wiring.supervision:
+        return ""
+    with chdir(folder):
+        return wiring.supervision.outdated_note() if is_report else wiring.conclude()
+
+
+def _sum_up(
+    watcher: watching.Watcher, wiring: Wiring, has_succeeded: bool, folder: Path, output: str, seconds: float
 ) -> None:
-    log = folder / wiring.names.results / "logs" / "snakemake.log"
-    if code or watcher.jobs:
+    tables = folder / wiring.names.results
+    log = tables / "logs" / "snakemake.log"
+    if watcher.jobs or not has_succeeded:
         log.parent.mkdir(parents=True, exist_ok=True)
         log.write_text(output, encoding="utf-8")
-    if code:
+    if not has_succeeded:
         for error in watcher.errors if not watcher.has_failed_jobs else ():
             watcher.say(error)
         watcher.say(f"The run failed. Snakemake's log: {log}")
-        return
-    if note := wiring.outdated_note():  # with no job to run, Snakemake calls no handler
-        watcher.say(note)
-    tables, figures = (folder / name for name in (wiring.names.results, wiring.names.figure_folder))
-    done = f"Done in {duration(seconds)}." if watcher.jobs else "Nothing to be done."
-    watcher.say(f"{done} The tables are in {tables}, and the figures in {figures}.")
+    elif watcher.jobs and wiring.host.only_submits:
+        watcher.say(
+            "The jobs are submitted. Once they have ended, run again with -n to see that all is made."
+        )
+    else:
+        done = f"Done in {duration(seconds)}." if watcher.jobs else "Nothing to be done."
+        watcher.say(
+            f"{done} The tables are in {tables}, and the figures in {folder / wiring.names.figure_folder}."
+        )
 
 
-def _execute(options: Any, parser: Any) -> int:
-    try:
-        return int(not cli.args_to_api(options, parser))
-    except Exception as error:
-        print_exception(error)
-        return 1
-    finally:
-        if Wiring.latest:
-            Wiring.latest.finish()
-
-
-def _profile(name: str | None) -> str:
+def _profile(name: str) -> str:
     """Snakemake would take any local folder of this name, even one that holds no profile."""
-    places = [Path(name)] if name else []
-    places += [root / "profiles" / (name or "default") for root in (Path(), PROJECT / "workflow")]
+    places = [] if name == "default" else [Path(name)]
+    places += [root / "profiles" / name for root in (Path(), PROJECT / "workflow")]
     for place in places:
         if place.is_file() or any(any(place.glob(f"{stem}*.yaml")) for stem in ("profile", "config")):
             return str(place.resolve())
     if name != "none":
         raise InputError(
-            f"There is no workflow profile '{name}'. Give slurm, or a folder with a profile.yaml."
+            f"There is no workflow profile '{name}'. Give slurm, generic, or a folder with a profile.yaml."
         )
     return name
 

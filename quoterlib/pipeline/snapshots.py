@@ -8,16 +8,14 @@ import pandas as pd
 
 from quoterlib.errors import InputError, warn
 from quoterlib.io.tables import read_table
+from quoterlib.measures.outputs import OUTPUT_OF_FILE
 from quoterlib.pipeline.receipts import altered, edition_of
 
-# For each table, the first output of the job that writes it, whose receipt lists it.
-_RECEIPT_HOLDERS = {
-    "summary": "summary.csv",
-    "realizations": "summary.csv",
-    "pairs": "pairs.csv",
-    "recovery": "recovery.csv",
-    "cumulative": "cumulative.csv",
-    "networks": "networks.csv",
+# For each table that is gathered from batches, the first output of its job, whose receipt lists it.
+RECEIPT_HOLDERS = {
+    file.removesuffix(".csv"): next(iter(output.files))
+    for file, output in OUTPUT_OF_FILE.items()
+    if output.fill and file.endswith(".csv")
 }
 HELD_BYTES = 200_000_000  # a longer table stays on disk, and is refused if it has changed
 
@@ -33,7 +31,7 @@ class Snapshot:
     def __init__(self, folder: Path) -> None:
         self._edition = edition_of(folder / "summary.csv")
         self.tables: dict[str, _Table] = {}
-        for name, holder in _RECEIPT_HOLDERS.items():
+        for name, holder in RECEIPT_HOLDERS.items():
             path = folder / f"{name}.csv"
             if not path.is_file():
                 continue

@@ -1,28 +1,34 @@
 """The jobs of one study."""
 
-from collections.abc import Collection
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from quoterlib.code_digests import short_digest, versions_used
 from quoterlib.config.root import Config
 from quoterlib.config.settings import canonical
 from quoterlib.config.topologies import Generated, ListedEdges, NetworkFile
 from quoterlib.experiments.batch_parts import Held, Part
 from quoterlib.experiments.study import Batch, Study
+from quoterlib.measures.outputs import Output
 from quoterlib.pipeline.batches import CostedBatch
 from quoterlib.pipeline.checking import check_study
 from quoterlib.pipeline.costs import theory_cost, unit_cost
-from quoterlib.pipeline.job import Job, JobCost, module_of
+from quoterlib.pipeline.digests import GATHERING, THEORY, Environment, short_digest
+from quoterlib.pipeline.job import BatchWork, Job, JobCost, StudyWork
 from quoterlib.pipeline.provenance import Provenance
 from quoterlib.pipeline.reuse import Reuse
+from quoterlib.pipeline.terms import code_terms, with_recipe
+
+COPIED_MB_A_SECOND = 50
 
 
 class StudyPlan:
-    def __init__(self, study: Study, config: Config, folder: str) -> None:
-        self.study, self.folder, self._batching = study, folder, config.batch
-        self.provenance = Provenance(study)
+    def __init__(self, study: Study, config: Config, folder: str, environment: Environment) -> None:
+        self.study = study
+        self.folder = folder
+        self.provenance = Provenance(study, environment)
         self.sizes = check_study(study, config.limits)
+        self._environment = environment
+        self._batching = config.batch
         self._costs = {
             point: cost
             for family, size in zip(study.families, self.sizes, strict=True)
@@ -31,85 +37,44 @@ class StudyPlan:
         }
         self.whole = self._costed([(family, 0, study.realizations(family)) for family in study.families])
         self.batches = self.whole.split(config.batch)  # of a run from scratch
-        self.source = self.provenance.source
-        self._digests = self.provenance.digests
 
-    def reuse(self, root: Path, damaged: Collection[Path] = ()) -> Reuse:
-        stored = [path for path in (root / self.folder / "batches").glob("*.npz") if path not in damaged]
-        return Reuse(self.study, self.provenance.keys, stored)
+    @cached_property
+    def output_jobs(self) -> dict[str, Job]:
+        """By the output's name. They are the same however the realizations are batched."""
+        return {output.name: self._output_job(output) for output in self.study.outputs}
 
-    def jobs(self, reuse: Reuse | None = None, cores: int = 1) -> list[Job]:
-        """In an order in which they can run. Without `reuse`, all is made anew."""
-        study, folder, jobs = self.study, self.folder, []
-        plain, files, afresh = canonical(study.plain()), study.files, reuse is None
+    def work(self, reuse: Reuse, cores: int, with_stored: bool) -> tuple[StudyWork, list[Job]]:
+        """The batches that the tables are gathered from, and the jobs that make those not yet stored."""
         keys = self.provenance.keys
-        reuse = reuse or Reuse(study, keys, [])
-        measured = [f"{folder}/batches/{path.name}" for path in reuse.batches]
+        batches: dict[str, BatchWork] = {}
+        jobs: list[Job] = []
+        for path in [*reuse.batches, *reuse.redundant * with_stored]:
+            stored = self._costed([([each.point], each.first, each.end) for each in reuse.offers[path]])
+            batches[path.stem] = BatchWork(stored.ranges, [])
+            if with_stored:
+                jobs += self._batch_jobs(path.stem, stored, is_stored=True)
         parts = list(reuse.parts)
-        code = {str(path): self._digests[str(path)] for path in self.provenance.code_files.values()}
-
-        def add(rule: str, inputs: list[str], outputs: list[str], cost: JobCost, **more: Any) -> None:
-            wildcards = {"study": study.name, **more.pop("wildcards", {})}
-            jobs.append(Job(rule, wildcards, inputs, [f"{folder}/{name}" for name in outputs], cost, **more))
-
         for index, batch in enumerate(self._costed(reuse.missing).split(self._batching, cores)):
             held = [Held(keys[at], at, first, end) for points, first, end in batch.ranges for at in points]
             name = f"{short_digest(canonical(held))[:12]}-{index}"
-            named = {"wildcards": {"batch": name}}
-            texts, work = f"batches/{name}.texts", {"study": plain, "batch": batch.ranges}
-            add(
-                self.source,
-                list(self._digests),
-                [texts],
-                batch.simulate,
-                parameters=work,
-                watched=self._digests,
-                **named,
-            )
-            outputs, contents = [f"batches/{name}.npz"], {"contents": held}
-            add(
-                "match_lengths",
-                jobs[-1].outputs,
-                outputs,
-                batch.measure,
-                parameters=contents,
-                watched=code,
-                **named,
-            )
-            parts += [
-                Part(each.stored_as, each.first, each.end, len(measured), each.stored_as) for each in held
-            ]
-            measured += jobs[-1].outputs
+            parts += [Part(at, first, end, len(batches), at) for _, at, first, end in held]
+            batches[name] = BatchWork(batch.ranges, list(held))
+            jobs += self._batch_jobs(name, batch, is_stored=False)
+        work = StudyWork(
+            settings=canonical(self.study.plain()),
+            user_files=list(self.provenance.digests),
+            batches=batches,
+            parts=list(parts),
+            versions=self.provenance.versions,
+        )
+        return work, jobs
 
-        def gather(rule: str, outputs: list[str], cost: JobCost, **routing: Any) -> None:
-            table = {"table": outputs[0].removesuffix(".csv")} if rule == "keep_table" else {}
-            shape = {"parameters": {"study": plain, **table}, "made_from": keys, "wildcards": table}
-            add(
-                rule,
-                measured,
-                outputs,
-                cost,
-                routing={"parts": parts, **routing},
-                edition=self.provenance.edition,
-                **shape,
-            )
+    def reuse(self, root: Path, verify: bool) -> Reuse:
+        stored = (root / self.folder / "batches").glob("*.npz")
+        return Reuse(self.study, self.provenance.keys, list(stored), verify)
 
-        summarising = self.whole.table(kept=False)
-        versions = versions_used(module_of(self.source), module_of("match_lengths"))
-        versions = versions | self.provenance.own_code.versions
-        gather("aggregate", files[:3], summarising, afresh=afresh, versions=versions)
-        if "recovery.csv" in files:
-            gather("recovery", ["recovery.csv", "recovery_realizations.csv"], summarising)
-        if "cumulative.csv" in files:
-            gather("cumulative", ["cumulative.csv", "cumulative_realizations.csv"], summarising)
-        for table in sorted(set(study.settings.keep) - {"texts"}):
-            cost = JobCost.in_turn([batch.table() for batch in self.batches], copies=2)
-            gather("keep_table", [f"{table}.csv"], cost)
-        if "texts.npz" in files:
-            gather("keep_texts", ["texts.npz"], JobCost(self.whole.total(lambda c: c.text_megabytes) / 50, 0))
-        if "theory.csv" in files:
-            add("theory", [], ["theory.csv"], theory_cost(study, self.sizes), parameters={"study": plain})
-        return jobs
+    def afresh(self) -> Reuse:
+        return Reuse(self.study, self.provenance.keys, [], verify=False)
 
     def notes(self) -> list[str]:
         """What was odd in the networks that the user supplied, and what was done about it."""
@@ -124,6 +89,29 @@ class StudyPlan:
         if skipped := len(self.study.swept) - len(self.study.points):
             notes.append(f"{skipped:,} sweep point(s) where a node's q sums past 1: left out.")
         return list(dict.fromkeys(notes))
+
+    def _batch_jobs(self, name: str, batch: CostedBatch, is_stored: bool) -> list[Job]:
+        wildcards = {"study": self.study.name, "batch": name}
+        provenance = self.provenance
+        return [
+            Job(provenance.source, wildcards, batch.simulate, provenance.source_terms, is_stored),
+            Job("match_lengths", wildcards, batch.measure, provenance.measuring_terms, is_stored),
+        ]
+
+    def _output_job(self, output: Output) -> Job:
+        wildcards = {"study": self.study.name}
+        if output.rule == "theory":  # it reads no batch
+            terms = with_recipe(code_terms(self._environment, THEORY, "theory", {}), self.study.plain(), None)
+            return Job("theory", wildcards, theory_cost(self.study, self.sizes), terms)
+        if output.rule == "keep_table":
+            wildcards["table"] = output.name
+            cost = JobCost.in_turn([batch.table() for batch in self.batches], copies=2)
+        elif output.rule == "keep_texts":
+            cost = JobCost(self.whole.total(lambda unit: unit.text_megabytes) / COPIED_MB_A_SECOND, 0)
+        else:
+            cost = self.whole.table(kept=False)
+        code = code_terms(self._environment, GATHERING, output.script, {})
+        return Job(output.rule, wildcards, cost, with_recipe(code, output.name, self.provenance.edition))
 
     def _costed(self, ranges: Batch) -> CostedBatch:
         """Part of a family is given the cost of all of it, which is an upper bound."""

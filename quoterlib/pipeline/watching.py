@@ -10,6 +10,7 @@ from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
+from quoterlib.pipeline.adapter import RunningJob
 from quoterlib.pipeline.job import START_SECONDS
 from quoterlib.pipeline.progress import Progress
 from quoterlib.pipeline.wiring import Wiring
@@ -20,7 +21,7 @@ class Watcher:
         self.stream = stream
         self.has_started = self.has_failed_jobs = self.was_interrupted = False
         self.errors: list[str] = []
-        self.jobs: dict[int, Any] = {}  # Snakemake's, of those that must run
+        self.jobs: dict[int, RunningJob] = {}  # those that must run
         self._progress: Progress | None = None
         self._failures = Counter[str]()  # by log
         self._said: set[str] = set()
@@ -33,12 +34,13 @@ class Watcher:
 
     def begin(self) -> None:
         """Called as the jobs are about to start."""
-        assert Wiring.latest
-        wiring, dag, weights = Wiring.latest, Wiring.latest.workflow.dag, {}
-        for job in dag.needrun_jobs():
-            if planned := wiring.job(job.rule.name, job.wildcards_dict):
-                self.jobs[dag.jobid(job)] = job
-                weights[dag.jobid(job)] = planned.cost.seconds + START_SECONDS
+        assert Wiring.latest and Wiring.latest.supervision
+        weights = {}
+        for number, job in Wiring.latest.host.jobs().items():
+            planned = Wiring.latest.supervision.job_writing(job.outputs)
+            if planned and job.must_run:
+                self.jobs[number] = job
+                weights[number] = planned.cost.seconds + START_SECONDS
         self._progress = Progress(self.stream, weights) if weights else None
 
     def see(self, record: Any) -> None:
@@ -53,11 +55,11 @@ class Watcher:
             case LogEvent.JOB_FINISHED if self._progress and record.job_id in self.jobs:
                 self._progress.finish(record.job_id)
                 job = self.jobs[record.job_id]
-                for line in _lines(job.log[0]):
+                for line in _lines(job.log):
                     if line.startswith("warning: "):
                         self.say(f"note: {_subject(job)}: {line.removeprefix('warning: ')}")
             case LogEvent.JOB_ERROR:
-                if self.jobs[record.jobid].group is None:  # a group has an event of its own
+                if not self.jobs[record.jobid].is_grouped:  # a group has an event of its own
                     self._explain([vars(record)])
             case LogEvent.GROUP_ERROR:
                 self._explain(
@@ -84,12 +86,12 @@ class Watcher:
         errors = "\n".join(["", *_lines(log)]).partition("\nerror: ")[2]
         cause = errors or "It ended with no message, as it does when it runs out of memory or time."
         logs = ", ".join([log, *map(str, failure["log"][1:])])
-        outcome = "failed, and will be retried," if job.restart_times > self._failures[log] else "failed"
+        outcome = "failed, and will be retried," if job.retries > self._failures[log] else "failed"
         self._failures[log] += 1
-        self.say(f"error: {job.rule.name} {outcome} for {_subject(job)}: {cause}\nIts log: {logs}")
+        self.say(f"error: {job.rule} {outcome} for {_subject(job)}: {cause}\nIts log: {logs}")
 
     def _log(self, failure: dict[str, Any]) -> str:
-        return str(self.jobs[failure["jobid"]].log[0])
+        return self.jobs[failure["jobid"]].log
 
 
 class LogHandler(LogHandlerBase):
@@ -103,8 +105,8 @@ class LogHandler(LogHandlerBase):
         self.watcher.see(record)
 
 
-def _subject(job: Any) -> str:
-    return str(job.wildcards_dict.get("study") or job.wildcards_dict.get("figure") or "the paper")
+def _subject(job: RunningJob) -> str:
+    return job.wildcards.get("study") or job.wildcards.get("figure") or "the paper"
 
 
 def _lines(log: str) -> list[str]:

@@ -1,257 +1,273 @@
-"""What the Snakefile calls. The plan, and not Snakemake's own records, decides which jobs run."""
+"""What the rules in workflow/ call. Receipts, and not Snakemake's own records, decide which jobs run."""
 
+import atexit
+import json
 import os
-import pickle
+import re
 import sys
-import threading
-import time
-import uuid
 import warnings
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import chdir, contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NoReturn
 
-from snakemake.io import ancient
-from snakemake.logging import logger
-
-from quoterlib.code_digests import short_digest
 from quoterlib.errors import InputError, list_names, warn
-from quoterlib.experiments.launch import DEFAULT_CONFIG, collect_garbage_rarely
-from quoterlib.io.ownership import keep_copy, spare_name
-from quoterlib.pipeline.job import BATCH_RULES, SNAKEMAKE_MB, Job
-from quoterlib.pipeline.receipts import altered, is_current, unvouched
+from quoterlib.experiments.launch import PROJECT, collect_garbage_rarely
+from quoterlib.pipeline import adapter
+from quoterlib.pipeline.config_layers import Layer, config_layers
+from quoterlib.pipeline.digests import Environment, pinned_versions
+from quoterlib.pipeline.job import SNAKEMAKE_MB, Agenda, Job, JobKey, StudyFile, job_key
+from quoterlib.pipeline.machine import memory_budget_mb, usable_cores
+from quoterlib.pipeline.names import Names, left_out_by_build
+from quoterlib.pipeline.plan import Plan
+from quoterlib.pipeline.stored_plans import load_plan, store_plan
+from quoterlib.pipeline.supervision import Supervision, is_in_future
 
-if TYPE_CHECKING:
-    from quoterlib.pipeline.plan import Plan
-
-JobKey = tuple[Any, ...]
-
-
-class Names(NamedTuple):
-    """What the rules' patterns are made of."""
-
-    results: str
-    figure_folder: str
-    sources: dict[str, str]  # for each study, the rule that gives its texts
-    captions: dict[str, str]  # for each figure
+Wildcards = Any
 
 
 class Wiring:
     # `quoter run` puts its config here, so that Snakemake's own readers never see it.
-    layers: ClassVar[list[Mapping[str, Any]]] = []
+    layers: ClassVar[Sequence[Layer] | None] = None
     on_start: ClassVar[Callable[[], None] | None] = None
     latest: ClassVar["Wiring | None"] = None
 
-    def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
+    def __init__(self, workflow: Any, config: Layer, rules: Any) -> None:
         collect_garbage_rarely()
-        _allow_spaces_in_interpreter_path()
-        self.workflow, self._as_module, Wiring.latest = workflow, len(workflow.modifier_stack) > 1, self
-        self._root = Path(workflow.modifier.path_modifier.replace_prefix("results", "output")).parent
-        # A workflow may hold us as several modules, each with a plan of its own.
-        place = sum(name.startswith("quoter plan") for name in vars(workflow))
-        setattr(workflow, f"quoter plan {place}", self)
-        self._variable = f"QUOTER_PLAN_{short_digest(f'{self._root} {place}').upper()}"
-        stored = Path(os.environ.get(self._variable, ""))
-        if not workflow.is_main_process and stored.is_file():
-            self.names, self.jobs = pickle.loads(stored.read_bytes())
+        Wiring.latest = self
+        self.host = adapter.Host(workflow)
+        self.supervision: Supervision | None = None  # once Snakemake has asked for any job
+        self._rules = rules
+        self._outputs: dict[JobKey, list[str]] = {}
+        self._variable = f"QUOTER_PLAN_{self.host.place}"
+        self._stored: Path | None = None
+        self._has_finished = False
+        # An outer workflow's own jobs read our rules too, and may run where we have stored nothing.
+        must_load = self._variable in os.environ or not self.host.is_module
+        if must_load and not self.host.is_main_process:
+            with self._speaking():
+                self.names, self.agenda = load_plan(self._variable)
             return
-        plan = self.plan = self._checked_plan(config)
-        sources = {name: each.source for name, each in plan.built.items()}
-        captions = {name: plan.figure_caption(name) for name in plan.figures}
-        self.names = Names(plan.results, plan.figure_folder, sources, captions)
+        with self._speaking("The config cannot be used:\n"):
+            self._plan = self._make_plan(config)
+            self.names = Names.of(self._plan, with_left_out=not self.host.is_module)
+        if not self.host.is_module:
+            self.host.default_to_cores(usable_cores())
 
     @cached_property
-    def jobs(self) -> dict[JobKey, Job]:
+    def agenda(self) -> Agenda:
         """Snakemake knows its executor, and what is forced, only once it has read the Snakefile."""
-        workflow, asked = self.workflow, self.workflow.dag_settings
-        afresh = asked.forceall or any(str(rule).endswith(BATCH_RULES) for rule in asked.forcerun)
-        cores = workflow.resource_settings.cores if workflow.local_exec else 1
-        with self._noting():
-            planned = self.plan.jobs(self._root, cores or 1, afresh, forced=self._is_forced)
-        jobs = {_key(job.rule, job.wildcards): job for job in planned}
-        if workflow.is_main_process:
-            self._keep_foreign_outputs(planned)
-            self._redate_own_files(planned)
-            if workflow.local_exec:
-                self._set_memory_budget()
-            else:
-                self._prepare_cluster(jobs)
-        return jobs
+        with self._speaking():
+            if self.host.is_on_node:
+                load_plan(self._variable)  # which refuses
+            for note in self._plan.notes(self._root):
+                warn(note)
+            supervision = Supervision(self._plan, self.host, self._root, self._paths)
+            if self.host.is_main_process:
+                supervision.prepare()
+                self.supervision = supervision
+                self._prepare_executor(supervision)
+        return supervision.agenda
 
-    @property
-    def _is_forced(self) -> bool:
-        asked = self.workflow.dag_settings
-        return bool(asked.forceall or asked.forcerun or asked.forcetargets)
+    # Targets
 
-    @property
-    def _runs_jobs(self) -> bool:
-        """Not so for a dry run, or for --report, --dag and the like, which have no executor."""
-        return self.workflow.executor_plugin is not None and not self.workflow.dryrun
+    def all_targets(self, _wildcards: Wildcards) -> list[str]:
+        return self._final_files(self.agenda.jobs.values())
 
-    def job(self, rule: str, wildcards: Mapping[str, str]) -> Job | None:
-        return self.jobs.get(_key(rule, wildcards))
+    def targets_of(self, name: str) -> Callable[[Wildcards], list[str]]:
+        """A figure's files, or a study's tables with each figure that shows that study alone."""
 
-    def targets(self, _wildcards: object) -> list[str]:
-        return [path for job in self.jobs.values() if job.recipe for path in job.outputs]
+        def is_named(job: Job) -> bool:
+            if "figure" not in job.wildcards:
+                return job.wildcards.get("study") == name
+            figure = job.wildcards["figure"]
+            return figure == name or {study for study, _ in self.agenda.figures[figure].tables} == {name}
 
-    def inputs(self, rule: str) -> Callable[[Any], list[str]]:
-        def of_job(wildcards: Any) -> list[str]:
-            if (job := self.job(rule, wildcards)) is None:
-                # With an input missing, Snakemake takes a reused batch as it is, and refuses anything else.
-                return [f"the config does not ask for this {rule} job"]
-            outputs = self._outputs(job)
-            if not job.is_current and any(map(Path.exists, outputs)):
-                # Unlike --forcerun, this makes no target of them.
-                self.workflow.dag.forcefiles.update(path.as_posix() for path in outputs)
-            inputs = [path for path in job.inputs if path not in job.watched or _suits_snakemake(path)]
-            is_settled = job.is_current and not self._is_forced
-            return list(map(ancient, inputs)) if is_settled else inputs
+        def targets(_wildcards: Wildcards) -> list[str]:
+            files = self._final_files(filter(is_named, self.agenda.jobs.values()))
+            return files or _refuse(name, left_out_by_build(name))
+
+        return targets
+
+    def refuse_table(self, wildcards: Wildcards) -> NoReturn:
+        _refuse(f"{self.names.results}/{wildcards.file}", self.names.left_out_tables[wildcards.file])
+
+    def refuse_figure(self, wildcards: Wildcards) -> NoReturn:
+        _refuse(f"{self.names.figure_folder}/{wildcards.file}", self.names.left_out_figures[wildcards.file])
+
+    # Inputs
+
+    def undated(self, wildcards: Wildcards, paths: Iterable[str]) -> list[str]:
+        """The inputs of jobs that are current, marked so that their times rerun nothing.
+
+        Snakemake would skip a stale job with such inputs, and would not carry --forcerun on past them.
+        """
+        is_settled = self.supervision and self.supervision.is_settled(wildcards)
+        return list(map(adapter.ancient, paths) if is_settled else paths)
+
+    def user_files(self, wildcards: Wildcards) -> list[str]:
+        """The networks, conversations and code that a study reads."""
+        files = self.agenda.studies[wildcards.study].user_files
+        # Snakemake fails a job whose input is newer than its output. Digests track these files in any case.
+        suitable = [path for path in files if not is_in_future(Path(path)) and "{" not in path]
+        return self.undated(wildcards, suitable)
+
+    def batch_sources(self, wildcards: Wildcards) -> list[str]:
+        if job_key("match_lengths", wildcards) not in self.agenda.jobs:
+            # With an input missing, Snakemake takes a stored batch as it is, and refuses any other.
+            return ["the config does not ask for this batch"]
+        return self.user_files(wildcards)
+
+    def batch_names(self, wildcards: Wildcards) -> list[str]:
+        return list(self.agenda.studies[wildcards.study].batches)
+
+    def figure_tables(self, wildcards: Wildcards) -> list[StudyFile]:
+        return self.agenda.figures[wildcards.figure].tables
+
+    def claim_tables(self) -> list[StudyFile]:
+        return self.agenda.claim_tables
+
+    # Parameters
+
+    def study(self, wildcards: Wildcards) -> str:
+        return _for_report(self.agenda.studies[wildcards.study].settings)
+
+    def ranges(self, wildcards: Wildcards) -> list[Any]:
+        return self.agenda.studies[wildcards.study].batches[wildcards.batch].ranges
+
+    def contents(self, wildcards: Wildcards) -> list[list[Any]]:
+        return list(map(list, self.agenda.studies[wildcards.study].batches[wildcards.batch].contents))
+
+    def parts(self, wildcards: Wildcards) -> list[list[int]]:
+        return list(map(list, self.agenda.studies[wildcards.study].parts))
+
+    def versions(self, wildcards: Wildcards) -> dict[str, str]:
+        return self.agenda.studies[wildcards.study].versions
+
+    def figure(self, wildcards: Wildcards) -> str:
+        return _for_report(self.agenda.figures[wildcards.figure].settings)
+
+    def caption(self, wildcards: Wildcards) -> str:
+        return str(self.names.captions[wildcards.figure])
+
+    def is_on_node(self, _wildcards: Wildcards) -> bool:
+        return self.host.is_on_node
+
+    def receipt(self, rule: str) -> Callable[[Wildcards], str]:
+        return lambda wildcards: _for_report(json.dumps(self._job(rule, wildcards).terms._asdict()))
+
+    # Resources. Each retry has twice as much.
+
+    def mem_mb(self, rule: str) -> Callable[[Wildcards, int], int]:
+        def of_job(wildcards: Wildcards, attempt: int) -> int:
+            wrapping = 0 if self.host.is_local else SNAKEMAKE_MB
+            return int((self._job(rule, wildcards).cost.mem_mb + wrapping) * 2 ** (attempt - 1))
 
         return of_job
 
-    def call(self, rule: str) -> Callable[[Any], str]:
-        return lambda wildcards: self.jobs[_key(rule, wildcards)].call
+    def runtime(self, rule: str) -> Callable[[Wildcards, int], int]:
+        return lambda wildcards, attempt: self._job(rule, wildcards).cost.runtime * 2 ** (attempt - 1)
 
-    def on_node(self, _wildcards: object) -> bool:
-        return bool(self.workflow.remote_exec)
-
-    def mem_mb(self, rule: str) -> Callable[[Any, int], int]:
-        """Each retry has twice as much, as it has of time."""
-
-        def of_job(wildcards: Any, attempt: int) -> int:
-            wrapping = 0 if self.workflow.local_exec else SNAKEMAKE_MB
-            return int((self.jobs[_key(rule, wildcards)].cost.mem_mb + wrapping) * 2 ** (attempt - 1))
-
-        return of_job
-
-    def runtime(self, rule: str) -> Callable[[Any, int], int]:
-        return lambda wildcards, attempt: self.jobs[_key(rule, wildcards)].cost.runtime * 2 ** (attempt - 1)
+    # The start and the end of a run
 
     def start(self) -> None:
         if Wiring.on_start:
             Wiring.on_start()
 
-    def outdated_note(self) -> str:
-        """Of outputs that are not the config's, as after a run that was given only some targets."""
-        pending = [job for job in vars(self).get("jobs", {}).values() if job.recipe and not job.is_current]
-        stale = [self._outputs(job) for job in pending if not is_current(self._outputs(job), job.recipe)]
-        left = [path.as_posix() for outputs in stale for path in outputs if path.exists()]
-        if not left:
-            return ""
-        return f"note: These are out of date: {list_names(left, 20)}. A run with no target rebuilds them."
+    def confirm(self) -> None:
+        """Snakemake takes an executor's word that a job succeeded. The receipts must agree."""
+        with self._speaking():
+            if note := self.conclude():
+                warn(note)
 
-    def succeed(self) -> None:
-        if note := self.outdated_note():
-            logger.warning(note)
+    def conclude(self) -> str:
+        """After a run with no failed job. Returns a note of what is left out of date, if anything is."""
+        if not self.supervision or not self.host.runs_jobs or self.host.only_submits or self._has_finished:
+            return ""
         self.finish()
+        if unfinished := self.supervision.unfinished():
+            raise InputError(
+                f"The executor reported success, but these were not made: {list_names(unfinished)}. "
+                "A job was lost or has failed. See its log, and start the run again."
+            )
+        if self._stored:
+            self._stored.unlink(missing_ok=True)
+        return self.supervision.outdated_note()
 
     def finish(self) -> None:
-        if stored := os.environ.pop(self._variable, None):
-            Path(stored).unlink(missing_ok=True)
-        # The scheduler leaves its wake-up timers running, and Python would wait for them before it exits.
-        for thread in threading.enumerate():
-            if isinstance(thread, threading.Timer):
-                thread.cancel()
+        """After any run. Jobs that were only submitted may still need their files."""
+        if self.supervision and self.host.runs_jobs and not self.host.only_submits and not self._has_finished:
+            self._has_finished = True
+            self.supervision.tidy()
 
-    def _checked_plan(self, config: Mapping[str, Any]) -> "Plan":
-        """A bad config ends Snakemake with a message and no traceback."""
-        from quoterlib.pipeline.plan import Plan
+    def _make_plan(self, config: Layer) -> Plan:
+        folder = self.host.rules_folder
+        project = folder.parent.parent if folder.is_dir() else PROJECT
+        pinned = pinned_versions(project / "environment.yml") if self.host.uses_conda else {}
+        layers = config_layers(self.host, project, config, Wiring.layers)
+        return Plan(layers, Environment((project / "scripts").resolve(), pinned))
 
-        try:
-            with self._noting():
-                plan = Plan(self._layers(config))
-                for note in plan.notes(self._root):
-                    warn(note)
-        except InputError as error:
-            sys.exit(f"The config cannot be used:\n{error}")
-        return plan
+    def _prepare_executor(self, supervision: Supervision) -> None:
+        if self.host.is_local and not self.host.is_module:
+            self.host.default_to_memory(memory_budget_mb())
+        if not self.host.is_local and self.host.runs_jobs:
+            self._stored = store_plan((self.names, supervision.agenda)).resolve()
+            self.host.hand_to_jobs(self._variable, os.path.relpath(self._stored))
+            adapter.judge_vanished_slurm_jobs(supervision.has_succeeded)
+        # Snakemake calls no handler of a module, and none at all if there is nothing to do.
+        atexit.register(self._finish_in, Path.cwd())
+
+    def _finish_in(self, folder: Path) -> None:
+        if folder.is_dir():
+            with chdir(folder):
+                self.finish()
+
+    @cached_property
+    def _root(self) -> Path:
+        """The working folder, or the prefix that an outer workflow gave our module."""
+        summary = Path(self._rules.aggregate.output.summary)
+        return summary.parents[len(Path(self.names.results).parts) + 1]
+
+    def _job(self, rule: str, wildcards: Wildcards) -> Job:
+        return self.agenda.jobs[job_key(rule, wildcards)]
+
+    def _files(self, job: Job) -> list[str]:
+        """As the rule spells them."""
+        key = job_key(job.rule, job.wildcards)
+        if key not in self._outputs:
+            patterns = getattr(self._rules, job.rule).output if self._rules.has(job.rule) else []
+            self._outputs[key] = adapter.expand(list(patterns), **job.wildcards)
+        return self._outputs[key]
+
+    def _paths(self, job: Job) -> list[Path]:
+        return [Path(str(file)) for file in self._files(job)]
+
+    def _final_files(self, jobs: Iterable[Job]) -> list[str]:
+        return [file for job in jobs if job.terms.recipe for file in self._files(job)]
 
     @contextmanager
-    def _noting(self) -> Iterator[None]:
-        """Warnings become Snakemake's notes."""
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.filterwarnings("always", category=UserWarning)
-            yield
-        notes = dict.fromkeys(str(each.message) for each in caught)
-        for note in notes if self.workflow.is_main_process else ():
-            logger.warning(f"note: {note}")
-
-    def _layers(self, config: Mapping[str, Any]) -> list[Mapping[str, Any]]:
-        from quoterlib.config.handed_over import as_written
-        from quoterlib.config.loading import read_arguments, read_config
-
-        workflow, given = self.workflow, self.workflow.config_settings
-        rules = Path(workflow.current_basedir.get_path_or_uri(secret_free=True))  # no folder if it is a URL
-        base = read_config(
-            rules.parent.parent / "config" / "config.yaml" if rules.is_dir() else DEFAULT_CONFIG
-        )
-        if self._as_module:
-            files = map(Path, workflow.configfiles)
-            return [base, as_written(dict(config), files, given.config_args, given.config)]
-        # Snakemake has read these already, but it lets a repeated key pass and takes 010 for 8.
-        return [base, *self.layers, *map(read_config, given.configfiles), *read_arguments(given.config_args)]
-
-    def _outputs(self, job: Job) -> list[Path]:
-        return [self._root / path for path in job.outputs]
-
-    def _keep_foreign_outputs(self, jobs: list[Job]) -> None:
-        """Snakemake deletes whatever has an output's name before the job starts."""
-        for outputs in [self._outputs(job) for job in jobs if job.recipe and not job.is_current]:
-            edited = altered(outputs)
-            for path in unvouched(outputs):
-                cause = "was edited" if path in edited else "has no receipt, so it may be yours"
-                spare = keep_copy(path) if self._runs_jobs else spare_name(path)
-                logger.warning(f"note: {path} {cause}. A run remakes it, and keeps this one as {spare}.")
-
-    def _redate_own_files(self, jobs: list[Job]) -> None:
-        """Results from a machine whose clock is ahead would fail each job that reads them."""
-        read = {self._root / path for job in jobs for path in job.inputs if path not in job.watched}
-        for path in filter(_is_future, read) if self._runs_jobs else ():
-            os.utime(path)
-
-    def _set_memory_budget(self) -> None:
-        from quoterlib.pipeline.machine import memory_budget_mb
-
-        if not self._as_module and not {"mem", "mem_mb"} & set(self.workflow.global_resources.keys()):
-            self.workflow.register_resource("mem_mb", memory_budget_mb())
-
-    def _prepare_cluster(self, jobs: dict[JobKey, Job]) -> None:
-        """Each cluster job reads the Snakefile again, twice. It then loads this plan, and reads no config."""
-        from quoterlib.pipeline.slurm import notice_vanished_jobs
-
-        stored = Path(".snakemake", "quoter", f"plan-{uuid.uuid4().hex}.pickle")
-        stored.parent.mkdir(parents=True, exist_ok=True)
-        stored.write_bytes(pickle.dumps((self.names, jobs)))
-        os.environ[self._variable] = str(stored)
-        self.workflow.envvars.add(self._variable)
-        if not self._as_module:
-            self.workflow.config_settings.configfiles = []
-        notice_vanished_jobs()
+    def _speaking(self, heading: str = "") -> Iterator[None]:
+        """Warnings become Snakemake's notes, and bad input ends it with a message and no traceback."""
+        try:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.filterwarnings("always", category=UserWarning)
+                yield
+        except InputError as error:
+            sys.exit(f"{heading}{error}")
+        for note in dict.fromkeys(str(each.message) for each in caught) if self.host.is_main_process else ():
+            adapter.logger.warning(f"note: {note}")
 
 
-def one_of(names: Any) -> str:
-    """A pattern for exactly these names, which the config has checked to be plain."""
-    return "|".join(sorted(names)) or "(?!)"
+def one_of(names: Iterable[str]) -> str:
+    """A pattern for exactly these names."""
+    return "|".join(map(re.escape, sorted(names))) or "(?!)"
 
 
-def _suits_snakemake(path: str) -> bool:
-    """It fails a job whose input is newer than its output. Digests track the user's files in any case."""
-    return not _is_future(Path(path)) and not set(path) & set("{}")
+def _refuse(target: str, reason: str) -> NoReturn:
+    sys.exit(f"{target} cannot be built: {reason}")
 
 
-def _is_future(path: Path) -> bool:
-    return path.exists() and max(path.stat().st_mtime, path.lstat().st_mtime) > time.time()
-
-
-def _key(rule: str, wildcards: Mapping[str, str]) -> JobKey:
-    return rule, *sorted(wildcards.items())
-
-
-def _allow_spaces_in_interpreter_path() -> None:
-    """Snakemake puts sys.executable into shell commands unquoted, so have the shell find it on the PATH."""
-    interpreter = Path(sys.executable)
-    if set(str(interpreter.parent)) & set(" ()&;'\""):
-        os.environ["PATH"] = os.pathsep.join([str(interpreter.parent), os.environ.get("PATH", "")])
-        sys.executable = interpreter.name
+def _for_report(as_json: str) -> str:
+    """Snakemake's report shows parameters, and would take a raw < for HTML."""
+    return as_json.replace("<", "\\u003c")

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quoterlib.code_digests import fingerprint, short_digest
 from quoterlib.config.reading_keys import READING_KEYS, Reading
 from quoterlib.config.settings import canonical
 from quoterlib.io.files import written_whole
 from quoterlib.io.unpacking import content_digest
+from quoterlib.pipeline.digests import CONVERSATIONS, Environment, library_digest, short_digest
 
 CACHE = Path(".snakemake", "quoter")
 
@@ -25,7 +25,11 @@ class WordCounts(NamedTuple):
 
 def word_counts(settings: Reading, megabytes: float) -> WordCounts:
     digests = [content_digest(Path(path)) for path in settings.paths]
-    key = canonical([settings.plain("path", *READING_KEYS), digests, fingerprint(__name__), megabytes])
+    code = [
+        library_digest(CONVERSATIONS.parts | {"pipeline.word_counts"}),
+        Environment().versions(CONVERSATIONS),
+    ]
+    key = canonical([settings.plain("path", *READING_KEYS), digests, code, megabytes])
     kept = CACHE / f"words-{short_digest(key)}.json"
     with suppress(OSError, ValueError, TypeError):
         return WordCounts(*json.loads(kept.read_bytes()))

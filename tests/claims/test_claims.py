@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import LINK, PROJECT, jobs_of, run_in_process
+from helpers import LINK, PROJECT
+from in_process import jobs_of, run_in_process
 
 from quoterlib import theory
 from quoterlib.claims import on_links

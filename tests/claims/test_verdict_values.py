@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import LINK, run_in_process
+from helpers import LINK
+from in_process import run_in_process
 
 from quoterlib.claims.comparison import compare_with_table, verdict_line
 from quoterlib.claims.table import claims_table, for_reading, tally

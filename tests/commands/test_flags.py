@@ -6,7 +6,8 @@ from pathlib import Path
 import openpyxl
 import pandas as pd
 import pytest
-from helpers import LINK, command, quoter, run_in_process, write_config
+from helpers import LINK, command, quoter, write_config
+from in_process import run_in_process
 
 import quoterlib as ql
 from quoterlib.cli import main

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import arrows_in, command, run_in_process
+from helpers import arrows_in, command
+from in_process import run_in_process
 
 import quoterlib as ql
 from quoterlib.commands.conversations import EXAMPLE, QUOTES_EXAMPLE

@@ -5,6 +5,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 from helpers import LINK, PROJECT
+from in_process import jobs_of
 
 from quoterlib.config.loading import merge_configs, read_config
 from quoterlib.errors import InputError
@@ -251,5 +252,7 @@ def test_the_paper_is_at_full_size_and_quick_keeps_apart():
     assert [name[:5] for name in full.figures][:9] == [f"fig{number}_" for number in range(1, 10)]
     assert list(quick.figures) == list(full.figures)
     assert all(
-        path.startswith(("results/quick/", "figures/quick/")) for job in quick.jobs() for path in job.outputs
+        path.startswith(("results/quick/", "figures/quick/"))
+        for job in jobs_of(quick)
+        for path in job.outputs
     )

@@ -5,7 +5,8 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import LINK, command, run_in_process, summary_of, write_config
+from helpers import LINK, command, summary_of, write_config
+from in_process import run_in_process
 
 import quoterlib as ql
 from quoterlib.io.tables import read_table

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import LINK, posts_of, run_in_process, summary_of, texts_of
+from helpers import LINK, posts_of, summary_of, texts_of
+from in_process import run_in_process
 
 import quoterlib as ql
 

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from helpers import LINK, brute_force, run_in_process, summary_of
+from helpers import LINK, brute_force, summary_of
+from in_process import run_in_process
 
 import quoterlib as ql
 from quoterlib import theory

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import LINK, PROJECT, jobs_of, run_in_process, summary_of, tables_in
+from helpers import LINK, PROJECT, summary_of, tables_in
+from in_process import jobs_of, run_in_process
 
 import quoterlib as ql
 from quoterlib.config.loading import read_config

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import LINK, run_in_process, summary_of
+from helpers import LINK, summary_of
+from in_process import run_in_process
 
 import quoterlib as ql
 

@@ -16,7 +16,8 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 from exports import WRITERS, lines
-from helpers import command, outside_file, run_in_process
+from helpers import command, outside_file
+from in_process import run_in_process
 
 import quoterlib as ql
 from quoterlib.errors import InputError
@@ -439,7 +440,9 @@ def test_a_small_archive_that_unpacks_past_the_limit_is_refused_in_little_memory
     save("a.zip", zipped({"inner.gz": Path("a.gz").read_bytes()}))
     text = pa.DictionaryArray.from_arrays(rows, ["x" * 10**6])
     pd.DataFrame({"author": "a", "text": text.to_pandas()}).to_parquet("a.parquet")
-    code = "import sys; from quoterlib.cli import main; from quoterlib.jobs.running import peak_megabytes\n"
+    code = (
+        "import sys; from quoterlib.cli import main; from quoterlib.pipeline.machine import peak_megabytes\n"
+    )
     code += "print([main(['read', each]) for each in sys.argv[1:]], peak_megabytes() < 400)"
     done = subprocess.run([sys.executable, "-c", code, *Path().glob("a.*")], capture_output=True, text=True)
     assert done.stdout == "[1, 1, 1, 1] True\n" and done.stderr.count("limit of 500 MB") == 4

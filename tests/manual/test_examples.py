@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 import yaml
 from helpers import PROJECT, outside_file
+from in_process import jobs_of
 
 from quoterlib.cli import make_parser
 from quoterlib.commands.conversations import QUOTES_EXAMPLE
@@ -96,7 +97,7 @@ def test_the_tutorials_next_questions():
     shown = yaml.safe_load(re.search(r"(?s)```yaml\n(.*?)```", text)[1])
     written = PROJECT / "config" / "examples" / "start.yaml"
     plans = Plan.of_files([DEFAULT_CONFIG], shown), Plan.of_files([DEFAULT_CONFIG, written])
-    assert len({tuple(job.recipe for job in plan.jobs()) for plan in plans}) == 1
+    assert len({tuple(job.terms.recipe for job in jobs_of(plan)) for plan in plans}) == 1
     rows = re.findall(r"(?m)^\| [^|]+ \| (`.*`) \|$", text)
     assert rows
     for row in rows:

@@ -3,7 +3,8 @@
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import LINK, run_in_process, summary_of
+from helpers import LINK, summary_of
+from in_process import run_in_process
 
 import quoterlib as ql
 from quoterlib.errors import InputError

@@ -5,7 +5,8 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import LINK, jobs_of, posts_of, run_in_process, texts_of
+from helpers import LINK, posts_of, texts_of
+from in_process import jobs_of, run_in_process
 
 import quoterlib as ql
 from quoterlib.errors import InputError

@@ -12,13 +12,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import LINK, run_in_process, tables_in
+from helpers import LINK, tables_in
+from in_process import jobs_of, run_in_process
 
 import quoterlib as ql
 from quoterlib.config.loading import read_config
 from quoterlib.errors import InputError
 from quoterlib.experiments.launch import DEFAULT_CONFIG
-from quoterlib.jobs.running import run_job
 from quoterlib.pipeline.plan import Plan
 
 SMALL = LINK | {"realizations": 2, "schedule": {"turns": 30}}
@@ -63,11 +63,11 @@ def test_a_flipped_byte_anywhere_in_a_batch_is_found():
     sound = batch.read_bytes()
     Path("results/e/summary.csv").unlink()
     plan = Plan([config()])
-    assert "simulate" not in [job.rule for job in plan.jobs()]
+    assert "simulate" not in [job.rule for job in jobs_of(plan)]
     for at in [0, len(sound) - 1, *random.Random(1).sample(range(len(sound)), 60)]:
         batch.write_bytes(sound[:at] + bytes([sound[at] ^ 0x55]) + sound[at + 1 :])
         with warnings.catch_warnings(action="ignore"):
-            assert "simulate" in [job.rule for job in plan.jobs()], at
+            assert "simulate" in [job.rule for job in jobs_of(plan)], at
 
 
 def test_only_the_damaged_batch_is_made_again():
@@ -134,9 +134,9 @@ def test_a_table_too_long_to_hold_is_refused_once_it_changes(monkeypatch):
 @pytest.mark.parametrize("finished", [["aggregate"], ["keep_table", "keep_texts"]])
 def test_the_tables_of_an_interrupted_run_are_not_joined_to_older_ones(edit, finished):
     run_in_process(config(keep=["pairs", "texts"]))
-    for job in Plan([config(keep=["pairs", "texts"], **edit)]).jobs():
+    for job in jobs_of(Plan([config(keep=["pairs", "texts"], **edit)])):
         if job.rule in ("simulate", "match_lengths", *finished):
-            run_job(job.call, job.inputs, job.outputs)
+            job.run()
     with pytest.raises(InputError, match=r"pairs\.csv and summary\.csv are from different runs"):
         ql.load_results("results/e").pairs  # noqa: B018
     with pytest.warns(UserWarning, match="from different runs"):

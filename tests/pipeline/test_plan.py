@@ -3,7 +3,8 @@
 from pathlib import Path
 
 import pytest
-from helpers import LINK, jobs_of, run_in_process
+from helpers import LINK
+from in_process import jobs_of, run_in_process
 
 from quoterlib.errors import InputError
 from quoterlib.pipeline.plan import Plan
@@ -78,6 +79,6 @@ def test_a_datasets_memory_follows_the_authors_that_are_kept():
 
     def megabytes(least):
         dataset = {"path": "chat.csv", "min_words": least, "keep": "match_lengths"}
-        return max(job.cost.megabytes for job in Plan([{"datasets": {"d": dataset}}]).jobs())
+        return max(job.cost.megabytes for job in jobs_of(Plan([{"datasets": {"d": dataset}}])))
 
     assert megabytes(1000) < 100 < 2000 < megabytes(0)

@@ -1,67 +1,15 @@
 """What a second run through Snakemake does. Each test has its own copy of one finished run."""
 
 import copy
-import fcntl
 import os
 import re
 import shutil
-import time
 from pathlib import Path
 
 import pytest
-import yaml
-from helpers import LINK, PROJECT, quoter, run_in_process, tables_in
-
-NETWORK = "a b\nb c\nc c\n"
-PAIR = LINK | {
-    "vocabulary": {"kind": "uniform", "size": 4},
-    "realizations": 3,
-    "sweep": {"quoting.q": [0, 1], "length.mean": [2, 3]},
-}
-NET = {"topology": {"kind": "file", "path": "net.txt"}, "quoting": {"kind": "random"}, "realizations": 2}
-CHART = {"kind": "lines", "experiment": "pair", "x": "quoting.q", "hue": "length.mean"}
-TINY = {
-    "build": ["pair", "net"],
-    "experiments": {"pair": PAIR, "net": NET},
-    "figures": {"pair": CHART | {"caption": "A <b>plain</b> caption"}},
-}
-TOMORROW = (time.time() + 86400,) * 2
-
-
-def run(folder, config, *arguments, **options):
-    text = yaml.safe_dump(config, sort_keys=config is TINY)
-    (folder / "tiny.yaml").write_text(text, encoding="utf-16")
-    return quoter("run", *arguments, "--configfile", "tiny.yaml", folder=folder, **options)
-
-
-def jobs_of(done):
-    return set(re.findall(r"Job \d+: (\w+).*? (pair|net)\b", done.stdout + done.stderr))
-
-
-def whole(name):
-    return {(verb, name) for verb in ("Simulating", "Measuring", "Summarising", "Drawing")}
-
-
-@pytest.fixture(scope="session")
-def first_run(tmp_path_factory, worker_id):
-    """Made once for all workers. It met a picture of the user's own, and a network dated tomorrow."""
-    base = tmp_path_factory.getbasetemp()
-    folder = (base if worker_id == "master" else base.parent) / "first run"
-    with folder.with_suffix(".lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not (folder / "said.txt").exists():
-            (folder / "default").mkdir(parents=True)  # Snakemake would take this for a profile
-            (folder / "figures").mkdir()
-            (folder / "figures/net.png").write_text("my own sketch")
-            (folder / "net.txt").write_text(NETWORK)
-            os.utime(folder / "net.txt", TOMORROW)
-            (folder / "said.txt").write_text(run(folder, TINY, "--cores", 2).stderr)
-    return folder
-
-
-@pytest.fixture
-def folder(first_run):
-    return shutil.copytree(first_run, Path("a copy").resolve())
+from finished_run import NETWORK, TINY, TOMORROW, jobs_in, run, whole
+from helpers import PROJECT, tables_in
+from in_process import run_in_process
 
 
 def test_a_first_run_says_little_and_logs_the_rest(first_run):
@@ -131,7 +79,7 @@ def test_an_edited_figure_or_a_lost_file_is_only_drawn_again(folder):
     edited = copy.deepcopy(TINY)
     edited["figures"]["pair"]["log_y"] = True
     (folder / "figures/net.csv").write_text("edited")
-    assert jobs_of(run(folder, edited, "-n")) == {("Drawing", "pair"), ("Drawing", "net")}
+    assert jobs_in(run(folder, edited, "-n")) == {("Drawing", "pair"), ("Drawing", "net")}
     assert not (folder / "figures/net.csv.outdated").exists()
 
 
@@ -140,7 +88,7 @@ def test_edited_settings_redo_what_they_shape(folder):
     edited["experiments"]["pair"]["vocabulary"]["size"] = 1000
     edited["experiments"]["net"]["realizations"] = 1
     expected = whole("pair") | {("Working", "pair"), ("Summarising", "net"), ("Drawing", "net")}
-    assert jobs_of(run(folder, edited, "-n")) == expected
+    assert jobs_in(run(folder, edited, "-n")) == expected
 
 
 def test_a_run_with_a_target_builds_it_alone_and_names_what_is_left_old(folder):
@@ -155,7 +103,7 @@ def test_a_run_with_a_target_builds_it_alone_and_names_what_is_left_old(folder):
 
 
 def test_forceall_redoes_everything(folder):
-    assert whole("pair") | whole("net") <= jobs_of(run(folder, TINY, "-n", "--forceall"))
+    assert whole("pair") | whole("net") <= jobs_in(run(folder, TINY, "-n", "--forceall"))
 
 
 def test_a_forced_summary_does_not_read_a_damaged_batch(folder):
@@ -164,7 +112,7 @@ def test_a_forced_summary_does_not_read_a_damaged_batch(folder):
     content[200] ^= 1
     batch.write_bytes(content)
     done = run(folder, TINY, "-n", "--forcerun", "aggregate")
-    assert jobs_of(done) == whole("net") | {("Summarising", "pair"), ("Drawing", "pair")}
+    assert jobs_in(done) == whole("net") | {("Summarising", "pair"), ("Drawing", "pair")}
     assert (
         f"damaged, edited or of an old format: results/net/batches/{batch.name}" in done.stdout + done.stderr
     )
@@ -172,7 +120,7 @@ def test_a_forced_summary_does_not_read_a_damaged_batch(folder):
 
 def test_an_edited_network_redoes_its_experiment(folder):
     (folder / "net.txt").write_text("a b\n")
-    assert jobs_of(run(folder, TINY, "-n")) == whole("net")
+    assert jobs_in(run(folder, TINY, "-n")) == whole("net")
 
 
 def test_an_edited_simulator_redoes_every_experiment(folder):
@@ -181,7 +129,7 @@ def test_an_edited_simulator_redoes_every_experiment(folder):
         shutil.copytree(PROJECT / part, checkout / part)
     shutil.copy(PROJECT / "environment.yml", checkout)
     environment = os.environ | {"PYTHONPATH": str(checkout)}
-    assert not jobs_of(run(folder, TINY, "-n", env=environment))
+    assert not jobs_in(run(folder, TINY, "-n", env=environment))
     with (checkout / "quoterlib/model/simulator.py").open("a") as source:
         source.write("EDITED = True\n")
-    assert jobs_of(run(folder, TINY, "-n", env=environment)) == whole("net") | whole("pair")
+    assert jobs_in(run(folder, TINY, "-n", env=environment)) == whole("net") | whole("pair")

@@ -8,12 +8,12 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import LINK, quoter, run_in_process, write_config
+from helpers import LINK, quoter, write_config
+from in_process import jobs_of, run_in_process
 
 import quoterlib as ql
-from quoterlib import code_digests
 from quoterlib.errors import InputError
-from quoterlib.jobs.running import run_job
+from quoterlib.pipeline import digests
 from quoterlib.pipeline.plan import Plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -141,7 +141,7 @@ def test_a_random_series_of_edits_through_snakemake(build):
 
 
 def simulated(plan):
-    batches = [job.parameters["batch"] for job in plan.ran if job.rule == "simulate"]
+    batches = [job.params["ranges"] for job in plan.ran if job.rule == "simulate"]
     return sum(len(points) * (end - first) for batch in batches for points, first, end in batch)
 
 
@@ -156,28 +156,23 @@ def test_only_the_new_realizations_are_simulated(experiment):
     assert [work([1], 2), work([1, 0.5, 0], 5), work([0.7], 1), work([0, 0.5], 5)] == [0, 0, 1, 0]
 
 
-def test_a_new_version_of_a_package_reruns_what_it_shapes(build, monkeypatch):
-    config, installed = {"experiments": {"e": RING}}, code_digests._version
+def test_a_new_version_of_a_package_reruns_what_it_shapes(build):
+    config = {"experiments": {"e": RING}, "build": ["e"]}
     build(config)
     record = json.loads(Path("results/e/experiment.json").read_text())
     assert record["versions"]["networkx"] == sys.modules["networkx"].__version__
-    for package, rules in (("seaborn", 1), ("networkx", 4)):
-        with monkeypatch.context() as patch:
-            patch.setattr(
-                code_digests, "_version", lambda name, new=package: "9" if name == new else installed(name)
-            )
-            code_digests.versions_used.cache_clear()
-            assert sum(not job.is_current for job in Plan([config]).jobs() if job.rule != "claims") == rules
-    code_digests.versions_used.cache_clear()
+    for package, rules in (("regex", 0), ("seaborn", 1), ("pandas", 2), ("networkx", 4), ("python", 4)):
+        plan = Plan([config], digests.Environment(pinned={package: "9"}))
+        assert sum(not job.is_current for job in jobs_of(plan)) == rules
 
 
 def test_an_input_that_is_edited_during_the_run_is_refused():
     Path("net.txt").write_text("a b\n")
-    job = Plan([{"experiments": {"e": LINK | {"topology": {"kind": "file", "path": "net.txt"}}}}]).jobs()[0]
+    job = jobs_of(Plan([{"experiments": {"e": LINK | {"topology": {"kind": "file", "path": "net.txt"}}}}]))[0]
     Path("net.txt").write_text("a c\n")
     with pytest.raises(InputError, match=r"net\.txt was changed during the run"):
-        run_job(job.call, job.inputs, ["out.texts"])
-    assert not Path("out.texts").exists()
+        job.run()
+    assert not Path(job.outputs[0]).exists()
 
 
 def test_a_renamed_experiment_gets_a_note(build):
@@ -189,10 +184,9 @@ def test_a_renamed_experiment_gets_a_note(build):
 
 def test_every_file_of_the_claims_is_watched():
     def claims():
-        return Plan([{"build": "claims"}]).jobs()[0]
+        return jobs_of(Plan([{"build": "claims", "experiments": {}}]))[0]
 
-    Path("results").mkdir()
-    run_job(claims().call, [], claims().outputs)
+    claims().run()
     assert claims().is_current
     Path("results/claims.html").unlink()
     assert not claims().is_current

@@ -7,8 +7,6 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from types import SimpleNamespace
-from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
@@ -101,36 +99,6 @@ def test_a_run_from_python_inside_an_event_loop(capsys):
     assert "note: mine: hx is undefined" in capsys.readouterr().err
     with pytest.raises(InputError, match=r"there is no file net\.txt"):
         ql.run({"experiments": {"mine": LINK | {"topology": {"kind": "file", "path": "net.txt"}}}})
-
-
-@pytest.mark.parametrize("status_command", ["squeue", "sacct"])
-def test_a_job_that_slurm_has_forgotten_is_not_awaited(monkeypatch, status_command):
-    import snakemake_executor_plugin_slurm as plugin
-
-    from quoterlib.pipeline.slurm import notice_vanished_jobs
-
-    for name, body in {
-        "squeue": "echo '2|RUNNING'",
-        "sacct": "exit 1",
-        "scontrol": "echo MinJobAge = 20",
-    }.items():
-        Path(name).write_text(f"#!/bin/sh\n{body}\n")
-        Path(name).chmod(0o755)
-    monkeypatch.setenv("PATH", f"{Path.cwd()}{os.pathsep}{os.environ['PATH']}")
-    notice_vanished_jobs()
-    executor = MagicMock(run_uuid="x", _status_query_calls=0, next_seconds_between_status_checks=5)
-    executor.get_status_command.return_value = status_command
-    executor._status_query_min_seconds = executor._status_query_max_seconds = 0
-    executor.workflow.executor_settings = SimpleNamespace(
-        init_seconds_before_status_checks=5, status_attempts=1
-    )
-    jobs = [SimpleNamespace(external_jobid=number, aux={}) for number in "12"]
-
-    async def still_awaited():
-        return [job async for job in plugin.Executor.check_active_jobs(executor, jobs)]
-
-    assert asyncio.run(still_awaited()) == jobs[1:]
-    executor.report_job_success.assert_called_once_with(jobs[0])
 
 
 def test_planning_needs_nothing_that_windows_lacks():

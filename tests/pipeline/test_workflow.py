@@ -8,10 +8,11 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import LINK, PROJECT, quoter, run_in_process, tables_in, write_config
+from finished_run import jobs_in
+from helpers import LINK, PROJECT, quoter, tables_in, write_config
+from in_process import run_in_process
 
 import quoterlib as ql
-from quoterlib.code_digests import files_used
 from quoterlib.config.loading import merge_configs, read_config
 
 PAIR = LINK | {
@@ -25,15 +26,6 @@ ONE = {"build": ["pair"], "experiments": {"pair": PAIR}}
 def in_process_tables(config):
     run_in_process(config)
     return tables_in(".")
-
-
-def test_simulations_do_not_depend_on_plotting_or_theory():
-    used = {
-        path.relative_to(PROJECT / "quoterlib").as_posix()
-        for path in files_used("quoterlib.jobs.simulate", "quoterlib.jobs.match_lengths")
-    }
-    assert {"model/alias.py", "model/vocabularies.py", "matching/automaton.py"} <= used
-    assert not [path for path in used if path.startswith(("plotting", "theory", "claims"))]
 
 
 def test_a_bad_config_stops_snakemake_without_a_traceback():
@@ -56,57 +48,6 @@ def test_init_then_estimate():
     quoter("init", folder=".")
     assert re.search(r"ring +8 +1.2e\+07", quoter("estimate", folder=".").stdout)
     assert "exists already" in quoter("init", folder=".", check=False).stderr
-
-
-SCORE = """
-import os, pathlib, quoterlib as ql
-def score(streams):
-    if "SLURM_JOB_ID" in os.environ:
-        pathlib.Path("one.yaml").write_text("edited: [during the run")
-        (texts,) = pathlib.Path("results/pair/batches").glob("*.texts")
-        megabytes = os.popen("squeue -h -o %m -j $SLURM_JOB_ID").read().strip(" M\\n")
-        with open("attempts", "a") as file:
-            print(megabytes, texts.read_text(), file=file)
-        assert pathlib.Path("attempts").read_text().count("\\n") > 1
-    return ql.cross_entropy_matrix(streams)
-"""
-
-
-def test_tables_from_slurm_are_identical():
-    """The first attempt at the batch fails, and spoils the config."""
-    if not shutil.which("slurmctld", path=f"{os.environ['PATH']}:/usr/sbin") or os.geteuid() != 0:
-        assert not os.environ.get("QUOTER_REQUIRE_SLURM"), "SLURM is required here, and needs root"
-        pytest.skip("needs SLURM (slurmctld, slurmd, slurm-client and munge), and to run as root")
-    Path("cluster/slurm").mkdir(parents=True)
-    config = {
-        "build": "pair",
-        "experiments": {"pair": PAIR | {"measures": "on_slurm:score"}},
-    }
-    write_config("cluster/one.yaml", config)
-    for folder in (".", "cluster"):
-        Path(folder, "on_slurm.py").write_text(SCORE)
-    run = [sys.executable, "-m", "quoterlib", "run", "results/pair/summary.csv", "results/pair/theory.csv"]
-    done = subprocess.run(
-        [
-            PROJECT / "tools" / "private_slurm.sh",
-            *run,
-            "--workflow-profile",
-            "slurm",
-            "--configfile",
-            "one.yaml",
-        ],
-        cwd="cluster",
-        capture_output=True,
-        text=True,
-        timeout=600,
-    )
-    assert done.returncode == 0, done.stderr
-    assert Path("cluster/results/logs/snakemake.log").read_text().count("submitted with SLURM jobid") == 4
-    assert tables_in("cluster") == in_process_tables(config)
-    first, second = (line.split() for line in Path("cluster/attempts").read_text().splitlines()[:2])
-    assert int(second[0]) == 2 * int(first[0]) > 1500
-    assert all("cluster" not in texts and not Path(texts).exists() for _, texts in (first, second))
-    assert not list(Path("cluster").rglob("*.texts"))
 
 
 @pytest.mark.slow
@@ -139,7 +80,7 @@ def test_as_a_module_of_another_workflow():
 FAULT = """
 import os, pathlib, resource, signal, sys
 script = pathlib.Path(sys.orig_argv[-1])
-if ".snakemake/scripts" in str(script) and f"quoterlib.jobs.{os.environ['RULE']}" in script.read_text():
+if ".snakemake/scripts" in str(script) and script.name.endswith(f".{os.environ['RULE']}.py"):
     if os.environ["FAULT"] == "full disk":
         resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
     else:  # as the output is about to get its name, kill the job and Snakemake together
@@ -196,13 +137,17 @@ def test_the_wheel_runs_outside_the_checkout():
     done = quoter("run", "--quick", "--snakemake-output", folder=folder, env=installed)
     assert "site/quoterlib/_bundled/workflow/Snakefile" in done.stderr
     assert (folder / "figures" / "quick" / "pair.png").exists()
+    with Path("site/quoterlib/_bundled/scripts/plot.py").open("a") as script:
+        script.write("# edited\n")
+    listed = quoter("run", "--quick", "-n", folder=folder, env=installed)
+    assert jobs_in(listed) == {("Drawing", "pair")}
     assert quoter("flow", "--example", folder=folder, env=installed).stdout.count("\n") == 13
 
 
 def test_planning_loads_no_heavy_library():
     code = (
         "import sys; from quoterlib.pipeline.plan import Plan; from pathlib import Path; "
-        "Plan.of_files([Path(sys.argv[1])]).jobs(); print(*sys.modules)"
+        "Plan.of_files([Path(sys.argv[1])]).agenda(); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", code, PROJECT / "config/config.yaml"], text=True)
     assert "quoterlib.plotting.kinds.lines" in loaded

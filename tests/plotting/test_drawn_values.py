@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import LINK, arrows_in, brute_force, jobs_of, run_in_process
+from helpers import LINK, arrows_in, brute_force
+from in_process import jobs_of, run_in_process
 from matplotlib.figure import Figure
 
 import quoterlib as ql
 from quoterlib.estimators.comparable import comparable, extents_of
 from quoterlib.estimators.convergence import convergence_table
-from quoterlib.jobs.running import run_job
 from quoterlib.plotting.flow_network import draw_flows, entropy_flows
 from quoterlib.plotting.flows import significant_flows, within_limits
 from quoterlib.plotting.labels import Labels
@@ -110,7 +110,7 @@ def test_whiskers_reach_one_and_a_half_times_the_box(saved):
     table.to_csv("results/e/realizations.csv", index=False)
     (job,) = [job for job in jobs_of(plan, "plot") if Path(job.outputs[0]).stem == "f"]
     Path("figures").mkdir(exist_ok=True)
-    run_job(job.call, job.inputs, job.outputs)
+    job.run()
     heights = [line.get_ydata().tolist() for line in saved[0].axes[0].lines]
     assert [10, 4.1] in heights
     assert [14, 19.9] in heights

@@ -5,13 +5,13 @@ from pathlib import Path
 import matplotlib as mpl
 import numpy as np
 import pytest
-from helpers import LINK, arrows_in, jobs_of, run_in_process
+from helpers import LINK, arrows_in
+from in_process import jobs_of, run_in_process
 from matplotlib.colors import to_hex
 
 import quoterlib as ql
 from quoterlib.config.settings import kinds_of
 from quoterlib.io.tables import read_table
-from quoterlib.jobs.running import run_job
 from quoterlib.pipeline.plan import Plan
 from quoterlib.plotting.settings import FigureSettings
 from quoterlib.plotting.style import BLUE, PALETTE
@@ -317,7 +317,7 @@ def test_theory_errors(draw):
 def test_cartoon(saved):
     (job,) = jobs_of(Plan([{"figures": {"f": {"kind": "cartoon"}}}]), "plot")
     Path("figures").mkdir()
-    run_job(job.call, job.inputs, job.outputs)
+    job.run()
     exchange, step = saved[0].axes
     pieces = np.reshape(exchange.texts, (2, 4))
     shown = [[row[0].get_text(), "".join(text.get_text() for text in row[1:])] for row in pieces]

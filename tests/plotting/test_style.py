@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 import pytest
-from helpers import LINK, run_in_process
+from helpers import LINK
+from in_process import run_in_process
 from matplotlib.colors import to_hex
 
 import quoterlib as ql

@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import LINK, run_in_process
+from helpers import LINK
+from in_process import run_in_process
 
 import quoterlib as ql
 

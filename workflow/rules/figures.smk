@@ -1,17 +1,17 @@
 rule plot:
     """Draw a figure, and write the numbers that it shows."""
     input:
-        plan.inputs("plot"),
+        tables=figure_tables,
     output:
-        pdf=f"{FIGURES}/{{figure}}.pdf",
+        pdf=f"{FIGURE}.pdf",
         png=report(
-            f"{FIGURES}/{{figure}}.png",
+            f"{FIGURE}.png",
             caption="../report/figure.rst",
             category="Figures",
             labels={"figure": "{figure}", "file": "picture"},
         ),
         table=report(
-            f"{FIGURES}/{{figure}}.csv",
+            f"{FIGURE}.csv",
             caption="../report/figure.rst",
             category="Figures",
             labels={"figure": "{figure}", "file": "table"},
@@ -19,37 +19,37 @@ rule plot:
     log:
         f"{RESULTS}/logs/plot-{{figure}}.log",
     conda:
-        "../../environment.yml"
-    threads: 1
+        CONDA
     resources:
         mem_mb=plan.mem_mb("plot"),
         runtime=plan.runtime("plot"),
     params:
-        call=plan.call("plot"),
-        caption=lambda w: plan.names.captions[w.figure],
+        figure=plan.figure,
+        caption=plan.caption,
+        receipt=plan.receipt("plot"),
     message:
         "Drawing {wildcards.figure}"
     script:
-        "../../scripts/run_job.py"
+        "../../scripts/plot.py"
 
 
 rule plot_svg:
     """Draw a figure as SVG, if its style asks for that."""
     input:
-        plan.inputs("plot_svg"),
+        tables=figure_tables,
     output:
-        svg=f"{FIGURES}/{{figure}}.svg",
+        svg=f"{FIGURE}.svg",
     log:
         f"{RESULTS}/logs/plot_svg-{{figure}}.log",
     conda:
-        "../../environment.yml"
-    threads: 1
+        CONDA
     resources:
         mem_mb=plan.mem_mb("plot_svg"),
         runtime=plan.runtime("plot_svg"),
     params:
-        call=plan.call("plot_svg"),
+        figure=plan.figure,
+        receipt=plan.receipt("plot_svg"),
     message:
         "Drawing {wildcards.figure} as SVG"
     script:
-        "../../scripts/run_job.py"
+        "../../scripts/plot_svg.py"

@@ -1,10 +1,14 @@
+# quoterlib/measures/outputs.py declares each table. `parts` says which realizations lie in which batch.
 # Tables outrank figures, so that figures are left to fill the cores while the last tables are made.
+
+SUMMARISED = [name for name, output in OUTPUTS.items() if output.script == "summarise"]
+KEPT = [name for name, output in OUTPUTS.items() if output.script == "keep_table"]
 
 
 rule aggregate:
     """Join a study's batches into its summary."""
     input:
-        plan.inputs("aggregate"),
+        batches=measured_batches,
     output:
         summary=f"{STUDY}/summary.csv",
         realizations=f"{STUDY}/realizations.csv",
@@ -13,117 +17,106 @@ rule aggregate:
         f"{STUDY}/logs/aggregate.log",
     priority: 1
     conda:
-        "../../environment.yml"
-    threads: 1
+        CONDA
     resources:
         mem_mb=plan.mem_mb("aggregate"),
         runtime=plan.runtime("aggregate"),
     params:
-        call=plan.call("aggregate"),
+        study=plan.study,
+        parts=plan.parts,
+        versions=plan.versions,
+        receipt=plan.receipt("aggregate"),
     message:
         "Summarising {wildcards.study}"
     script:
-        "../../scripts/run_job.py"
+        "../../scripts/aggregate.py"
 
 
-rule recovery:
-    """Summarise how well each score recovers the network."""
-    input:
-        plan.inputs("recovery"),
-    output:
-        summary=f"{STUDY}/recovery.csv",
-        realizations=f"{STUDY}/recovery_realizations.csv",
-    log:
-        f"{STUDY}/logs/recovery.log",
-    priority: 1
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=plan.mem_mb("recovery"),
-        runtime=plan.runtime("recovery"),
-    params:
-        call=plan.call("recovery"),
-    message:
-        "Summarising link recovery in {wildcards.study}"
-    script:
-        "../../scripts/run_job.py"
+# The rules `recovery` and `cumulative`.
+for table in SUMMARISED:
 
-
-rule cumulative:
-    """Summarise the cross-entropy from the top sources, and its controls."""
-    input:
-        plan.inputs("cumulative"),
-    output:
-        summary=f"{STUDY}/cumulative.csv",
-        realizations=f"{STUDY}/cumulative_realizations.csv",
-    log:
-        f"{STUDY}/logs/cumulative.log",
-    priority: 1
-    conda:
-        "../../environment.yml"
-    threads: 1
-    resources:
-        mem_mb=plan.mem_mb("cumulative"),
-        runtime=plan.runtime("cumulative"),
-    params:
-        call=plan.call("cumulative"),
-    message:
-        "Summarising the top sources in {wildcards.study}"
-    script:
-        "../../scripts/run_job.py"
+    rule:
+        """Join a further table from a study's batches, and summarise it."""
+        name:
+            table
+        input:
+            batches=measured_batches,
+        output:
+            summary=f"{STUDY}/{table}.csv",
+            realizations=f"{STUDY}/{table}_realizations.csv",
+        log:
+            f"{STUDY}/logs/{table}.log",
+        priority: 1
+        conda:
+            CONDA
+        resources:
+            mem_mb=plan.mem_mb(table),
+            runtime=plan.runtime(table),
+        params:
+            table=table,
+            study=plan.study,
+            parts=plan.parts,
+            receipt=plan.receipt(table),
+        message:
+            "Summarising the {params.table} table of {wildcards.study}"
+        script:
+            "../../scripts/summarise.py"
 
 
 rule keep_table:
     """Write the values of each pair, position or edge, for a study that asks for them."""
     input:
-        plan.inputs("keep_table"),
+        batches=measured_batches,
     output:
-        table=f"{STUDY}/{{table,pairs|match_lengths|networks}}.csv",
+        table=f"{STUDY}/{{table}}.csv",
     log:
         f"{STUDY}/logs/keep_{{table}}.log",
+    wildcard_constraints:
+        table=one_of(KEPT),
     priority: 1
     conda:
-        "../../environment.yml"
-    threads: 1
+        CONDA
     resources:
         mem_mb=plan.mem_mb("keep_table"),
         runtime=plan.runtime("keep_table"),
     params:
-        call=plan.call("keep_table"),
+        table="{table}",
+        study=plan.study,
+        parts=plan.parts,
+        receipt=plan.receipt("keep_table"),
     message:
         "Writing the {wildcards.table} of {wildcards.study}"
     script:
-        "../../scripts/run_job.py"
+        "../../scripts/keep_table.py"
 
 
 rule theory:
     """Predict h× for a link experiment."""
     input:
-        plan.inputs("theory"),
+        files=plan.user_files,
     output:
         table=f"{STUDY}/theory.csv",
     log:
         f"{STUDY}/logs/theory.log",
     priority: 1
     conda:
-        "../../environment.yml"
-    threads: 1
+        CONDA
     resources:
         mem_mb=plan.mem_mb("theory"),
         runtime=plan.runtime("theory"),
     params:
-        call=plan.call("theory"),
+        study=plan.study,
+        receipt=plan.receipt("theory"),
     message:
         "Working out the theory for {wildcards.study}"
     script:
-        "../../scripts/run_job.py"
+        "../../scripts/theory.py"
 
 
 rule claims:
     """Test the paper's statements."""
     input:
-        plan.inputs("claims"),
+        tables=claim_tables,
     output:
         table=report(f"{RESULTS}/claims.csv", caption="../report/claims.rst", category="Claims"),
         page=report(f"{RESULTS}/claims.html", caption="../report/claims.rst", category="Claims"),
@@ -131,14 +124,13 @@ rule claims:
         f"{RESULTS}/logs/claims.log",
     priority: 1
     conda:
-        "../../environment.yml"
-    threads: 1
+        CONDA
     resources:
         mem_mb=plan.mem_mb("claims"),
         runtime=plan.runtime("claims"),
     params:
-        call=plan.call("claims"),
+        receipt=plan.receipt("claims"),
     message:
         "Testing the paper's claims"
     script:
-        "../../scripts/run_job.py"
+        "../../scripts/claims.py"

@@ -3,99 +3,102 @@
 
 
 rule simulate:
-    """Simulate a batch of realizations."""
+    """Simulate a batch of realizations. `ranges` says which, of which sweep points."""
     input:
-        plan.inputs("simulate"),
+        files=plan.batch_sources,
     output:
-        texts=temp(f"{STUDY}/batches/{{batch}}.texts", group_jobs=True),
+        texts=temp(TEXTS, group_jobs=True),
     log:
         f"{STUDY}/logs/simulate-{{batch}}.log",
     wildcard_constraints:
-        study=studies_of("simulate"),
+        study=one_of(plan.names.experiments),
     priority: 2
     conda:
-        "../../environment.yml"
-    threads: 1
+        CONDA
     resources:
         mem_mb=plan.mem_mb("simulate"),
         runtime=plan.runtime("simulate"),
     params:
-        call=plan.call("simulate"),
-        on_node=plan.on_node,
+        study=plan.study,
+        ranges=plan.ranges,
+        texts_on_node=plan.is_on_node,
+        receipt=plan.receipt("simulate"),
     message:
         "Simulating {wildcards.study}, batch {wildcards.batch}"
     script:
-        "../../scripts/run_job.py"
+        "../../scripts/simulate.py"
 
 
 rule read_dataset:
     """Read a real conversation."""
     input:
-        plan.inputs("read_dataset"),
+        files=plan.batch_sources,
     output:
-        texts=temp(f"{STUDY}/batches/{{batch}}.texts", group_jobs=True),
+        texts=temp(TEXTS, group_jobs=True),
     log:
         f"{STUDY}/logs/read_dataset-{{batch}}.log",
     wildcard_constraints:
-        study=studies_of("read_dataset"),
+        study=one_of(plan.names.datasets),
     priority: 2
     conda:
-        "../../environment.yml"
-    threads: 1
+        CONDA
     resources:
         mem_mb=plan.mem_mb("read_dataset"),
         runtime=plan.runtime("read_dataset"),
     params:
-        call=plan.call("read_dataset"),
-        on_node=plan.on_node,
+        study=plan.study,
+        ranges=plan.ranges,
+        texts_on_node=plan.is_on_node,
+        receipt=plan.receipt("read_dataset"),
     message:
         "Reading {wildcards.study}"
     script:
-        "../../scripts/run_job.py"
+        "../../scripts/read_dataset.py"
 
 
 rule match_lengths:
-    """Measure a batch of texts."""
+    """Measure a batch of texts. It lists its `contents`, so that a later sweep can reuse them."""
     input:
-        plan.inputs("match_lengths"),
+        texts=TEXTS,
     output:
-        measures=f"{STUDY}/batches/{{batch}}.npz",
+        measures=f"{BATCH}.npz",
     log:
         f"{STUDY}/logs/match_lengths-{{batch}}.log",
     priority: 3
     conda:
-        "../../environment.yml"
-    threads: 1
+        CONDA
     resources:
         mem_mb=plan.mem_mb("match_lengths"),
         runtime=plan.runtime("match_lengths"),
     params:
-        call=plan.call("match_lengths"),
-        on_node=plan.on_node,
+        contents=plan.contents,
+        texts_on_node=plan.is_on_node,
+        receipt=plan.receipt("match_lengths"),
     message:
         "Measuring {wildcards.study}, batch {wildcards.batch}"
     script:
-        "../../scripts/run_job.py"
+        "../../scripts/match_lengths.py"
 
 
 rule keep_texts:
     """Store the texts of a study that asks for them."""
     input:
-        plan.inputs("keep_texts"),
+        batches=measured_batches,
     output:
         texts=f"{STUDY}/texts.npz",
     log:
         f"{STUDY}/logs/keep_texts.log",
     priority: 3
     conda:
-        "../../environment.yml"
-    threads: 1
+        CONDA
     resources:
         mem_mb=plan.mem_mb("keep_texts"),
         runtime=plan.runtime("keep_texts"),
     params:
-        call=plan.call("keep_texts"),
+        study=plan.study,
+        parts=plan.parts,
+        receipt=plan.receipt("keep_texts"),
     message:
         "Storing the texts of {wildcards.study}"
     script:
-        "../../scripts/run_job.py"
+        "../../scripts/keep_texts.py"

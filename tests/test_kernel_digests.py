@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 from helpers import PROJECT
 
-from quoterlib import code_digests
-from quoterlib.code_digests import code_digest, files_used
+from quoterlib._kernels import code_digests
+from quoterlib._kernels.code_digests import code_digest, files_used
 
 
 @pytest.fixture

@@ -1,33 +1,16 @@
-"""Fingerprints of library code and of packages, so that a change reruns just the jobs that it can affect."""
+"""A digest of the library code that a kernel's module imports, which names its entry in numba's cache."""
 
 import ast
 import hashlib
 import re
-import sys
 from collections.abc import Iterator
 from functools import cache
-from importlib import metadata
 from importlib.util import resolve_name
 from pathlib import Path
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parent.parent.parent
 PACKAGE = "quoterlib"
-# The packages whose version can change a number or a picture.
-SHAPING = (
-    "emoji",
-    "pyarrow",
-    "webvtt",
-    "matplotlib",
-    "networkx",
-    "numba",
-    "numpy",
-    "openpyxl",
-    "pandas",
-    "regex",
-    "scipy",
-    "seaborn",
-)
-# Parsing whole files would slow every dry run, so this picks out the statements to parse.
+# Parsing whole files would slow every start, so this picks out the statements to parse.
 _IMPORT = re.compile(r"[\n;:][ \t]*((?:from\b[\w. \t]+?)?import\b *(?:\((?:#.*|[^)#])*\)|[^\n;#]*))")
 
 
@@ -38,30 +21,6 @@ def code_digest(*modules: str) -> str:
     for path in sorted(files_used(*modules)):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
-
-
-@cache
-def versions_used(*modules: str) -> dict[str, str]:
-    """Python's minor version counts, since its sums, random numbers and Unicode tables change with it."""
-    imported = {base.partition(".")[0] for path in files_used(*modules) for base, _ in _imports_in(path)}
-    found = {name: _version(name) for name in SHAPING if name in imported}
-    return {"python": "{}.{}".format(*sys.version_info)} | found
-
-
-def fingerprint(*modules: str) -> str:
-    return short_digest(f"{code_digest(*modules)} {versions_used(*modules)}")
-
-
-def short_digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
-
-
-@cache
-def _version(package: str) -> str:
-    return next(
-        (each.version for each in metadata.distributions(name={"webvtt": "webvtt-py"}.get(package, package))),
-        "absent",
-    )
 
 
 def files_used(*modules: str) -> set[Path]:

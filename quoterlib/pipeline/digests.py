@@ -1,0 +1,136 @@
+"""The code that shapes each stage's results, so that an edit reruns only what it can affect.
+
+Each stage names its parts of the library, and its packages. tests/pipeline/test_digests.py checks those
+against the modules that its script really loads.
+"""
+
+import hashlib
+import re
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from quoterlib.config.reading_keys import Reading
+from quoterlib.config.studies import Experiment, StudySettings
+from quoterlib.config.topologies import NetworkFile
+from quoterlib.experiments.launch import PROJECT
+from quoterlib.measures.table import find_measure
+
+LIBRARY = Path(__file__).parent.parent
+
+
+@dataclass(frozen=True)
+class Stage:
+    parts: frozenset[str]  # modules or packages, by their names inside quoterlib
+    packages: frozenset[str]  # by the names that pip knows
+
+    @classmethod
+    def of(cls, parts: str, packages: str = "") -> "Stage":
+        return cls(frozenset(parts.split()), frozenset(packages.split()))
+
+    def __or__(self, other: "Stage") -> "Stage":
+        return Stage(self.parts | other.parts, self.packages | other.packages)
+
+
+_STUDY = (
+    Stage.of(
+        "arrays seeds streams config io.cells experiments.study experiments.population", "numpy networkx"
+    )
+    | Stage.of("model.checks model.network model.own_rules model.rewiring")
+    | Stage.of("measures.groupings measures.outputs measures.own_code measures.structure measures.table")
+)
+_DISTRIBUTIONS = Stage.of("_kernels model.alias model.lengths model.vocabularies", "numba scipy")
+_TABLES = Stage.of("io.tables io.spreadsheets", "pandas")
+_STORED = Stage.of("experiments.batch_parts io.kept_texts")
+_FILES = Stage.of("io.files io.separators io.unpacking io.ownership", "pandas")
+
+BATCHES = (
+    _STUDY
+    | _STORED
+    | Stage.of("_kernels model matching estimators measures", "numba scipy")
+    | Stage.of("experiments.simulating experiments.sharing experiments.pairs")
+    | Stage.of("experiments.realizations experiments.measuring")
+)
+INFERENCE = Stage.of("inference", "pandas")
+CONVERSATIONS = _FILES | Stage.of(
+    "io.conversations experiments.reading", "emoji openpyxl pyarrow regex webvtt-py"
+)
+NETWORK_FILES = _FILES | Stage.of("io.networks")
+GATHERING = _STUDY | _STORED | _TABLES | Stage.of("experiments.summaries estimators.comparable")
+THEORY = _STUDY | _DISTRIBUTIONS | _TABLES | Stage.of("theory experiments.predicting")
+FIGURES = THEORY | Stage.of(
+    "plotting estimators matching measures model experiments.derived", "matplotlib seaborn"
+)
+CLAIMS = THEORY | Stage.of("claims")
+WHOLE_LIBRARY = Stage(frozenset([""]), (FIGURES | CONVERSATIONS).packages)
+
+
+def batch_stage(points: Iterable[StudySettings]) -> Stage:
+    """The readers count only for a study that reads files, and inference only for one that infers."""
+    stages = {BATCHES}
+    for settings in points:
+        vocabularies = settings.choices("vocabulary") if isinstance(settings, Experiment) else []
+        if any(isinstance(each, Reading) for each in (settings, *vocabularies)):
+            stages.add(CONVERSATIONS)
+        if isinstance(settings, Experiment) and isinstance(settings.topology, NetworkFile):
+            stages.add(NETWORK_FILES)
+        is_fitted = any(find_measure(name).needs == "all texts" for name in settings.measures)
+        if is_fitted or settings.scores or settings.cumulative or settings.own_functions():
+            stages.add(INFERENCE)
+    whole = BATCHES
+    for stage in stages:
+        whole |= stage
+    return whole
+
+
+@dataclass(frozen=True)
+class Environment:
+    """Where the jobs will run."""
+
+    scripts: Path = PROJECT / "scripts"
+    pinned: Mapping[str, str] = field(default_factory=dict)  # versions that differ from this process's
+
+    def versions(self, stage: Stage) -> dict[str, str]:
+        names = ["python", *sorted(stage.packages)]
+        return {name: self.pinned.get(name) or installed_version(name) for name in names}
+
+
+def pinned_versions(conda_file: Path) -> dict[str, str]:
+    return dict(re.findall(r"(?m)^ *- ([\w-]+)==?([\w.]+)", conda_file.read_text(encoding="utf-8")))
+
+
+@cache
+def installed_version(package: str) -> str:
+    """Python's minor version counts, since its sums, random numbers and Unicode tables change with it."""
+    if package == "python":
+        return "{}.{}".format(*sys.version_info)
+    return next((each.version for each in metadata.distributions(name=package)), "absent")
+
+
+def library_digest(parts: Iterable[str]) -> str:
+    return short_digest(" ".join(map(_part_digest, sorted(parts))))
+
+
+def files_of(part: str) -> list[Path]:
+    """Raises for a part that does not exist: the digest of nothing would never change."""
+    path = LIBRARY.joinpath(*part.split("."))
+    if (path / "__init__.py").is_file():
+        return sorted(path.rglob("*.py"))
+    if not path.with_suffix(".py").is_file():
+        raise ModuleNotFoundError(f"There is no quoterlib.{part} to take a digest of. Was it renamed?")
+    return [path.with_suffix(".py")]
+
+
+@cache
+def _part_digest(part: str) -> str:
+    digest = hashlib.sha256()
+    for path in files_of(part):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def short_digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -1,0 +1,14 @@
+"""Join a study's batches into a row for each realization, and average over the realizations."""
+
+from quoterlib.experiments.study import Study
+from quoterlib.experiments.summaries import describe, sorted_rows, summarise, write_rows
+from quoterlib.io.tables import write_record
+from quoterlib.measures.outputs import SUMMARY
+from quoterlib.pipeline.script import job
+
+with job(snakemake) as (inputs, outputs, params):
+    study = Study.of_json(params.study)
+    rows = sorted_rows(study, inputs.batches, params.parts, SUMMARY)
+    write_rows(outputs.realizations, study, rows)
+    write_rows(outputs.summary, study, summarise(study, rows, SUMMARY))
+    write_record(outputs.record, describe(study, inputs.batches, params.parts, params.versions))

@@ -1,0 +1,13 @@
+"""Measure a batch of texts: h× and the study's other measures, from the match lengths of each pair."""
+
+from quoterlib.experiments.batch_parts import new_batch
+from quoterlib.experiments.measuring import BatchRows, measure
+from quoterlib.experiments.realizations import read_realizations
+from quoterlib.pipeline.script import job
+
+with job(snakemake) as (inputs, outputs, params), new_batch(outputs.measures, params.contents) as archive:
+    rows = BatchRows(archive)
+    for realization in read_realizations(inputs.texts):
+        measured = measure(realization)
+        rows.add(realization.number, measured)
+    rows.write()
