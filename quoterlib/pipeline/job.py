@@ -67,7 +67,7 @@ class StudyWork(NamedTuple):
     user_files: list[str]
     batches: dict[str, BatchWork]  # by name, stored or not
     parts: list[tuple[int, int, int, int, int]]  # each a batch_parts.Part
-    versions: dict[str, str]  # behind the batches
+    versions: dict[str, str]  # behind its tables
 
 
 class FigureWork(NamedTuple):

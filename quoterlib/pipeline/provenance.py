@@ -13,7 +13,7 @@ from quoterlib.experiments.study import Study
 from quoterlib.io.ownership import WORKFLOW_FOLDERS
 from quoterlib.io.unpacking import content_digest, files_under
 from quoterlib.measures.own_code import OwnCode, drop_bytecode, own_code
-from quoterlib.pipeline.digests import WHOLE_LIBRARY, Environment, batch_stage, short_digest
+from quoterlib.pipeline.digests import GATHERING, WHOLE_LIBRARY, Environment, batch_stage, short_digest
 from quoterlib.pipeline.job import Terms
 from quoterlib.pipeline.terms import code_digest, code_terms
 from quoterlib.plotting.settings import FigureSettings
@@ -53,7 +53,7 @@ class Provenance:
 
     @property
     def versions(self) -> dict[str, str]:
-        return self._environment.versions(self._stage) | self.own_code.versions
+        return self._environment.versions(self._stage | GATHERING) | self.own_code.versions
 
     @cached_property
     def keys(self) -> list[str]:
