@@ -94,7 +94,7 @@ def _run_with_bar(command: CommandLine, folder: Path) -> int:
             return INTERRUPTED
         if not watcher.has_started:  # a report, --unlock and the like
             terminal.write("".join(line for line in text.splitlines(True) if not line.startswith("note: ")))
-        if has_succeeded and (note := _conclude(folder, is_report=bool(command.options.report))):
+        if has_succeeded and (note := _conclude(folder)):
             watcher.say(f"note: {note}")
         if watcher.has_started and Wiring.latest:
             _sum_up(watcher, Wiring.latest, has_succeeded, folder, text, time.monotonic() - began)
@@ -116,13 +116,13 @@ def _execute_watched(command: CommandLine, watcher: watching.Watcher) -> bool:
         watcher.close()
 
 
-def _conclude(folder: Path, is_report: bool = False) -> str:
+def _conclude(folder: Path) -> str:
     """Snakemake calls no handler with --no-hooks, or if there was nothing to do."""
     wiring = Wiring.latest
     if not wiring or not wiring.supervision:
         return ""
     with chdir(folder):
-        return wiring.supervision.outdated_note() if is_report else wiring.conclude()
+        return wiring.conclude()
 
 
 def _sum_up(

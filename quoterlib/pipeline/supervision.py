@@ -44,6 +44,8 @@ class Supervision:
                 self._keep_foreign(self._outputs_of(job))
         if self._host.runs_jobs:
             self._redate_future_files()
+        if self._host.only_shows and (note := self.outdated_note()):
+            warn(note)
 
     def is_settled(self, wildcards: Mapping[str, str]) -> bool:
         """Whether nothing is forced, and every job with these wildcards is current."""
@@ -121,11 +123,12 @@ class Supervision:
         return True
 
     def _keep_foreign(self, outputs: list[Path]) -> None:
-        """Snakemake deletes whatever has an output's name before the job starts."""
+        """Snakemake deletes whatever has an output's name, before a job or for --delete-all-output."""
         edited = altered(outputs)
         for path in unvouched(outputs):
             cause = "was edited" if path in edited else "has no receipt, so it may be yours"
-            spare = keep_copy(path) if self._host.runs_jobs else spare_name(path)
+            is_dry_run = not self._host.runs_jobs and not self._host.only_shows
+            spare = spare_name(path) if is_dry_run else keep_copy(path)
             warn(f"{path} {cause}. A run remakes it, and keeps this one as {spare}.")
 
     def _redate_future_files(self) -> None:

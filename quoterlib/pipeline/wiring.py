@@ -25,6 +25,8 @@ from quoterlib.pipeline.stored_plans import load_plan, store_plan
 from quoterlib.pipeline.supervision import Supervision, is_in_future
 
 Wildcards = Any
+# With this missing input, Snakemake takes a stored batch as it is, and refuses to make any other.
+NOT_PLANNED = "this batch is stored already or not asked for, and --forcerun simulate makes all of them anew"
 
 
 class Wiring:
@@ -114,10 +116,11 @@ class Wiring:
         return self.undated(wildcards, suitable)
 
     def batch_sources(self, wildcards: Wildcards) -> list[str]:
-        if job_key("match_lengths", wildcards) not in self.agenda.jobs:
-            # With an input missing, Snakemake takes a stored batch as it is, and refuses any other.
-            return ["the config does not ask for this batch"]
-        return self.user_files(wildcards)
+        return self.user_files(wildcards) if self.is_planned(wildcards) else [NOT_PLANNED]
+
+    def is_planned(self, wildcards: Wildcards) -> bool:
+        """Whether this batch is left to make."""
+        return job_key("match_lengths", wildcards) in self.agenda.jobs
 
     def batch_names(self, wildcards: Wildcards) -> list[str]:
         return list(self.agenda.studies[wildcards.study].batches)
@@ -183,7 +186,7 @@ class Wiring:
 
     def conclude(self) -> str:
         """After a run with no failed job. Returns a note of what is left out of date, if anything is."""
-        if not self.supervision or not self.host.runs_jobs or self.host.only_submits or self._has_finished:
+        if not self.supervision or not self._is_unfinished:
             return ""
         self.finish()
         if unfinished := self.supervision.unfinished():
@@ -197,9 +200,13 @@ class Wiring:
 
     def finish(self) -> None:
         """After any run. Jobs that were only submitted may still need their files."""
-        if self.supervision and self.host.runs_jobs and not self.host.only_submits and not self._has_finished:
+        if self.supervision and self._is_unfinished:
             self._has_finished = True
             self.supervision.tidy()
+
+    @property
+    def _is_unfinished(self) -> bool:
+        return self.host.runs_jobs and not self.host.only_submits and not self._has_finished
 
     def _make_plan(self, config: Layer) -> Plan:
         folder = self.host.rules_folder
@@ -221,6 +228,8 @@ class Wiring:
     def _finish_in(self, folder: Path) -> None:
         if folder.is_dir():
             with chdir(folder):
+                if self.supervision and self._is_unfinished and (note := self.supervision.outdated_note()):
+                    print(f"note: {note}", file=sys.stderr)
                 self.finish()
 
     @cached_property

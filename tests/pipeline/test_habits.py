@@ -25,7 +25,9 @@ def on_tiny(folder, *arguments):
 def test_delete_all_output_leads_to_a_true_rebuild(folder):
     (batch,) = folder.glob("results/net/batches/*.npz")
     shutil.copy(batch, batch.with_name("ffffffffffff-0.npz"))
+    (folder / "figures/net.csv").write_text("my edit")
     assert on_tiny(folder, "--delete-all-output").returncode == 0
+    assert (folder / "figures/net.csv.outdated").read_text() == "my edit"
     assert not [*folder.glob("results/**/*.npz"), *folder.glob("results/**/*.csv")]
     assert whole("pair") | whole("net") <= jobs_in(on_tiny(folder, "-n"))
 
@@ -42,6 +44,19 @@ def test_the_summary_of_a_finished_run_lists_its_batches(folder):
     rows = [line.split("\t") for line in on_tiny(folder, "--summary").stdout.splitlines() if "\t" in line]
     assert [row[2] for row in rows if row[0].endswith(".npz")] == ["match_lengths"] * 2
     assert {row[-1] for row in rows[1:]} == {"no update"}
+
+
+def test_texts_that_notemp_left_beside_a_stored_batch_do_no_harm(folder):
+    (batch,) = folder.glob("results/net/batches/*.npz")
+    batch.with_suffix(".texts").touch()
+    (folder / "results/net/summary.csv").unlink()
+    assert jobs_in(on_tiny(folder, "-n")) == {("Summarising", "net")}
+
+
+@pytest.mark.parametrize("arguments", ["--summary", "pair"])
+def test_what_is_old_gets_a_note_when_no_job_runs(folder, arguments):
+    (folder / "net.txt").write_text("a b\n")
+    assert "note: These are out of date: results/net/summary.csv" in on_tiny(folder, arguments).stdout
 
 
 def test_a_figures_name_is_a_target():

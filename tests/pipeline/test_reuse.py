@@ -166,6 +166,25 @@ def test_a_new_version_of_a_package_reruns_what_it_shapes(build):
         assert sum(not job.is_current for job in jobs_of(plan)) == rules
 
 
+def test_spare_batches_are_kept_only_while_they_fit_together(monkeypatch):
+    run_in_process({"experiments": {"e": RING}})
+    (first,) = Path("results/e/batches").glob("*.npz")
+    monkeypatch.setattr("quoterlib.pipeline.tidying.SPARE_BYTES", 2.5 * first.stat().st_size)
+    for seed in range(4):
+        run_in_process({"experiments": {"e": RING}, "seed": seed})
+    assert len(list(first.parent.glob("*.npz"))) == 3
+    assert not first.exists()
+
+
+@pytest.mark.parametrize("kind", ["lines", "boxes"])
+def test_a_figure_is_loaded_only_from_current_tables(kind):
+    config = {"experiments": {"e": RING}, "figures": {"f": {"kind": kind, "experiment": "e"}}}
+    run_in_process(config)
+    assert ql.load_figure("f", config).axes
+    with pytest.raises(InputError, match="missing or out of date"):
+        ql.load_figure("f", config | {"seed": 1})
+
+
 def test_an_input_that_is_edited_during_the_run_is_refused():
     Path("net.txt").write_text("a b\n")
     job = jobs_of(Plan([{"experiments": {"e": LINK | {"topology": {"kind": "file", "path": "net.txt"}}}}]))[0]

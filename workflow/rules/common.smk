@@ -1,5 +1,5 @@
 from quoterlib.measures.outputs import OUTPUTS
-from quoterlib.pipeline.wiring import Wiring, one_of
+from quoterlib.pipeline.wiring import NOT_PLANNED, Wiring, one_of
 
 # The plan reads config/config.yaml, lays --configfile and --config over it, and checks the whole.
 # It then cuts each study's realizations into batches, leaving out those that are measured already.
@@ -19,6 +19,10 @@ wildcard_constraints:
     study=one_of(plan.names.experiments + plan.names.datasets),
     figure=one_of(plan.names.captions),
     batch="[0-9a-f]{12}-[0-9]+",
+
+
+def batch_texts(wildcards):
+    return TEXTS.format(**wildcards) if plan.is_planned(wildcards) else NOT_PLANNED
 
 
 def measured_batches(wildcards):

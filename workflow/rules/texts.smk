@@ -59,7 +59,7 @@ rule read_dataset:
 rule match_lengths:
     """Measure a batch of texts. It lists its `contents`, so that a later sweep can reuse them."""
     input:
-        texts=TEXTS,
+        texts=batch_texts,
     output:
         measures=f"{BATCH}.npz",
     log:
