@@ -14,8 +14,8 @@ import psutil
 
 from benchmarks.large_tasks import job_memory
 from benchmarks.measure import OUTSIDE_DATA, PROJECT, report
-from quoterlib.config.loading import read_config
-from quoterlib.experiments.launch import DEFAULT_CONFIG
+from quoterlib.config.layers import read_config
+from quoterlib.paths import DEFAULT_CONFIG
 from quoterlib.pipeline.plan import Plan
 
 RUN = [sys.executable, "-m", "quoterlib", "run"]

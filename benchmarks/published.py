@@ -4,9 +4,9 @@ import contextlib
 
 import quoterlib as ql
 from benchmarks.measure import OUTPUT, OUTSIDE_DATA, PROJECT, report
-from quoterlib.claims.comparison import compare_with_table, differences
-from quoterlib.config.loading import read_config
-from quoterlib.experiments.launch import DEFAULT_CONFIG
+from quoterlib.claims.published_tables import compare_with_table, differences
+from quoterlib.config.layers import read_config
+from quoterlib.paths import DEFAULT_CONFIG
 from quoterlib.pipeline.plan import Plan
 
 TABLES = ("link", "density", "small_world", "communities", "spread", "blocks", "latest_words")

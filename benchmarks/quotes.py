@@ -11,7 +11,7 @@ import quoterlib as ql
 from benchmarks import quote_trials as trials
 from benchmarks.measure import in_fresh_process, memory_bytes, planted_network, report
 from benchmarks.quote_trials import HALVES, LOGS, Trial, copied_words, planted, ranking, replies
-from quoterlib.estimators.centring import centred
+from quoterlib.estimators.comparability import centred
 
 DRAWS = range(10)  # the constants were tuned on draws 101 and 102
 

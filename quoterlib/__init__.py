@@ -11,21 +11,21 @@ from quoterlib.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from quoterlib import theory
-    from quoterlib.estimators.cumulative import cumulative_cross_entropy
+    from quoterlib.estimators.cumulative_entropy import cumulative_cross_entropy
     from quoterlib.estimators.entropy import cross_entropy, entropy_rate, match_lengths, predictability
     from quoterlib.estimators.matrices import cross_entropy_matrix
-    from quoterlib.estimators.pairs import transfer
+    from quoterlib.estimators.pair_estimates import transfer
     from quoterlib.inference.fit import ModelFit, fit_model, fit_quoting
     from quoterlib.inference.quotes.finding import find_quotes
     from quoterlib.inference.recovery import link_recovery
-    from quoterlib.io.conversations.reading import read_streams
-    from quoterlib.measures.flows import flow_table
-    from quoterlib.model.from_graph import simulate
+    from quoterlib.measures.conversation_flows import flow_table
+    from quoterlib.model.graph_simulation import simulate
     from quoterlib.model.lengths import Constant, LengthTable, Poisson
     from quoterlib.model.own_rules import Turn
-    from quoterlib.model.real_text import Messages
+    from quoterlib.model.real_messages import Messages
     from quoterlib.model.vocabularies import Topics, Uniform, WordTable, Zipf
     from quoterlib.pipeline.results import load_figure, load_results, load_texts, run
+    from quoterlib.readers.conversations.reading import read_streams
     from quoterlib.streams import Stream
 
 __all__ = [
@@ -37,21 +37,21 @@ __all__ = [
 
 _MODULES = {
     "estimators.entropy": ("cross_entropy", "entropy_rate", "match_lengths", "predictability"),
-    "estimators.pairs": ("transfer",),
+    "estimators.pair_estimates": ("transfer",),
     "estimators.matrices": ("cross_entropy_matrix",),
-    "measures.flows": ("flow_table",),
+    "measures.conversation_flows": ("flow_table",),
     "inference.fit": ("ModelFit", "fit_model", "fit_quoting"),
     "inference.quotes.finding": ("find_quotes",),
     "inference.recovery": ("link_recovery",),
-    "estimators.cumulative": ("cumulative_cross_entropy",),
+    "estimators.cumulative_entropy": ("cumulative_cross_entropy",),
     "model.own_rules": ("Turn",),
-    "model.real_text": ("Messages",),
+    "model.real_messages": ("Messages",),
     "model.lengths": ("Constant", "LengthTable", "Poisson"),
-    "model.from_graph": ("simulate",),
+    "model.graph_simulation": ("simulate",),
     "model.vocabularies": ("Topics", "Uniform", "WordTable", "Zipf"),
     "pipeline.results": ("load_figure", "load_results", "load_texts", "run"),
     "streams": ("Stream",),
-    "io.conversations.reading": ("read_streams",),
+    "readers.conversations.reading": ("read_streams",),
 }
 
 

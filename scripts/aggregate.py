@@ -2,9 +2,9 @@
 
 from quoterlib.experiments.study import Study
 from quoterlib.experiments.summaries import describe, sorted_rows, summarise, write_rows
-from quoterlib.io.tables import write_record
 from quoterlib.measures.outputs import SUMMARY
 from quoterlib.pipeline.script import job
+from quoterlib.storage.tables import write_record
 
 with job(snakemake) as (inputs, outputs, params):
     study = Study.of_json(params.study)

@@ -1,8 +1,8 @@
 """Test the paper's statements against the tables."""
 
-from quoterlib.claims.table import claims_table, write_page
-from quoterlib.io.tables import write_table
+from quoterlib.claims.verdict_table import claims_table, write_page
 from quoterlib.pipeline.script import job
+from quoterlib.storage.tables import write_table
 
 with job(snakemake) as (inputs, outputs, params):
     table = claims_table(inputs.tables)

@@ -2,8 +2,8 @@
 
 from quoterlib.experiments.study import Study
 from quoterlib.experiments.summaries import stored_texts
-from quoterlib.io.kept_texts import write_kept_texts
 from quoterlib.pipeline.script import job
+from quoterlib.storage.kept_texts import write_kept_texts
 
 with job(snakemake) as (inputs, outputs, params):
     study = Study.of_json(params.study)

@@ -1,7 +1,7 @@
 """Measure a batch of texts: h× and the study's other measures, from the match lengths of each pair."""
 
-from quoterlib.experiments.batch_parts import new_batch
-from quoterlib.experiments.measuring import BatchRows, measure
+from quoterlib.experiments.batches import new_batch
+from quoterlib.experiments.measurements import BatchRows, measure
 from quoterlib.experiments.realizations import read_realizations
 from quoterlib.pipeline.script import job
 

@@ -1,6 +1,6 @@
 """Read a real conversation, into the same form as simulated texts."""
 
-from quoterlib.experiments.reading import read_batch
+from quoterlib.experiments.datasets import read_batch
 from quoterlib.experiments.realizations import write_realizations
 from quoterlib.experiments.study import Study
 from quoterlib.pipeline.script import job

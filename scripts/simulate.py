@@ -1,7 +1,7 @@
 """Simulate a batch of an experiment's realizations."""
 
 from quoterlib.experiments.realizations import write_realizations
-from quoterlib.experiments.simulating import simulate_batch
+from quoterlib.experiments.simulation import simulate_batch
 from quoterlib.experiments.study import Study
 from quoterlib.pipeline.script import job
 

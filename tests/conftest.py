@@ -20,6 +20,6 @@ def saved(monkeypatch):
         figures.append(figure)
         Path(path).write_text("a picture")
 
-    for module in ("plotting.conversation", "plotting.style"):
+    for module in ("plotting.conversation_figures", "plotting.style"):
         monkeypatch.setattr(f"quoterlib.{module}.save", save)
     return figures

@@ -15,10 +15,10 @@ from in_process import run_in_process
 
 import quoterlib as ql
 from quoterlib.cli import main
-from quoterlib.io.tables import read_table
 from quoterlib.matching.prefix_code import PrefixCode
-from quoterlib.matching.refine_all import refine_all
+from quoterlib.matching.refinement import refine_all
 from quoterlib.matching.suffix_index import SuffixIndex
+from quoterlib.storage.tables import read_table
 
 PROJECT = Path(__file__).resolve().parent.parent
 LINK = {"topology": {"kind": "link"}, "quoting": {"kind": "shared", "q": 0.5}, "schedule": {"turns": 100}}

@@ -8,12 +8,12 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 import quoterlib as ql
-from quoterlib.cli import main, make_parser
+from quoterlib.cli.command import main, make_parser
 from quoterlib.experiments.launch import SNAKEFILE
-from quoterlib.io.conversations.formats import CONVERSATION_FORMATS
-from quoterlib.io.networks.formats import NETWORK_FORMATS
+from quoterlib.measures.catalogue import MEASURES
 from quoterlib.measures.outputs import OUTPUTS
-from quoterlib.measures.table import MEASURES
+from quoterlib.readers.conversations.formats import CONVERSATION_FORMATS
+from quoterlib.readers.networks.network_formats import NETWORK_FORMATS
 
 
 def arguments(function):

@@ -11,11 +11,10 @@ from in_process import jobs_of, run_in_process
 from surface import surface
 
 import quoterlib as ql
-from quoterlib.config.loading import read_config
-from quoterlib.io.spreadsheets import csv_bytes
-from quoterlib.io.tables import read_record, read_table
+from quoterlib.config.layers import read_config
 from quoterlib.pipeline.plan import Plan
-from quoterlib.plotting.drawing import draw_figure, figure_of
+from quoterlib.plotting.figures import draw_figure, figure_of
+from quoterlib.storage.tables import csv_bytes, read_record, read_table
 
 RELEASED = PROJECT / "tests" / "released"  # by 6b43662
 LATER = PROJECT / "tests" / "released_d3ab969"

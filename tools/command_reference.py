@@ -3,7 +3,7 @@
 from argparse import Action, ArgumentParser
 from typing import Any
 
-from quoterlib.cli import make_parser
+from quoterlib.cli.command import make_parser
 
 READING = "reading the file"
 

@@ -19,13 +19,13 @@ from typing import Any
 
 import yaml
 
-from quoterlib.config.loading import read_config
-from quoterlib.io.cells import as_number
+from quoterlib.config.layers import read_config
 from quoterlib.pipeline.digests import short_digest
+from quoterlib.storage.cells import as_number
 
 PROJECT = Path(__file__).resolve().parent.parent
 WORK = PROJECT / "results" / ".comparison"
-EXAMPLES = PROJECT / "quoterlib" / "io" / "conversations"
+EXAMPLES = PROJECT / "quoterlib" / "readers" / "conversations"
 TABLES = ("results/**/*.csv", "results/**/texts.npz", "figures/**/*.csv", "*.csv")
 MOST_TURNS = 60
 MOST_NODES = 51  # the densest networks, and the top sources' controls, need this many

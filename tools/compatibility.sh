@@ -16,7 +16,7 @@ experiments:
     topology: {kind: block_model, sizes: [6, 6], p_within: 0.6, p_between: 0.2}
     quoting: {kind: random}
 datasets:
-  chat: {path: "$project/quoterlib/io/conversations/example.csv"}
+  chat: {path: "$project/quoterlib/readers/conversations/example.csv"}
 CONFIG
 
 try() {

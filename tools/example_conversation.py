@@ -10,7 +10,7 @@ from itertools import groupby
 import networkx as nx
 
 import quoterlib as ql
-from quoterlib.commands.conversations import EXAMPLE
+from quoterlib.cli.conversation_commands import EXAMPLE
 
 WORDS = """
 the we it to is and a that for on not this can should will next first again today later before after

@@ -9,8 +9,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from quoterlib.io.networks.formats import NETWORK_FORMATS
 from quoterlib.measures.outputs import OUTPUTS
+from quoterlib.readers.networks.network_formats import NETWORK_FORMATS
 from tools import manual_tables
 from tools.command_reference import command_reference
 from tools.key_reference import key_reference

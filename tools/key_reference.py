@@ -3,13 +3,13 @@
 import json
 import typing
 
-from quoterlib.config import distributions, quoting, root, studies, topologies
+from quoterlib.config import distributions, quoting, studies, top_level, topologies
 from quoterlib.config.settings import Settings, kinds_of
 from quoterlib.config.sweeps import Range
+from quoterlib.measures.catalogue import MEASURES
 from quoterlib.measures.groupings import GROUPINGS
-from quoterlib.measures.table import MEASURES
 from quoterlib.pipeline.selection import WholeConfig
-from quoterlib.plotting.settings import FigureSettings
+from quoterlib.plotting.figure_settings import FigureSettings
 from quoterlib.plotting.style_keys import Style
 
 SECTIONS: dict[str, list[type[Settings]]] = {
@@ -31,9 +31,9 @@ SECTIONS: dict[str, list[type[Settings]]] = {
     "`datasets.<name>`": [studies.Dataset],
     "`figures.<name>`": kinds_of(FigureSettings),
     "`style`": [Style],
-    "`references.<name>`": [root.Reference],
-    "`limits`": [root.Limits],
-    "`batch`": [root.Batching],
+    "`references.<name>`": [top_level.Reference],
+    "`limits`": [top_level.Limits],
+    "`batch`": [top_level.Batching],
 }
 
 

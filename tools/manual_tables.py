@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from quoterlib.claims.table import for_reading
-from quoterlib.io.tables import read_table
+from quoterlib.claims.verdict_table import for_reading
+from quoterlib.storage.tables import read_table
 
 PROJECT = Path(__file__).parent.parent
 TABLES = PROJECT / "docs" / "tables"

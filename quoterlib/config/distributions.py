@@ -19,8 +19,8 @@ from quoterlib.config.settings import (
     by_shape,
     canonical,
 )
-from quoterlib.model.checks import LARGEST_TABLE, LONGEST_POST
 from quoterlib.model.own_rules import own_lengths, own_words
+from quoterlib.model.parameters import LARGEST_TABLE, LONGEST_POST
 from quoterlib.seeds import generator
 
 if TYPE_CHECKING:
@@ -297,7 +297,7 @@ class MessagesVocabulary(Reading, VocabularySettings):
         return node
 
     def build(self, place: float = 0) -> Any:
-        from quoterlib.model.real_text import Messages
+        from quoterlib.model.real_messages import Messages
 
         return Messages(_wordiest_first(canonical(self.plain()))[int(place)])
 

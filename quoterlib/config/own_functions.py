@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from quoterlib.config.settings import Settings, with_numbers
-from quoterlib.measures.own_code import find_own
+from quoterlib.measures.user_code import find_own
 
 REFERENCE = re.compile(r"[A-Za-z_][\w.]*:[A-Za-z_]\w*", re.ASCII)
 

@@ -10,10 +10,10 @@ from quoterlib.arrays import Floats
 from quoterlib.config.own_functions import Arguments, Reference
 from quoterlib.config.settings import AboveZero, ByKind, Label, Positive, Probability, Settings, Unlimited
 from quoterlib.errors import InputError
-from quoterlib.measures.own_code import find_own
-from quoterlib.model.checks import LATEST
+from quoterlib.measures.user_code import find_own
 from quoterlib.model.network import Network
 from quoterlib.model.own_rules import Rule
+from quoterlib.model.parameters import LATEST
 
 
 class Quoting(Settings):

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from pydantic import Field, create_model
 
 from quoterlib.config.settings import Label, Number, Settings, by_shape
-from quoterlib.io.conversations.options import READING_OPTIONS, Option, ReadingOptions
-from quoterlib.io.ownership import WORKFLOW_FOLDERS
+from quoterlib.readers.conversations.options import READING_OPTIONS, Option, ReadingOptions
+from quoterlib.storage.ownership import WORKFLOW_FOLDERS
 
 if TYPE_CHECKING:
-    from quoterlib.io.conversations.conversation import Conversation
+    from quoterlib.readers.conversations.conversation import Conversation
 
     Paths = str | list[str]
 else:
@@ -38,7 +38,7 @@ class Reading(create_model("Reading", __base__=Settings, **READING_KEYS), Settin
 
     def read(self, megabytes: float) -> "Conversation":
         """A folder that holds the workflow's own results is read without them."""
-        from quoterlib.io.conversations.reading import read_conversation
+        from quoterlib.readers.conversations.reading import read_conversation
 
         options = ReadingOptions(max_megabytes=megabytes, **self.model_dump(include=set(READING_KEYS)))
         return read_conversation(self.paths, options, skipped_folders=WORKFLOW_FOLDERS)

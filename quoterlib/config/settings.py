@@ -9,7 +9,7 @@ from typing import Annotated, Any, Union, cast
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
-from quoterlib.io.cells import as_number, unlimited_as_none
+from quoterlib.storage.cells import as_number, unlimited_as_none
 
 
 class Settings(BaseModel):

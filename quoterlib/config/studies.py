@@ -21,9 +21,9 @@ from quoterlib.config.settings import (
 )
 from quoterlib.config.topologies import AnyTopology, NetworkFile
 from quoterlib.errors import suggest
+from quoterlib.measures.catalogue import MEASURES, column_name, find_measure
 from quoterlib.measures.groupings import GROUPINGS
 from quoterlib.measures.outputs import OUTPUTS
-from quoterlib.measures.table import MEASURES, column_name, find_measure
 
 # The tables' other columns, whose names a user's score may not take.
 TAKEN_COLUMNS = ("experiment", "window", "point", "realization", "pairs", "q", "target_words", "source_words")

@@ -15,7 +15,7 @@ from quoterlib.config.problems import ConfigError, validated
 from quoterlib.config.settings import AboveZero, Number, Positive, Settings
 from quoterlib.config.studies import StudySettings
 from quoterlib.errors import suggest
-from quoterlib.io.cells import is_infinite, table_value
+from quoterlib.storage.cells import is_infinite, table_value
 
 Kind = TypeVar("Kind", bound=StudySettings, covariant=True)
 

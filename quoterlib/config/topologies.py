@@ -20,8 +20,8 @@ from quoterlib.config.settings import (
     with_numbers,
 )
 from quoterlib.errors import InputError, suggest
+from quoterlib.model.edge_swaps import rewired
 from quoterlib.model.network import Network, natural_order
-from quoterlib.model.rewiring import rewired
 from quoterlib.seeds import generator
 
 if TYPE_CHECKING:
@@ -313,7 +313,7 @@ class NetworkFile(Topology):
     """The attribute that names the nodes in GraphML, GEXF or GML, or `id`."""
 
     def _draw(self, seed: int) -> Network:
-        from quoterlib.io.networks.reading import read_network
+        from quoterlib.readers.networks.network_formats import read_network
 
         return read_network(Path(self.path), **self.model_dump(exclude={"kind", "path", "rewire"}))
 

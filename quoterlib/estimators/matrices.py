@@ -8,7 +8,7 @@ import pandas as pd
 from quoterlib.arrays import Floats, all_pairs
 from quoterlib.errors import list_names, warn
 from quoterlib.estimators.entropy import MIN_SOURCE_WORDS, bits_per_word
-from quoterlib.estimators.pairs import PairEstimates
+from quoterlib.estimators.pair_estimates import PairEstimates
 from quoterlib.streams import Name, Stream, check_named
 
 

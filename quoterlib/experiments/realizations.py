@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from quoterlib.config.studies import StudySettings
-from quoterlib.experiments.pairs import PairTable
-from quoterlib.io.files import written_whole
+from quoterlib.experiments.pair_tables import PairTable
 from quoterlib.model.packed_texts import PackedTexts
+from quoterlib.storage.whole_files import written_whole
 from quoterlib.streams import Stream
 
 

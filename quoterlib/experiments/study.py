@@ -14,11 +14,11 @@ from quoterlib.config.settings import canonical
 from quoterlib.config.studies import Dataset, Experiment, StudySettings
 from quoterlib.config.sweeps import Point, expand, with_text_keys
 from quoterlib.config.topologies import NetworkFile, Topology
-from quoterlib.experiments.population import OverfullError, Population
+from quoterlib.experiments.populations import OverfullError, Population
 from quoterlib.measures.outputs import OUTPUTS, Output
-from quoterlib.model.checks import SUM_TOLERANCE
+from quoterlib.model.edge_swaps import highest_total_weight
 from quoterlib.model.network import Network
-from quoterlib.model.rewiring import highest_total_weight
+from quoterlib.model.parameters import SUM_TOLERANCE
 from quoterlib.seeds import derive_seed
 
 SIMULATION_KEYS = ("topology", "quoting", "length", "vocabulary", "activity", "schedule", "groups", "nodes")

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from quoterlib.arrays import Array
-from quoterlib.estimators.comparable import Extent
-from quoterlib.experiments.batch_parts import Part, Parts, in_table_order
+from quoterlib.estimators.comparability import Extent
+from quoterlib.experiments.batches import Part, Parts, in_table_order
 from quoterlib.experiments.study import Study
-from quoterlib.io.kept_texts import StoredTexts
-from quoterlib.io.tables import write_table
 from quoterlib.measures.outputs import Output
 from quoterlib.model.network import natural_order
+from quoterlib.storage.kept_texts import StoredTexts
+from quoterlib.storage.tables import write_table
 from quoterlib.version import __version__
 
 ROWS_AT_A_TIME = 200_000

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quoterlib._kernels.compiling import inner, kernel
+from quoterlib._kernels.compiler import inner, kernel
 from quoterlib._kernels.intrinsics import prefetch
 from quoterlib.arrays import Array, Floats
 from quoterlib.matching.corpus import Corpus

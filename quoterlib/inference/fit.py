@@ -19,8 +19,8 @@ from quoterlib.estimators.matrices import labelled_matrix
 from quoterlib.inference.copies import Posts, copy_probabilities
 from quoterlib.inference.mixture import NodeFit, fit_node, weight_variances
 from quoterlib.matching.corpus import Corpus
-from quoterlib.model.checks import whole_number
 from quoterlib.model.lengths import LengthTable
+from quoterlib.model.parameters import whole_number
 from quoterlib.model.vocabularies import WordTable
 from quoterlib.streams import Name, Stream, check_two_authors
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quoterlib._kernels.compiling import inner, kernel, summing_kernel
+from quoterlib._kernels.compiler import inner, kernel, summing_kernel
 from quoterlib.arrays import Array, Floats
 
 TOLERANCES = (2e-3, 2e-4, 2e-6)  # of the largest step in q, for each estimate of the vocabulary

@@ -11,7 +11,7 @@ leads to state k + 1, so the walk follows a long match without looking anything 
 
 import numpy as np
 
-from quoterlib._kernels.compiling import inner, kernel
+from quoterlib._kernels.compiler import inner, kernel
 from quoterlib.arrays import Array, int64, unsigned
 from quoterlib.matching.corpus import NEVER, Text
 

@@ -4,7 +4,7 @@ cliques[text] is the text's own index until it joins a clique, and then that cli
 A text can be a clique by itself, when it repeats only its own words.
 """
 
-from quoterlib._kernels.compiling import inner
+from quoterlib._kernels.compiler import inner
 from quoterlib.arrays import Array
 from quoterlib.matching.occurrences import run_end, text_of
 

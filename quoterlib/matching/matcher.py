@@ -9,11 +9,11 @@ from numbers import Integral
 import numpy as np
 
 from quoterlib.arrays import Array
-from quoterlib.matching import plain
+from quoterlib.matching import plain_search
 from quoterlib.matching.automaton import Automaton
 from quoterlib.matching.corpus import Corpus, Text
 from quoterlib.matching.prefix_code import PrefixCode
-from quoterlib.matching.refine_all import refine_all
+from quoterlib.matching.refinement import refine_all
 from quoterlib.matching.suffix_index import SuffixIndex
 from quoterlib.matching.window import WindowScanner
 from quoterlib.streams import Stream
@@ -59,9 +59,9 @@ class Matcher:
         """Each target's sum and lengths against one source."""
         size = len(source.words)
         index: SuffixIndex | None = None
-        walker: Automaton | WindowScanner | plain.PlainSearch | None = None
-        if plain.suits(self.corpus):
-            walker = plain.PlainSearch(source, self.window)
+        walker: Automaton | WindowScanner | plain_search.PlainSearch | None = None
+        if plain_search.suits(self.corpus):
+            walker = plain_search.PlainSearch(source, self.window)
         elif self.window is not None and self.window < size:
             walker = WindowScanner(source, self.corpus.alphabet, int(self.window))
         elif size:
@@ -115,7 +115,7 @@ class Matcher:
 
         Returns None where pair by pair is cheaper.
         """
-        if self.window is not None or len(targets) < 2 or plain.suits(self.corpus):
+        if self.window is not None or len(targets) < 2 or plain_search.suits(self.corpus):
             return None
         rows, row_of = np.unique(targets, return_inverse=True)
         columns, column_of = np.unique(sources, return_inverse=True)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quoterlib._kernels.compiling import inner
+from quoterlib._kernels.compiler import inner
 from quoterlib._kernels.intrinsics import LANES, matching_run, prefetch
 from quoterlib.arrays import Array, int64, unsigned
 from quoterlib.matching.corpus import Corpus

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quoterlib._kernels.compiling import inner, kernel
+from quoterlib._kernels.compiler import inner, kernel
 from quoterlib._kernels.intrinsics import bits_below, count_ones, leading_zeros, prefetch, trailing_zeros
 from quoterlib.arrays import Array, int64, unsigned
 from quoterlib.matching.corpus import Text

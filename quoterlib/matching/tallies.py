@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quoterlib._kernels.compiling import inner
+from quoterlib._kernels.compiler import inner
 from quoterlib._kernels.intrinsics import LANES, add_where_below, matching_run, prefetch
 from quoterlib.arrays import Array, unsigned
 from quoterlib.matching.cliques import join

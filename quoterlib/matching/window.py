@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quoterlib._kernels.compiling import kernel
+from quoterlib._kernels.compiler import kernel
 from quoterlib.arrays import Array
 from quoterlib.matching.corpus import Text
 

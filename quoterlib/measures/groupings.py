@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from quoterlib.arrays import Array, Floats
-from quoterlib.measures.table import AxisLabel
+from quoterlib.measures.catalogue import AxisLabel
 from quoterlib.model.network import Network
 
 

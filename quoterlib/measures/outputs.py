@@ -12,11 +12,11 @@ import numpy as np
 
 from quoterlib.arrays import Array, Floats
 from quoterlib.errors import warn
+from quoterlib.measures.catalogue import column_name, find_measure
 from quoterlib.measures.groupings import GROUPINGS
-from quoterlib.measures.table import column_name, find_measure
 
 if TYPE_CHECKING:
-    from quoterlib.experiments.pairs import PairTable
+    from quoterlib.experiments.pair_tables import PairTable
     from quoterlib.matching.matcher import Matcher
     from quoterlib.streams import Stream
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from quoterlib.arrays import Array
 from quoterlib.errors import warn
-from quoterlib.estimators.centring import mean_of_known
-from quoterlib.estimators.cumulative import running_cross_entropy, with_others_posts
+from quoterlib.estimators.comparability import mean_of_known
+from quoterlib.estimators.cumulative_entropy import running_cross_entropy, with_others_posts
 from quoterlib.estimators.entropy import MIN_SOURCE_WORDS, fano_bound
 from quoterlib.inference.quotes.timeline import timeline_of
 from quoterlib.matching.matcher import Matcher

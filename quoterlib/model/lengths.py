@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from quoterlib.arrays import Array, Floats
-from quoterlib.model.alias import AliasSampler
-from quoterlib.model.checks import LONGEST_POST, non_negative, normalised, whole_number
+from quoterlib.model.alias_tables import AliasSampler
 from quoterlib.model.own_rules import Draw, own_lengths
+from quoterlib.model.parameters import LONGEST_POST, non_negative, normalised, whole_number
 
 
 class Length(ABC):

@@ -6,7 +6,7 @@ from typing import Any
 
 from quoterlib.model.lengths import Length
 from quoterlib.model.own_rules import Draw, Rule
-from quoterlib.model.real_text import Messages
+from quoterlib.model.real_messages import Messages
 from quoterlib.model.vocabularies import Topics, Vocabulary
 
 AnyVocabulary = Vocabulary | Topics | Messages | Draw

@@ -7,7 +7,7 @@ import numpy as np
 
 from quoterlib.arrays import Array
 from quoterlib.errors import InputError
-from quoterlib.model.checks import LONGEST_POST
+from quoterlib.model.parameters import LONGEST_POST
 from quoterlib.streams import Stream
 
 Draw = Callable[[np.random.Generator, int], Any]  # so many lengths, or so many words

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from quoterlib._kernels.compiling import kernel
+from quoterlib._kernels.compiler import kernel
 from quoterlib._kernels.intrinsics import LANES, prefetch
 from quoterlib.arrays import Array, int64, narrow, unsigned
 from quoterlib.streams import Stream

@@ -7,11 +7,11 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from quoterlib._kernels.compiling import kernel
+from quoterlib._kernels.compiler import kernel
 from quoterlib.arrays import MAX_WORDS, Array
-from quoterlib.model.alias import fill_integers
-from quoterlib.model.checks import whole_number
+from quoterlib.model.alias_tables import fill_integers
 from quoterlib.model.lengths import Length
+from quoterlib.model.parameters import whole_number
 
 IDLE_ROUNDS = 1_000_000  # a node that stays silent this long is taken never to finish
 

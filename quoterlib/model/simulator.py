@@ -11,17 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quoterlib._kernels.compiling import inner, kernel
+from quoterlib._kernels.compiler import inner, kernel
 from quoterlib._kernels.intrinsics import LANES, copy_up_to, prefetch
 from quoterlib.arrays import MAX_WORDS, Array, Floats, int64, unsigned
 from quoterlib.errors import InputError
-from quoterlib.model.alias import draw_choices
+from quoterlib.model.alias_tables import draw_choices
 from quoterlib.model.fresh_words import FreshWords, Supply
 from quoterlib.model.nodes import Node
 from quoterlib.model.packed_texts import PackedTexts
-from quoterlib.model.real_text import Messages
+from quoterlib.model.real_messages import Messages
 from quoterlib.model.schedule import Schedule, draw_posts
-from quoterlib.model.stepwise import quote_stepwise
+from quoterlib.model.stepwise_simulator import quote_stepwise
 from quoterlib.seeds import generator
 
 BLOCK = 64  # turns

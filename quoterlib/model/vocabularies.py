@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from quoterlib.arrays import Array, Floats
-from quoterlib.model.alias import AliasSampler, fill_integers
-from quoterlib.model.checks import LARGEST_TABLE, non_negative, normalised, whole_number
+from quoterlib.model.alias_tables import AliasSampler, fill_integers
+from quoterlib.model.parameters import LARGEST_TABLE, non_negative, normalised, whole_number
 from quoterlib.streams import Stream
 
 EXACT_RANKS = 2**53  # numpy draws Zipf ranks through doubles, which skip integers above this

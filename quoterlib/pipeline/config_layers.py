@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from quoterlib.config.handed_over import as_written
-from quoterlib.config.loading import read_arguments, read_config
+from quoterlib.config.layers import read_arguments, read_config
+from quoterlib.config.module_configs import as_written
 from quoterlib.errors import warn
-from quoterlib.experiments.launch import OWN_CONFIG
+from quoterlib.paths import OWN_CONFIG
 from quoterlib.pipeline.adapter import Host
 
 Layer = Mapping[str, Any]

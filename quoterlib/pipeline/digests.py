@@ -7,17 +7,21 @@ against the modules that its script really loads.
 import hashlib
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from quoterlib.config.reading_keys import Reading
+from quoterlib.config.settings import canonical
 from quoterlib.config.studies import Experiment, StudySettings
 from quoterlib.config.topologies import NetworkFile
-from quoterlib.experiments.launch import PROJECT
-from quoterlib.measures.table import find_measure
+from quoterlib.measures.catalogue import find_measure
+from quoterlib.paths import PROJECT
+from quoterlib.pipeline.agenda import Terms
+from quoterlib.storage.whole_files import file_digest
 
 LIBRARY = Path(__file__).parent.parent
 
@@ -37,32 +41,33 @@ class Stage:
 
 _STUDY = (
     Stage.of(
-        "arrays seeds streams config io.cells experiments.study experiments.population", "numpy networkx"
+        "arrays seeds streams config storage.cells experiments.study experiments.populations",
+        "numpy networkx",
     )
-    | Stage.of("model.checks model.network model.own_rules model.rewiring")
-    | Stage.of("measures.groupings measures.outputs measures.own_code measures.structure measures.table")
+    | Stage.of("model.parameters model.network model.own_rules model.edge_swaps")
+    | Stage.of("measures.groupings measures.outputs measures.user_code measures.catalogue")
 )
-_DISTRIBUTIONS = Stage.of("_kernels model.alias model.lengths model.vocabularies", "numba scipy")
-_TABLES = Stage.of("io.tables io.spreadsheets", "pandas")
-_STORED = Stage.of("experiments.batch_parts io.kept_texts")
-_FILES = Stage.of("io.files io.separators io.unpacking io.ownership", "pandas")
+_DISTRIBUTIONS = Stage.of("_kernels model.alias_tables model.lengths model.vocabularies", "numba scipy")
+_TABLES = Stage.of("storage.tables", "pandas")
+_STORED = Stage.of("experiments.batches storage.kept_texts")
+_FILES = Stage.of("readers.text_files readers.archives storage.ownership", "pandas")
 
 BATCHES = (
     _STUDY
     | _STORED
     | Stage.of("_kernels model matching estimators measures", "numba scipy")
-    | Stage.of("experiments.simulating experiments.sharing experiments.pairs")
-    | Stage.of("experiments.realizations experiments.measuring")
+    | Stage.of("experiments.simulation experiments.shared_texts experiments.pair_tables")
+    | Stage.of("experiments.realizations experiments.measurements")
 )
 INFERENCE = Stage.of("inference", "pandas")
 CONVERSATIONS = _FILES | Stage.of(
-    "io.conversations experiments.reading", "emoji openpyxl pyarrow regex webvtt-py"
+    "readers.conversations experiments.datasets", "emoji openpyxl pyarrow regex webvtt-py"
 )
-NETWORK_FILES = _FILES | Stage.of("io.networks")
-GATHERING = _STUDY | _STORED | _TABLES | Stage.of("experiments.summaries estimators.comparable")
-THEORY = _STUDY | _DISTRIBUTIONS | _TABLES | Stage.of("theory experiments.predicting")
+NETWORK_FILES = _FILES | Stage.of("readers.networks")
+GATHERING = _STUDY | _STORED | _TABLES | Stage.of("experiments.summaries estimators.comparability")
+THEORY = _STUDY | _DISTRIBUTIONS | _TABLES | Stage.of("theory experiments.predictions")
 FIGURES = THEORY | Stage.of(
-    "plotting estimators matching measures model experiments.derived", "matplotlib seaborn"
+    "plotting estimators matching measures model experiments.derived_quantities", "matplotlib seaborn"
 )
 CLAIMS = THEORY | Stage.of("claims")
 WHOLE_LIBRARY = Stage(frozenset([""]), (FIGURES | CONVERSATIONS).packages)
@@ -134,3 +139,24 @@ def _part_digest(part: str) -> str:
 
 def short_digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def code_terms(environment: Environment, stage: Stage, script: str, user_files: Mapping[str, str]) -> Terms:
+    """Of a job that has no receipt. `user_files` has a digest for each path."""
+    path = environment.scripts / f"{script}.py"
+    return Terms(
+        parts=sorted(stage.parts),
+        library=library_digest(stage.parts),
+        versions=environment.versions(stage),
+        watched={str(path): file_digest(path), **user_files},
+    )
+
+
+def code_digest(terms: Terms) -> str:
+    """No path counts, so that a moved or reinstalled project reruns nothing."""
+    return short_digest(canonical([terms.library, terms.versions, list(terms.watched.values())]))
+
+
+def with_recipe(terms: Terms, settings: Any, edition: str | None, made_from: Sequence[str] = ()) -> Terms:
+    recipe = short_digest(canonical([code_digest(terms), settings, edition, made_from]))
+    return terms._replace(recipe=recipe, edition=edition, made_from=made_from)

@@ -1,5 +1,7 @@
 """The cores and the memory that this process may use, and has used."""
 
+import atexit
+import gc
 import os
 import sys
 from contextlib import suppress
@@ -21,6 +23,13 @@ def memory_budget_mb() -> int:
         with suppress(OSError, ValueError):
             limits.append(int(Path(path).read_text()))
     return int(SHARE_OF_MEMORY * min(limits) / 1e6)
+
+
+def collect_garbage_rarely() -> None:
+    """Imported code lives as long as the process, and searching it takes a tenth of a short one."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def peak_megabytes() -> float:

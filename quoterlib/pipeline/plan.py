@@ -9,20 +9,19 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from quoterlib.config.loading import read_config
+from quoterlib.config.layers import read_config
 from quoterlib.config.settings import canonical
 from quoterlib.errors import list_names, warn
-from quoterlib.io.unpacking import content_digest
 from quoterlib.measures.outputs import OUTPUT_OF_FILE
-from quoterlib.pipeline.digests import CLAIMS, FIGURES, Environment
-from quoterlib.pipeline.job import Agenda, FigureWork, Job, JobCost, StudyFile
+from quoterlib.pipeline.agenda import Agenda, FigureWork, Job, JobCost, StudyFile
+from quoterlib.pipeline.batch_plans import Reuse
+from quoterlib.pipeline.digests import CLAIMS, FIGURES, Environment, code_terms, with_recipe
 from quoterlib.pipeline.leftovers import Leftovers
 from quoterlib.pipeline.provenance import claims_edition, figure_edition
 from quoterlib.pipeline.receipts import is_current
-from quoterlib.pipeline.reuse import Reuse
 from quoterlib.pipeline.selection import Selection
 from quoterlib.pipeline.study_plan import StudyPlan
-from quoterlib.pipeline.terms import code_terms, with_recipe
+from quoterlib.readers.archives import content_digest
 
 DRAWING_SECONDS = 2
 

@@ -1,13 +1,22 @@
 """One bar for a whole run, weighted by each job's estimated time."""
 
+import logging
 import threading
 import time
+from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import TextIO
+from pathlib import Path
+from typing import Any, ClassVar, TextIO
 
+from snakemake_interface_logger_plugins.base import LogHandlerBase
+from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
-from quoterlib.pipeline.estimate import duration
+from quoterlib.pipeline.adapter import RunningJob
+from quoterlib.pipeline.agenda import START_SECONDS
+from quoterlib.pipeline.cost_table import duration
+from quoterlib.pipeline.workflow_plan import WorkflowPlan
 
 TICK_SECONDS = 0.5
 LINE_SECONDS = 30  # between the lines that stand in for the bar off a terminal
@@ -70,3 +79,102 @@ class Progress:
             else:
                 self._bar.n = share
                 self._bar.set_description_str(text)
+
+
+class Watcher:
+    def __init__(self, stream: TextIO) -> None:
+        self.stream = stream
+        self.has_started = self.has_failed_jobs = self.was_interrupted = False
+        self.errors: list[str] = []
+        self.jobs: dict[int, RunningJob] = {}  # those that must run
+        self._progress: Progress | None = None
+        self._failures = Counter[str]()  # by log
+        self._said: set[str] = set()
+
+    def say(self, text: str) -> None:
+        if text not in self._said:
+            self._said.add(text)
+            tqdm.write(text, file=self.stream)
+            self.stream.flush()
+
+    def begin(self) -> None:
+        """Called as the jobs are about to start."""
+        assert WorkflowPlan.latest and WorkflowPlan.latest.supervision
+        weights = {}
+        for number, job in WorkflowPlan.latest.host.jobs().items():
+            planned = WorkflowPlan.latest.supervision.job_writing(job.outputs)
+            if planned and job.must_run:
+                self.jobs[number] = job
+                weights[number] = planned.cost.seconds + START_SECONDS
+        self._progress = Progress(self.stream, weights) if weights else None
+
+    def see(self, record: Any) -> None:
+        match getattr(record, "event", None):
+            case LogEvent.WORKFLOW_STARTED:
+                self.has_started = True
+            case LogEvent.JOB_STARTED if self._progress:
+                for job in record.jobs:
+                    self._progress.start(job)
+            case LogEvent.JOB_INFO if self._progress:  # the only event for a job inside a group
+                self._progress.start(record.jobid)
+            case LogEvent.JOB_FINISHED if self._progress and record.job_id in self.jobs:
+                self._progress.finish(record.job_id)
+                job = self.jobs[record.job_id]
+                for line in _lines(job.log):
+                    if line.startswith("warning: "):
+                        self.say(f"note: {_subject(job)}: {line.removeprefix('warning: ')}")
+            case LogEvent.JOB_ERROR:
+                if not self.jobs[record.jobid].is_grouped:  # a group has an event of its own
+                    self._explain([vars(record)])
+            case LogEvent.GROUP_ERROR:
+                self._explain(
+                    [info | {"log": info["log"] + record.aux_logs} for info in record.job_error_info]
+                )
+            case _ if record.getMessage().startswith("note: "):
+                self.say(record.getMessage())
+            case _ if record.levelno >= logging.ERROR:
+                self.errors.append(record.getMessage())
+
+    def close(self) -> None:
+        if self._progress:
+            self._progress.close()
+
+    def _explain(self, failures: list[dict[str, Any]]) -> None:
+        """Of a group of jobs, the first that did not finish is to blame."""
+        if self.was_interrupted:
+            return
+        unfinished = (
+            each for each in failures if not "".join(_lines(self._log(each))[-1:]).startswith("peak_mb")
+        )
+        failure = next(unfinished, failures[-1])
+        job, log, self.has_failed_jobs = self.jobs[failure["jobid"]], self._log(failure), True
+        errors = "\n".join(["", *_lines(log)]).partition("\nerror: ")[2]
+        cause = errors or "It ended with no message, as it does when it runs out of memory or time."
+        logs = ", ".join([log, *map(str, failure["log"][1:])])
+        outcome = "failed, and will be retried," if job.retries > self._failures[log] else "failed"
+        self._failures[log] += 1
+        self.say(f"error: {job.rule} {outcome} for {_subject(job)}: {cause}\nIts log: {logs}")
+
+    def _log(self, failure: dict[str, Any]) -> str:
+        return self.jobs[failure["jobid"]].log
+
+
+class LogHandler(LogHandlerBase):
+    """Snakemake makes this. Its own output goes on as usual, and the caller decides where that lands."""
+
+    watcher: ClassVar[Watcher]
+    writes_to_stream = writes_to_file = needs_rulegraph = False
+    has_filter = has_formatter = True
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.watcher.see(record)
+
+
+def _subject(job: RunningJob) -> str:
+    return job.wildcards.get("study") or job.wildcards.get("figure") or "the paper"
+
+
+def _lines(log: str) -> list[str]:
+    with suppress(OSError):
+        return Path(log).read_text(encoding="utf-8", errors="replace").splitlines()
+    return []

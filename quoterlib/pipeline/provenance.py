@@ -10,13 +10,20 @@ from quoterlib.config.settings import canonical
 from quoterlib.config.studies import Dataset
 from quoterlib.errors import InputError
 from quoterlib.experiments.study import Study
-from quoterlib.io.ownership import WORKFLOW_FOLDERS
-from quoterlib.io.unpacking import content_digest, files_under
-from quoterlib.measures.own_code import OwnCode, drop_bytecode, own_code
-from quoterlib.pipeline.digests import GATHERING, WHOLE_LIBRARY, Environment, batch_stage, short_digest
-from quoterlib.pipeline.job import Terms
-from quoterlib.pipeline.terms import code_digest, code_terms
-from quoterlib.plotting.settings import FigureSettings
+from quoterlib.measures.user_code import OwnCode, drop_bytecode, own_code
+from quoterlib.pipeline.agenda import Terms
+from quoterlib.pipeline.digests import (
+    GATHERING,
+    WHOLE_LIBRARY,
+    Environment,
+    batch_stage,
+    code_digest,
+    code_terms,
+    short_digest,
+)
+from quoterlib.plotting.figure_settings import FigureSettings
+from quoterlib.readers.archives import content_digest, files_under
+from quoterlib.storage.ownership import WORKFLOW_FOLDERS
 
 
 class Provenance:

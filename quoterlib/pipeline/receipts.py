@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from quoterlib.io.files import file_digest, written_whole
+from quoterlib.storage.whole_files import file_digest, written_whole
 from quoterlib.version import __version__
 
 RECEIPT_FORMAT = 1

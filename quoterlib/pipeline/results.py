@@ -13,15 +13,15 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from quoterlib.config.loading import read_config
+from quoterlib.config.layers import read_config
 from quoterlib.errors import InputError, list_names, suggest, warn
-from quoterlib.experiments.launch import DEFAULT_CONFIG
-from quoterlib.io.kept_texts import read_texts
-from quoterlib.io.tables import read_record
 from quoterlib.measures.outputs import OUTPUT_OF_FILE
+from quoterlib.paths import DEFAULT_CONFIG
 from quoterlib.pipeline.receipts import edition_of
 from quoterlib.pipeline.selection import Selection
 from quoterlib.pipeline.snapshots import RECEIPT_HOLDERS, Snapshot
+from quoterlib.storage.kept_texts import read_texts
+from quoterlib.storage.tables import read_record
 from quoterlib.streams import Stream
 
 if TYPE_CHECKING:
@@ -173,7 +173,7 @@ def load_figure(name: str, config: str | os.PathLike[str] | Mapping[str, Any] = 
     >>> figure.savefig("mine.pdf")
     """
     from quoterlib.pipeline.plan import Plan
-    from quoterlib.plotting.drawing import draw_figure
+    from quoterlib.plotting.figures import draw_figure
     from quoterlib.plotting.style import styled
 
     plan = Plan.of_files([DEFAULT_CONFIG], _layer(config), {"build": [name]})

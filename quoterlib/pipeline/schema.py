@@ -4,9 +4,9 @@ from typing import Any
 
 from pydantic import create_model
 
-from quoterlib.config.root import Name
 from quoterlib.config.studies import Dataset, Experiment
 from quoterlib.config.sweeps import Range
+from quoterlib.config.top_level import Name
 from quoterlib.pipeline.selection import WholeConfig
 
 

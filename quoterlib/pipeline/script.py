@@ -13,14 +13,13 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from quoterlib.errors import InputError
-from quoterlib.experiments.batch_parts import is_intact
-from quoterlib.experiments.launch import collect_garbage_rarely
-from quoterlib.io.unpacking import content_digest
+from quoterlib.experiments.batches import is_intact
 from quoterlib.measures.outputs import OUTPUT_OF_FILE
+from quoterlib.pipeline.agenda import Terms
 from quoterlib.pipeline.digests import installed_version, library_digest
-from quoterlib.pipeline.job import Terms
-from quoterlib.pipeline.machine import peak_megabytes
+from quoterlib.pipeline.machine import collect_garbage_rarely, peak_megabytes
 from quoterlib.pipeline.receipts import read_receipt, remove_receipt, write_receipt
+from quoterlib.readers.archives import content_digest
 
 
 class Given(NamedTuple):

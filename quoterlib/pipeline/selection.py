@@ -6,19 +6,19 @@ from typing import Any
 
 from pydantic import Field
 
-from quoterlib.config.loading import merge_configs
+from quoterlib.config.layers import merge_configs
 from quoterlib.config.problems import ConfigError, validated
-from quoterlib.config.root import Config, Name
 from quoterlib.config.studies import Experiment
 from quoterlib.config.sweeps import Range
+from quoterlib.config.top_level import Config, Name
 from quoterlib.errors import suggest
 from quoterlib.experiments.study import Study
-from quoterlib.io.cells import as_number
 from quoterlib.pipeline.paper_settings import PAPER_DIGESTS, settings_digest
 from quoterlib.plotting.default_figure import default_figure
+from quoterlib.plotting.figure_settings import FigureSettings
 from quoterlib.plotting.kinds import AnyFigure
-from quoterlib.plotting.settings import FigureSettings
 from quoterlib.plotting.style_keys import Style
+from quoterlib.storage.cells import as_number
 
 RESERVED_NAMES = ("claims", "logs", "quick")  # files and folders beside the studies' own
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from quoterlib.errors import InputError, warn
-from quoterlib.io.tables import read_table
 from quoterlib.measures.outputs import OUTPUT_OF_FILE
 from quoterlib.pipeline.receipts import altered, edition_of
+from quoterlib.storage.tables import read_table
 
 # For each table that is gathered from batches, the first output of its job, whose receipt lists it.
 RECEIPT_HOLDERS = {

@@ -3,20 +3,18 @@
 from functools import cached_property
 from pathlib import Path
 
-from quoterlib.config.root import Config
 from quoterlib.config.settings import canonical
+from quoterlib.config.top_level import Config
 from quoterlib.config.topologies import Generated, ListedEdges, NetworkFile
-from quoterlib.experiments.batch_parts import Held, Part
+from quoterlib.experiments.batches import Held, Part
 from quoterlib.experiments.study import Batch, Study
 from quoterlib.measures.outputs import Output
-from quoterlib.pipeline.batches import CostedBatch
-from quoterlib.pipeline.checking import check_study
+from quoterlib.pipeline.agenda import BatchWork, Job, JobCost, StudyWork
+from quoterlib.pipeline.batch_plans import CostedBatch, Reuse
+from quoterlib.pipeline.checks import check_study
 from quoterlib.pipeline.costs import theory_cost, unit_cost
-from quoterlib.pipeline.digests import GATHERING, THEORY, Environment, short_digest
-from quoterlib.pipeline.job import BatchWork, Job, JobCost, StudyWork
+from quoterlib.pipeline.digests import GATHERING, THEORY, Environment, code_terms, short_digest, with_recipe
 from quoterlib.pipeline.provenance import Provenance
-from quoterlib.pipeline.reuse import Reuse
-from quoterlib.pipeline.terms import code_terms, with_recipe
 
 COPIED_MB_A_SECOND = 50
 

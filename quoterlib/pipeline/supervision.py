@@ -7,14 +7,14 @@ from functools import cached_property
 from pathlib import Path
 
 from quoterlib.errors import InputError, list_names, warn
-from quoterlib.experiments.batch_parts import is_intact
-from quoterlib.io.ownership import keep_copy, spare_name
+from quoterlib.experiments.batches import is_intact
 from quoterlib.measures.outputs import SUMMARY
 from quoterlib.pipeline.adapter import Host
-from quoterlib.pipeline.job import BATCH_RULES, Agenda, Job, JobKey, job_key
+from quoterlib.pipeline.agenda import BATCH_RULES, Agenda, Job, JobKey, job_key
 from quoterlib.pipeline.plan import Plan
 from quoterlib.pipeline.receipts import altered, is_current, unvouched
-from quoterlib.pipeline.tidying import remove_spare_batches, set_aside_unwanted
+from quoterlib.pipeline.spare_files import remove_spare_batches, set_aside_unwanted
+from quoterlib.storage.ownership import keep_copy, spare_name
 
 
 class Supervision:

@@ -10,9 +10,9 @@ import numpy as np
 
 from quoterlib.config.reading_keys import READING_KEYS, Reading
 from quoterlib.config.settings import canonical
-from quoterlib.io.files import written_whole
-from quoterlib.io.unpacking import content_digest
 from quoterlib.pipeline.digests import CONVERSATIONS, Environment, library_digest, short_digest
+from quoterlib.readers.archives import content_digest
+from quoterlib.storage.whole_files import written_whole
 
 CACHE = Path(".snakemake", "quoter")
 
@@ -33,7 +33,7 @@ def word_counts(settings: Reading, megabytes: float) -> WordCounts:
     kept = CACHE / f"words-{short_digest(key)}.json"
     with suppress(OSError, ValueError, TypeError):
         return WordCounts(*json.loads(kept.read_bytes()))
-    from quoterlib.experiments.reading import read_dataset
+    from quoterlib.experiments.datasets import read_dataset
 
     with warnings.catch_warnings(action="ignore"):  # the job that reads it reports them
         conversation = read_dataset(settings, megabytes)

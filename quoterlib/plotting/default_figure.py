@@ -4,11 +4,11 @@ from typing import Any
 
 from quoterlib.config.studies import Dataset
 from quoterlib.experiments.study import Study
-from quoterlib.plotting.columns import MOST_PANELS, column_values, is_numeric
+from quoterlib.plotting.chart_columns import MOST_PANELS, column_values, is_numeric
+from quoterlib.plotting.figure_settings import Chart
 from quoterlib.plotting.kinds.boxes import Boxes
 from quoterlib.plotting.kinds.heatmap import Heatmap
 from quoterlib.plotting.kinds.lines import Lines
-from quoterlib.plotting.settings import Chart
 
 
 def default_figure(study: Study) -> Chart:

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from quoterlib.measures.catalogue import MEASURES, AxisLabel
 from quoterlib.measures.groupings import GROUPINGS, bin_range
-from quoterlib.measures.table import MEASURES, AxisLabel
 from quoterlib.plotting.style import literal, printable
 
 # For the columns that are neither measures nor groupings: a description, a symbol and a unit.

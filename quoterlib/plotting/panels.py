@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from quoterlib.plotting.data import levels, rows_with
+from quoterlib.plotting.chart_data import levels, rows_with
+from quoterlib.plotting.figure_settings import AlongAxis, Chart
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import mpl, pd
-from quoterlib.plotting.settings import AlongAxis, Chart
 from quoterlib.plotting.style import COLUMN_WIDTH, PAGE_WIDTH, current_style, new_figure, points
 
 MOST_LEGEND_ENTRIES = 40

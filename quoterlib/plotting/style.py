@@ -14,10 +14,10 @@ import numpy as np
 from cycler import cycler
 
 from quoterlib.errors import InputError, warn
-from quoterlib.io.files import written_whole
-from quoterlib.io.ownership import SIGNATURE, is_picture, keep_unless_ours
 from quoterlib.plotting.libraries import mpl
 from quoterlib.plotting.style_keys import Style, read_style_file
+from quoterlib.storage.ownership import SIGNATURE, is_picture, keep_unless_ours
+from quoterlib.storage.whole_files import written_whole
 
 COLUMN_WIDTH, PAGE_WIDTH = 3.4, 7.0  # inches
 # Okabe and Ito's colours, which stay distinct with every common kind of colour blindness.

@@ -8,8 +8,8 @@ from pydantic import AfterValidator, Field
 
 from quoterlib.config.settings import Label, Number, Settings
 from quoterlib.errors import suggest
-from quoterlib.io.files import decode
 from quoterlib.plotting.libraries import mpl
+from quoterlib.readers.text_files import decode
 
 
 def _colour(name: str) -> str:

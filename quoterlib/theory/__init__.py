@@ -9,7 +9,7 @@ from quoterlib.theory.paper import (
     paper_cross_entropy,
 )
 from quoterlib.theory.refined import refined_cross_entropy
-from quoterlib.theory.vocabulary import diversity, shannon_entropy
+from quoterlib.theory.vocabulary_statistics import diversity, shannon_entropy
 
 __all__ = [
     "cross_entropy_limit", "diversity", "expected_duplicates", "lambda_bar", "lambda_quote", "lambda_random",

@@ -10,13 +10,13 @@ from functools import cache
 
 import numpy as np
 
-from quoterlib._kernels.compiling import inner, kernel
+from quoterlib._kernels.compiler import inner, kernel
 from quoterlib.arrays import Array, Floats
-from quoterlib.model.alias import AliasSampler
+from quoterlib.model.alias_tables import AliasSampler
 from quoterlib.model.lengths import Length
 from quoterlib.model.vocabularies import Uniform, Vocabulary
 from quoterlib.seeds import generator
-from quoterlib.theory.vocabulary import diversity, probability_of
+from quoterlib.theory.vocabulary_statistics import diversity, probability_of
 
 SAMPLES = 2**18  # strings drawn where the vocabulary is not uniform
 POOL = 2**20  # words and posts drawn at a time for them

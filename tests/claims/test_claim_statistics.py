@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from quoterlib.claims import on_links
-from quoterlib.claims.table import CLAIMS
+from quoterlib.claims import link_claims
+from quoterlib.claims.verdict_table import CLAIMS
 from quoterlib.claims.verdicts import Evidence
 
 BY_NAME = {claim.name: claim for claim in CLAIMS}
@@ -83,8 +83,8 @@ def test_the_collapse_is_the_widest_range_relative_to_the_closer_theory():
 
 
 def test_the_limit_is_judged_at_the_longest_text():
-    axes = {"schedule.turns": [1000, 10], "vocabulary": [on_links.UNIFORM, on_links.ZIPF]}
-    lengths = evidence_of(axes, lambda turns, name: turns / 1000 + 2 * (name == on_links.UNIFORM))
+    axes = {"schedule.turns": [1000, 10], "vocabulary": [link_claims.UNIFORM, link_claims.ZIPF]}
+    lengths = evidence_of(axes, lambda turns, name: turns / 1000 + 2 * (name == link_claims.UNIFORM))
     zipf = stats.zipfian.pmf(range(1, 1001), 1.5, 1000)
     assert measured("limit_uniform", lengths) == pytest.approx(3 - 4)
     assert measured("limit_zipf", lengths) == pytest.approx(1 + math.log2(zipf @ zipf))

@@ -10,9 +10,9 @@ from helpers import LINK, PROJECT
 from in_process import jobs_of, run_in_process
 
 from quoterlib import theory
-from quoterlib.claims import on_links
-from quoterlib.claims.comparison import compare_with_table
-from quoterlib.claims.table import CLAIMS, claims_table
+from quoterlib.claims import link_claims
+from quoterlib.claims.published_tables import compare_with_table
+from quoterlib.claims.verdict_table import CLAIMS, claims_table
 from quoterlib.claims.verdicts import (
     FAILS,
     HOLDS,
@@ -24,9 +24,9 @@ from quoterlib.claims.verdicts import (
     overall,
 )
 from quoterlib.errors import InputError
-from quoterlib.io.tables import read_table
 from quoterlib.pipeline.paper_settings import PAPER_DIGESTS
 from quoterlib.pipeline.plan import Plan
+from quoterlib.storage.tables import read_table
 
 Q = [0, 0.25, 0.5, 0.9, 1]
 LINKS = {
@@ -40,7 +40,7 @@ FORK = {"quoting.q.B.A": Q, "quoting.q.C.A": Q, "source": "AB"}
 AXES = {
     "link": LINKS,
     "link_diversity": LINKS,
-    "text_length": {"schedule.turns": [10, 1000], "vocabulary": [on_links.UNIFORM, on_links.ZIPF]},
+    "text_length": {"schedule.turns": [10, 1000], "vocabulary": [link_claims.UNIFORM, link_claims.ZIPF]},
     "chain": CHAIN,
     "chain_uniform": CHAIN,
     "fork": FORK,
@@ -63,7 +63,7 @@ def saturating(q, distance):
 WORLDS = {
     "link": (link_hx, link_hx),
     "link_diversity": (link_hx, lambda length, q, turns, size: 5 + length),
-    "text_length": (lambda turns, name: 4 if name == on_links.UNIFORM else 2.435, lambda turns, name: 3.2),
+    "text_length": (lambda turns, name: 4 if name == link_claims.UNIFORM else 2.435, lambda turns, name: 3.2),
     "chain": (saturating, lambda q, distance: 3 - distance / 10 + (q > 0.9) - (q == 0.75)),
     "chain_uniform": (lambda q, distance: 2 * saturating(q, distance), saturating),
     "fork": (
@@ -106,7 +106,7 @@ SIMULATED = [
     each
     for claim in CLAIMS
     for each in (claim, claim.other)
-    if each and each.experiments and each is not on_links._as_a_limit.other
+    if each and each.experiments and each is not link_claims._as_a_limit.other
 ]
 
 
@@ -156,12 +156,13 @@ def test_a_statement_fails_only_if_every_reading_does():
 
 def test_the_limit_as_a_limit_follows_the_closer_theory(monkeypatch):
     for far, verdict in ((3.2, FAILS), (None, HOLDS)):
-        on_links._far_excess.cache_clear()
+        link_claims._far_excess.cache_clear()
         with monkeypatch.context() as patch:
             if far:
                 patch.setattr(theory, "refined_cross_entropy", lambda *_, value=far: value)
             assert (
-                on_links._as_a_limit.other.judge({"text_length": made_up("text_length", False)})[2] == verdict
+                link_claims._as_a_limit.other.judge({"text_length": made_up("text_length", False)})[2]
+                == verdict
             )
 
 

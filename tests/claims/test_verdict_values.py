@@ -9,8 +9,8 @@ import pytest
 from helpers import LINK
 from in_process import run_in_process
 
-from quoterlib.claims.comparison import compare_with_table, verdict_line
-from quoterlib.claims.table import claims_table, for_reading, tally
+from quoterlib.claims.published_tables import compare_with_table, verdict_line
+from quoterlib.claims.verdict_table import claims_table, for_reading, tally
 from quoterlib.claims.verdicts import (
     FAILS,
     HOLDS,
@@ -22,7 +22,7 @@ from quoterlib.claims.verdicts import (
     at_most,
     claim,
 )
-from quoterlib.io.tables import read_table
+from quoterlib.storage.tables import read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 # The mean is 0, and its standard error is 1 / √100.
@@ -106,7 +106,7 @@ def test_the_table_gives_each_reading_its_own_value_and_verdict(monkeypatch):
         return 2 * mean_of(evidence)
 
     monkeypatch.setattr(
-        "quoterlib.claims.table.CLAIMS", [claimed(at_least(2)).also_read_as(at_least(2))(doubled)]
+        "quoterlib.claims.verdict_table.CLAIMS", [claimed(at_least(2)).also_read_as(at_least(2))(doubled)]
     )
     Path("e").mkdir()
     pd.DataFrame({"k": 1, "realization": range(10), "hx": 1.23456}).to_csv("e/realizations.csv", index=False)

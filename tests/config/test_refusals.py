@@ -7,11 +7,11 @@ import pytest
 from helpers import LINK, PROJECT
 from in_process import jobs_of
 
-from quoterlib.config.loading import merge_configs, read_config
+from quoterlib.config.layers import merge_configs, read_config
 from quoterlib.errors import InputError
-from quoterlib.io.cells import as_number
 from quoterlib.pipeline.plan import Plan
 from quoterlib.pipeline.schema import config_schema
+from quoterlib.storage.cells import as_number
 
 COLLIDER = {
     "topology": {"kind": "collider"},

@@ -6,8 +6,8 @@ import pytest
 import yaml
 from helpers import LINK
 
-from quoterlib.config.handed_over import as_written
-from quoterlib.config.loading import read_arguments, read_config
+from quoterlib.config.layers import read_arguments, read_config
+from quoterlib.config.module_configs import as_written
 from quoterlib.errors import InputError
 from quoterlib.pipeline.plan import Plan
 

@@ -9,7 +9,7 @@ from helpers import awkward_streams, brute_force, link
 
 import quoterlib as ql
 from quoterlib.arrays import all_pairs
-from quoterlib.estimators.pairs import PairEstimates
+from quoterlib.estimators.pair_estimates import PairEstimates
 
 
 def by_definition(target, sources, window=None):

@@ -171,7 +171,7 @@ def test_sharing_gives_each_point_its_own_numbers_or_is_refused(key, needs, firs
 
 
 def test_a_new_key_cannot_be_shared_until_it_is_listed(monkeypatch):
-    monkeypatch.setattr("quoterlib.experiments.sharing.SHAREABLE_QUOTING", {"kind", "q"})
+    monkeypatch.setattr("quoterlib.experiments.shared_texts.SHAREABLE_QUOTING", {"kind", "q"})
     with pytest.raises(InputError, match="would lose the effect of `span`"):
         numbers(
             BASE | {"share_texts": True, "nodes": {"c": {"quoting": SHARED}}}, "nodes.c.quoting.span", [2]

@@ -9,7 +9,7 @@ from helpers import LINK, command, summary_of, write_config
 from in_process import run_in_process
 
 import quoterlib as ql
-from quoterlib.io.tables import read_table
+from quoterlib.storage.tables import read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 KARATE = LINK | {"topology": {"kind": "networkx", "generator": "karate_club_graph"}, "realizations": 2}

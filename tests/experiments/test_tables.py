@@ -10,9 +10,9 @@ from helpers import LINK, PROJECT, summary_of, tables_in
 from in_process import jobs_of, run_in_process
 
 import quoterlib as ql
-from quoterlib.config.loading import read_config
+from quoterlib.config.layers import read_config
 from quoterlib.errors import InputError
-from quoterlib.io.tables import read_record, read_table
+from quoterlib.storage.tables import read_record, read_table
 
 FORK = {
     "topology": {"kind": "fork"},
@@ -252,7 +252,7 @@ def test_odd_names_stay_text():
 
 
 def test_a_dataset_gives_the_table_of_quoter_flow():
-    path = PROJECT / "quoterlib" / "io" / "conversations" / "example.csv"
+    path = PROJECT / "quoterlib" / "readers" / "conversations" / "example.csv"
     run_in_process(
         {"seed": 0, "datasets": {"chat": {"path": str(path), "window": 50, "shuffles": 20, "keep": "texts"}}},
         draw=True,

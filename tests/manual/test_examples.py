@@ -14,10 +14,10 @@ import yaml
 from helpers import PROJECT, outside_file
 from in_process import jobs_of
 
-from quoterlib.cli import make_parser
-from quoterlib.commands.conversations import QUOTES_EXAMPLE
-from quoterlib.config.loading import read_config
-from quoterlib.experiments.launch import DEFAULT_CONFIG
+from quoterlib.cli.command import make_parser
+from quoterlib.cli.conversation_commands import QUOTES_EXAMPLE
+from quoterlib.config.layers import read_config
+from quoterlib.paths import DEFAULT_CONFIG
 from quoterlib.pipeline.plan import Plan
 from tools.generated_files import PAGES
 

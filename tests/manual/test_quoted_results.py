@@ -7,7 +7,7 @@ import pytest
 from helpers import PROJECT, outside_file
 
 import quoterlib as ql
-from quoterlib.claims.table import tally
+from quoterlib.claims.verdict_table import tally
 from tools.manual_tables import kept
 
 

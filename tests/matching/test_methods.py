@@ -6,7 +6,7 @@ from helpers import awkward_streams, brute_force, refined, searched
 
 import quoterlib as ql
 from quoterlib.arrays import all_pairs
-from quoterlib.matching import plain
+from quoterlib.matching import plain_search
 from quoterlib.matching.automaton import Automaton
 from quoterlib.matching.corpus import Corpus
 from quoterlib.matching.matcher import Matcher
@@ -200,8 +200,8 @@ def test_the_plain_search_equals_brute_force(window):
     rng = np.random.default_rng(7)
     for _ in range(150):
         target, source = awkward_streams(rng, 2, longest=40)
-        with plain.plain_if_small():
+        with plain_search.plain_if_small():
             matcher = Matcher([target, source], window)
-            assert plain.suits(matcher.corpus)
+            assert plain_search.suits(matcher.corpus)
             assert (matcher.lengths(0, 1) + 1).tolist() == brute_force(target, source, window)
             assert (matcher.lengths(0, 0) + 1).tolist() == brute_force(target, target, window)

@@ -8,9 +8,9 @@ from in_process import run_in_process
 
 import quoterlib as ql
 from quoterlib.errors import InputError
-from quoterlib.io.tables import read_table
+from quoterlib.measures.catalogue import MEASURES, AxisLabel, Measure
 from quoterlib.measures.groupings import GROUPINGS, Grouping
-from quoterlib.measures.table import MEASURES, AxisLabel, Measure
+from quoterlib.storage.tables import read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 CHAIN = {

@@ -10,7 +10,7 @@ from scipy import stats
 from scipy.special import zeta
 
 import quoterlib as ql
-from quoterlib.model.alias import AliasSampler, draw_choices, fill_integers
+from quoterlib.model.alias_tables import AliasSampler, draw_choices, fill_integers
 from quoterlib.model.network import Network
 from quoterlib.seeds import generator
 

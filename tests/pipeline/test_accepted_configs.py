@@ -12,8 +12,8 @@ from in_process import run_in_process
 
 import quoterlib as ql
 from quoterlib.errors import InputError
-from quoterlib.io.tables import read_table
 from quoterlib.pipeline.plan import Plan
+from quoterlib.storage.tables import read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -15,8 +15,8 @@ from finished_run import PAIR, TINY, run
 from helpers import LINK, PROJECT, quoter, tables_in, write_config
 from in_process import run_in_process
 
-from quoterlib.config.loading import read_config
-from quoterlib.experiments.launch import DEFAULT_CONFIG
+from quoterlib.config.layers import read_config
+from quoterlib.paths import DEFAULT_CONFIG
 from quoterlib.pipeline import adapter
 
 

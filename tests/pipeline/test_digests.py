@@ -13,15 +13,21 @@ from helpers import LINK, PROJECT
 from in_process import jobs_of, run_in_process
 
 from quoterlib.errors import InputError
-from quoterlib.measures.table import MEASURES
+from quoterlib.measures.catalogue import MEASURES
 from quoterlib.pipeline import digests
 from quoterlib.pipeline.plan import Plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 # Every job loads these to check its terms and write its receipt, and none shapes a number.
-MACHINERY = {"errors", "version", "experiments.launch", "experiments.batch_parts"}
-MACHINERY |= {"io.conversations", "io.conversations.options", "io.files", "io.ownership", "io.unpacking"}
+MACHINERY = {"errors", "version", "paths", "readers", "storage.whole_files", "experiments.batches"}
+MACHINERY |= {
+    "readers.conversations",
+    "readers.conversations.options",
+    "readers.text_files",
+    "storage.ownership",
+    "readers.archives",
+}
 PACKAGES = {
     "emoji",
     "matplotlib",
@@ -114,8 +120,8 @@ def files_behind(job):
 
 def test_the_readers_count_only_for_a_study_that_reads_files():
     whatsapp, pajek, fit = (
-        "io/conversations/platforms/whatsapp.py",
-        "io/networks/pajek.py",
+        "readers/conversations/platforms/whatsapp.py",
+        "readers/networks/pajek.py",
         "inference/fit.py",
     )
     expected = {"plain": set(), "file": {pajek}, "dataset": {whatsapp}, "fitted": {fit}}

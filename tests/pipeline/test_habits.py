@@ -143,7 +143,7 @@ def test_the_command_line_wins_over_a_profile(arguments, expected):
 
 @pytest.mark.parametrize("how", ["flag", "variable"])
 def test_a_profile_wins_over_the_defaults_of_quoter_run(how, monkeypatch):
-    from quoterlib.pipeline.running import _command_line
+    from quoterlib.pipeline.runner import _command_line
 
     Path("site").mkdir()
     write_config("site/config.yaml", {"scheduler": "ilp", "max-jobs-per-timespan": "5/1s"})

@@ -16,9 +16,9 @@ from helpers import LINK, tables_in
 from in_process import jobs_of, run_in_process
 
 import quoterlib as ql
-from quoterlib.config.loading import read_config
+from quoterlib.config.layers import read_config
 from quoterlib.errors import InputError
-from quoterlib.experiments.launch import DEFAULT_CONFIG
+from quoterlib.paths import DEFAULT_CONFIG
 from quoterlib.pipeline.plan import Plan
 
 SMALL = LINK | {"realizations": 2, "schedule": {"turns": 30}}

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from quoterlib.io.ownership import keep_copy
 from quoterlib.pipeline import receipts
+from quoterlib.storage.ownership import keep_copy
 
 OUTPUTS = [Path("first.csv"), Path("second.csv")]
 

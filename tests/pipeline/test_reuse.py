@@ -169,7 +169,7 @@ def test_a_new_version_of_a_package_reruns_what_it_shapes(build):
 def test_spare_batches_are_kept_only_while_they_fit_together(monkeypatch):
     run_in_process({"experiments": {"e": RING}})
     (first,) = Path("results/e/batches").glob("*.npz")
-    monkeypatch.setattr("quoterlib.pipeline.tidying.SPARE_BYTES", 2.5 * first.stat().st_size)
+    monkeypatch.setattr("quoterlib.pipeline.spare_files.SPARE_BYTES", 2.5 * first.stat().st_size)
     for seed in range(4):
         run_in_process({"experiments": {"e": RING}, "seed": seed})
     assert len(list(first.parent.glob("*.npz"))) == 3

@@ -14,8 +14,8 @@ from helpers import LINK, quoter, write_config
 
 import quoterlib as ql
 from quoterlib.errors import InputError
-from quoterlib.io.tables import read_table
 from quoterlib.pipeline.progress import Workload
+from quoterlib.storage.tables import read_table
 
 CHAIN = LINK | {"topology": {"kind": "chain", "n": 3}, "realizations": 2}
 

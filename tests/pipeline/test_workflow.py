@@ -13,7 +13,7 @@ from helpers import LINK, PROJECT, quoter, tables_in, write_config
 from in_process import run_in_process
 
 import quoterlib as ql
-from quoterlib.config.loading import merge_configs, read_config
+from quoterlib.config.layers import merge_configs, read_config
 
 PAIR = LINK | {
     "vocabulary": {"kind": "uniform", "size": 4},

@@ -11,10 +11,10 @@ from in_process import jobs_of, run_in_process
 from matplotlib.figure import Figure
 
 import quoterlib as ql
-from quoterlib.estimators.comparable import comparable, extents_of
+from quoterlib.estimators.comparability import comparable, extents_of
 from quoterlib.estimators.convergence import convergence_table
+from quoterlib.plotting.arrows import significant_flows, within_limits
 from quoterlib.plotting.flow_network import draw_flows, entropy_flows
-from quoterlib.plotting.flows import significant_flows, within_limits
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.matrix import draw_matrix
 
@@ -51,7 +51,7 @@ def test_an_arrow_is_solid_by_its_adjusted_p_and_as_wide_as_its_strength():
 
 @pytest.mark.parametrize(("room", "kept"), [(1, ["cb"]), (2, ["cb", "ab"]), (3, ["cb", "ab", "bc"])])
 def test_firm_arrows_are_kept_before_stronger_tentative_ones(monkeypatch, room, kept):
-    monkeypatch.setattr("quoterlib.plotting.flows.MOST_ARROWS", room)
+    monkeypatch.setattr("quoterlib.plotting.arrows.MOST_ARROWS", room)
     arrows = significant_flows(PAIRS, PAIRS["quotes"], "quotes").arrows
     assert ends_of(within_limits(arrows, list("abc")).arrows) == kept
 

@@ -1,6 +1,7 @@
 """Each kind of figure, from a config: what is drawn is read back, and compared with the tables."""
 
 from pathlib import Path
+from typing import get_args
 
 import matplotlib as mpl
 import numpy as np
@@ -11,10 +12,10 @@ from matplotlib.colors import to_hex
 
 import quoterlib as ql
 from quoterlib.config.settings import kinds_of
-from quoterlib.io.tables import read_table
 from quoterlib.pipeline.plan import Plan
-from quoterlib.plotting.settings import FigureSettings
+from quoterlib.plotting.figure_settings import FigureSettings
 from quoterlib.plotting.style import BLUE, PALETTE
+from quoterlib.storage.tables import read_table
 
 Q, MEAN, SIZE = "quoting.q", "length.mean", "vocabulary.size"
 GRID = LINK | {
@@ -81,7 +82,8 @@ def arrows(axes, places):
 def test_every_kind_is_tested_here():
     source = Path(__file__).read_text(encoding="utf-8")
     for kind in kinds_of(FigureSettings):
-        assert f'"kind": "{kind.__module__.rpartition(".")[2]}"' in source
+        (name,) = get_args(kind.model_fields["kind"].annotation)
+        assert f'"kind": "{name}"' in source
 
 
 @pytest.mark.parametrize("error", [None, "se", "sd"])

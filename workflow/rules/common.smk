@@ -1,10 +1,10 @@
 from quoterlib.measures.outputs import OUTPUTS
-from quoterlib.pipeline.wiring import NOT_PLANNED, Wiring, one_of
+from quoterlib.pipeline.workflow_plan import NOT_PLANNED, WorkflowPlan, one_of
 
 # The plan reads config/config.yaml, lays --configfile and --config over it, and checks the whole.
 # It then cuts each study's realizations into batches, leaving out those that are measured already.
 # Each job's `receipt` says what its outputs are made from. A job runs again when that changes.
-plan = Wiring(workflow, config, rules)
+plan = WorkflowPlan(workflow, config, rules)
 
 RESULTS = plan.names.results  # results, or results/<subfolder>
 FIGURES = plan.names.figure_folder

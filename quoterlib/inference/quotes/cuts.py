@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quoterlib._kernels.compiling import inner, kernel
+from quoterlib._kernels.compiler import inner, kernel
 from quoterlib.arrays import Array, Floats
 from quoterlib.inference.quotes.offers import OLD, Offers
 from quoterlib.inference.quotes.repeats import SHORT

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quoterlib._kernels.compiling import inner, kernel
+from quoterlib._kernels.compiler import inner, kernel
 from quoterlib.arrays import Array, Floats
 from quoterlib.inference.quotes.cuts import (
     NOBODY,

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quoterlib._kernels.compiling import inner, kernel
+from quoterlib._kernels.compiler import inner, kernel
 from quoterlib.arrays import Array, stable_order
 from quoterlib.errors import InputError
 from quoterlib.inference.quotes.repeats import SHORT, Repeats, repeats

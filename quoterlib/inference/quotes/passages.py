@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quoterlib._kernels.compiling import kernel
+from quoterlib._kernels.compiler import kernel
 from quoterlib.arrays import Array, Floats
 from quoterlib.inference.quotes.fitting import Fit
 

@@ -8,7 +8,7 @@ import pkgutil
 from typing import Annotated
 
 from quoterlib.config.settings import ByKind
-from quoterlib.plotting.settings import FigureSettings
+from quoterlib.plotting.figure_settings import FigureSettings
 
 for _module in pkgutil.iter_modules(__path__):
     importlib.import_module(f"{__name__}.{_module.name}")

@@ -3,10 +3,10 @@
 from typing import Any, Literal
 
 from quoterlib.measures.outputs import OUTPUTS
-from quoterlib.plotting.data import StoredStudy, chart_labels, chart_table, levels, rows_with
+from quoterlib.plotting.chart_data import StoredStudy, chart_labels, chart_table, levels, rows_with
+from quoterlib.plotting.figure_settings import AlongAxis, Drawing
 from quoterlib.plotting.libraries import mpl
 from quoterlib.plotting.panels import add_legend, make_panels, name_ticks
-from quoterlib.plotting.settings import AlongAxis, Drawing
 from quoterlib.plotting.style import colours
 
 FILL = 0.45

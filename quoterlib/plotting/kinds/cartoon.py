@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Literal
 
-from quoterlib.plotting.data import StoredStudy
+from quoterlib.plotting.chart_data import StoredStudy
+from quoterlib.plotting.figure_settings import Drawing, FigureSettings
 from quoterlib.plotting.libraries import mpl, pd
-from quoterlib.plotting.settings import Drawing, FigureSettings
 from quoterlib.plotting.style import BLUE, COLUMN_WIDTH, GREY, ORANGE, PALE, arrow, new_figure, points
 
 QUOTE = "the early train"

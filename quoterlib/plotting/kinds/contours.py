@@ -8,10 +8,10 @@ from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import Positive
 from quoterlib.errors import warn
 from quoterlib.experiments.study import Study
-from quoterlib.plotting.columns import column_values, is_numeric, shown_counts
-from quoterlib.plotting.data import StoredStudy, chart_labels, chart_table
+from quoterlib.plotting.chart_columns import column_values, is_numeric, shown_counts
+from quoterlib.plotting.chart_data import StoredStudy, chart_labels, chart_table
+from quoterlib.plotting.figure_settings import Drawing, Surface
 from quoterlib.plotting.panels import make_panels, mark_ranges
-from quoterlib.plotting.settings import Drawing, Surface
 
 
 class Contours(Surface):

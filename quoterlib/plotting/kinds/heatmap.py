@@ -4,11 +4,11 @@ from typing import Literal
 
 from quoterlib.config.problems import ConfigError
 from quoterlib.experiments.study import Study
-from quoterlib.plotting.data import StoredStudy, chart_labels, chart_table, comparable_rows, levels
+from quoterlib.plotting.chart_data import StoredStudy, chart_labels, chart_table, comparable_rows, levels
+from quoterlib.plotting.figure_settings import Drawing, Surface
 from quoterlib.plotting.flow_network import centred_hx
 from quoterlib.plotting.matrix import draw_matrix
 from quoterlib.plotting.panels import make_panels
-from quoterlib.plotting.settings import Drawing, Surface
 
 
 class Heatmap(Surface):

@@ -11,10 +11,10 @@ from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import OneOrMore
 from quoterlib.errors import warn
 from quoterlib.experiments.study import Study
-from quoterlib.plotting.data import StoredStudy, chart_labels, chart_table, levels, rows_with
+from quoterlib.plotting.chart_data import StoredStudy, chart_labels, chart_table, levels, rows_with
+from quoterlib.plotting.figure_settings import AlongAxis, Drawing, check_simulated
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.panels import Panel, add_legend, make_panels, mark_ranges, name_ticks
-from quoterlib.plotting.settings import AlongAxis, Drawing, check_simulated
 from quoterlib.plotting.style import GREY, MARKERS, colours
 
 GUIDES: dict[str, tuple[str, Any]] = {

@@ -4,11 +4,11 @@ from typing import Literal
 
 import numpy as np
 
-from quoterlib.plotting.data import StoredStudy
+from quoterlib.plotting.chart_data import StoredStudy
+from quoterlib.plotting.figure_settings import DataFigure, Drawing
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import pd
 from quoterlib.plotting.panels import add_legend
-from quoterlib.plotting.settings import DataFigure, Drawing
 from quoterlib.plotting.style import GREY, MARKERS, PAGE_WIDTH, colours, new_figure
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import Positive
 from quoterlib.experiments.study import Study
-from quoterlib.plotting.data import NothingToDrawError, StoredStudy
+from quoterlib.plotting.chart_data import NothingToDrawError, StoredStudy
+from quoterlib.plotting.figure_settings import DataFigure, Drawing
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.panels import add_legend
-from quoterlib.plotting.settings import DataFigure, Drawing
 from quoterlib.plotting.style import BLACK, BLUE, COLUMN_WIDTH, GREEN, GREY, PALE, RED, new_figure, points
 
 BEFORE_SPIKE, AFTER_SPIKE = 5, 14
@@ -34,7 +34,7 @@ class Trace(DataFigure):
 
     def draw(self, studies: list[StoredStudy]) -> Drawing:
         from quoterlib import theory
-        from quoterlib.experiments.predicting import link_parameters
+        from quoterlib.experiments.predictions import link_parameters
 
         table = studies[0].table("match_lengths.csv")
         lengths = table.pivot(index="position", columns="realization", values="match_length")

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from quoterlib.inference.quotes.finding import Quotes
-from quoterlib.io.conversations.conversation import Conversation, Excerpt
-from quoterlib.io.files import written_whole
-from quoterlib.plotting.flows import SIGNIFICANT, significant_flows, within_limits
+from quoterlib.plotting.arrows import SIGNIFICANT, significant_flows, within_limits
+from quoterlib.readers.conversations.conversation import Conversation, Excerpt
+from quoterlib.storage.whole_files import written_whole
 from quoterlib.version import __version__
 
 MOST_PAIRS, MOST_PASSAGES, MOST_FOR_A_PAIR = 2000, 6000, 50

@@ -1,0 +1,247 @@
+"""`quoter quotes`, `read`, `flow` and `fit`, which work on a real conversation."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from quoterlib.cli.subcommands import add_command
+from quoterlib.errors import InputError, list_names, noted, warn
+from quoterlib.readers.conversations.formats import CONVERSATION_FORMATS
+from quoterlib.readers.conversations.options import READING_OPTIONS, ReadingOptions
+from quoterlib.storage.ownership import check_outputs, is_page, is_passages_table, refuse_unless_ours
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from quoterlib.readers.conversations.conversation import Conversation
+
+EXAMPLE = Path(__file__).parent.parent / "readers" / "conversations" / "example.csv"
+QUOTES_EXAMPLE = EXAMPLE.with_name("field_trip.csv")
+PICTURE_FORMATS = (".png", ".pdf", ".svg")
+OUTPUT_OPTIONS = ("passages", "page", "plot", "convergence")
+MOST_SHUFFLES = 1_000_000
+
+
+def add_to(subcommands: Any) -> None:
+    add = _with_reading_flags(add_command(subcommands, "quotes", _quotes)).add_argument
+    for flag, default, suffixes, meaning in (
+        ("--passages", "passages.csv", (".csv",), "write each passage, with its source and probability"),
+        (
+            "--page",
+            "quotes.html",
+            (".html", ".htm"),
+            "write one offline page of the flows and their passages",
+        ),
+        ("--plot", "quotes.png", PICTURE_FORMATS, "draw the matrix and the network of flows"),
+    ):
+        add(
+            flag,
+            type=_output(suffixes),
+            nargs="?",
+            const=default,
+            metavar="FILE",
+            help=f"{meaning} (default: {default})",
+        )
+    _with_reading_flags(add_command(subcommands, "read", _show))
+    add = _with_reading_flags(add_command(subcommands, "flow", _flow)).add_argument
+    add("--window", type=_whole(2), metavar="W", help="limit the past to the source's last W words")
+    test = "test against N rotations of each source: adds z, p and p_adjusted"
+    add("--shuffles", type=_whole(0, MOST_SHUFFLES), default=0, metavar="N", help=test)
+    add("--seed", type=_whole(0), default=0, help="seeds the shuffles (default: 0)")
+    picture = partial(add, type=_output(PICTURE_FORMATS), nargs="?", metavar="PICTURE")
+    picture("--plot", const="flow.png", help="draw the matrix and the network of flows (default: %(const)s)")
+    picture("--convergence", const="convergence.png", help="draw h× as the text grows (default: %(const)s)")
+    add = _with_reading_flags(add_command(subcommands, "fit", _fit)).add_argument
+    add("--level", type=float, default=0.95, help="the level of the confidence intervals (default: 0.95)")
+    add("--plot", **picture.keywords, const="fit.png", help="draw the fitted q (default: %(const)s)")
+
+
+def _with_reading_flags(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
+    source = parser.add_mutually_exclusive_group(required=True)
+    formats = ", ".join(each.label for each in CONVERSATION_FORMATS.values())
+    source.add_argument(
+        "files",
+        nargs="*",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help=f"files, folders or archives of: {formats}",
+    )
+    source.add_argument(
+        "--example", action="store_true", help="use the conversation that comes with quoterlib"
+    )
+    group = parser.add_argument_group("reading the file")
+    for key, (default, option) in READING_OPTIONS.items():
+        if default is False:
+            group.add_argument(f"--{key.replace('_', '-')}", action="store_true", help=option.meaning)
+            continue
+        group.add_argument(
+            f"--{key.replace('_', '-')}",
+            default=default,
+            choices=option.choices or None,
+            type=str if option.least is None else _whole(option.least),
+            metavar=None if option.choices else "NAME" if option.least is None else "N",
+            help=option.meaning + ("" if default is None else f" The default is {default}."),
+        )
+    return parser
+
+
+def _whole(least: int, most: float = float("inf")) -> Callable[[str], int]:
+    def whole_number(text: str) -> int:
+        if not float(text).is_integer() or not least <= float(text) <= most:
+            upper = f"to {most:,}" if most < float("inf") else "up"
+            raise argparse.ArgumentTypeError(f"must be a whole number from {least} {upper}, not {text}")
+        return int(text) if text.isdigit() else int(float(text))
+
+    return whole_number
+
+
+def _output(suffixes: tuple[str, ...]) -> Callable[[str], Path]:
+    def file_to_write(text: str) -> Path:
+        if Path(text).suffix.lower() not in suffixes:
+            raise argparse.ArgumentTypeError(
+                f"{text} must end in {', '.join(suffixes)}. Put the conversation's file first"
+            )
+        if not Path(text).parent.is_dir():
+            raise argparse.ArgumentTypeError(f"there is no folder {Path(text).parent}")
+        return Path(text)
+
+    return file_to_write
+
+
+def _read(options: argparse.Namespace, example: Path = EXAMPLE) -> "Conversation":
+    from quoterlib.readers.conversations.reading import read_conversation
+
+    _check_outputs(options)
+    given = ReadingOptions(**{name: getattr(options, name) for name in READING_OPTIONS})
+    return read_conversation(options.files or [example], given, progress=True)
+
+
+def _check_outputs(options: argparse.Namespace) -> None:
+    """Before any work, since `--passages jan.csv feb.csv` reads as if it named two inputs."""
+    named = {f"--{name}": getattr(options, name, None) for name in OUTPUT_OPTIONS}
+    outputs = {flag: path for flag, path in named.items() if path}
+    check_outputs(outputs, [*options.files, EXAMPLE, QUOTES_EXAMPLE])
+    for flag, is_ours in (("--passages", is_passages_table), ("--page", is_page)):
+        if flag in outputs:
+            refuse_unless_ours(
+                flag, outputs[flag], is_ours, "If it is a conversation, put it before the flag."
+            )
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def _print(table: "pd.DataFrame") -> None:
+    from quoterlib.storage.tables import csv_bytes
+
+    sys.stdout.buffer.write(csv_bytes(table))
+    sys.stdout.buffer.flush()
+
+
+def _show(options: argparse.Namespace) -> None:
+    """Print the messages as they were read, as CSV, so that they can be checked.
+
+    The columns are time, author and text. A note counts what was left out.
+
+    Example: quoter read --example
+    """
+    conversation = _read(options, QUOTES_EXAMPLE)
+    if conversation.gathered.is_plain:  # otherwise the reader has said this
+        warn(conversation.gathered.summary)
+    _print(conversation.table())
+
+
+def _quotes(options: argparse.Namespace) -> None:
+    """Find who quotes whom inside messages, and print a row for each pair as CSV.
+
+    Each ordered pair gets its expected quotes and copied words, their share of
+    the target's words, a p-value and an adjusted one.
+
+    Example: quoter quotes --example --page
+    """
+    from quoterlib.inference.quotes.finding import find_quotes
+    from quoterlib.storage.tables import write_table
+
+    sources = options.files or [QUOTES_EXAMPLE]
+    with noted() as notes:
+        conversation = _read(options, QUOTES_EXAMPLE)
+    found = find_quotes(conversation.streams, progress=True)
+    if options.passages:
+        write_table(options.passages, found.passages)
+    if options.page:
+        from quoterlib.plotting.page.writing import write_page
+
+        write_page(options.page, list_names([each.name for each in sources], 3), conversation, found, notes)
+    if options.plot:
+        from quoterlib.plotting.conversation_figures import plot_quotes
+
+        plot_quotes(found.pairs, conversation.streams, options.plot)
+    for output in filter(None, (options.passages, options.page, options.plot)):
+        _say(f"Wrote {output}.")
+    _print(found.pairs)
+
+
+def _flow(options: argparse.Namespace) -> None:
+    """Measure the flow between all pairs of authors, and print it as CSV.
+
+    The measures say how well one author's past predicts another's words. They
+    follow Bagrow & Mitchell, Chaos 28, 075304 (2018).
+
+    Example: quoter flow --example --window 50 --shuffles 99
+    """
+    from quoterlib.matching.plain_search import plain_if_small
+    from quoterlib.measures.conversation_flows import SETTLED_WORDS, flow_table
+
+    streams = _read(options).streams
+    _say("This measures how well one author's past predicts another. For who quotes whom: quoter quotes.")
+    with plain_if_small(not options.shuffles):
+        table = flow_table(
+            streams, window=options.window, shuffles=options.shuffles, seed=options.seed, progress=True
+        )
+    if options.plot:
+        from quoterlib.plotting.conversation_figures import plot_flows
+
+        plot_flows(table, streams, options.plot)
+        _say(f"Drew {options.plot}.")
+    if options.convergence:
+        from quoterlib.estimators.convergence import convergence_table
+        from quoterlib.plotting.conversation_figures import plot_convergence
+
+        plot_convergence(convergence_table(streams, options.window), SETTLED_WORDS, options.convergence)
+        _say(f"Drew {options.convergence}.")
+    _print(table)
+
+
+def _fit(options: argparse.Namespace) -> None:
+    """Fit the quote probabilities, taking each message as wholly fresh or wholly copied.
+
+    It prints each ordered pair's q, with its confidence limits, as CSV.
+
+    Example: quoter fit --example
+    """
+    import pandas as pd
+
+    from quoterlib.inference.fit import fit_model
+
+    if not 0 < options.level < 1:
+        raise InputError(f"--level must lie between 0 and 1, such as 0.95, not {options.level}.")
+    streams = _read(options).streams
+    _say(
+        "This fits how often a message is wholly copied, so it misses a quote inside one, and counts a stock "
+        "phrase. For who quotes whom: quoter quotes."
+    )
+    fit = fit_model(streams, initial_words=0)
+    low, high = fit.intervals(options.level)
+    table = pd.DataFrame({"q": fit.q.stack(), "q_low": low.stack(), "q_high": high.stack()}).reset_index()
+    table = table[table["target"] != table["source"]]
+    if options.plot:
+        from quoterlib.plotting.conversation_figures import plot_fit
+
+        plot_fit(table, streams, options.level, options.plot)
+        _say(f"Drew {options.plot}.")
+    _print(table)

@@ -1,1 +1,0 @@
-"""Users' files, and the files that we store."""

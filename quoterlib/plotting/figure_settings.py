@@ -1,0 +1,146 @@
+"""What the kinds of figure share: their keys, and the checks of those against the studies that they show."""
+
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+
+from pydantic import Field, model_validator
+
+from quoterlib.config.problems import ConfigError
+from quoterlib.config.settings import OneOrMore, Settings
+from quoterlib.config.studies import Dataset
+from quoterlib.experiments.study import Study
+from quoterlib.measures.outputs import OUTPUT_OF_FILE, OUTPUTS
+from quoterlib.plotting.chart_columns import check_columns
+from quoterlib.plotting.libraries import mpl, pd
+from quoterlib.plotting.style_keys import Style
+
+if TYPE_CHECKING:
+    from quoterlib.plotting.chart_data import StoredStudy
+
+    Summarised = str
+else:
+    Summarised = Literal[tuple(name for name, output in OUTPUTS.items() if output.metrics)]
+
+Names = Annotated[list[str], OneOrMore]
+Drawing = tuple["mpl.figure.Figure", "pd.DataFrame"]  # a figure, and the numbers that it shows
+
+
+class FigureSettings(Settings):
+    title: str | None = None
+    """A title above the figure."""
+    caption: str | None = None
+    """The caption in the report."""
+    style: Style = Field(default_factory=Style.model_construct)
+    """How this figure looks, over the config's `style`."""
+    has_scales: ClassVar[bool] = False  # so that limits for its axes mean something
+
+    @property
+    def studies(self) -> list[str]:
+        return list(getattr(self, "experiment", []))
+
+    def files(self) -> list[str]:
+        """The files that it reads from each of its studies."""
+        return ["experiment.json"]
+
+    def check(self, path: str, studies: list[Study]) -> None:
+        """Raise before any job starts if it could not be drawn."""
+        for study in studies:
+            for file in set(self.files()) - set(study.files):
+                needed = OUTPUT_OF_FILE[file].asked_by
+                raise ConfigError(path, f"this figure needs {study.path} to have {needed}.")
+
+    def draw(self, studies: list["StoredStudy"]) -> Drawing:
+        raise NotImplementedError
+
+
+class DataFigure(FigureSettings):
+    experiment: Annotated[Names, Field(min_length=1)]
+    """The experiment or dataset, or a list of them, which then differ in the column `experiment`."""
+    labels: dict[str, str] = Field(default={})
+    """Text to show in place of a column's name or of a value. Mathematics goes between $ signs."""
+
+
+class Chart(DataFigure):
+    """Every column that varies must be placed or fixed: a figure never averages over one unasked."""
+
+    row: str | None = None
+    """The column that varies between rows of panels."""
+    column: str | None = None
+    """The column that varies between columns of panels."""
+    where: dict[str, Any] = Field(default={})
+    """Keep only the rows with these values: a value or a list for each column."""
+    table: Summarised = "summary"
+    """The table to draw from."""
+
+    def placed(self) -> list[str]:
+        """The columns that tell the figure's values apart."""
+        return [name for name in (self.row, self.column) if name]
+
+    def measured(self) -> list[str]:
+        raise NotImplementedError
+
+    def files(self) -> list[str]:
+        return [*super().files(), f"{self.table}.csv"]
+
+    def check(self, path: str, studies: list[Study]) -> None:
+        super().check(path, studies)
+        check_columns(path, self, studies)
+
+
+class AlongAxis(Chart):
+    has_scales: ClassVar[bool] = True
+    x: str | None = None
+    """The column along the x axis: a swept key, a grouping, `diversity`, `mean_degree` or `words`. For lines,
+    also a measure.
+    """
+    y: Annotated[Names, Field(min_length=1)] = Field(default=["hx"])
+    """The measure. A list draws a panel for each."""
+    hue: Names = Field(default=[])
+    """The columns that vary between colours."""
+    share_y: Literal["all", "row", "column", "none"] = "row"
+    """Which panels have the same y axis."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_controls(cls, keys: Any) -> Any:
+        """A cumulative curve means nothing alone, so its controls are drawn unless `where` picks curves."""
+        if not isinstance(keys, dict) or keys.get("table") != "cumulative":
+            return keys
+        keys = {"x": "k"} | keys
+        hue = [keys["hue"]] if isinstance(keys.get("hue"), str) else keys.get("hue", [])
+        if isinstance(hue, list) and isinstance(keys.get("where", {}), dict):
+            for name, place in (("curve", None), ("own_past", "column")):
+                if name not in (*hue, keys["x"], keys.get("row"), keys.get("column"), *keys.get("where", {})):
+                    keys |= {place: name} if place and not keys.get(place) else {"hue": (hue := [*hue, name])}
+        return keys
+
+    def placed(self) -> list[str]:
+        return [*filter(None, [self.x]), *self.hue, *super().placed()]
+
+    def measured(self) -> list[str]:
+        return self.y
+
+    def check(self, path: str, studies: list[Study]) -> None:
+        super().check(path, studies)
+        if len(self.y) > 1 and self.row and self.column:
+            raise ConfigError(f"{path}.y", "several measures need the panels' `row` or `column` to be free.")
+
+
+class Surface(Chart):
+    x: str
+    """The column along the x axis."""
+    y: str
+    """The column along the y axis."""
+    value: str = "hx"
+    """The measure whose mean gives the colour."""
+
+    def placed(self) -> list[str]:
+        return [self.x, self.y, *super().placed()]
+
+    def measured(self) -> list[str]:
+        return [self.value]
+
+
+def check_simulated(path: str, studies: list[Study]) -> None:
+    for study in studies:
+        if isinstance(study.settings, Dataset):
+            raise ConfigError(path, f"{study.path} has no known network or vocabulary to draw.")
