@@ -18,6 +18,7 @@ from quoterlib.cli.command import make_parser
 from quoterlib.cli.conversation_commands import QUOTES_EXAMPLE
 from quoterlib.config.layers import read_config
 from quoterlib.paths import DEFAULT_CONFIG
+from quoterlib.pipeline.adapter import CommandLine
 from quoterlib.pipeline.plan import Plan
 from tools.generated_files import PAGES
 
@@ -69,6 +70,10 @@ def check_command(line):
                 from benchmarks.run import BENCHMARKS
 
                 assert set("".join(words[1:]).removeprefix("ARGS=").split()) <= set(BENCHMARKS)
+        elif program == "snakemake":
+            paper = read_config(DEFAULT_CONFIG)
+            targets = CommandLine(["--workflow-profile", "none", *words]).options.targets
+            assert set(targets) <= {*paper["experiments"], *paper["figures"]}
         else:
             assert program in OTHER_PROGRAMS
 
