@@ -1,16 +1,15 @@
-"""Checks a study against its network and the limits, and finds its size, before any job starts."""
+"""Checks a study against its network and the limits, and finds its size, before any job starts.
+
+A check names a key from where it stands, such as `schedule.words`. `_blamed` puts the rest of the path
+before it, and the sweep point after the cause.
+"""
 
 import math
-import multiprocessing
-import os
 import re
-import signal
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache, partial
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from quoterlib.config.quoting import PerEdge
 from quoterlib.config.reading_keys import Reading
 from quoterlib.config.settings import canonical
 from quoterlib.config.studies import Dataset, Experiment, StudySettings
+from quoterlib.config.sweeps import Point
 from quoterlib.config.top_level import Limits
 from quoterlib.config.topologies import Generated, NetworkFile, Topology
 from quoterlib.errors import InputError
@@ -30,34 +30,58 @@ from quoterlib.experiments.study import Family, Study
 from quoterlib.measures.catalogue import column_name, find_measure
 from quoterlib.measures.groupings import GROUPINGS
 from quoterlib.model.network import Network
-from quoterlib.model.own_rules import Turn, own_post
-from quoterlib.pipeline.costs import Size, dataset_size, family_size
+from quoterlib.pipeline.sizes import Size, dataset_size, family_size
+from quoterlib.pipeline.trials import try_generator, try_own_functions, try_own_rules, trying
 from quoterlib.pipeline.word_counts import WordCounts, word_counts
-from quoterlib.seeds import generator
+
+SPARE_DEVIATIONS = 6  # in random order, a node's turns vary, and its author needs messages to spare
+NETWORK_FILE_DIVISOR = 10  # a network's file may have only a tenth of limits.file_megabytes
 
 
 def check_study(study: Study, limits: Limits) -> list[Size]:
-    """The size of each family."""
+    """Raise ConfigError for the first mistake in a study, or return the size of each of its families."""
     _check_columns(study)
-    if isinstance(study.settings, Experiment):
+    if isinstance(study.settings, Dataset):
+        sizes = [_check_dataset(study, family, limits) for family in study.families]
+    else:
         _check_before_building(study, limits)
-    check = _check_dataset if isinstance(study.settings, Dataset) else _check_family
-    sizes = [check(study, family, limits) for family in study.families]
-    counts = list(map(study.realizations, study.families))
+        sizes = [_check_family(study, family, limits) for family in study.families]
     with _blamed(study.path):
-        _within(
-            limits, "total_words", sum(size.words * count for size, count in zip(sizes, counts, strict=True))
-        )
-        if isinstance(study.settings, Experiment):
-            _within(limits, "rows", sum(size.rows * count for size, count in zip(sizes, counts, strict=True)))
+        _check_totals(study, sizes, limits)
     return sizes
 
 
+@contextmanager
+def _blamed(path: str, where: str = "") -> Iterator[None]:
+    """Report a mistake inside under this path of the config. `where` names the sweep point."""
+    try:
+        yield
+    except ConfigError as error:
+        key, cause = error.problems[0]
+        raise ConfigError(f"{path}.{key}", cause + where) from None
+    except InputError as error:
+        raise ConfigError(path, f"{error}{where}") from None
+
+
+def _check_limit(limits: Limits, name: str, amount: float, what: str = "") -> None:
+    """Raise if the amount is past the limit of this name. `what` is its unit, if the name is not."""
+    limit = getattr(limits, name)
+    if amount > limit:
+        raise InputError(
+            f"{amount:,.0f} {what or name} are past the limit of {limit:,}. "
+            f"To raise it, set limits.{name} in the config."
+        )
+
+
+# The whole study
+
+
 def _check_columns(study: Study) -> None:
-    """All sweep points share their tables."""
-    for key, off in (("shuffles", "0"), ("cumulative", "null")):
-        if len({bool(getattr(point.settings, key)) for point in study.swept}) > 1:
-            cause = f"{off} gives other tables or columns than the rest. Leave it out."
+    """All sweep points share their tables, so they must have the same columns, and no column twice."""
+    for key, when_off in (("shuffles", "0"), ("cumulative", "null")):
+        on_or_off = {bool(getattr(point.settings, key)) for point in study.swept}
+        if len(on_or_off) > 1:
+            cause = f"{when_off} gives other tables or columns than the rest. Leave it out."
             raise ConfigError(f"{study.path}.sweep.{key}", cause)
     for name in map(column_name, study.settings.measures):
         if name in study.keys:
@@ -65,146 +89,232 @@ def _check_columns(study: Study) -> None:
             raise ConfigError(f"{study.path}.measures", cause)
 
 
-@contextmanager
-def _blamed(path: str, where: str = "") -> Iterator[None]:
-    try:
-        yield
-    except ConfigError as error:
-        raise ConfigError(f"{path}.{error.problems[0][0]}", error.problems[0][1] + where) from None
-    except InputError as error:
-        raise ConfigError(path, f"{error}{where}") from None
-
-
-def _within(limits: Limits, name: str, amount: float, what: str = "") -> None:
-    if amount > getattr(limits, name):
-        raise InputError(
-            f"{amount:,.0f} {what or name.replace('total_words', 'words in total')} are past the limit of "
-            f"{getattr(limits, name):,}. To raise it, set limits.{name} in the config."
-        )
-
-
-def _file_size(path: str, megabytes: float) -> int:
-    if not Path(path).exists():
-        raise InputError(f"there is no file {path}. Paths start from the folder that the workflow runs in.")
-    if set(path) & set("{}"):
-        raise InputError(f"Snakemake cannot track {path}, since its name holds braces. Rename it.")
-    size = Path(path).stat().st_size
-    if size > megabytes * 1e6:
-        raise InputError(
-            f"{path} is past the limit of {megabytes:g} MB. To raise it, set limits.file_megabytes."
-        )
-    return size
-
-
 def _check_before_building(study: Study, limits: Limits) -> None:
-    """The limits that need no network, at every point, so that a refusal never waits on the earlier ones."""
-    least_total = 0.0
-    checked, nodes = None, 1
+    """Check the limits that need no network at every point, so that a refusal never waits for a build."""
+    least_total_words = 0.0
+    checked_topology = None
+    nodes = 1
     for point in study.swept:
         settings: Experiment = point.settings
         if settings.own_functions():
             with _blamed(study.path, point.where):
                 try_own_functions(settings)
-        if settings.topology is not checked:
+        if settings.topology is not checked_topology:
             with _blamed(f"{study.path}.topology", point.where):
-                checked, nodes = settings.topology, _check_topology(settings.topology, limits)
+                nodes = _check_topology(settings.topology, limits)
+            checked_topology = settings.topology
         with _blamed(f"{study.path}.schedule", point.where):
-            _within(limits, "words", nodes * (settings.schedule.turns or 0), "turns in a realization")
-        if not (settings.share_texts or settings.skip_impossible or settings.groups or settings.nodes):
-            words = (
-                settings.schedule.words or (settings.schedule.turns or 0) * settings.length.mean_range()[0]
-            )
-            least_total += nodes * words * settings.realizations
+            _check_limit(limits, "words", nodes * (settings.schedule.turns or 0), "turns in a realization")
+        least_total_words += _least_words(settings, nodes)
     with _blamed(study.path):
-        _within(limits, "total_words", least_total)
+        _check_limit(limits, "total_words", least_total_words, "words in total")
+
+
+def _least_words(settings: Experiment, nodes: int) -> float:
+    """A lower bound on the words of all of a point's realizations. It is 0 unless all nodes are alike."""
+    if settings.share_texts or settings.skip_impossible or settings.groups or settings.nodes:
+        return 0
+    words_each: float | None = settings.schedule.words
+    if not words_each:
+        lowest_mean, _ = settings.length.mean_range()
+        words_each = (settings.schedule.turns or 0) * lowest_mean
+    return nodes * words_each * settings.realizations
 
 
 def _check_topology(topology: Topology, limits: Limits) -> int:
-    """Returns the number of nodes if it is known, and otherwise 1."""
+    """Return the number of nodes if it is known without building the network, and otherwise 1."""
     nodes, edges = topology.expected_size() or (1, 0)
-    _within(limits, "nodes", nodes)
-    _within(limits, "edges", edges)
+    _check_limit(limits, "nodes", nodes)
+    _check_limit(limits, "edges", edges)
     if isinstance(topology, NetworkFile):
-        _file_size(topology.path, limits.file_megabytes / 10)
+        _check_file(topology.path, limits.file_megabytes / NETWORK_FILE_DIVISOR)
     if isinstance(topology, Generated):
         for name, value in topology.arguments().arguments.items():
             if isinstance(value, int) and name != "seed":
-                _within(limits, "nodes" if name.startswith("n") else "edges", value, f"(the argument {name})")
+                limit = "nodes" if name.startswith("n") else "edges"
+                _check_limit(limits, limit, value, f"(the argument {name})")
         try_generator(canonical(topology.plain()), limits.generator_seconds)
     return nodes
 
 
-def _word_counts(settings: Reading, limits: Limits, key: str) -> WordCounts:
-    with _blamed(key):
-        for path in settings.paths:
-            _file_size(path, limits.file_megabytes)
-        try:
-            return word_counts(settings, limits.file_megabytes)
-        except InputError as error:  # its advice names flags, which are keys here
-            advice = str(error).replace("--max-megabytes", "limits.file_megabytes")
-            raise InputError(
-                re.sub(r"--([a-z][a-z-]+)", lambda flag: f"`{flag[1].replace('-', '_')}`", advice)
-            ) from None
+def _check_totals(study: Study, sizes: Sequence[Size], limits: Limits) -> None:
+    realizations = [study.realizations(family) for family in study.families]
+    words = sum(size.words * count for size, count in zip(sizes, realizations, strict=True))
+    _check_limit(limits, "total_words", words, "words in total")
+    if isinstance(study.settings, Experiment):
+        rows = sum(size.rows * count for size, count in zip(sizes, realizations, strict=True))
+        _check_limit(limits, "rows", rows)
+
+
+# Datasets and other files
 
 
 def _check_dataset(study: Study, family: Family, limits: Limits) -> Size:
     settings: Dataset = study.family_settings(family)
     with _blamed(study.path):
-        counts = _word_counts(settings, limits, "path")
-        check_cumulative(settings, Network.of(list(counts.by_author), [], directed=True))
+        counts = _checked_word_counts(settings, limits, key="path")
+        authors = Network.of(list(counts.by_author), [], directed=True)
+        _check_cumulative(settings, authors)
     with _blamed(f"{study.path}.pairs"):
         return dataset_size(settings, counts)
 
 
+def _checked_word_counts(settings: Reading, limits: Limits, key: str) -> WordCounts:
+    """The counts of a conversation. Any trouble in reading it is blamed on `key`."""
+    with _blamed(key):
+        for path in settings.paths:
+            _check_file(path, limits.file_megabytes)
+        try:
+            return word_counts(settings, limits.file_megabytes)
+        except InputError as error:
+            raise InputError(_flags_as_keys(str(error))) from None
+
+
+def _flags_as_keys(advice: str) -> str:
+    """A reader's advice names flags, such as --date-order. A config has keys, such as `date_order`."""
+
+    def as_key(flag: re.Match[str]) -> str:
+        return "`" + flag["name"].replace("-", "_") + "`"
+
+    advice = advice.replace("--max-megabytes", "limits.file_megabytes")
+    return re.sub(r"--(?P<name>[a-z][a-z-]+)", as_key, advice)
+
+
+def _check_file(path: str, megabytes: float) -> None:
+    if not Path(path).exists():
+        raise InputError(f"there is no file {path}. Paths start from the folder that the workflow runs in.")
+    if "{" in path or "}" in path:
+        raise InputError(f"Snakemake cannot track {path}, since its name holds braces. Rename it.")
+    if Path(path).stat().st_size > megabytes * 1e6:
+        raise InputError(
+            f"{path} is past the limit of {megabytes:g} MB. To raise it, set limits.file_megabytes."
+        )
+
+
+# One family of an experiment
+
+
+class _Outline(NamedTuple):
+    """A network to check against, and the size to expect of the real ones. It may lack their edges."""
+
+    network: Network
+    nodes: int
+    edges: float
+
+
 def _check_family(study: Study, family: Family, limits: Limits) -> Size:
-    points = [study.points[point] for point in family]
-    topology, where = points[0].settings.topology, points[0].where
-    with _blamed(f"{study.path}.topology", where):
-        # Drawing a large random graph for each sweep point would make every dry run slow.
-        network = topology.without_edges() or study.example_network(topology)
-        nodes, edges = topology.expected_size() or (len(network.names), len(network.sources))
-        _within(limits, "nodes", nodes)
-        _within(limits, "edges", edges)
-    populations, checked = [], None
-    for point in points:
-        with _blamed(study.path, point.where):
-            populations.append(Population.of(point.settings, network, 0))
-            study.check_each_draw(point.settings)
-            # Of what these look at, nothing else can differ within a family.
-            if checked != (varied := (point.settings.pairs, point.settings.groups, point.settings.nodes)):
-                _check_measures(
-                    point.settings, nodes, count_pairs(point.settings.pairs, nodes, edges), limits
-                )
-                check_nodes(point.settings, populations[-1])
-                check_cumulative(point.settings, network)
-                _check_pairs(point.settings, network)
-                checked = varied
-    with _blamed(study.path, where):
-        real = message_lengths(populations[0], partial(_word_counts, limits=limits, key="vocabulary.path"))
+    points = [study.points[index] for index in family]
+    first = points[0]
+    with _blamed(f"{study.path}.topology", first.where):
+        outline = _checked_outline(study, first.settings.topology, limits)
+    populations = _checked_populations(study, points, outline, limits)
+    with _blamed(study.path, first.where):
+        message_lengths = _checked_message_lengths(populations[0], limits)
     with _blamed(f"{study.path}.share_texts"):
-        if points[0].settings.share_texts:
+        if first.settings.share_texts:
             check_sharing(populations)
-        size = family_size(populations, edges, real)
-    with _blamed(f"{study.path}.schedule", where):
-        _within(limits, "words", size.words, "words in a realization")
-        _within(limits, "words", size.turns, "turns in a realization")
+        size = family_size(populations, outline.edges, message_lengths)
+    with _blamed(f"{study.path}.schedule", first.where):
+        _check_limit(limits, "words", size.words, "words in a realization")
+        _check_limit(limits, "words", size.turns, "turns in a realization")
     return size
 
 
-def _check_measures(settings: Experiment, nodes: int, pairs: float, limits: Limits) -> None:
-    _within(limits, "pairs", pairs)
+def _checked_outline(study: Study, topology: Topology, limits: Limits) -> _Outline:
+    # Drawing a large random graph for each sweep point would make every dry run slow.
+    network = topology.without_edges() or study.example_network(topology)
+    nodes, edges = topology.expected_size() or (len(network.names), len(network.sources))
+    _check_limit(limits, "nodes", nodes)
+    _check_limit(limits, "edges", edges)
+    return _Outline(network, nodes=nodes, edges=edges)
+
+
+def _checked_populations(
+    study: Study, points: Sequence[Point[Any]], outline: _Outline, limits: Limits
+) -> list[Population]:
+    """Check each of a family's points, and return its nodes' settings."""
+    populations = []
+    last_checked = None
+    for point in points:
+        settings: Experiment = point.settings
+        with _blamed(study.path, point.where):
+            population = Population.of(settings, outline.network, 0)
+            study.check_each_draw(settings)
+            # Of what the checks below look at, nothing else can differ within a family.
+            varied = (settings.pairs, settings.groups, settings.nodes)
+            if varied != last_checked:
+                _check_pair_limit(settings, outline, limits)
+                _check_nodes(settings, population)
+                try_own_rules(population)
+                _check_cumulative(settings, outline.network)
+                _check_pairs(settings, outline.network)
+                last_checked = varied
+        populations.append(population)
+    return populations
+
+
+def _check_pair_limit(settings: Experiment, outline: _Outline, limits: Limits) -> None:
+    _check_limit(limits, "pairs", count_pairs(settings.pairs, outline.nodes, outline.edges))
+    all_pairs = outline.nodes * (outline.nodes - 1)
     for measure in settings.all_measures + settings.recovery:
         if find_measure(measure).needs in ("all pairs", "all texts"):
-            _within(limits, "pairs", nodes * (nodes - 1), f"pairs, which {measure} needs,")
+            _check_limit(limits, "pairs", all_pairs, f"pairs, which {measure} needs,")
+
+
+def _check_nodes(settings: Experiment, population: Population) -> None:
+    """The nodes' settings must suit one another, the schedule and the topology."""
+    schedule = settings.schedule
+    if schedule.words and _has_silent_node(population):
+        cause = "a node with a length of 0 never gets there. Stop by `turns` instead."
+        raise ConfigError("schedule.words", cause)
+    if len({vocabulary.names_its_words for vocabulary in population.vocabularies}) > 1:
+        cause = "a table names its words and other kinds number them. Use tables for all or none."
+        raise ConfigError("vocabulary", cause)
+    if len(set(population.activity)) > 1 and schedule.order == "sweep":
+        raise ConfigError("activity", "different rates need `schedule: {order: random}`.")
+    if schedule.words and settings.draws_its_activity:
+        cause = "with a heavy tail of activity, that has no bound. Stop by `turns`."
+        raise ConfigError("schedule.words", cause)
+    if settings.topology.rewire and any(isinstance(each, PerEdge) for each in settings.choices("quoting")):
+        cause = "`per_edge` quoting names edges that rewiring moves. Use `weights`."
+        raise ConfigError("topology.rewire", cause)
+
+
+def _has_silent_node(population: Population) -> bool:
+    mean_ranges = (length.mean_range() for length in population.lengths)
+    return any(highest == 0 for _, highest in mean_ranges)
+
+
+def _check_cumulative(settings: StudySettings, network: Network) -> None:
+    """There must be enough nodes for the top sources and their controls, and named nodes must exist."""
+    cumulative = settings.cumulative
+    if not cumulative:
+        return
+    nodes = len(network.names)
+    needed = 2 * cumulative.top + 1
+    if nodes < needed:
+        cause = f"the controls need {needed} nodes or authors, and there are {nodes}. Lower this."
+        raise ConfigError("cumulative.top", cause)
+    with trying("cumulative.sources"):
+        for target, sources in cumulative.sources.items():
+            for name in (target, *sources):
+                network.index(name)  # raises for an unknown name
+    has_fixed_edges = isinstance(settings, Experiment) and not settings.topology.varies
+    if has_fixed_edges and not cumulative.sources:
+        most_sources = np.bincount(network.targets, minlength=1).max()
+        if most_sources < cumulative.top:
+            cause = f"no node has more than {most_sources} source(s). Lower this."
+            raise ConfigError("cumulative.top", cause)
 
 
 def _check_pairs(settings: Experiment, network: Network) -> None:
+    """There must be pairs to measure, and the network must have what they are grouped by."""
     has_no_edges = settings.pairs == "edges" and not settings.topology.varies and not len(network.sources)
     if len(network.names) < 2 or has_no_edges:
         raise ConfigError("pairs", "the network has no pairs of this kind to measure.")
     if not isinstance(settings.pairs, str):
         with _blamed("pairs"):
-            choose_pairs(settings.pairs, network)
+            choose_pairs(settings.pairs, network)  # raises for an unknown name
     if not network.communities and any(GROUPINGS[each].needs == "communities" for each in settings.group_by):
         raise ConfigError(
             "group_by",
@@ -213,155 +323,61 @@ def _check_pairs(settings: Experiment, network: Network) -> None:
         )
 
 
-SPARE_DEVIATIONS = 6  # in random order, a node's turns vary
+# Nodes that post real messages
 
 
-def try_own_functions(settings: Experiment) -> None:
-    for length in settings.choices("length"):
-        with _trying("length"):
-            length.mean_range()
-    for vocabulary in settings.choices("vocabulary"):
-        with _trying("vocabulary"):
-            vocabulary.names_its_words  # noqa: B018
+class _Author(NamedTuple):
+    words: int
+    posts: int
 
 
-def check_nodes(settings: Experiment, population: Population) -> None:
-    schedule, network = settings.schedule, population.network
-    if schedule.words and any(length.mean_range()[1] == 0 for length in population.lengths):
-        raise ConfigError(
-            "schedule.words", "a node with a length of 0 never gets there. Stop by `turns` instead."
-        )
-    if len({each.names_its_words for each in population.vocabularies}) > 1:
-        raise ConfigError(
-            "vocabulary", "a table names its words and other kinds number them. Use tables for all or none."
-        )
-    if len(set(population.activity)) > 1 and schedule.order == "sweep":
-        raise ConfigError("activity", "different rates need `schedule: {order: random}`.")
-    if schedule.words and settings.draws_its_activity:
-        raise ConfigError(
-            "schedule.words", "with a heavy tail of activity, that has no bound. Stop by `turns`."
-        )
-    if settings.topology.rewire and any(isinstance(each, PerEdge) for each in settings.choices("quoting")):
-        raise ConfigError(
-            "topology.rewire", "`per_edge` quoting names edges that rewiring moves. Use `weights`."
-        )
-    rules = {id(quoting): (node, quoting) for node, quoting in enumerate(population.quoting)}
-    for node, rule in ((node, rule) for node, quoting in rules.values() if (rule := quoting.bound_rule())):
-        edges = network.edges_into(node)
-        q = dict(
-            zip((network.names[each] for each in network.sources[edges]), population.q[edges], strict=True)
-        )
-        turn = Turn(
-            generator("a trial"), network.names[node], np.arange(1, 4), dict.fromkeys(q, np.arange(1, 101)), q
-        )
-        with _trying("quoting.rule"):
-            own_post(rule, turn)
+def _checked_message_lengths(population: Population, limits: Limits) -> dict[int, float]:
+    """For each node that posts a real author's messages, their mean length. Raises if one could run out.
 
-
-def message_lengths(
-    population: Population, counts_of: Callable[[MessagesVocabulary], WordCounts]
-) -> dict[int, float]:
-    """For each node that has a real author, the mean length of a post. Raises if one could run out."""
-    settings, lengths, authors = population.settings, {}, dict[int, list[tuple[int, int]]]()
+    The first node takes the author with the most words, the second takes the next, and so on.
+    """
+    lengths = {}
+    authors_of: dict[int, list[_Author]] = {}  # by the id of the vocabulary
     for node, vocabulary in enumerate(population.vocabularies):
         if not isinstance(vocabulary, MessagesVocabulary):
             continue
-        if id(vocabulary) not in authors:
-            counts = counts_of(vocabulary)
-            listed = zip(counts.by_author.values(), counts.posts.values(), strict=True)
-            authors[id(vocabulary)] = sorted(listed, key=lambda each: -each[0])
-        if not settings.schedule.turns or settings.schedule.initial_words:
-            raise ConfigError("schedule", "real messages need `turns`, and no initial words.")
-        if (
-            population.lengths[node] is settings.length
-            and settings.vocabulary is vocabulary
-            and "length" in settings.plain()
-        ):
-            raise ConfigError("length", "real messages have their own lengths. Remove this key.")
-        if node >= len(authors[id(vocabulary)]):
-            raise ConfigError(
-                "vocabulary",
-                f"there are {len(authors[id(vocabulary)])} authors for {len(population.lengths)} "
-                "nodes. Use fewer nodes.",
-            )
-        words, posts = authors[id(vocabulary)][node]
-        turns = settings.schedule.turns * population.activity[node] / np.mean(population.activity)
-        if (
-            needed := turns + SPARE_DEVIATIONS * math.sqrt(turns) * (settings.schedule.order == "random")
-        ) > posts:
+        if id(vocabulary) not in authors_of:
+            authors_of[id(vocabulary)] = _ranked_authors(vocabulary, limits)
+        authors = authors_of[id(vocabulary)]
+        _check_message_keys(population, node)
+        if node >= len(authors):
+            cause = f"there are {len(authors)} authors for {len(population.lengths)} nodes. Use fewer nodes."
+            raise ConfigError("vocabulary", cause)
+        words, posts = authors[node]
+        needed = _most_turns(population, node)
+        if needed > posts:
             cause = f"a node may take {needed:,.0f} turns, but its author has {posts:,} messages. Lower this."
             raise ConfigError("schedule.turns", cause)
         lengths[node] = words / posts
     return lengths
 
 
-def check_cumulative(settings: StudySettings, network: Network) -> None:
-    if not (keys := settings.cumulative):
-        return
-    if len(network.names) <= 2 * keys.top:
-        cause = (
-            f"the controls need {2 * keys.top + 1} nodes or authors, and there are "
-            f"{len(network.names)}. Lower this."
-        )
-        raise ConfigError("cumulative.top", cause)
-    with _trying("cumulative.sources"):
-        for target, sources in keys.sources.items():
-            list(map(network.index, [target, *sources]))
-    is_drawn = not isinstance(settings, Experiment) or settings.topology.varies
-    if (
-        not keys.sources
-        and not is_drawn
-        and (most := np.bincount(network.targets, minlength=1).max()) < keys.top
-    ):
-        raise ConfigError("cumulative.top", f"no node has more than {most} source(s). Lower this.")
+def _ranked_authors(vocabulary: MessagesVocabulary, limits: Limits) -> list[_Author]:
+    counts = _checked_word_counts(vocabulary, limits, key="vocabulary.path")
+    authors = [_Author(words=words, posts=counts.posts[name]) for name, words in counts.by_author.items()]
+    return sorted(authors, key=lambda author: -author.words)
 
 
-@contextmanager
-def _trying(key: str) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:  # a user's function can fail in any way
-        cause = (
-            error
-            if isinstance(error, InputError)
-            else f"it failed when tried ({type(error).__name__}: {error})."
-        )
-        raise ConfigError(key, cause) from None
+def _check_message_keys(population: Population, node: int) -> None:
+    """Refuse the keys that a node with real messages could not follow."""
+    settings = population.settings
+    if not settings.schedule.turns or settings.schedule.initial_words:
+        raise ConfigError("schedule", "real messages need `turns`, and no initial words.")
+    has_common_length = population.lengths[node] is settings.length
+    has_common_vocabulary = population.vocabularies[node] is settings.vocabulary
+    if has_common_length and has_common_vocabulary and "length" in settings.plain():
+        raise ConfigError("length", "real messages have their own lengths. Remove this key.")
 
 
-BYTES_A_SECOND = 400_000_000  # far more than building a graph can use, so only a runaway list reaches it
-START_SECONDS = 10
-
-
-@cache
-def try_generator(settings: str, seconds: float) -> None:
-    topology = Generated.model_validate_json(settings)
-    can_fork = sys.platform != "win32"
-    context: Any = multiprocessing.get_context("fork" if can_fork else "spawn")
-    child = context.Process(target=_build_within, args=(topology, seconds))
-    child.start()
-    child.join(None if can_fork else seconds + START_SECONDS)  # Windows has no timer of processor time
-    child.kill()
-    child.join()
-    if child.exitcode:
-        raise InputError(
-            f"the generator needs more time or memory than the limit of {seconds:g} seconds allows. Ask for "
-            "a smaller network, or raise limits.generator_seconds in the config."
-        )
-
-
-def _build_within(topology: Generated, seconds: float) -> None:
-    with suppress(OSError, ValueError, ImportError):  # only Linux has this file
-        import resource
-
-        used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
-        resource.setrlimit(resource.RLIMIT_AS, (used + int(BYTES_A_SECOND * seconds),) * 2)
-    if sys.platform != "win32":
-        signal.signal(signal.SIGPROF, signal.SIG_DFL)
-        signal.setitimer(signal.ITIMER_PROF, seconds)  # its signal ends the process, even inside a C loop
-    try:
-        topology.build(0)
-    except MemoryError:
-        os._exit(1)
-    except InputError:
-        pass  # the parent meets this one itself, and reports it
+def _most_turns(population: Population, node: int) -> float:
+    """The turns that a node is expected to take, with a margin if the order is random."""
+    schedule = population.settings.schedule
+    turns = float((schedule.turns or 0) * population.activity[node] / np.mean(population.activity))
+    if schedule.order == "random":
+        turns += SPARE_DEVIATIONS * math.sqrt(turns)
+    return turns

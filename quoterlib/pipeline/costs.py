@@ -1,215 +1,308 @@
-"""How large one realization is, from its settings or its file."""
+"""Estimates the time, memory and disk that a realization needs, from its size.
+
+Each estimate is a sum of terms, and each term is a count times the cost of one. The times are for a slow
+server core, and the memory is meant as an upper bound. They decide how work is batched and what a job asks
+a cluster for, and they shape no result.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-import numpy as np
-
-from quoterlib.config.distributions import TabledVocabulary, TopicsVocabulary
 from quoterlib.config.studies import Dataset, Experiment, StudySettings
-from quoterlib.experiments.pair_tables import choose_pairs, count_pairs
-from quoterlib.experiments.populations import Population
-from quoterlib.experiments.shared_texts import distinct_texts
 from quoterlib.experiments.study import Study
-from quoterlib.measures.catalogue import find_measure
-from quoterlib.measures.groupings import GROUPINGS
-from quoterlib.model.network import Network
+from quoterlib.measures.catalogue import Measure, find_measure
 from quoterlib.pipeline.agenda import JobCost
-from quoterlib.pipeline.word_counts import WordCounts
+from quoterlib.pipeline.sizes import Size
+
+MEGABYTE = 1e6
 
 
-@dataclass(frozen=True)
-class Size:
-    """Of one realization of one family."""
+class ByPlainness(NamedTuple):
+    """A cost that depends on `Size.is_plain`."""
 
-    nodes: int
-    edges: float
-    turns: float
-    words: float
-    longest_text: float
-    target_words: float  # at most, as a mean over the pairs
-    pairs: float  # distinct ones
-    pair_rows: float  # counted again for each sweep point
-    sources: float
-    rows: float
-    word_bytes: int = 4
-    table_entries: float = 0  # over the distinct vocabularies
-    is_plain: bool = True  # small integer words, and nothing that changes over time
-    is_stepwise: bool = False  # simulated a turn at a time, in Python
-    name_length: int = 8  # of the longest name of a node
-    file_bytes: int = 0  # of a dataset, unpacked
+    plain: float
+    other: float
 
-
-def dataset_size(settings: Dataset, counts: WordCounts) -> Size:
-    authors = Network.of(list(counts.by_author), [], directed=True)
-    words = np.array(list(counts.by_author.values()))
-    targets, sources = choose_pairs(settings.pairs, authors)
-    return Size(
-        nodes=len(words),
-        edges=0,
-        turns=sum(counts.posts.values()),
-        words=int(words.sum()),
-        longest_text=int(words.max()),
-        target_words=float(words[targets].mean()),
-        pairs=len(targets),
-        pair_rows=len(targets),
-        sources=len(set(sources.tolist())),
-        rows=min(len(targets), len(words) ** len(settings.group_by)),
-        is_plain=False,
-        name_length=max(map(len, authors.names)),
-        file_bytes=counts.file_bytes,
-    )
-
-
-def family_size(populations: Sequence[Population], edges: float, message_lengths: dict[int, float]) -> Size:
-    settings, network = populations[0].settings, populations[0].network
-    nodes, schedule, texts = len(network.names), settings.schedule, distinct_texts(populations)
-    pairs = [count_pairs(each.settings.pairs, nodes, edges) for each in populations]
-    if settings.share_texts:
-        chosen = [np.array(choose_pairs(each.settings.pairs, network)) for each in populations]
-        ends = np.hstack([own[each] for own, each in zip(texts.of_points, chosen, strict=True)]).tolist()
-        distinct_pairs, sources = float(len(set(zip(*ends, strict=True)))), float(len(set(ends[1])))
-    else:
-        distinct_pairs = pairs[0]
-        sources = 1 if getattr(settings.pairs, "source", None) else min(nodes, pairs[0])
-    owners = [(populations[point], node) for point, node in texts.owners.values()]
-    means = [
-        (message_lengths[node],) * 2 if node in message_lengths else population.lengths[node].mean_range()
-        for population, node in owners
-    ]
-    rates = populations[0].activity
-    shares = [rate * len(rates) / total for total in [sum(rates)] for rate in rates]
-    # A mean that is 0 at some time is taken at half its peak.
-    turns = schedule.turns or (schedule.words or 0) / min(low or high / 2 for low, high in means)
-    turns /= 1 if schedule.turns else min(shares)
-    lengths = [
-        schedule.initial_words + turns * high * shares[node]
-        for (_, high), (_, node) in zip(means, owners, strict=True)
-    ]
-    vocabularies = {
-        (id(each := population.vocabularies[node]), population.place(node)): each
-        for population, node in owners
-    }.values()
-    largest = max(each.table_size or 2**32 for each in vocabularies)
-    is_steady = not schedule.words and all(low == high for low, high in means)
-    is_tabled = any(isinstance(each, TopicsVocabulary | TabledVocabulary) for each in vocabularies)
-    groupings = [GROUPINGS[name] for name in settings.group_by]
-    most_rows = math.prod(len(each.values) or min(nodes, each.most_values or nodes) for each in groupings)
-    return Size(
-        nodes=len(owners),
-        edges=edges * len(populations),
-        turns=turns * len(owners),
-        words=sum(lengths),
-        longest_text=sum(lengths) if settings.draws_its_activity else max(lengths),
-        target_words=max(lengths),
-        pairs=distinct_pairs,
-        pair_rows=sum(pairs),
-        sources=sources,
-        rows=sum(min(most_rows, max(count, 1)) for count in pairs),
-        word_bytes=1 if largest < 2**8 else 2 if largest < 2**16 else 4,
-        is_stepwise=not all(each.is_plain for each in settings.choices("quoting")),
-        name_length=max(map(len, network.names)),
-        table_entries=sum(each.table_size or 0 for each in vocabularies),
-        is_plain=largest < 2**32 and is_steady and not is_tabled,
-    )
+    def of(self, size: Size) -> float:
+        return self.plain if size.is_plain else self.other
 
 
 @dataclass(frozen=True)
 class UnitCost:
-    """Of one realization of one family."""
+    """The cost of one realization of one family."""
 
-    simulate: JobCost
+    simulate: JobCost  # or to read, for a dataset
     measure: JobCost
-    text_megabytes: float
-    rows: float
-    kept_rows: float
-    row_bytes: float
-    kept_bytes: float
+    text_megabytes: float  # on disk, between those two jobs
+    rows: float  # in the tables that are always written
+    kept_rows: float  # in the tables that `keep` asks for
+    row_bytes: float  # of one of `rows`
+    kept_bytes: float  # of all `kept_rows`
     words: float
 
     def table(self, kept: bool = True) -> JobCost:
-        return table_cost(
-            self.rows + kept * self.kept_rows, self.rows * self.row_bytes + kept * self.kept_bytes
-        )
+        """The cost of holding its rows in a table, with or without the kept ones."""
+        rows = self.rows
+        total_bytes = self.rows * self.row_bytes
+        if kept:
+            rows += self.kept_rows
+            total_bytes += self.kept_bytes
+        return table_cost(rows, total_bytes)
 
 
 def unit_cost(size: Size, settings: StudySettings) -> UnitCost:
+    """The cost of a realization of this size, with the measures and tables that the settings ask for."""
     measures = [find_measure(name) for name in dict.fromkeys(settings.all_measures + settings.scores)]
-    needs_all_texts = any(each.needs == "all texts" for each in measures)
-    walks = size.pairs * size.words / size.nodes
-    if any(each.needs == "all pairs" for each in measures):
-        walks = size.nodes * size.words
-    apart = 45e-9 * walks + 60e-9 * min(size.sources * size.longest_text, size.words)
-    if size.longest_text > 200_000:
-        apart *= 2  # no longer in the cache
-    together = (
-        size.words * (150e-9 + 0.8e-9 * size.sources) if size.sources * size.nodes < 2**20 else math.inf
-    )
-    matching = apart if settings.window else min(apart, together)
-    matching *= 2 if any(each.detailed for each in measures) else 1
-    passes, fits = sum(each.passes for each in measures), sum(each.fits for each in measures)
-    matching += apart * (settings.shuffles + passes + ("match_lengths" in settings.keep))
-    matching += fits * size.words * (0.6e-6 + 8e-9 * size.nodes)
-    matching += sum(each.word_seconds for each in measures) * size.words
-
-    whole_matrices = (
-        size.nodes**2 if walks >= size.nodes * size.words or needs_all_texts else min(size.nodes**2, 2**20)
-    )
-    row_bytes = 16 * (3 + len(measures)) + 250 * len(settings.group_by)
-    kept_pairs = size.pair_rows * ("pairs" in settings.keep)
-    kept_pairs += (size.edges + size.nodes) * ("networks" in settings.keep)
-    curve_rows = 0
-    if keys := settings.cumulative:
-        curve_rows, targets = 6 * keys.top, min(size.nodes, len(keys.sources) or keys.targets)
-        matching += targets * (keys.top * size.words / size.nodes * 1e-6 + size.words * 150e-9)
-    swaps = size.edges * settings.topology.rewire if isinstance(settings, Experiment) else 0
-    in_python = swaps * 2e-5 + size.is_stepwise * (
-        size.turns * 2e-5 + size.edges * size.turns / size.nodes * 2e-6
-    )
-    kept_lengths = size.pair_rows * size.target_words * ("match_lengths" in settings.keep)
-    word_bytes = 16 if size.is_plain else 90
-    writing = (
-        size.words * word_bytes
-        + size.file_bytes * 20
-        + size.turns * (40 if size.is_plain else 70)
-        + size.nodes * 5000
-        + size.is_stepwise * (size.words * 30 + size.turns * 80)
-        + size.edges * 1000
-        + size.pair_rows * (row_bytes + 100)
-        + size.table_entries * (50 if size.is_plain else 400)
-    )
-    measuring = (
-        size.words * (50 if size.is_plain else 90)
-        + min(size.longest_text, size.words) * 170  # the automaton of one source
-        + size.nodes * 2000
-        + size.pair_rows * (row_bytes + 150)
-        + whole_matrices * 100
-        + max(each.word_bytes for each in measures) * size.words
-        + bool(fits) * (size.words * 40 + size.turns * (150 + 14 * size.nodes))
-    )
-    seconds_a_word = 1.5e-6 if isinstance(settings, Dataset) else 35e-9 if size.is_plain else 200e-9
+    row_bytes = _row_bytes(settings, measures)
+    kept_rows, kept_bytes = _kept_rows_and_bytes(size, settings, row_bytes)
     return UnitCost(
-        JobCost(
-            size.words * seconds_a_word + size.nodes * 2e-4 + size.edges * 1e-5 + in_python, writing / 1e6
+        simulate=JobCost(
+            seconds=_simulating_seconds(size, settings),
+            megabytes=_simulating_bytes(size, row_bytes) / MEGABYTE,
         ),
-        JobCost(matching + size.words * 15e-9 + size.nodes * 1e-4 + 1e-3, measuring / 1e6),
-        (size.words * size.word_bytes + size.turns * 2.5 + size.pair_rows * 40) / 1e6,
-        size.rows + curve_rows,
-        kept_pairs + kept_lengths,
-        row_bytes,
-        kept_pairs * (row_bytes + 8 * size.name_length) + kept_lengths * (32 + 8 * size.name_length),
-        size.words,
+        measure=JobCost(
+            seconds=_measuring_seconds(size, settings, measures),
+            megabytes=_measuring_bytes(size, measures, row_bytes) / MEGABYTE,
+        ),
+        text_megabytes=_stored_text_bytes(size) / MEGABYTE,
+        rows=size.rows + _cumulative_rows(settings),
+        kept_rows=kept_rows,
+        row_bytes=row_bytes,
+        kept_bytes=kept_bytes,
+        words=size.words,
     )
+
+
+# The time to simulate
+
+READING_SECONDS_A_WORD = 1.5e-6  # of a dataset
+SIMULATING_SECONDS_A_WORD = ByPlainness(plain=35e-9, other=200e-9)
+SIMULATING_SECONDS_A_NODE = 2e-4
+SIMULATING_SECONDS_AN_EDGE = 1e-5
+SECONDS_A_SWAP = 2e-5  # of two edges, in rewiring
+STEPWISE_SECONDS_A_TURN = 2e-5
+STEPWISE_SECONDS_AN_ALTER = 2e-6  # in each turn of its ego
+
+
+def _simulating_seconds(size: Size, settings: StudySettings) -> float:
+    is_read = isinstance(settings, Dataset)
+    seconds_a_word = READING_SECONDS_A_WORD if is_read else SIMULATING_SECONDS_A_WORD.of(size)
+    words = size.words * seconds_a_word
+    nodes = size.nodes * SIMULATING_SECONDS_A_NODE
+    edges = size.edges * SIMULATING_SECONDS_AN_EDGE
+    return words + nodes + edges + _python_seconds(size, settings)
+
+
+def _python_seconds(size: Size, settings: StudySettings) -> float:
+    """The time of the loops that are not compiled: rewiring, and simulating a turn at a time."""
+    swaps = size.edges * settings.topology.rewire if isinstance(settings, Experiment) else 0
+    seconds = swaps * SECONDS_A_SWAP
+    if size.is_stepwise:
+        alters_seen = size.edges * size.turns / size.nodes
+        seconds += size.turns * STEPWISE_SECONDS_A_TURN + alters_seen * STEPWISE_SECONDS_AN_ALTER
+    return seconds
+
+
+# The memory to simulate, and the disk for the texts
+
+SIMULATING_BYTES_A_WORD = ByPlainness(plain=16, other=90)
+SIMULATING_BYTES_A_TURN = ByPlainness(plain=40, other=70)
+SIMULATING_BYTES_A_NODE = 5000
+SIMULATING_BYTES_AN_EDGE = 1000
+SIMULATING_BYTES_A_PAIR = 100  # beyond its row
+READING_BYTES_A_FILE_BYTE = 20
+STEPWISE_BYTES_A_WORD = 30
+STEPWISE_BYTES_A_TURN = 80
+BYTES_A_VOCABULARY_ENTRY = ByPlainness(plain=50, other=400)
+STORED_BYTES_A_TURN = 2.5
+STORED_BYTES_A_PAIR = 40
+
+
+def _simulating_bytes(size: Size, row_bytes: float) -> float:
+    words = size.words * SIMULATING_BYTES_A_WORD.of(size)
+    file = size.file_bytes * READING_BYTES_A_FILE_BYTE
+    turns = size.turns * SIMULATING_BYTES_A_TURN.of(size)
+    nodes = size.nodes * SIMULATING_BYTES_A_NODE
+    stepwise = 0.0
+    if size.is_stepwise:
+        stepwise = size.words * STEPWISE_BYTES_A_WORD + size.turns * STEPWISE_BYTES_A_TURN
+    edges = size.edges * SIMULATING_BYTES_AN_EDGE
+    pairs = size.pair_rows * (row_bytes + SIMULATING_BYTES_A_PAIR)
+    vocabularies = size.table_entries * BYTES_A_VOCABULARY_ENTRY.of(size)
+    return words + file + turns + nodes + stepwise + edges + pairs + vocabularies
+
+
+def _stored_text_bytes(size: Size) -> float:
+    words = size.words * size.word_bytes
+    turns = size.turns * STORED_BYTES_A_TURN
+    pairs = size.pair_rows * STORED_BYTES_A_PAIR
+    return words + turns + pairs
+
+
+# The time to measure. Match lengths are found either a pair at a time, by walking each target through an
+# index of its source, or for all pairs in one pass over all the texts.
+
+MEASURING_SECONDS = 1e-3  # for a realization of any size
+MEASURING_SECONDS_A_WORD = 15e-9  # beyond matching
+MEASURING_SECONDS_A_NODE = 1e-4
+SECONDS_A_WALKED_WORD = 45e-9
+SECONDS_AN_INDEXED_WORD = 60e-9
+MOST_CACHED_WORDS = 200_000  # the index of a longer text does not fit in the processor's cache
+UNCACHED_SLOWDOWN = 2
+ONE_PASS_SECONDS_A_WORD = 150e-9
+ONE_PASS_SECONDS_A_WORD_AND_SOURCE = 0.8e-9
+MOST_MATRIX_CELLS = 2**20  # of targets × sources, as SMALL_TABLE in matching/matcher.py
+DETAILED_SLOWDOWN = 2  # if each target is also compared with its own past
+FIT_SECONDS_A_WORD = 0.6e-6
+FIT_SECONDS_A_WORD_AND_NODE = 8e-9
+CUMULATIVE_SECONDS_AN_ADDED_WORD = 1e-6  # of the sources that are added to a target's curve
+CUMULATIVE_SECONDS_A_WORD = 150e-9  # of all the texts, for each target
+
+
+def _measuring_seconds(size: Size, settings: StudySettings, measures: Sequence[Measure]) -> float:
+    pairwise = _pairwise_seconds(size, measures)
+    first_pass = pairwise if settings.window else min(pairwise, _one_pass_seconds(size))
+    if any(measure.detailed for measure in measures):
+        first_pass *= DETAILED_SLOWDOWN
+
+    further_passes = pairwise * _count_further_passes(settings, measures)
+    fit_seconds_a_word = FIT_SECONDS_A_WORD + FIT_SECONDS_A_WORD_AND_NODE * size.nodes
+    fits = sum(measure.fits for measure in measures) * size.words * fit_seconds_a_word
+    other_work = sum(measure.word_seconds for measure in measures) * size.words
+    curves = _cumulative_seconds(size, settings)
+    words = size.words * MEASURING_SECONDS_A_WORD
+    nodes = size.nodes * MEASURING_SECONDS_A_NODE
+    return first_pass + further_passes + fits + other_work + curves + words + nodes + MEASURING_SECONDS
+
+
+def _walked_words(size: Size, measures: Sequence[Measure]) -> float:
+    """The words of the targets, summed over the pairs that the measures need."""
+    if any(measure.needs == "all pairs" for measure in measures):
+        return size.nodes * size.words
+    return size.pairs * size.words / size.nodes
+
+
+def _pairwise_seconds(size: Size, measures: Sequence[Measure]) -> float:
+    indexed_words = min(size.sources * size.longest_text, size.words)
+    seconds = SECONDS_A_WALKED_WORD * _walked_words(size, measures) + SECONDS_AN_INDEXED_WORD * indexed_words
+    if size.longest_text > MOST_CACHED_WORDS:
+        seconds *= UNCACHED_SLOWDOWN
+    return seconds
+
+
+def _one_pass_seconds(size: Size) -> float:
+    """Infinite if the matrix would be too large for that method."""
+    if size.sources * size.nodes >= MOST_MATRIX_CELLS:
+        return math.inf
+    return size.words * (ONE_PASS_SECONDS_A_WORD + ONE_PASS_SECONDS_A_WORD_AND_SOURCE * size.sources)
+
+
+def _count_further_passes(settings: StudySettings, measures: Sequence[Measure]) -> int:
+    """How many more times the texts are matched, a pair at a time, once hx is known."""
+    passes = settings.shuffles + sum(measure.passes for measure in measures)
+    if "match_lengths" in settings.keep:
+        passes += 1
+    return passes
+
+
+def _cumulative_seconds(size: Size, settings: StudySettings) -> float:
+    cumulative = settings.cumulative
+    if not cumulative:
+        return 0
+    targets = min(size.nodes, len(cumulative.sources) or cumulative.targets)
+    added_words = cumulative.top * size.words / size.nodes
+    return targets * (added_words * CUMULATIVE_SECONDS_AN_ADDED_WORD + size.words * CUMULATIVE_SECONDS_A_WORD)
+
+
+# The memory to measure
+
+MEASURING_BYTES_A_WORD = ByPlainness(plain=50, other=90)
+MEASURING_BYTES_A_NODE = 2000
+MEASURING_BYTES_A_PAIR = 150  # beyond its row
+AUTOMATON_BYTES_A_WORD = 170  # one source is indexed at a time
+BYTES_A_MATRIX_CELL = 100
+FIT_BYTES_A_WORD = 40
+FIT_BYTES_A_TURN = 150
+FIT_BYTES_A_TURN_AND_NODE = 14
+
+
+def _measuring_bytes(size: Size, measures: Sequence[Measure], row_bytes: float) -> float:
+    words = size.words * MEASURING_BYTES_A_WORD.of(size)
+    automaton = min(size.longest_text, size.words) * AUTOMATON_BYTES_A_WORD
+    nodes = size.nodes * MEASURING_BYTES_A_NODE
+    pairs = size.pair_rows * (row_bytes + MEASURING_BYTES_A_PAIR)
+    matrices = _matrix_cells(size, measures) * BYTES_A_MATRIX_CELL
+    other_work = max(measure.word_bytes for measure in measures) * size.words
+    fit = 0.0
+    if any(measure.fits for measure in measures):
+        bytes_a_turn = FIT_BYTES_A_TURN + FIT_BYTES_A_TURN_AND_NODE * size.nodes
+        fit = size.words * FIT_BYTES_A_WORD + size.turns * bytes_a_turn
+    return words + automaton + nodes + pairs + matrices + other_work + fit
+
+
+def _matrix_cells(size: Size, measures: Sequence[Measure]) -> int:
+    """The cells of the largest matrix of targets by sources that is held."""
+    walks_all_pairs = _walked_words(size, measures) >= size.nodes * size.words
+    if walks_all_pairs or any(measure.needs == "all texts" for measure in measures):
+        return size.nodes**2
+    return min(size.nodes**2, MOST_MATRIX_CELLS)
+
+
+# The tables
+
+BYTES_A_NUMBER = 16
+NUMBERS_IN_EVERY_ROW = 3  # beside one for each measure
+BYTES_A_GROUPING = 250  # in each row
+NAME_BYTES_A_CHARACTER = 8  # a kept row names its target and its source
+MATCH_LENGTH_ROW_BYTES = 32
+CUMULATIVE_ROWS_A_SOURCE = 6
+TABLE_SECONDS_A_ROW = 8e-6
+TABLE_COPIES = 4  # in memory at once, while a table is gathered and written
+TABLE_BYTES_A_ROW = 100  # beyond those copies
 
 
 def table_cost(rows: float, total_bytes: float) -> JobCost:
-    """Of a job that holds a table of so many rows."""
-    return JobCost(rows * 8e-6, (4 * total_bytes + 100 * rows) / 1e6)
+    """The cost of a job that holds a table of so many rows and bytes."""
+    held_bytes = TABLE_COPIES * total_bytes + TABLE_BYTES_A_ROW * rows
+    return JobCost(seconds=rows * TABLE_SECONDS_A_ROW, megabytes=held_bytes / MEGABYTE)
+
+
+def _row_bytes(settings: StudySettings, measures: Sequence[Measure]) -> int:
+    numbers = NUMBERS_IN_EVERY_ROW + len(measures)
+    return BYTES_A_NUMBER * numbers + BYTES_A_GROUPING * len(settings.group_by)
+
+
+def _cumulative_rows(settings: StudySettings) -> int:
+    return CUMULATIVE_ROWS_A_SOURCE * settings.cumulative.top if settings.cumulative else 0
+
+
+def _kept_rows_and_bytes(size: Size, settings: StudySettings, row_bytes: float) -> tuple[float, float]:
+    """The size of the tables that `keep` asks for. A row of a network costs as much as one of a pair."""
+    pair_rows = size.pair_rows if "pairs" in settings.keep else 0
+    if "networks" in settings.keep:
+        pair_rows += size.edges + size.nodes
+    length_rows = size.pair_rows * size.target_words if "match_lengths" in settings.keep else 0
+
+    name_bytes = NAME_BYTES_A_CHARACTER * size.name_length
+    pair_bytes = pair_rows * (row_bytes + name_bytes)
+    length_bytes = length_rows * (MATCH_LENGTH_ROW_BYTES + name_bytes)
+    return pair_rows + length_rows, pair_bytes + length_bytes
+
+
+# The theory
+
+UNIFORM_THEORY_SECONDS = 0.005  # for a sweep point with a uniform vocabulary. Any other takes a second.
+THEORY_MB = 100
+THEORY_MB_A_VOCABULARY_ENTRY = 1e-4
 
 
 def theory_cost(study: Study, sizes: Sequence[Size]) -> JobCost:
-    exact = sum(point.settings.vocabulary.kind == "uniform" for point in study.points)
+    """The cost of working out the theory at all of an experiment's sweep points."""
+    uniform_points = sum(point.settings.vocabulary.kind == "uniform" for point in study.points)
+    most_entries = max(size.table_entries for size in sizes)
     return JobCost(
-        0.005 * exact + len(study.points) - exact, 100 + max(s.table_entries for s in sizes) * 1e-4
+        seconds=UNIFORM_THEORY_SECONDS * uniform_points + len(study.points) - uniform_points,
+        megabytes=THEORY_MB + most_entries * THEORY_MB_A_VOCABULARY_ENTRY,
     )

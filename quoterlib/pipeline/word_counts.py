@@ -19,31 +19,40 @@ CACHE = Path(".snakemake", "quoter")
 
 class WordCounts(NamedTuple):
     by_author: dict[str, int]
-    posts: dict[str, int]
-    file_bytes: int
+    posts: dict[str, int]  # by author too
+    file_bytes: int  # once unpacked
 
 
 def word_counts(settings: Reading, megabytes: float) -> WordCounts:
-    digests = [content_digest(Path(path)) for path in settings.paths]
-    code = [
-        library_digest(CONVERSATIONS.parts | {"pipeline.word_counts"}),
-        Environment().versions(CONVERSATIONS),
-    ]
-    key = canonical([settings.plain("path", *READING_KEYS), digests, code, megabytes])
-    kept = CACHE / f"words-{short_digest(key)}.json"
-    with suppress(OSError, ValueError, TypeError):
-        return WordCounts(*json.loads(kept.read_bytes()))
-    from quoterlib.experiments.datasets import read_dataset
-
-    with warnings.catch_warnings(action="ignore"):  # the job that reads it reports them
-        conversation = read_dataset(settings, megabytes)
-    streams = conversation.streams
-    posts = {name: len(np.unique(stream.times)) for name, stream in streams.items()}
-    counts = WordCounts(
-        {name: len(stream) for name, stream in streams.items()}, posts, conversation.file_bytes
-    )
-    with suppress(OSError):
+    """The counts from the cache, or else from the files, which may hold at most `megabytes`."""
+    cache_file = _cache_file(settings, megabytes)
+    with suppress(OSError, ValueError, TypeError):  # it is missing or damaged
+        return WordCounts(*json.loads(cache_file.read_bytes()))
+    counts = _count(settings, megabytes)
+    with suppress(OSError):  # a config can be checked in a read-only folder
         CACHE.mkdir(parents=True, exist_ok=True)
-        with written_whole(kept) as file:
+        with written_whole(cache_file) as file:
             file.write(json.dumps(counts).encode())
     return counts
+
+
+def _cache_file(settings: Reading, megabytes: float) -> Path:
+    """Its name is a digest of all that the counts depend on."""
+    contents = [content_digest(Path(path)) for path in settings.paths]
+    library = library_digest(CONVERSATIONS.parts | {"pipeline.word_counts"})
+    versions = Environment().versions(CONVERSATIONS)
+    key = canonical([settings.plain("path", *READING_KEYS), contents, [library, versions], megabytes])
+    return CACHE / f"words-{short_digest(key)}.json"
+
+
+def _count(settings: Reading, megabytes: float) -> WordCounts:
+    from quoterlib.experiments.datasets import read_dataset  # most plans need neither the readers nor pandas
+
+    with warnings.catch_warnings(action="ignore"):  # the job that reads the dataset reports them
+        conversation = read_dataset(settings, megabytes)
+    streams = conversation.streams
+    return WordCounts(
+        by_author={name: len(stream) for name, stream in streams.items()},
+        posts={name: len(np.unique(stream.times)) for name, stream in streams.items()},
+        file_bytes=conversation.file_bytes,
+    )
