@@ -1,6 +1,6 @@
 """The studies and figures that a config asks for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -22,6 +22,8 @@ from quoterlib.storage.cells import as_number
 
 RESERVED_NAMES = ("claims", "logs", "quick")  # files and folders beside the studies' own
 
+Problem = tuple[str, str]  # the path of a key, and what is wrong with it
+
 
 class WholeConfig(Config):
     """The keys at the top of a config."""
@@ -32,79 +34,130 @@ class WholeConfig(Config):
 
 
 class Selection:
-    """Making one checks the config's keys, and reads none of the files that it names."""
+    """What a config builds. Making one checks the config's keys, and reads none of the files that it names.
+
+    Attributes:
+        config: The layers, merged and checked.
+        results: The folder for tables.
+        figure_folder: The folder for figures.
+        studies: Every study of the config, whether it is built or not.
+        figures: The figures to draw, each with its whole style.
+        with_claims: Whether the paper's claims are to be tested.
+        names: The studies to run, in the config's order.
+    """
 
     def __init__(self, layers: Sequence[Mapping[str, Any]]) -> None:
-        self.config = config = validated(WholeConfig, merge_configs(layers))
-        self.results, self.figure_folder = (
-            "/".join(filter(None, [top, config.subfolder])) for top in ("results", "figures")
-        )
-        self.studies: dict[str, Study] = {}
-        for section in ("experiments", "datasets"):
-            for name, raw in getattr(config, section).items():
-                _check_name(f"{section}.{name}", name, [*self.studies, *RESERVED_NAMES])
-                capped = _capped(raw, config.max_realizations) if section == "experiments" else raw
-                self.studies[name] = Study(name, section, config.seed, capped, config.limits.sweep_points)
+        self.config = validated(WholeConfig, merge_configs(layers))
+        self.results = self._folder_under("results")
+        self.figure_folder = self._folder_under("figures")
+        self.studies = _studies_of(self.config)
         self._check_all_keys()
-        self.figures: dict[str, FigureSettings] = {}
-        self.with_claims = config.build is None or "claims" in config.build
-        self.names = self._select()
+        self.figures = self._figures_to_draw()
+        self.with_claims = self._is_asked_for("claims")
+        self.names = self._studies_to_run()
 
     @cached_property
     def unchanged(self) -> list[str]:
-        """Those of the paper's experiments that stand as the claims were written for them."""
+        """The paper's experiments that still have the settings that the claims were written for."""
         present = [name for name in PAPER_DIGESTS if name in self.studies]
         return [name for name in present if settings_digest(self.studies[name]) == PAPER_DIGESTS[name]]
 
+    def _folder_under(self, top: str) -> str:
+        return f"{top}/{self.config.subfolder}" if self.config.subfolder else top
+
+    def _is_asked_for(self, name: str) -> bool:
+        """A config without `build` asks for everything."""
+        return self.config.build is None or name in self.config.build
+
     def _check_all_keys(self) -> None:
         """Studies that are not built are checked too, so that a mistake shows when it is made."""
-        problems = []
+        problems = [*self._study_problems(), *self._figure_problems(), *self._build_problems()]
+        if problems:
+            first, *others = problems
+            raise ConfigError(*first, *others)
+
+    def _study_problems(self) -> Iterator[Problem]:
         for study in self.studies.values():
             try:
-                study.swept  # noqa: B018
+                study.swept  # noqa: B018 (expanding the sweep checks each point)
             except ConfigError as error:
-                problems += error.problems
-        for index, (name, figure) in enumerate(self.config.figures.items()):
-            _check_name(f"figures.{name}", name, list(self.config.figures)[:index])
-            for shown in figure.studies:
-                if shown not in self.studies and (self.config.build is None or name in self.config.build):
-                    cause = f"there is no '{shown}'. {suggest(shown, self.studies)}"
-                    problems.append((f"figures.{name}.experiment", cause))
-        known = [*self.studies, *self.config.figures, "claims"]
-        problems += [
-            ("build", f"there is no '{name}'. {suggest(name, known)}")
-            for name in self.config.build or ()
-            if name not in known
-        ]
-        if problems:
-            raise ConfigError(*problems[0], *problems[1:])
+                yield from error.problems
 
-    def _select(self) -> list[str]:
-        """Fill in the figures to draw, and return the studies to run.
-
-        A figure is drawn if `build` names it, or names all of its studies.
-        """
-        build = self.config.build
-        named = [name for name in self.studies if build is None or name in build]
+    def _figure_problems(self) -> Iterator[Problem]:
+        earlier: list[str] = []
         for name, figure in self.config.figures.items():
-            if build is None or name in build or (figure.studies and set(figure.studies) <= set(named)):
-                self.figures[name] = figure
-        shown = {study for figure in self.figures.values() for study in figure.studies}
-        for name in named:
-            if name not in shown and name.casefold() not in map(str.casefold, self.config.figures):
-                self.figures[name] = default_figure(self.studies[name])
-        for name, figure in self.figures.items():
-            self.figures[name] = figure.model_copy(update={"style": figure.style.over(self.config.style)})
-        needed = {*named, *shown, *(self.unchanged if self.with_claims else ())}
-        return [name for name in self.studies if name in needed]
+            _check_name(f"figures.{name}", name, taken=earlier)
+            earlier.append(name)
+            for shown in figure.studies:
+                if shown not in self.studies and self._is_asked_for(name):
+                    cause = f"there is no '{shown}'. {suggest(shown, self.studies)}"
+                    yield f"figures.{name}.experiment", cause
+
+    def _build_problems(self) -> Iterator[Problem]:
+        known = [*self.studies, *self.config.figures, "claims"]
+        for name in self.config.build or ():
+            if name not in known:
+                yield "build", f"there is no '{name}'. {suggest(name, known)}"
+
+    def _figures_to_draw(self) -> dict[str, FigureSettings]:
+        """A figure is drawn if `build` names it, or names all of its studies.
+
+        A study that is asked for gets a default figure, unless a drawn one shows it or any has its name.
+        """
+        asked_studies = [name for name in self.studies if self._is_asked_for(name)]
+        figures: dict[str, FigureSettings] = {}
+        for name, figure in self.config.figures.items():
+            has_its_studies = figure.studies and set(figure.studies) <= set(asked_studies)
+            if self._is_asked_for(name) or has_its_studies:
+                figures[name] = figure
+        shown = _studies_shown(figures)
+        for name in asked_studies:
+            if name not in shown and not _is_taken(name, list(self.config.figures)):
+                figures[name] = default_figure(self.studies[name])
+        return {name: self._with_whole_style(figure) for name, figure in figures.items()}
+
+    def _with_whole_style(self, figure: FigureSettings) -> FigureSettings:
+        return figure.model_copy(update={"style": figure.style.over(self.config.style)})
+
+    def _studies_to_run(self) -> list[str]:
+        """Those that are asked for, and those that the figures and the claims need."""
+        needed = _studies_shown(self.figures)
+        if self.with_claims:
+            needed.update(self.unchanged)
+        return [name for name in self.studies if self._is_asked_for(name) or name in needed]
+
+
+def _studies_of(config: Config) -> dict[str, Study]:
+    studies: dict[str, Study] = {}
+    for section in ("experiments", "datasets"):
+        for name, raw in getattr(config, section).items():
+            _check_name(f"{section}.{name}", name, taken=[*studies, *RESERVED_NAMES])
+            studies[name] = Study(
+                name=name,
+                section=section,
+                seed=config.seed,
+                raw=_capped(raw, config.max_realizations) if section == "experiments" else raw,
+                most_points=config.limits.sweep_points,
+            )
+    return studies
+
+
+def _studies_shown(figures: Mapping[str, FigureSettings]) -> set[str]:
+    return {study for figure in figures.values() for study in figure.studies}
 
 
 def _check_name(path: str, name: str, taken: Sequence[str]) -> None:
-    if name.casefold() in map(str.casefold, taken):  # some file systems ignore case
+    if _is_taken(name, taken):
         raise ConfigError(path, "this name is already in use, or reserved. Choose another.")
 
 
+def _is_taken(name: str, taken: Sequence[str]) -> bool:
+    """Names become files, and some file systems ignore case."""
+    return name.casefold() in map(str.casefold, taken)
+
+
 def _capped(raw: Any, most: int | None) -> Any:
+    """An experiment's unchecked keys, with at most so many realizations, whether they are swept or not."""
     if most is None or not isinstance(raw, dict):
         return raw
     asked = as_number(raw.get("realizations", Experiment.model_fields["realizations"].default))
@@ -112,7 +165,8 @@ def _capped(raw: Any, most: int | None) -> Any:
         raw = raw | {"realizations": most}
     sweep = raw.get("sweep")
     if isinstance(sweep, dict) and "realizations" in sweep:
-        raw = raw | {"sweep": sweep | {"realizations": _capped_axis(sweep["realizations"], most)}}
+        capped_sweep = sweep | {"realizations": _capped_axis(sweep["realizations"], most)}
+        raw = raw | {"sweep": capped_sweep}
     return raw
 
 
@@ -121,6 +175,9 @@ def _capped_axis(axis: Any, most: int) -> Any:
     try:
         listed = Range.model_validate(axis).values() if isinstance(axis, dict) else axis
         counts = [as_number(each) for each in listed]
-        return [count for count in counts if count < most] + [most] * (max(counts) >= most)
+        capped = [count for count in counts if count < most]
+        if max(counts) >= most:
+            capped.append(most)
     except (TypeError, ValueError):
         return axis
+    return capped
