@@ -90,7 +90,9 @@ class Host:
 
     @property
     def cores(self) -> int:
-        return int(self.is_local and self._workflow.resource_settings.cores) or 1
+        if not self.is_local:
+            return 1
+        return int(self._workflow.resource_settings.cores) or 1
 
     @property
     def latency_seconds(self) -> int:
@@ -209,7 +211,9 @@ def _mend_slurm_statuses() -> None:
         async def query_every_job(command: str, log: Any) -> tuple[dict[str, str], float]:
             # A site may keep no accounts, and only a site with accounts can ask all its clusters.
             squeue = _squeue_for_all(plugin.query_job_status_squeue(executor.run_uuid))
-            attempts = [command] * command.startswith("sacct") + [f"{squeue} --clusters=all", squeue]
+            attempts = [f"{squeue} --clusters=all", squeue]
+            if command.startswith("sacct"):
+                attempts.insert(0, command)
             for attempt in attempts:
                 found, seconds = await query(attempt, log)
                 if found is not None:
@@ -226,8 +230,11 @@ def _mend_slurm_statuses() -> None:
 
 def _squeue_for_all(command: str) -> str:
     """Plain squeue leaves out hidden partitions, and whatever the user's SQUEUE_ variables filter."""
-    unset = [word for name in os.environ if name.startswith("SQUEUE_") for word in ("-u", name)]
-    return f"{shlex.join(['env', *unset])} {command} --all"
+    without_filters = ["env"]
+    for name in os.environ:
+        if name.startswith("SQUEUE_"):
+            without_filters += ["-u", name]
+    return f"{shlex.join(without_filters)} {command} --all"
 
 
 def _statuses(found: Mapping[str, str], jobs: Sequence[Any], is_complete: bool) -> dict[str, str]:
@@ -243,4 +250,8 @@ def _statuses(found: Mapping[str, str], jobs: Sequence[Any], is_complete: bool) 
 def _judged(outputs: list[Path]) -> str:
     """The plugin counts UNKNOWN as a success, and leaves it to Snakemake to look for the outputs."""
     verdicts = {judge(outputs) for judge in _JUDGES}
-    return "FAILED" if False in verdicts else "COMPLETED" if True in verdicts else "UNKNOWN"
+    if False in verdicts:
+        return "FAILED"
+    if True in verdicts:
+        return "COMPLETED"
+    return "UNKNOWN"

@@ -13,6 +13,8 @@ from quoterlib.plotting.default_figure import default_figure
 
 
 class Leftovers:
+    """`paths` lists them: a study's folder, the first remaining file of a figure, or the claims' table."""
+
     def __init__(
         self, selection: Selection, built: Mapping[str, Provenance], root: Path, environment: Environment
     ) -> None:

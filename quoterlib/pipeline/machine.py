@@ -16,7 +16,7 @@ def usable_cores() -> int:
 
 
 def memory_budget_mb() -> int:
-    import psutil
+    import psutil  # every command and job loads this module, and few need that one
 
     limits = [psutil.virtual_memory().total]
     for path in CONTAINER_LIMITS:
@@ -35,7 +35,9 @@ def collect_garbage_rarely() -> None:
 def peak_megabytes() -> float:
     status = Path("/proc/self/status")  # on Linux, getrusage would count the parent process too
     if status.exists():
-        return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+        _, _, after_label = status.read_text().partition("VmHWM:")
+        kibibytes = int(after_label.split()[0])
+        return kibibytes * 1024 / 1e6
     if sys.platform == "win32":
         import psutil
 

@@ -32,8 +32,7 @@ class Names:
 
     @classmethod
     def of(cls, plan: "Plan", with_left_out: bool) -> "Names":
-        read = {Path(path) for study in plan.built.values() for path in study.provenance.digests}
-        tables = {path: why for path, why in _left_out_tables(plan).items() if with_left_out}
+        left_out_tables = _left_out_tables(plan) if with_left_out else {}
         return cls(
             results=plan.results,
             figure_folder=plan.figure_folder,
@@ -41,9 +40,7 @@ class Names:
             datasets=[name for name in plan.built if plan.studies[name].section == "datasets"],
             captions={name: plan.figure_caption(name) for name in plan.figures},
             targets=sorted({*plan.studies, *plan.config.figures} - RULE_NAMES),
-            left_out_tables={
-                path: why for path, why in tables.items() if Path(plan.results, path) not in read
-            },
+            left_out_tables=_without_inputs(left_out_tables, plan),
             left_out_figures=_left_out_figures(plan) if with_left_out else {},
         )
 
@@ -65,9 +62,16 @@ def _left_out_tables(plan: "Plan") -> dict[str, str]:
     return reasons
 
 
+def _without_inputs(tables: dict[str, str], plan: "Plan") -> dict[str, str]:
+    """A study may read an earlier run's table, so no rule may refuse that one."""
+    inputs = {Path(path) for study in plan.built.values() for path in study.provenance.digests}
+    return {path: why for path, why in tables.items() if Path(plan.results, path) not in inputs}
+
+
 def _left_out_figures(plan: "Plan") -> dict[str, str]:
     shown = {study for figure in plan.config.figures.values() for study in figure.studies}
-    undrawn = {*plan.config.figures, *(set(plan.studies) - shown)} - set(plan.figures)
+    default_figures = set(plan.studies) - shown
+    undrawn = {*plan.config.figures, *default_figures} - set(plan.figures)
     reasons = {f"{name}.{suffix}": left_out_by_build(name) for name in undrawn for suffix in FIGURE_SUFFIXES}
     without_svg = [name for name, figure in plan.figures.items() if not figure.style.svg]
     return reasons | {f"{name}.svg": "the config would need `style: {svg: true}`." for name in without_svg}

@@ -26,6 +26,9 @@ def settings_digest(study: Study) -> str:
     counted = set(type(study.settings).model_fields) - {"realizations", "measures", "keep"}
     swept = counted & {key.partition(".")[0] for key in study.keys}
     fixed = study.settings.plain(*(counted - swept))
-    points = [canonical(fixed | (point.settings.plain(*swept) if swept else {})) for point in study.swept]
+    points = []
+    for point in study.swept:
+        varied = point.settings.plain(*swept) if swept else {}
+        points.append(canonical(fixed | varied))
     traced = "match_lengths" in study.settings.keep and study.name == "trace"
     return hashlib.sha256(canonical([study.keys, sorted(points), traced]).encode()).hexdigest()[:12]

@@ -91,9 +91,11 @@ class Plan(Selection):
         """As HTML on one line, so that the report shows the user's text and never reads it as markup."""
         figure = self.figures[name]
         caption = figure.caption or figure.title or f"Results of {', '.join(figure.studies) or name}."
-        return html.escape(" ".join(caption.split())).replace("\\", "&#92;").replace("{", "&#123;")
+        one_line = " ".join(caption.split())
+        return html.escape(one_line).replace("\\", "&#92;").replace("{", "&#123;")
 
     def notes(self, root: Path = Path()) -> list[str]:
+        """What to tell the user before the run: oddities in their files, and old results left in place."""
         notes = [f"{each.study.path}: {note}" for each in self.built.values() for note in each.notes()]
         has_style_file = any(each.style.file for each in self.figures.values())
         if Path("matplotlibrc").exists() and self.figures and not has_style_file:
@@ -110,9 +112,11 @@ class Plan(Selection):
         figure = self.figures[name]
         cost, made_from = self._reading(self.figure_tables(name))
         edition = figure_edition(figure, [self.built[study].provenance for study in figure.studies])
-        style_files = {path: content_digest(Path(path)) for path in filter(None, [figure.style.file])}
+        style_file = figure.style.file
+        style_files = {style_file: content_digest(Path(style_file))} if style_file else {}
+        rules = ["plot", "plot_svg"] if figure.style.svg else ["plot"]
         jobs = []
-        for rule in ["plot", "plot_svg"] if figure.style.svg else ["plot"]:
+        for rule in rules:
             code = code_terms(self.environment, FIGURES, rule, style_files)
             terms = with_recipe(code, figure.plain(), edition, made_from)
             jobs.append(Job(rule, {"figure": name}, cost, terms))
@@ -121,12 +125,14 @@ class Plan(Selection):
     def _claims_job(self, tables: Sequence[StudyFile]) -> Job:
         cost, made_from = self._reading(tables)
         edition = claims_edition([self.built[name].provenance for name in self.unchanged])
-        code = code_terms(self.environment, CLAIMS, "claims", {})
-        return Job("claims", {}, cost, with_recipe(code, None, edition, made_from))
+        code = code_terms(self.environment, CLAIMS, "claims", user_files={})
+        terms = with_recipe(code, settings=None, edition=edition, made_from=made_from)
+        return Job("claims", wildcards={}, cost=cost, terms=terms)
 
     def _reading(self, tables: Sequence[StudyFile]) -> tuple[JobCost, list[str]]:
         """The cost of a job that reads these, which is about that of writing them, and their recipes."""
-        writers = {str(job.terms.recipe): job for job in (self._writer(*table) for table in tables)}
+        jobs = [self._writer(study, file) for study, file in tables]
+        writers = {str(job.terms.recipe): job for job in jobs}  # one job may write several of the tables
         costs = [job.cost for job in writers.values() if job.rule not in ("theory", "keep_texts")]
         seconds = DRAWING_SECONDS + sum(cost.seconds for cost in costs)
         return JobCost(seconds, sum(cost.megabytes for cost in costs)), list(writers)

@@ -75,11 +75,12 @@ class Provenance:
             settings = {key: each for key, each in point.settings.plain().items() if key != "realizations"}
             data = [self.digests[path] for path in point.settings.input_files()]
             keys.append(short_digest(common + canonical([settings, data])))
-        for family in study.families if "texts" in study.settings.keep else ():
+        if "texts" in study.settings.keep:
             # The times of shared texts count the turns of the whole family.
-            together = short_digest(canonical([keys[at] for at in family]))
-            for at in family:
-                keys[at] = short_digest(keys[at] + together)
+            for family in study.families:
+                together = short_digest(canonical([keys[index] for index in family]))
+                for index in family:
+                    keys[index] = short_digest(keys[index] + together)
         return keys
 
     @cached_property
@@ -111,7 +112,7 @@ def _named_files(study: Study) -> list[Path]:
 
 def _own_code(study: Study) -> OwnCode:
     references = [name for point in study.swept for name in point.settings.own_functions()]
-    code = OwnCode({}, {})
+    code = OwnCode(files={}, versions={})
     for reference in dict.fromkeys(references):
         try:
             found = own_code(reference)

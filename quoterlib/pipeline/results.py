@@ -27,6 +27,8 @@ from quoterlib.streams import Stream
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+NOTE_OR_PROGRESS = re.compile(r"note: |Running |\d+%")  # how a line of `quoter run` starts, if it is no error
+
 
 class Results:
     """The tables of one experiment or dataset, as they were when this was made.
@@ -47,6 +49,8 @@ class Results:
 
 
 def _table_property(name: str) -> "cached_property[pd.DataFrame]":
+    """An attribute of `Results` that reads one table when it is first asked for."""
+
     def table(results: Results) -> pd.DataFrame:
         if name not in results._snapshot.tables:
             needs = OUTPUT_OF_FILE[f"{name}.csv"].asked_by
@@ -67,13 +71,15 @@ class Run(dict[str, Results]):
     """Each study's results by name. With one study, its tables are attributes of this too."""
 
     def __getattr__(self, name: str) -> Any:
-        if not isinstance(getattr(Results, name, None), cached_property):
+        is_table = isinstance(getattr(Results, name, None), cached_property)
+        if not is_table:
             raise AttributeError(name)
         if len(self) != 1:
             raise InputError(
                 f'The run built {list_names(list(self))}. Choose one, as in results["name"].{name}.'
             )
-        return getattr(next(iter(self.values())), name)
+        (only_study,) = self.values()
+        return getattr(only_study, name)
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
@@ -97,7 +103,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         inside = sorted(str(Path(folder, each.parent.name)) for each in path.glob("*/experiment.json"))
         fix = f"Give one of {list_names(inside)}." if inside else "Check the path, or run its config first."
         raise InputError(f"{folder} holds no study's results. {fix}")
-    read_record(path / "experiment.json")
+    read_record(path / "experiment.json")  # raises if this version cannot read the results
     return Results(path)
 
 
@@ -145,13 +151,15 @@ def run(
     >>> len(run({"experiments": {"pair": link}}).realizations)
     3
     """
-    layer = _layer(config)
+    layer = _as_layer(config)
     chosen = Selection([read_config(DEFAULT_CONFIG), layer])
     with tempfile.TemporaryDirectory() as folder:
-        (file := Path(folder, "config.yaml")).write_text(
-            json.dumps(layer, ensure_ascii=False), encoding="utf-8"
-        )
-        _run_command(["--configfile", str(file), *(["--cores", str(cores)] if cores else [])])
+        file = Path(folder, "config.yaml")
+        file.write_text(json.dumps(layer, ensure_ascii=False), encoding="utf-8")  # JSON is YAML too
+        arguments = ["--configfile", str(file)]
+        if cores:
+            arguments += ["--cores", str(cores)]
+        _run_command(arguments)
     return Run({name: load_results(Path(chosen.results, name)) for name in chosen.names})
 
 
@@ -172,47 +180,63 @@ def load_figure(name: str, config: str | os.PathLike[str] | Mapping[str, Any] = 
     >>> _ = figure.axes[0].set_title("Mine")
     >>> figure.savefig("mine.pdf")
     """
+    # Opening tables needs neither a plan nor matplotlib.
     from quoterlib.pipeline.plan import Plan
     from quoterlib.plotting.figures import draw_figure
     from quoterlib.plotting.style import styled
 
-    plan = Plan.of_files([DEFAULT_CONFIG], _layer(config), {"build": [name]})
+    plan = Plan.of_files([DEFAULT_CONFIG], _as_layer(config), {"build": [name]})
     if name not in plan.figures:
         raise InputError(f"There is no figure '{name}'. {suggest(name, plan.figures)}")
     style = plan.figures[name].style
     tables = plan.figure_tables(name)
-    inputs = [f"{plan.built[study].folder}/{file}" for study, file in tables]
-    if not all(plan.has_current(*table) for table in tables):
+    if not all(plan.has_current(study, file) for study, file in tables):
         raise InputError(f"The tables behind '{name}' are missing or out of date. Run the config first.")
+    inputs = [f"{plan.built[study].folder}/{file}" for study, file in tables]
     with styled(style):
-        figure = draw_figure(plan.figures[name], inputs)[0]
+        figure, _ = draw_figure(plan.figures[name], inputs)
     for method in ("savefig", "draw"):  # matplotlib looks up some of its settings only then
-        setattr(figure, method, styled(style)(getattr(figure, method)))
+        in_style = styled(style)
+        setattr(figure, method, in_style(getattr(figure, method)))
     return figure
 
 
-def _layer(config: str | os.PathLike[str] | Mapping[str, Any]) -> dict[str, Any]:
-    is_dict = isinstance(config, Mapping)
-    layer = json.loads(json.dumps(config, default=_plain)) if is_dict else read_config(Path(str(config)))
-    sections = (layer.get(section) for section in ("experiments", "datasets", "figures"))
-    named = [name for each in sections if isinstance(each, dict) for name in each if each[name] is not None]
-    return ({"build": named} if named else {}) | dict(layer)
+def _as_layer(config: str | os.PathLike[str] | Mapping[str, Any]) -> dict[str, Any]:
+    """The config as plain data. Unless it has a `build`, it gets one of the studies and figures it names."""
+    if isinstance(config, Mapping):
+        layer = json.loads(json.dumps(config, default=_plain))
+    else:
+        layer = read_config(Path(str(config)))
+    named = []
+    for key in ("experiments", "datasets", "figures"):
+        section = layer.get(key)
+        if isinstance(section, dict):
+            named += [name for name, settings in section.items() if settings is not None]
+    default = {"build": named} if named else {}
+    return default | dict(layer)
 
 
 def _plain(value: Any) -> Any:
+    """A path, a range or an array, as JSON can hold it."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    if isinstance(value, range) or hasattr(value, "tolist"):
-        return list(value) if isinstance(value, range) else value.tolist()
+    if isinstance(value, range):
+        return list(value)
+    if hasattr(value, "tolist"):
+        return value.tolist()
     raise InputError(
         f"A config holds text, numbers, lists and dicts, not {value!r}. Name a function as module:name."
     )
 
 
 def _run_command(arguments: list[str]) -> None:
-    """In a process of its own, since Snakemake needs the event loop and signals that a notebook holds."""
-    command, lines = [sys.executable, "-m", "quoterlib", "run", *arguments], []
+    """Call `quoter run`, pass on what it says, and raise its errors as an InputError.
+
+    It has a process of its own, since Snakemake needs the event loop and signals that a notebook holds.
+    """
+    command = [sys.executable, "-m", "quoterlib", "run", *arguments]
     environment = os.environ | {"PYTHONIOENCODING": "utf-8"}
+    lines = []
     with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", env=environment) as child:
         try:
             for line in child.stderr or ():
@@ -222,6 +246,5 @@ def _run_command(arguments: list[str]) -> None:
             child.wait()  # it got the signal too, and is stopping its jobs
             raise
     if child.returncode:
-        raise InputError(
-            "".join(line for line in lines if not re.match(r"note: |Running |\d+%", line)).strip()
-        )
+        errors = [line for line in lines if not NOTE_OR_PROGRESS.match(line)]
+        raise InputError("".join(errors).strip())

@@ -63,10 +63,13 @@ def _command_line(arguments: Sequence[str], profile: str | None) -> CommandLine:
         return CommandLine(["-s", SNAKEFILE, "--workflow-profile", workflow_profile, *flags, *arguments])
 
     is_named = any(each.startswith("--profile") for each in arguments)
-    theirs = parsed("none").options.profile if is_named or "SNAKEMAKE_PROFILE" in os.environ else None
+    has_profile = is_named or "SNAKEMAKE_PROFILE" in os.environ
+    theirs = parsed("none").options.profile if has_profile else None
     if profile or not theirs:
         return parsed(_profile(profile or "default"))
-    return parsed("none", _profile("default"), *(() if is_named else theirs))
+    if is_named:  # so theirs is among the arguments already
+        return parsed("none", _profile("default"))
+    return parsed("none", _profile("default"), *theirs)
 
 
 def _check_writable(folder: Path) -> None:
@@ -93,7 +96,8 @@ def _run_with_bar(command: CommandLine, folder: Path) -> int:
             watcher.say("Interrupted. Finished work is kept: run the same command to go on.")
             return INTERRUPTED
         if not watcher.has_started:  # a report, --unlock and the like
-            terminal.write("".join(line for line in text.splitlines(True) if not line.startswith("note: ")))
+            lines = text.splitlines(keepends=True)
+            terminal.write("".join(line for line in lines if not line.startswith("note: ")))
         if has_succeeded and (note := _conclude(folder)):
             watcher.say(f"note: {note}")
         if watcher.has_started and WorkflowPlan.latest:
@@ -139,8 +143,9 @@ def _sum_up(
         log.parent.mkdir(parents=True, exist_ok=True)
         log.write_text(output, encoding="utf-8")
     if not has_succeeded:
-        for error in watcher.errors if not watcher.has_failed_jobs else ():
-            watcher.say(error)
+        if not watcher.has_failed_jobs:  # a failed job has given its own cause
+            for error in watcher.errors:
+                watcher.say(error)
         watcher.say(f"The run failed. Snakemake's log: {log}")
     elif watcher.jobs and wiring.host.only_submits:
         watcher.say(
@@ -158,7 +163,7 @@ def _profile(name: str) -> str:
     places = [] if name == "default" else [Path(name)]
     places += [root / "profiles" / name for root in (Path(), PROJECT / "workflow")]
     for place in places:
-        if place.is_file() or any(any(place.glob(f"{stem}*.yaml")) for stem in ("profile", "config")):
+        if place.is_file() or any(place.glob("profile*.yaml")) or any(place.glob("config*.yaml")):
             return str(place.resolve())
     if name != "none":
         raise InputError(

@@ -41,8 +41,11 @@ def job(snakemake: Any) -> Iterator[Given]:
 @contextmanager
 def checked_job(snakemake: Any) -> Iterator[Given]:
     """If anything fails, the job leaves no output."""
-    named = (dict(each.items()) for each in (snakemake.input, snakemake.output, snakemake.params))
-    given = Given(*(SimpleNamespace(**each) for each in named))
+    given = Given(
+        inputs=_by_name(snakemake.input),
+        outputs=_by_name(snakemake.output),
+        params=_by_name(snakemake.params),
+    )
     terms = Terms(**json.loads(given.params.receipt))
     outputs = [Path(path) for path in vars(given.outputs).values()]
     _check_code(terms)
@@ -60,6 +63,10 @@ def checked_job(snakemake: Any) -> Iterator[Given]:
         if terms.recipe:
             write_receipt(outputs, terms.recipe, terms.edition, terms.versions)
         undo.pop_all()
+
+
+def _by_name(named_list: Any) -> SimpleNamespace:
+    return SimpleNamespace(**dict(named_list.items()))
 
 
 def _check_code(terms: Terms) -> None:

@@ -12,7 +12,7 @@ from quoterlib.measures.outputs import Output
 from quoterlib.pipeline.agenda import BatchWork, Job, JobCost, StudyWork
 from quoterlib.pipeline.batch_plans import CostedBatch, Reuse
 from quoterlib.pipeline.checks import check_study
-from quoterlib.pipeline.costs import theory_cost, unit_cost
+from quoterlib.pipeline.costs import UnitCost, theory_cost, unit_cost
 from quoterlib.pipeline.digests import GATHERING, THEORY, Environment, code_terms, short_digest, with_recipe
 from quoterlib.pipeline.provenance import Provenance
 
@@ -20,6 +20,8 @@ COPIED_MB_A_SECOND = 50
 
 
 class StudyPlan:
+    """A checked study, with the cost of its realizations and the jobs that make its files."""
+
     def __init__(self, study: Study, config: Config, folder: str, environment: Environment) -> None:
         self.study = study
         self.folder = folder
@@ -27,12 +29,9 @@ class StudyPlan:
         self.sizes = check_study(study, config.limits)
         self._environment = environment
         self._batching = config.batch
-        self._costs = {
-            point: cost
-            for family, size in zip(study.families, self.sizes, strict=True)
-            for cost in [unit_cost(size, study.family_settings(family))]
-            for point in family
-        }
+        self._costs: dict[int, UnitCost] = {}  # for each point, that of one realization of its family
+        for family, size in zip(study.families, self.sizes, strict=True):
+            self._costs |= dict.fromkeys(family, unit_cost(size, study.family_settings(family)))
         self.whole = self._costed([(family, 0, study.realizations(family)) for family in study.families])
         self.batches = self.whole.split(config.batch)  # of a run from scratch
 
@@ -43,20 +42,21 @@ class StudyPlan:
 
     def work(self, reuse: Reuse, cores: int, with_stored: bool) -> tuple[StudyWork, list[Job]]:
         """The batches that the tables are gathered from, and the jobs that make those not yet stored."""
-        keys = self.provenance.keys
         batches: dict[str, BatchWork] = {}
         jobs: list[Job] = []
-        for path in [*reuse.batches, *reuse.redundant * with_stored]:
+        listed = reuse.batches + reuse.redundant if with_stored else reuse.batches
+        for path in listed:
             stored = self._costed([([each.point], each.first, each.end) for each in reuse.offers[path]])
-            batches[path.stem] = BatchWork(stored.ranges, [])
+            batches[path.stem] = BatchWork(stored.ranges, contents=[])
             if with_stored:
                 jobs += self._batch_jobs(path.stem, stored, is_stored=True)
         parts = list(reuse.parts)
         for index, batch in enumerate(self._costed(reuse.missing).split(self._batching, cores)):
-            held = [Held(keys[at], at, first, end) for points, first, end in batch.ranges for at in points]
-            name = f"{short_digest(canonical(held))[:12]}-{index}"
-            parts += [Part(at, first, end, len(batches), at) for _, at, first, end in held]
-            batches[name] = BatchWork(batch.ranges, list(held))
+            contents = self._contents(batch)
+            name = f"{short_digest(canonical(contents))[:12]}-{index}"
+            for _, point, first, end in contents:
+                parts.append(Part(point=point, first=first, end=end, batch=len(batches), stored_as=point))
+            batches[name] = BatchWork(batch.ranges, contents=list(contents))
             jobs += self._batch_jobs(name, batch, is_stored=False)
         work = StudyWork(
             settings=canonical(self.study.plain()),
@@ -76,17 +76,25 @@ class StudyPlan:
 
     def notes(self) -> list[str]:
         """What was odd in the networks that the user supplied, and what was done about it."""
-        supplied = NetworkFile | ListedEdges | Generated
-        topologies = {
-            canonical(topology.plain()): topology
-            for point in self.study.points
-            if isinstance(topology := getattr(point.settings, "topology", None), supplied)
-            and not (topology := topology.model_copy(update={"rewire": 0})).varies
-        }
+        topologies = {}
+        for point in self.study.points:
+            topology = getattr(point.settings, "topology", None)
+            if isinstance(topology, NetworkFile | ListedEdges | Generated):
+                before_rewiring = topology.model_copy(update={"rewire": 0})
+                if not before_rewiring.varies:
+                    topologies[canonical(before_rewiring.plain())] = before_rewiring
         notes = [note for each in topologies.values() for note in self.study.example_network(each).notes]
         if skipped := len(self.study.swept) - len(self.study.points):
             notes.append(f"{skipped:,} sweep point(s) where a node's q sums past 1: left out.")
         return list(dict.fromkeys(notes))
+
+    def _contents(self, batch: CostedBatch) -> list[Held]:
+        keys = self.provenance.keys
+        return [
+            Held(key=keys[point], stored_as=point, first=first, end=end)
+            for points, first, end in batch.ranges
+            for point in points
+        ]
 
     def _batch_jobs(self, name: str, batch: CostedBatch, is_stored: bool) -> list[Job]:
         wildcards = {"study": self.study.name, "batch": name}
@@ -99,16 +107,18 @@ class StudyPlan:
     def _output_job(self, output: Output) -> Job:
         wildcards = {"study": self.study.name}
         if output.rule == "theory":  # it reads no batch
-            terms = with_recipe(code_terms(self._environment, THEORY, "theory", {}), self.study.plain(), None)
+            code = code_terms(self._environment, THEORY, "theory", user_files={})
+            terms = with_recipe(code, self.study.plain(), edition=None)
             return Job("theory", wildcards, theory_cost(self.study, self.sizes), terms)
         if output.rule == "keep_table":
             wildcards["table"] = output.name
             cost = JobCost.in_turn([batch.table() for batch in self.batches], copies=2)
         elif output.rule == "keep_texts":
-            cost = JobCost(self.whole.total(lambda unit: unit.text_megabytes) / COPIED_MB_A_SECOND, 0)
+            text_megabytes = self.whole.total(lambda unit: unit.text_megabytes)
+            cost = JobCost(seconds=text_megabytes / COPIED_MB_A_SECOND, megabytes=0)
         else:
             cost = self.whole.table(kept=False)
-        code = code_terms(self._environment, GATHERING, output.script, {})
+        code = code_terms(self._environment, GATHERING, output.script, user_files={})
         return Job(output.rule, wildcards, cost, with_recipe(code, output.name, self.provenance.edition))
 
     def _costed(self, ranges: Batch) -> CostedBatch:

@@ -61,12 +61,12 @@ class Supervision:
 
     def unfinished(self) -> list[Path]:
         """The tables and figures behind this run's targets that have no current receipt."""
-        needed = [
-            each
-            for each in self._host.jobs().values()
-            if each.must_run or any(map(Path.exists, each.outputs))
-        ]
-        jobs = [job for each in needed if (job := self.job_writing(each.outputs)) and job.terms.recipe]
+        jobs = []
+        for listed in self._host.jobs().values():
+            is_needed = listed.must_run or any(map(Path.exists, listed.outputs))
+            job = self.job_writing(listed.outputs)
+            if is_needed and job and job.terms.recipe:
+                jobs.append(job)
         self._awaited(lambda: all(map(self._is_done, jobs)))
         return sorted(self._outputs_of(job)[0] for job in jobs if not self._is_done(job))
 

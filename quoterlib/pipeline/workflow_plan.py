@@ -92,7 +92,8 @@ class WorkflowPlan:
             if "figure" not in job.wildcards:
                 return job.wildcards.get("study") == name
             figure = job.wildcards["figure"]
-            return figure == name or {study for study, _ in self.agenda.figures[figure].tables} == {name}
+            shown = {study for study, _ in self.agenda.figures[figure].tables}
+            return figure == name or shown == {name}
 
         def targets(_wildcards: Wildcards) -> list[str]:
             files = self._final_files(filter(is_named, self.agenda.jobs.values()))
@@ -272,8 +273,9 @@ class WorkflowPlan:
                 yield
         except InputError as error:
             sys.exit(f"{heading}{error}")
-        for note in dict.fromkeys(str(each.message) for each in caught) if self.host.is_main_process else ():
-            adapter.logger.warning(f"note: {note}")
+        if self.host.is_main_process:
+            for note in dict.fromkeys(str(each.message) for each in caught):
+                adapter.logger.warning(f"note: {note}")
 
 
 def one_of(names: Iterable[str]) -> str:
