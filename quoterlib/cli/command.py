@@ -12,6 +12,8 @@ from quoterlib.cli import conversation_commands, workflow_commands
 from quoterlib.errors import InputError
 from quoterlib.version import __version__
 
+INTERRUPTED = 130  # the shell's exit code for Ctrl-C
+
 
 def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
@@ -25,11 +27,8 @@ def make_parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = make_parser()
-    options, rest = parser.parse_known_args(arguments)
-    if rest and options.command != "run":
-        parser.error(f"unrecognized arguments: {' '.join(rest)}")
-    options.snakemake_arguments = rest
+    """Run a subcommand, and return the exit code. Warnings and bad input are shown as plain lines."""
+    options = _parse(arguments)
     logger = logging.getLogger("quoterlib")
     logger.handlers = [logging.StreamHandler()]
     logger.setLevel(logging.INFO)
@@ -39,14 +38,25 @@ def main(arguments: Sequence[str] | None = None) -> int:
         try:
             return int(options.action(options) or 0)
         except BrokenPipeError:  # the reader, such as `head`, has had enough
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            nowhere = os.open(os.devnull, os.O_WRONLY)
+            os.dup2(nowhere, sys.stdout.fileno())  # or Python's last flush would fail too
             return 0
         except (InputError, OSError) as error:
             print(f"error: {error}", file=sys.stderr)
             return 1
         except KeyboardInterrupt:
             print("Interrupted.", file=sys.stderr)
-            return 130
+            return INTERRUPTED
+
+
+def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    """Only `quoter run` takes arguments that it does not know, and it hands those to Snakemake."""
+    parser = make_parser()
+    options, unknown = parser.parse_known_args(arguments)
+    if unknown and options.command != "run":
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    options.snakemake_arguments = unknown
+    return options
 
 
 def _show_note(message: Warning | str, *_: Any) -> None:

@@ -1,16 +1,19 @@
-"""`quoter quotes`, `read`, `flow` and `fit`, which work on a real conversation."""
+"""`quoter quotes`, `read`, `flow` and `fit`, which work on a real conversation.
+
+Each imports the library only when it runs, and matplotlib only if it draws, so that it starts quickly.
+"""
 
 import argparse
+import math
 import sys
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from quoterlib.cli.subcommands import add_command
 from quoterlib.errors import InputError, list_names, noted, warn
 from quoterlib.readers.conversations.formats import CONVERSATION_FORMATS
-from quoterlib.readers.conversations.options import READING_OPTIONS, ReadingOptions
+from quoterlib.readers.conversations.options import READING_OPTIONS, Option, ReadingOptions
 from quoterlib.storage.ownership import check_outputs, is_page, is_passages_table, refuse_unless_ours
 
 if TYPE_CHECKING:
@@ -26,40 +29,93 @@ MOST_SHUFFLES = 1_000_000
 
 
 def add_to(subcommands: Any) -> None:
-    add = _with_reading_flags(add_command(subcommands, "quotes", _quotes)).add_argument
-    for flag, default, suffixes, meaning in (
-        ("--passages", "passages.csv", (".csv",), "write each passage, with its source and probability"),
-        (
-            "--page",
-            "quotes.html",
-            (".html", ".htm"),
-            "write one offline page of the flows and their passages",
-        ),
-        ("--plot", "quotes.png", PICTURE_FORMATS, "draw the matrix and the network of flows"),
-    ):
-        add(
-            flag,
-            type=_output(suffixes),
-            nargs="?",
-            const=default,
-            metavar="FILE",
-            help=f"{meaning} (default: {default})",
-        )
-    _with_reading_flags(add_command(subcommands, "read", _show))
-    add = _with_reading_flags(add_command(subcommands, "flow", _flow)).add_argument
-    add("--window", type=_whole(2), metavar="W", help="limit the past to the source's last W words")
-    test = "test against N rotations of each source: adds z, p and p_adjusted"
-    add("--shuffles", type=_whole(0, MOST_SHUFFLES), default=0, metavar="N", help=test)
-    add("--seed", type=_whole(0), default=0, help="seeds the shuffles (default: 0)")
-    picture = partial(add, type=_output(PICTURE_FORMATS), nargs="?", metavar="PICTURE")
-    picture("--plot", const="flow.png", help="draw the matrix and the network of flows (default: %(const)s)")
-    picture("--convergence", const="convergence.png", help="draw h× as the text grows (default: %(const)s)")
-    add = _with_reading_flags(add_command(subcommands, "fit", _fit)).add_argument
-    add("--level", type=float, default=0.95, help="the level of the confidence intervals (default: 0.95)")
-    add("--plot", **picture.keywords, const="fit.png", help="draw the fitted q (default: %(const)s)")
+    quotes = add_command(subcommands, "quotes", _quotes)
+    _add_reading_flags(quotes)
+    _add_quotes_flags(quotes)
+
+    read = add_command(subcommands, "read", _show)
+    _add_reading_flags(read)
+
+    flow = add_command(subcommands, "flow", _flow)
+    _add_reading_flags(flow)
+    _add_flow_flags(flow)
+
+    fit = add_command(subcommands, "fit", _fit)
+    _add_reading_flags(fit)
+    _add_fit_flags(fit)
 
 
-def _with_reading_flags(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
+def _add_quotes_flags(parser: argparse.ArgumentParser) -> None:
+    _add_output_flag(
+        parser,
+        "--passages",
+        default="passages.csv",
+        meaning="write each passage, with its source and probability",
+        suffixes=(".csv",),
+        metavar="FILE",
+    )
+    _add_output_flag(
+        parser,
+        "--page",
+        default="quotes.html",
+        meaning="write one offline page of the flows and their passages",
+        suffixes=(".html", ".htm"),
+        metavar="FILE",
+    )
+    _add_output_flag(
+        parser,
+        "--plot",
+        default="quotes.png",
+        meaning="draw the matrix and the network of flows",
+        metavar="FILE",
+    )
+
+
+def _add_flow_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--window", type=_whole(least=2), metavar="W", help="limit the past to the source's last W words"
+    )
+    parser.add_argument(
+        "--shuffles",
+        type=_whole(least=0, most=MOST_SHUFFLES),
+        default=0,
+        metavar="N",
+        help="test against N rotations of each source: adds z, p and p_adjusted",
+    )
+    parser.add_argument("--seed", type=_whole(least=0), default=0, help="seeds the shuffles (default: 0)")
+    _add_output_flag(parser, "--plot", default="flow.png", meaning="draw the matrix and the network of flows")
+    _add_output_flag(parser, "--convergence", default="convergence.png", meaning="draw h× as the text grows")
+
+
+def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--level", type=float, default=0.95, help="the level of the confidence intervals (default: 0.95)"
+    )
+    _add_output_flag(parser, "--plot", default="fit.png", meaning="draw the fitted q")
+
+
+def _add_output_flag(
+    parser: argparse.ArgumentParser,
+    flag: str,
+    *,
+    default: str,
+    meaning: str,
+    suffixes: tuple[str, ...] = PICTURE_FORMATS,
+    metavar: str = "PICTURE",
+) -> None:
+    """Add a flag that writes a file. `default` is the file's name if the flag is given alone."""
+    parser.add_argument(
+        flag,
+        type=_output(suffixes),
+        nargs="?",
+        const=default,
+        metavar=metavar,
+        help=f"{meaning} (default: {default})",
+    )
+
+
+def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    """Add the files to read, and a flag for each of the options for reading."""
     source = parser.add_mutually_exclusive_group(required=True)
     formats = ", ".join(each.label for each in CONVERSATION_FORMATS.values())
     source.add_argument(
@@ -75,39 +131,52 @@ def _with_reading_flags(parser: argparse.ArgumentParser) -> argparse.ArgumentPar
     )
     group = parser.add_argument_group("reading the file")
     for key, (default, option) in READING_OPTIONS.items():
+        flag = "--" + key.replace("_", "-")
         if default is False:
-            group.add_argument(f"--{key.replace('_', '-')}", action="store_true", help=option.meaning)
+            group.add_argument(flag, action="store_true", help=option.meaning)
             continue
         group.add_argument(
-            f"--{key.replace('_', '-')}",
+            flag,
             default=default,
             choices=option.choices or None,
             type=str if option.least is None else _whole(option.least),
-            metavar=None if option.choices else "NAME" if option.least is None else "N",
-            help=option.meaning + ("" if default is None else f" The default is {default}."),
+            metavar=_placeholder(option),
+            help=option.meaning if default is None else f"{option.meaning} The default is {default}.",
         )
-    return parser
 
 
-def _whole(least: int, most: float = float("inf")) -> Callable[[str], int]:
+def _placeholder(option: Option) -> str | None:
+    """What stands for the option's value in the help. With None, argparse lists the choices."""
+    if option.choices:
+        return None
+    return "NAME" if option.least is None else "N"
+
+
+def _whole(least: int, most: float = math.inf) -> Callable[[str], int]:
+    """A type for argparse: a whole number in this range, which may be written as 1e3."""
+
     def whole_number(text: str) -> int:
-        if not float(text).is_integer() or not least <= float(text) <= most:
-            upper = f"to {most:,}" if most < float("inf") else "up"
+        number = float(text)
+        if not number.is_integer() or not least <= number <= most:
+            upper = f"to {most:,}" if most < math.inf else "up"
             raise argparse.ArgumentTypeError(f"must be a whole number from {least} {upper}, not {text}")
-        return int(text) if text.isdigit() else int(float(text))
+        return int(text) if text.isdigit() else int(number)  # a float would round a long seed
 
     return whole_number
 
 
 def _output(suffixes: tuple[str, ...]) -> Callable[[str], Path]:
+    """A type for argparse: a file with one of these suffixes, in a folder that exists."""
+
     def file_to_write(text: str) -> Path:
-        if Path(text).suffix.lower() not in suffixes:
+        path = Path(text)
+        if path.suffix.lower() not in suffixes:
             raise argparse.ArgumentTypeError(
                 f"{text} must end in {', '.join(suffixes)}. Put the conversation's file first"
             )
-        if not Path(text).parent.is_dir():
-            raise argparse.ArgumentTypeError(f"there is no folder {Path(text).parent}")
-        return Path(text)
+        if not path.parent.is_dir():
+            raise argparse.ArgumentTypeError(f"there is no folder {path.parent}")
+        return path
 
     return file_to_write
 
@@ -121,15 +190,14 @@ def _read(options: argparse.Namespace, example: Path = EXAMPLE) -> "Conversation
 
 
 def _check_outputs(options: argparse.Namespace) -> None:
-    """Before any work, since `--passages jan.csv feb.csv` reads as if it named two inputs."""
+    """Refuse to write over a conversation. `--passages jan.csv feb.csv` looks as if it named two inputs."""
     named = {f"--{name}": getattr(options, name, None) for name in OUTPUT_OPTIONS}
     outputs = {flag: path for flag, path in named.items() if path}
     check_outputs(outputs, [*options.files, EXAMPLE, QUOTES_EXAMPLE])
+    advice = "If it is a conversation, put it before the flag."
     for flag, is_ours in (("--passages", is_passages_table), ("--page", is_page)):
         if flag in outputs:
-            refuse_unless_ours(
-                flag, outputs[flag], is_ours, "If it is a conversation, put it before the flag."
-            )
+            refuse_unless_ours(flag, outputs[flag], is_ours, advice)
 
 
 def _say(text: str) -> None:
@@ -167,7 +235,6 @@ def _quotes(options: argparse.Namespace) -> None:
     from quoterlib.inference.quotes.finding import find_quotes
     from quoterlib.storage.tables import write_table
 
-    sources = options.files or [QUOTES_EXAMPLE]
     with noted() as notes:
         conversation = _read(options, QUOTES_EXAMPLE)
     found = find_quotes(conversation.streams, progress=True)
@@ -176,13 +243,16 @@ def _quotes(options: argparse.Namespace) -> None:
     if options.page:
         from quoterlib.plotting.page.writing import write_page
 
-        write_page(options.page, list_names([each.name for each in sources], 3), conversation, found, notes)
+        files = options.files or [QUOTES_EXAMPLE]
+        title = list_names([file.name for file in files], 3)
+        write_page(options.page, title, conversation, found, notes)
     if options.plot:
         from quoterlib.plotting.conversation_figures import plot_quotes
 
         plot_quotes(found.pairs, conversation.streams, options.plot)
-    for output in filter(None, (options.passages, options.page, options.plot)):
-        _say(f"Wrote {output}.")
+    for output in (options.passages, options.page, options.plot):
+        if output:
+            _say(f"Wrote {output}.")
     _print(found.pairs)
 
 
@@ -212,7 +282,8 @@ def _flow(options: argparse.Namespace) -> None:
         from quoterlib.estimators.convergence import convergence_table
         from quoterlib.plotting.conversation_figures import plot_convergence
 
-        plot_convergence(convergence_table(streams, options.window), SETTLED_WORDS, options.convergence)
+        growth = convergence_table(streams, options.window)
+        plot_convergence(growth, SETTLED_WORDS, options.convergence)
         _say(f"Drew {options.convergence}.")
     _print(table)
 

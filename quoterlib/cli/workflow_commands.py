@@ -1,4 +1,7 @@
-"""`quoter run`, `init`, `estimate`, `schema` and `compare`, which work on a config."""
+"""`quoter run`, `init`, `estimate`, `schema` and `compare`, which work on a config.
+
+Each imports the library only when it runs, so that --help is quick.
+"""
 
 import argparse
 import json
@@ -7,7 +10,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from quoterlib.cli.subcommands import add_command
 from quoterlib.errors import InputError, warn
@@ -22,72 +25,111 @@ SCHEMA_FILE = "quoter.schema.json"
 
 
 def add_to(subcommands: Any) -> None:
-    actions = {"run": _run, "init": _init, "estimate": _estimate, "schema": _schema, "compare": _compare}
-    run, init, estimate, _, compare = (add_command(subcommands, *each) for each in actions.items())
-    run.add_argument(
+    run = add_command(subcommands, "run", _run)
+    _add_run_flags(run)
+    _add_config_flags(run)
+
+    init = add_command(subcommands, "init", _init)
+    init.add_argument(
+        "file", nargs="?", type=Path, default=OWN_CONFIG, help=f"the file to write (default: {OWN_CONFIG})"
+    )
+
+    estimate = add_command(subcommands, "estimate", _estimate)
+    _add_config_flags(estimate)
+
+    add_command(subcommands, "schema", _schema)
+
+    compare = add_command(subcommands, "compare", _compare)
+    compare.add_argument("tables", nargs="+", type=Path, help="CSV files that the `references` describe")
+    _add_config_flags(compare)
+
+
+def _add_run_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
         "--snakemake-output", action="store_true", help="show Snakemake's own output in place of the bar"
     )
-    run.add_argument(
+    parser.add_argument(
         "--workflow-profile", metavar="NAME", help="slurm, generic, or a folder with a profile of your own"
     )
-    run.add_argument(
-        *("--config", "-C"),
+    parser.add_argument(
+        "--config",
+        "-C",
         nargs="*",
         action="extend",
         default=[],
         metavar="KEY=VALUE",
         help="keys to lay over all the configs. It may be repeated",
     )
-    init.add_argument(
-        "file", nargs="?", type=Path, default=OWN_CONFIG, help=f"the file to write (default: {OWN_CONFIG})"
+
+
+def _add_config_flags(parser: argparse.ArgumentParser) -> None:
+    parser.allow_abbrev = False  # or Snakemake's --config would be taken for --configfile
+    parser.add_argument(
+        "--configfile",
+        "--configfiles",
+        nargs="+",
+        action="extend",
+        type=Path,
+        metavar="FILE",
+        help=f"configs to lay over the paper's (default: {OWN_CONFIG}, if it exists). "
+        "The packaged ones, such as config/quick.yaml, work in any folder",
     )
-    compare.add_argument("tables", nargs="+", type=Path, help="CSV files that the `references` describe")
-    for parser in (run, estimate, compare):
-        parser.allow_abbrev = False  # or Snakemake's --config would be taken for --configfile
-        parser.add_argument(
-            *("--configfile", "--configfiles"),
-            nargs="+",
-            action="extend",
-            type=Path,
-            metavar="FILE",
-            help=f"configs to lay over the paper's (default: {OWN_CONFIG}, if it exists). "
-            "The packaged ones, such as config/quick.yaml, work in any folder",
-        )
-        parser.add_argument("-d", "--directory", type=Path, metavar="DIR", help="work in this folder")
-        parser.add_argument(
-            "--quick",
-            action="store_true",
-            help="at most two realizations, under results/quick and figures/quick",
-        )
+    parser.add_argument("-d", "--directory", type=Path, metavar="DIR", help="work in this folder")
+    parser.add_argument(
+        "--quick",
+        action="store_true",
+        help="at most two realizations, under results/quick and figures/quick",
+    )
 
 
-def _layers(options: argparse.Namespace) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    """What is laid over the paper's config: what is found in the folder, and what is asked for."""
+class _Layers(NamedTuple):
+    """The configs that are laid over the paper's, from the bottom up."""
+
+    found: list[dict[str, Any]]  # in the working folder, if no file was named
+    asked: list[dict[str, Any]]  # on the command line
+
+
+def _read_layers(options: argparse.Namespace) -> _Layers:
     from quoterlib.config.layers import read_arguments, read_config
 
     named = options.configfile or []
-    files = [path if path.exists() or not (PROJECT / path).exists() else PROJECT / path for path in named]
-    files += [PROJECT / "config" / "quick.yaml"] * options.quick
+    files = [_own_or_packaged(path) for path in named]
+    if options.quick:
+        files.append(PROJECT / "config" / "quick.yaml")
     asked = [*map(read_config, files), *read_arguments(getattr(options, "config", []))]
-    return [] if named else list(map(read_config, _found_config(options.directory or Path()))), asked
+    if named:
+        return _Layers(found=[], asked=asked)
+    own = _find_own_config(options.directory or Path())
+    return _Layers(found=[read_config(own)] if own else [], asked=asked)
 
 
-def _found_config(folder: Path) -> list[Path]:
-    own = [path for path in (folder / OWN_CONFIG, OWN_CONFIG) if path.exists()]
-    if not own:
+def _own_or_packaged(path: Path) -> Path:
+    """The user's file, or if there is none, the one of this name that comes with quoterlib."""
+    packaged = PROJECT / path
+    return packaged if not path.exists() and packaged.exists() else path
+
+
+def _find_own_config(folder: Path) -> Path | None:
+    """The quoter.yaml of the folder to work in, or else that of the folder where the command was typed."""
+    existing = [path for path in (folder / OWN_CONFIG, OWN_CONFIG) if path.exists()]
+    if not existing:
         warn(f"There is no {folder / OWN_CONFIG}, so the config is the paper's.")
-    elif not own[0].samefile(own[-1]):
-        warn(f"The config is {own[0]}, and not {own[-1]}. --configfile changes that.")
-    return own[:1]
+        return None
+    chosen = existing[0]
+    other = existing[-1]
+    if not chosen.samefile(other):
+        warn(f"The config is {chosen}, and not {other}. --configfile changes that.")
+    return chosen
 
 
 @contextmanager
 def _planned(options: argparse.Namespace) -> Iterator["Plan"]:
+    """The plan of the config. The block runs in the folder of --directory."""
     from quoterlib.pipeline.plan import Plan
 
-    found, asked = _layers(options)
+    layers = _read_layers(options)
     with chdir(options.directory or "."):
-        yield Plan.of_files([DEFAULT_CONFIG], *found, *asked)
+        yield Plan.of_files([DEFAULT_CONFIG], *layers.found, *layers.asked)
 
 
 def _run(options: argparse.Namespace) -> int:
@@ -101,15 +143,16 @@ def _run(options: argparse.Namespace) -> int:
     collect_garbage_rarely()
     from quoterlib.pipeline.runner import UserConfig, run_workflow
 
-    config = UserConfig(*_layers(options))
-
-    arguments = [
-        *(["--directory", str(options.directory)] if options.directory else []),
-        *options.snakemake_arguments,
-    ]
+    layers = _read_layers(options)
+    config = UserConfig(found=layers.found, asked=layers.asked)
+    arguments = options.snakemake_arguments
+    if options.directory:
+        arguments = ["--directory", str(options.directory), *arguments]
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
-        return run_workflow(config, arguments, options.workflow_profile, options.snakemake_output)
+        return run_workflow(
+            config, arguments, profile=options.workflow_profile, plain=options.snakemake_output
+        )
 
 
 def _init(options: argparse.Namespace) -> None:
@@ -177,10 +220,13 @@ def _compare(options: argparse.Namespace) -> int:
     from quoterlib.storage.tables import csv_bytes
 
     options.configfile = options.configfile or [Path("config/examples/pond2020.yaml")]
-    tables = [table.absolute() if options.directory else table for table in options.tables]
+    tables = options.tables
+    if options.directory:  # they are named from the folder where the command was typed
+        tables = [table.absolute() for table in tables]
     with _planned(options) as plan:
         results = [compare_with_table(plan, table) for table in tables]
     sys.stdout.buffer.write(csv_bytes(pd.concat(results)))
     for table, rows in zip(options.tables, results, strict=True):
         print(f"{table.name}: {verdict_line(rows)}", file=sys.stderr)
-    return int(not all((rows["agrees"] == "yes").all() for rows in results))
+    all_agree = all((rows["agrees"] == "yes").all() for rows in results)
+    return 0 if all_agree else 1
