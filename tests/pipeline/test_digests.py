@@ -20,8 +20,13 @@ from quoterlib.pipeline.plan import Plan
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 # Every job loads these to check its terms and write its receipt, and none shapes a number.
-MACHINERY = {"errors", "version", "paths", "readers", "storage.whole_files", "experiments.batches"}
-MACHINERY |= {
+MACHINERY = {
+    "errors",
+    "version",
+    "paths",
+    "storage.whole_files",
+    "experiments.batches",
+    "readers",
     "readers.conversations",
     "readers.conversations.options",
     "readers.text_files",
@@ -84,9 +89,8 @@ def assert_all_is_named(jobs):
         params = json.loads(json.dumps(job.params)) | {"receipt": json.dumps(job.terms._asdict())}
         given = SimpleNamespace(input=job.named_inputs, output=job.named_outputs, params=params, log=["log"])
         calls.append((next(iter(job.terms.watched)), given))
-    loaded = (
-        subprocess.check_output([sys.executable, "-c", RUN_ALL], input=pickle.dumps(calls)).decode().split()
-    )
+    printed = subprocess.check_output([sys.executable, "-c", RUN_ALL], input=pickle.dumps(calls))
+    loaded = printed.decode().split()
     ours = {name.removeprefix("quoterlib.") for name in loaded if name.startswith("quoterlib.")}
     terms = jobs[0].terms
     assert {name for name in ours - MACHINERY if not is_within(name, [*terms.parts, "pipeline"])} == set()
@@ -119,11 +123,9 @@ def files_behind(job):
 
 
 def test_the_readers_count_only_for_a_study_that_reads_files():
-    whatsapp, pajek, fit = (
-        "readers/conversations/platforms/whatsapp.py",
-        "readers/networks/pajek.py",
-        "inference/fit.py",
-    )
+    whatsapp = "readers/conversations/platforms/whatsapp.py"
+    pajek = "readers/networks/pajek.py"
+    fit = "inference/fit.py"
     expected = {"plain": set(), "file": {pajek}, "dataset": {whatsapp}, "fitted": {fit}}
     for kind, files in expected.items():
         source, measuring, *later = jobs_of(Plan([config_of(kind)]))

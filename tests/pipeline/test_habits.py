@@ -12,6 +12,7 @@ from finished_run import TINY, jobs_in, run, snakemake, whole
 from helpers import LINK, quoter, write_config
 
 from quoterlib.pipeline.machine import usable_cores
+from quoterlib.pipeline.runner import _command_line
 
 SMALL = {"build": ["e"], "experiments": {"e": LINK}}
 
@@ -143,13 +144,11 @@ def test_the_command_line_wins_over_a_profile(arguments, expected):
 
 @pytest.mark.parametrize("how", ["flag", "variable"])
 def test_a_profile_wins_over_the_defaults_of_quoter_run(how, monkeypatch):
-    from quoterlib.pipeline.runner import _command_line
-
     Path("site").mkdir()
     write_config("site/config.yaml", {"scheduler": "ilp", "max-jobs-per-timespan": "5/1s"})
     if how == "variable":
         monkeypatch.setenv("SNAKEMAKE_PROFILE", "site")
-    command = _command_line(["--profile", "site"] * (how == "flag"), None)
+    command = _command_line(["--profile", "site"] if how == "flag" else [], profile=None)
     command.lift_rate_limit()
     assert command.options.scheduler == "ilp"
     assert command.options.max_jobs_per_timespan.max_jobs == 5
@@ -160,7 +159,7 @@ def test_a_dry_run_in_a_read_only_folder_gets_a_plain_message():
     Path("locked").mkdir()
     write_config("locked/quoter.yaml", SMALL)
     Path("locked").chmod(0o555)
-    as_a_user = ["setpriv", "--bounding-set=-dac_override"] * (os.geteuid() == 0)
+    as_a_user = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
     command = [*as_a_user, sys.executable, "-m", "quoterlib"]
     done = subprocess.run([*command, "run", "-n"], cwd="locked", capture_output=True, text=True)
     assert done.returncode == 1

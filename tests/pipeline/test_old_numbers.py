@@ -105,9 +105,8 @@ def test_a_run_from_python_builds_only_what_its_config_keeps(monkeypatch):
         run_in_process(read_config(DEFAULT_CONFIG), read_config(Path(arguments[1])))
 
     monkeypatch.setattr("quoterlib.pipeline.results._run_command", run_command)
-    assert list(ql.run({"experiments": {"e": SMALL, "chain": None}, "figures": {"fig7_chain": None}})) == [
-        "e"
-    ]
+    results = ql.run({"experiments": {"e": SMALL, "chain": None}, "figures": {"fig7_chain": None}})
+    assert list(results) == ["e"]
 
 
 def test_opened_results_keep_their_own_numbers():
@@ -153,8 +152,12 @@ def test_an_edited_table_is_opened_with_a_warning(table):
 
 
 def left_over(*layers):
+    """The paths that the plan's last note lists."""
     notes = Plan(layers).notes()
-    return notes[-1].rpartition(": ")[2].removesuffix(".").split(", ") if notes else []
+    if not notes:
+        return []
+    _, _, listed = notes[-1].rpartition(": ")
+    return listed.removesuffix(".").split(", ")
 
 
 def test_a_default_figure_that_a_named_one_replaces_gets_a_note(saved):
@@ -222,7 +225,10 @@ def test_a_quick_edit_of_the_same_size_is_run(fresh_imports, edited, loading, na
     Path("mine.py").write_text(LENGTH.format(loading))
     for words in (2, 5):
         fresh_imports()
-        write_within_one_second(edited, f"WORDS = {words}\n" + LENGTH.format(loading) * (edited == "mine.py"))
+        code = f"WORDS = {words}\n"
+        if edited == "mine.py":
+            code += LENGTH.format(loading)
+        write_within_one_second(edited, code)
         assert post_lengths(**named) == {words}
         py_compile.compile(edited)
 
@@ -241,11 +247,14 @@ def test_a_file_that_a_function_opens_is_tracked_by_depends_on(fresh_imports, na
     assert not run_in_process(same).ran
 
 
-def test_depends_on_changes_no_number_and_must_exist():
-    run_in_process(config())
-    expected = tables_in(".")
+def test_a_file_of_depends_on_must_exist():
     with pytest.raises(InputError, match=r"experiments\.e\.depends_on: there is no file a\.txt"):
         Plan([config(depends_on="a.txt")])
+
+
+def test_depends_on_changes_no_number():
+    run_in_process(config())
+    expected = tables_in(".")
     Path("a.txt").touch()
     run_in_process(config(depends_on="a.txt"))
     assert tables_in(".") == expected

@@ -22,15 +22,13 @@ SMALL = LINK | {
 @pytest.mark.parametrize(
     ("limit", "size"),
     [
-        *{
-            "nodes": 5,
-            "edges": 4,
-            "pairs": 20,
-            "words": 1500,
-            "total_words": 9000,
-            "sweep_points": 3,
-            "rows": 30,
-        }.items(),
+        ("nodes", 5),
+        ("edges", 4),
+        ("pairs", 20),
+        ("words", 1500),
+        ("total_words", 9000),
+        ("sweep_points", 3),
+        ("rows", 30),
         ("file_megabytes", 2),
     ],
     ids=str,
@@ -46,21 +44,20 @@ def test_each_limit_lets_its_own_size_pass_and_no_more(limit, size):
 
 def test_batches_keep_within_both_limits():
     def batches(**limits):
-        return (
-            Plan([{"experiments": {"e": SMALL | {"realizations": 40}}, "batch": limits}]).built["e"].batches
-        )
+        plan = Plan([{"experiments": {"e": SMALL | {"realizations": 40}}, "batch": limits}])
+        return plan.built["e"].batches
 
     (whole,) = batches()
-    seconds, megabytes = (
-        whole.simulate.seconds + whole.measure.seconds,
-        whole.total(lambda c: c.text_megabytes),
-    )
-    assert len(batches(seconds=seconds / 2.5)) == 3 and len(batches(megabytes=megabytes / 4.5)) == 5
+    seconds = whole.simulate.seconds + whole.measure.seconds
+    megabytes = whole.total(lambda cost: cost.text_megabytes)
+    assert len(batches(seconds=seconds / 2.5)) == 3
+    assert len(batches(megabytes=megabytes / 4.5)) == 5
 
 
 def test_a_subfolder_holds_every_output():
     run_in_process({"experiments": {"e": LINK}, "subfolder": "trial"}, draw=True)
-    assert Path("results/trial/e/summary.csv").exists() and Path("figures/trial/e.png").exists()
+    assert Path("results/trial/e/summary.csv").exists()
+    assert Path("figures/trial/e.png").exists()
     assert {path.name for path in Path().glob("*/*")} == {"trial"}
 
 
@@ -81,4 +78,5 @@ def test_a_datasets_memory_follows_the_authors_that_are_kept():
         dataset = {"path": "chat.csv", "min_words": least, "keep": "match_lengths"}
         return max(job.cost.megabytes for job in jobs_of(Plan([{"datasets": {"d": dataset}}])))
 
-    assert megabytes(1000) < 100 < 2000 < megabytes(0)
+    assert megabytes(1000) < 100
+    assert megabytes(0) > 2000

@@ -19,8 +19,12 @@ from quoterlib.pipeline.plan import Plan
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 SHORT = {"schedule": {"turns": 30}}
 RING = LINK | SHORT | {"topology": {"kind": "watts_strogatz", "n": 6, "k": 2, "p": 0.5}}
-SCORE = "import quoterlib as ql\ndef mine(streams):\n    from parts.factor import FACTOR\n"
-SCORE += "    return FACTOR * ql.cross_entropy_matrix(streams)\n"
+SCORE = """
+import quoterlib as ql
+def mine(streams):
+    from parts.factor import FACTOR
+    return FACTOR * ql.cross_entropy_matrix(streams)
+"""
 CHAT = "time,author,text\n1,a,x y z x\n2,b,x y z w\n3,c,y z\n4,a,w x\n"
 
 
@@ -105,18 +109,30 @@ def build(monkeypatch, saved):
     return built
 
 
+def another_value(name, present, rng):
+    draws = (EDITS[name](rng) for _ in range(99))
+    return next(value for value in draws if value != present)
+
+
+def damage_some_outputs(rng):
+    """Delete or cut short up to three files under results/ and figures/."""
+    stored = sorted(path for path in Path().glob("[rf]*/**/*.*") if path.is_file() and path.suffix != ".log")
+    for path in rng.sample(stored, min(rng.randint(0, 3), len(stored))):
+        if rng.random() < 0.6:
+            path.unlink()
+        else:
+            path.write_bytes(path.read_bytes()[:-30])
+
+
 def series_of_edits(seed, steps, run, build):
+    """After each edit, `run` in the old folder must give what `build` gives in a new one."""
     rng = random.Random(seed)
     state = {name: draw(rng) for name, draw in EDITS.items()}
     names = rng.sample(sorted(EDITS), len(EDITS))
     for step in range(steps):
         for name in {names[step % len(names)], rng.choice(["realizations", "q", "q_b"])}:
-            state[name] = next(new for _ in range(99) if (new := EDITS[name](rng)) != state[name])
-        stored = sorted(
-            path for path in Path().glob("[rf]*/**/*.*") if path.is_file() and path.suffix != ".log"
-        )
-        for path in rng.sample(stored, min(rng.randint(0, 3), len(stored))):
-            path.unlink() if rng.random() < 0.6 else path.write_bytes(path.read_bytes()[:-30])
+            state[name] = another_value(name, state[name], rng)
+        damage_some_outputs(rng)
         if rng.random() < 0.5:
             shutil.rmtree(".snakemake", ignore_errors=True)
         run(config_of(state))
@@ -124,7 +140,8 @@ def series_of_edits(seed, steps, run, build):
         with contextlib.chdir(f"new{step}"):
             build(config_of(state))
             expected = outputs()
-        assert len(expected) > 20 and outputs() == expected, state
+        assert len(expected) > 20, state
+        assert outputs() == expected, state
 
 
 def test_a_random_series_of_edits(build):
@@ -153,7 +170,10 @@ def test_only_the_new_realizations_are_simulated(experiment):
 
     assert work([0, 1], 4) == 8
     assert work([0, 0.5, 1], 5) == 7
-    assert [work([1], 2), work([1, 0.5, 0], 5), work([0.7], 1), work([0, 0.5], 5)] == [0, 0, 1, 0]
+    assert work([1], 2) == 0
+    assert work([1, 0.5, 0], 5) == 0
+    assert work([0.7], 1) == 1
+    assert work([0, 0.5], 5) == 0
 
 
 def test_a_new_version_of_a_package_reruns_what_it_shapes(build):
@@ -187,7 +207,8 @@ def test_a_figure_is_loaded_only_from_current_tables(kind):
 
 def test_an_input_that_is_edited_during_the_run_is_refused():
     Path("net.txt").write_text("a b\n")
-    job = jobs_of(Plan([{"experiments": {"e": LINK | {"topology": {"kind": "file", "path": "net.txt"}}}}]))[0]
+    from_file = LINK | {"topology": {"kind": "file", "path": "net.txt"}}
+    job = jobs_of(Plan([{"experiments": {"e": from_file}}]))[0]
     Path("net.txt").write_text("a c\n")
     with pytest.raises(InputError, match=r"net\.txt was changed during the run"):
         job.run()
@@ -211,12 +232,16 @@ def test_every_file_of_the_claims_is_watched():
     assert not claims().is_current
 
 
-def test_opening_results():
+def test_opened_tables_agree_with_the_texts_and_with_one_another():
     edges = {"topology": {"kind": "edges", "edges": [["007", 7]]}, "keep": ["pairs", "texts"]}
-    run_in_process({"experiments": {"e": LINK | edges, "bare": RING}})
+    run_in_process({"experiments": {"e": LINK | edges}})
     results = ql.load_results("results/e")
     assert {*results.pairs["source"], *results.pairs["target"]} == set(ql.load_texts("results/e/texts.npz"))
     assert results.summary["hx_mean"][0] == pytest.approx(results.realizations["hx"].mean())
+
+
+def test_opening_what_is_not_there_says_what_to_do():
+    run_in_process({"experiments": {"e": RING, "bare": RING}})
     with pytest.raises(InputError, match=r"keep: \[pairs\]"):
         ql.load_results("results/bare").pairs  # noqa: B018
     with pytest.raises(InputError, match="Give one of results/bare, results/e"):

@@ -29,24 +29,23 @@ def test_progress_is_weighted_and_counts_running_jobs():
     work = Workload({1: 10, 2: 90}, took={1: 20})
     assert work.share_done(20) == 0.1
     work.started[2] = 20
-    assert (work.share_done(100), work.share_done(1e6)) == (0.5, 0.91)
+    assert work.share_done(100) == 0.5
+    assert work.share_done(1e6) == 0.91
 
 
 def test_a_failed_job_gives_its_cause_and_its_log():
     with_score("return 1 / 0")
     done = quoter("run", folder=".", check=False)
     _, cause, log, last = done.stderr.splitlines()
-    assert (
-        done.returncode == 1
-        and cause == "error: match_lengths failed for e: ZeroDivisionError: division by zero"
-    )
-    assert "Traceback" in Path(log.removeprefix("Its log: ")).read_text() and last.startswith(
-        "The run failed"
-    )
+    assert done.returncode == 1
+    assert cause == "error: match_lengths failed for e: ZeroDivisionError: division by zero"
+    assert "Traceback" in Path(log.removeprefix("Its log: ")).read_text()
+    assert last.startswith("The run failed")
 
 
 def test_a_terminal_gets_a_bar_and_an_interruption_one_line():
-    pty, termios = pytest.importorskip("pty"), pytest.importorskip("termios")
+    pty = pytest.importorskip("pty")
+    termios = pytest.importorskip("termios")
     with_score("time.sleep(1); pathlib.Path('begun').touch(); time.sleep(300)")
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(theirs, (24, 80))
@@ -61,8 +60,11 @@ def test_a_terminal_gets_a_bar_and_an_interruption_one_line():
             time.sleep(0.1)
             shown += _waiting(ours)
     text = (shown + _waiting(ours)).decode()
-    assert child.returncode == 130 and text.count("\n") == 1 and "Interrupted" in text
-    assert "1 of 4 jobs, about" in text and "% |" in text
+    assert child.returncode == 130
+    assert text.count("\n") == 1
+    assert "Interrupted" in text
+    assert "1 of 4 jobs, about" in text
+    assert "% |" in text
 
 
 def _waiting(descriptor):
@@ -85,7 +87,8 @@ def test_values_on_the_command_line_arrive_as_they_were_written():
     assert "there/results/2024_01" in done.stderr
     pairs = read_table("there/results/2024_01/e/pairs.csv")
     edges = set(zip(pairs["source"], pairs["target"], strict=True))
-    assert edges == {edge[::-1] for edge in edges} and pairs["hx"].min() > 2
+    assert edges == {edge[::-1] for edge in edges}
+    assert pairs["hx"].min() > 2
 
 
 def test_a_run_from_python_inside_an_event_loop(capsys):
@@ -95,7 +98,8 @@ def test_a_run_from_python_inside_an_event_loop(capsys):
         return ql.run({"experiments": {"mine": CHAIN | silent}})
 
     results = asyncio.run(as_in_a_notebook())
-    assert list(results) == ["mine"] and results.summary["hx_mean"].isna().tolist() == [True, False]
+    assert list(results) == ["mine"]
+    assert results.summary["hx_mean"].isna().tolist() == [True, False]
     assert "note: mine: hx is undefined" in capsys.readouterr().err
     with pytest.raises(InputError, match=r"there is no file net\.txt"):
         ql.run({"experiments": {"mine": LINK | {"topology": {"kind": "file", "path": "net.txt"}}}})

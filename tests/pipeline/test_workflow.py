@@ -40,8 +40,10 @@ def test_a_bad_config_stops_snakemake_without_a_traceback():
         "bad.yaml",
     ]
     done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 1 and "experiments.chain.realisations: unknown key" in done.stderr
-    assert "Traceback" not in done.stderr and not Path("results").exists()
+    assert done.returncode == 1
+    assert "experiments.chain.realisations: unknown key" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert not Path("results").exists()
 
 
 def test_init_then_estimate():
@@ -88,6 +90,11 @@ if ".snakemake/scripts" in str(script) and script.name.endswith(f".{os.environ['
 """
 
 
+def run_with_fault(folder, rule, fault, *targets):
+    faulty = os.environ | {"PYTHONPATH": str(Path.cwd()), "RULE": rule, "FAULT": fault}
+    return quoter("run", *targets, folder=folder, check=False, env=faulty, start_new_session=True)
+
+
 @pytest.mark.slow
 def test_a_rerun_after_kills_and_a_failed_write_gives_the_same_tables():
     folder = Path("broken")
@@ -96,32 +103,37 @@ def test_a_rerun_after_kills_and_a_failed_write_gives_the_same_tables():
     Path("sitecustomize.py").write_text(FAULT)
     expected = in_process_tables(ONE)
     steps = [
-        ("theory", "kill", "theory.csv"),
-        *((rule, "kill", "summary.csv") for rule in ("simulate", "match_lengths", "aggregate")),
+        ("theory", "kill", ["results/pair/theory.csv"]),
+        ("simulate", "kill", ["results/pair/summary.csv"]),
+        ("match_lengths", "kill", ["results/pair/summary.csv"]),
+        ("aggregate", "kill", ["results/pair/summary.csv"]),
+        ("aggregate", "full disk", ["results/pair/summary.csv"]),
+        ("plot", "kill", []),
     ]
-    for rule, fault, target in [*steps, ("aggregate", "full disk", "summary.csv"), ("plot", "kill", "")]:
-        faulty = os.environ | {"PYTHONPATH": str(Path.cwd()), "RULE": rule, "FAULT": fault}
-        targets = [f"results/pair/{target}"] if target else []
-        done = quoter("run", *targets, folder=folder, check=False, env=faulty, start_new_session=True)
+    for rule, fault, targets in steps:
+        done = run_with_fault(folder, rule, fault, *targets)
         assert done.returncode == (-9 if fault == "kill" else 1), done.stderr
-        assert tables_in(folder).items() <= expected.items() and not list(folder.glob("figures/*.p??"))
+        assert tables_in(folder).items() <= expected.items()
+        assert not list(folder.glob("figures/*.p??"))
         if fault == "kill":
             quoter("run", "--unlock", folder=folder)
     quoter("run", folder=folder)
-    assert tables_in(folder) == expected and (folder / "figures" / "pair.png").exists()
+    assert tables_in(folder) == expected
+    assert (folder / "figures" / "pair.png").exists()
 
     # An extension that fails in each way leaves the measured batch as it is, and later reuses it.
     (measured,) = folder.glob("results/pair/batches/*.npz")
-    made, more = measured.stat().st_mtime_ns, [ONE, {"experiments": {"pair": {"realizations": 5}}}]
+    made = measured.stat().st_mtime_ns
+    more = [ONE, {"experiments": {"pair": {"realizations": 5}}}]
     write_config(folder / "quoter.yaml", merge_configs(more))
     for rule, fault in (("match_lengths", "full disk"), ("match_lengths", "kill"), ("aggregate", "kill")):
-        faulty = os.environ | {"PYTHONPATH": str(Path.cwd()), "RULE": rule, "FAULT": fault}
-        assert quoter("run", folder=folder, check=False, env=faulty, start_new_session=True).returncode
+        assert run_with_fault(folder, rule, fault).returncode
         quoter("run", "--unlock", folder=folder)
     quoter("run", folder=folder)
     shutil.rmtree("results")
     assert tables_in(folder) == in_process_tables(merge_configs(more))
-    assert measured.stat().st_mtime_ns == made and len(list(measured.parent.iterdir())) == 2
+    assert measured.stat().st_mtime_ns == made
+    assert len(list(measured.parent.iterdir())) == 2
     assert not list(folder.rglob("*.partial"))
 
 
@@ -131,7 +143,8 @@ def test_the_wheel_runs_outside_the_checkout():
     pip = [sys.executable, "-m", "pip", "--quiet"]
     subprocess.run([*pip, "wheel", "--no-deps", "--no-build-isolation", PROJECT], check=True)
     subprocess.run([*pip, "install", "--no-deps", "--target", "site", *Path().glob("*.whl")], check=True)
-    folder, installed = Path("my results"), os.environ | {"PYTHONPATH": str(Path("site").resolve())}
+    installed = os.environ | {"PYTHONPATH": str(Path("site").resolve())}
+    folder = Path("my results")
     folder.mkdir()
     write_config(folder / "quoter.yaml", ONE)
     done = quoter("run", "--quick", "--snakemake-output", folder=folder, env=installed)
