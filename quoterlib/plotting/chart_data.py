@@ -1,4 +1,7 @@
-"""Loads the tables that a figure shows."""
+"""Loads the tables that a figure shows, and picks rows from them.
+
+`storage.tables` is imported only where a table is read, to keep pandas out of planning.
+"""
 
 from __future__ import annotations
 
@@ -12,6 +15,7 @@ from quoterlib.estimators.comparability import Extent, comparable
 from quoterlib.experiments.derived_quantities import DETERMINED_BY, derived_value
 from quoterlib.experiments.study import Study
 from quoterlib.measures.groupings import GROUPINGS, bins_of
+from quoterlib.plotting.chart_columns import wanted_values
 from quoterlib.plotting.figure_settings import Chart
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import pd
@@ -23,109 +27,156 @@ class NothingToDrawError(InputError):
 
 
 class StoredStudy:
+    """The folder of a study that has been run: its record, `experiment.json`, and its tables."""
+
     def __init__(self, folder: Path) -> None:
         from quoterlib.storage.tables import read_record
 
-        self.folder, self.name = folder, folder.name
+        self.folder = folder
+        self.name = folder.name
         self.record = read_record(folder / "experiment.json")
-        self.keys: list[str] = list(self.record["points"][0])
+        self.keys: list[str] = list(self.record["points"][0])  # those that are swept
 
     @cached_property
     def study(self) -> Study:
         return Study(**self.record["design"])
 
     def table(self, file: str, derived: Sequence[str] = ()) -> pd.DataFrame:
-        """With the study's name, each row's sweep point, and any quantities derived from its settings."""
+        """A stored table, with some columns added.
+
+        `point` is the number of each row's sweep point, and `experiment` is the study's name. Each name in
+        `derived` is a quantity that follows from the point's settings, such as the diversity.
+        """
         from quoterlib.storage.tables import read_table
 
         table = read_table(self.folder / file)
-        points = {
-            tuple(table_value(each[key]) for key in self.keys): at
-            for at, each in enumerate(self.record["points"])
-        }
-        cells = zip(*(table[key].tolist() for key in self.keys), strict=True)
-        point_of = cache(lambda values: points[tuple(map(table_value, values))])
-        table["point"] = list(map(point_of, cells)) if self.keys else 0
+        table["point"] = self._point_numbers(table) if self.keys else 0
         for name in derived:
-            values = [derived_value(name, each.settings) for each in self.study.points]
+            values = [derived_value(name, point.settings) for point in self.study.points]
             table[name] = table["point"].map(pd.Series(values))
         return table.assign(experiment=self.name)
 
+    def _point_numbers(self, table: pd.DataFrame) -> list[int]:
+        """The sweep point of each row, found from the row's values of the swept keys."""
+        numbers = {}
+        for number, point in enumerate(self.record["points"]):
+            numbers[tuple(table_value(point[key]) for key in self.keys)] = number
+
+        @cache  # many rows have the same values
+        def number_of(cells: tuple[Any, ...]) -> int:
+            return numbers[tuple(map(table_value, cells))]
+
+        columns = [table[key].tolist() for key in self.keys]
+        return list(map(number_of, zip(*columns, strict=True)))
+
     def with_theory(self, table: pd.DataFrame) -> pd.DataFrame:
-        return table.merge(
-            self.table("theory.csv")[["point", "hx_paper", "hx_refined"]], on="point", how="left"
-        )
+        """The table, with the h× that each theory predicts at each row's sweep point."""
+        theory = self.table("theory.csv")[["point", "hx_paper", "hx_refined"]]
+        return table.merge(theory, on="point", how="left")
 
 
 def chart_table(chart: Chart, studies: list[StoredStudy], extra: Sequence[str] = ()) -> pd.DataFrame:
-    """The rows that a chart shows, from all its studies."""
-    derived = [name for name in DETERMINED_BY if name in (*chart.placed(), *chart.where)]
+    """The rows that a chart shows, from all its studies. `extra` names more derived quantities to add."""
+    table = _joined_tables(chart, studies, extra)
+
+    along = getattr(chart, "x", None)
+    has_measure_along_x = getattr(chart, "kind", "") == "lines" and f"{along}_mean" in table
+    if has_measure_along_x:
+        means = table[f"{along}_mean"]
+        table[along] = means.fillna(table[along]) if along in table else means
+
+    table = _wanted_rows(chart, table)
+    if not has_measure_along_x:  # two rows may well have the same value of a measure
+        _check_one_row_on_each_spot(chart, table)
+    return table.drop(columns="point")
+
+
+def _joined_tables(chart: Chart, studies: list[StoredStudy], extra: Sequence[str]) -> pd.DataFrame:
+    """The studies' tables, one under another, with the derived quantities and the theory that are needed."""
+    _record, table_file, *other_files = chart.files()
+    named = {*chart.placed(), *chart.where}
+    derived = [name for name in DETERMINED_BY if name in named]
     parts = []
     for study in studies:
-        part = study.table(chart.files()[1], [*derived, *extra])
-        parts.append(study.with_theory(part) if "theory.csv" in chart.files() else part)
-    table, along = pd.concat(parts, ignore_index=True), getattr(chart, "x", None)
-    if is_measured := getattr(chart, "kind", "") == "lines" and f"{along}_mean" in table:
-        table[along] = (
-            table[f"{along}_mean"].fillna(table[along]) if along in table else table[f"{along}_mean"]
-        )
+        part = study.table(table_file, derived=[*derived, *extra])
+        if "theory.csv" in other_files:
+            part = study.with_theory(part)
+        parts.append(part)
+    return pd.concat(parts, ignore_index=True)
+
+
+def _wanted_rows(chart: Chart, table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that have a value in each placed column, and that `where` keeps. Raise if there are none."""
     # A pair may have no group, and a measure or a derived quantity may be undefined.
     table = table.dropna(subset=[name for name in chart.placed() if name in table])
     for column, wanted in chart.where.items():
-        kept = {table_value(value) for value in (wanted if isinstance(wanted, list) else [wanted])}
-        table = table[
-            table[column].isin([value for value in table[column].unique() if table_value(value) in kept])
-        ]
+        wanted_cells = {table_value(value) for value in wanted_values(wanted)}
+        kept = [value for value in table[column].unique() if table_value(value) in wanted_cells]
+        table = table[table[column].isin(kept)]
     if table.empty:
         needs = [f"a value of {name}" for name in chart.placed()]
         needs += [f"{name} = {wanted}" for name, wanted in chart.where.items()]
         raise NothingToDrawError(f"No row of the table has {' and '.join(needs) or 'a value'}.")
-    identity = [*chart.placed(), *({"realization"} & set(table))]
-    has_clash = table.duplicated(identity).any() if identity else len(table) > 1
-    if has_clash and not is_measured:  # two rows may well have the same value of a measure
+    return table
+
+
+def _check_one_row_on_each_spot(chart: Chart, table: pd.DataFrame) -> None:
+    telling_apart = list(chart.placed())
+    if "realization" in table:
+        telling_apart.append("realization")
+    has_clash = table.duplicated(telling_apart).any() if telling_apart else len(table) > 1
+    if has_clash:
         raise InputError(
             "Several rows fall on one spot of the figure. Show what tells them apart, or fix it with `where`."
         )
-    return table.drop(columns="point")
 
 
 def chart_labels(chart: Chart, studies: list[StoredStudy]) -> Labels:
+    """The chart's labels, which know the bins of each binned column that it places."""
     bins: dict[str, list[Any]] = {}
     for name in set(chart.placed()) & set(GROUPINGS):
-        grouped = [each.study for each in studies if name in each.study.settings.group_by]
-        used = [bins_of(name, point.settings) for study in grouped for point in study.swept]
+        used = []
+        for stored in studies:
+            if name in stored.study.settings.group_by:
+                used += [bins_of(name, point.settings) for point in stored.study.swept]
         if any(used):
-            bins[name] = list({str(each): each for each in used}.values())
+            distinct = {str(each): each for each in used}  # a list of edges cannot be a key
+            bins[name] = list(distinct.values())
     return Labels(chart.labels, bins)
 
 
 def levels(table: pd.DataFrame, columns: Sequence[str]) -> list[tuple[Any, ...]]:
-    """The combinations of values that occur: numbers in rising order, and names as they come."""
+    """The combinations of the columns' values that occur: numbers in rising order, and names as they come."""
     if not columns:
         return [()]
 
     def rank(column: pd.Series) -> pd.Series:
-        is_numeric = pd.api.types.is_numeric_dtype(column)
-        return column if is_numeric else pd.Series(column.factorize()[0], column.index)
+        if pd.api.types.is_numeric_dtype(column):
+            return column
+        order_of_appearance, _ = column.factorize()
+        return pd.Series(order_of_appearance, index=column.index)
 
-    distinct = table[list(columns)].drop_duplicates().sort_values(list(columns), key=rank)
-    return list(distinct.itertuples(index=False, name=None))
+    distinct = table[list(columns)].drop_duplicates()
+    ordered = distinct.sort_values(list(columns), key=rank)
+    return list(ordered.itertuples(index=False, name=None))
 
 
 def rows_with(table: pd.DataFrame, columns: Sequence[str], values: Sequence[Any]) -> pd.DataFrame:
+    """The rows in which each of the columns has its value."""
     for column, value in zip(columns, values, strict=True):
         table = table[table[column] == value]
     return table
 
 
 def comparable_rows(rows: pd.DataFrame, studies: list[StoredStudy]) -> pd.DataFrame:
-    """Without a dataset's pairs that are too short, or never overlap in time, to be drawn as flow."""
-    is_kept = pd.Series(True, rows.index)
+    """The rows, less a dataset's pairs whose texts are too short, or hardly overlap in time, to show flow."""
+    is_kept = pd.Series(True, index=rows.index)
     for study in studies:
-        for values, extents in zip(study.record["points"], study.record.get("authors", ()), strict=False):
+        authors_by_point = study.record.get("authors", ())  # only a dataset records its authors
+        for point, authors in zip(study.record["points"], authors_by_point, strict=False):
             here = rows[rows["experiment"] == study.name]
-            for key, value in values.items():
+            for key, value in point.items():
                 here = here[here[key].map(table_value) == table_value(value)]
-            known = {name: Extent(*each) for name, each in extents.items()}
-            is_kept[here.index] = comparable(known, here["target"], here["source"])
+            extents = {name: Extent(*fields) for name, fields in authors.items()}
+            is_kept[here.index] = comparable(extents, here["target"], here["source"])
     return rows[is_kept]

@@ -1,4 +1,12 @@
-"""What the kinds of figure share: their keys, and the checks of those against the studies that they show."""
+"""What the kinds of figure share: their keys, and the checks of those against the studies that they show.
+
+Each class adds to the one that it extends:
+
+- `FigureSettings` is any figure.
+- `DataFigure` shows one or more studies.
+- `Chart` shows the columns of one of their tables, in a grid of panels.
+- `AlongAxis` is a chart of measures against one column, and `Surface` is a chart of one measure over two.
+"""
 
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
@@ -18,6 +26,7 @@ if TYPE_CHECKING:
 
     Summarised = str
 else:
+    # The names of the tables that hold means of measures.
     Summarised = Literal[tuple(name for name, output in OUTPUTS.items() if output.metrics)]
 
 Names = Annotated[list[str], OneOrMore]
@@ -31,10 +40,11 @@ class FigureSettings(Settings):
     """The caption in the report."""
     style: Style = Field(default_factory=Style.model_construct)
     """How this figure looks, over the config's `style`."""
-    has_scales: ClassVar[bool] = False  # so that limits for its axes mean something
+    has_scales: ClassVar[bool] = False  # whether the style's limits for the axes apply
 
     @property
     def studies(self) -> list[str]:
+        """The names of the studies that it shows."""
         return list(getattr(self, "experiment", []))
 
     def files(self) -> list[str]:
@@ -44,11 +54,13 @@ class FigureSettings(Settings):
     def check(self, path: str, studies: list[Study]) -> None:
         """Raise before any job starts if it could not be drawn."""
         for study in studies:
-            for file in set(self.files()) - set(study.files):
-                needed = OUTPUT_OF_FILE[file].asked_by
+            missing = set(self.files()) - set(study.files)
+            if missing:
+                needed = OUTPUT_OF_FILE[missing.pop()].asked_by
                 raise ConfigError(path, f"this figure needs {study.path} to have {needed}.")
 
     def draw(self, studies: list["StoredStudy"]) -> Drawing:
+        """The figure, and the numbers that it shows."""
         raise NotImplementedError
 
 
@@ -76,9 +88,11 @@ class Chart(DataFigure):
         return [name for name in (self.row, self.column) if name]
 
     def measured(self) -> list[str]:
+        """The measures that it shows."""
         raise NotImplementedError
 
     def files(self) -> list[str]:
+        """The study's record, and then the table to draw from."""
         return [*super().files(), f"{self.table}.csv"]
 
     def check(self, path: str, studies: list[Study]) -> None:
@@ -102,19 +116,35 @@ class AlongAxis(Chart):
     @model_validator(mode="before")
     @classmethod
     def _with_controls(cls, keys: Any) -> Any:
-        """A cumulative curve means nothing alone, so its controls are drawn unless `where` picks curves."""
+        """Fill in the keys of a chart of the table `cumulative`, whose curves mean nothing alone.
+
+        Its x is `k` by default. So that the controls are drawn, `curve` goes in `hue`, and `own_past` goes in
+        `column`, or in `hue` if that is taken. Either is left alone if the config places it or picks from it.
+        """
         if not isinstance(keys, dict) or keys.get("table") != "cumulative":
             return keys
         keys = {"x": "k"} | keys
-        hue = [keys["hue"]] if isinstance(keys.get("hue"), str) else keys.get("hue", [])
-        if isinstance(hue, list) and isinstance(keys.get("where", {}), dict):
-            for name, place in (("curve", None), ("own_past", "column")):
-                if name not in (*hue, keys["x"], keys.get("row"), keys.get("column"), *keys.get("where", {})):
-                    keys |= {place: name} if place and not keys.get(place) else {"hue": (hue := [*hue, name])}
+        where = keys.get("where", {})
+        hue = keys.get("hue", [])
+        if isinstance(hue, str):
+            hue = [hue]
+        if not isinstance(hue, list) or not isinstance(where, dict):
+            return keys  # the fields' own checks will say what is wrong
+
+        mentioned = [*hue, keys["x"], keys.get("row"), keys.get("column"), *where]
+        if "curve" not in mentioned:
+            hue = [*hue, "curve"]
+            keys["hue"] = hue
+        if "own_past" not in mentioned:
+            if keys.get("column"):
+                keys["hue"] = [*hue, "own_past"]
+            else:
+                keys["column"] = "own_past"
         return keys
 
     def placed(self) -> list[str]:
-        return [*filter(None, [self.x]), *self.hue, *super().placed()]
+        along = [self.x] if self.x else []
+        return [*along, *self.hue, *super().placed()]
 
     def measured(self) -> list[str]:
         return self.y
@@ -141,6 +171,7 @@ class Surface(Chart):
 
 
 def check_simulated(path: str, studies: list[Study]) -> None:
+    """Raise if any of the studies is a dataset."""
     for study in studies:
         if isinstance(study.settings, Dataset):
             raise ConfigError(path, f"{study.path} has no known network or vocabulary to draw.")

@@ -7,11 +7,17 @@ __all__ = ["mpl", "nx", "pd", "sns"]
 
 
 class _Lazy:
-    def __init__(self, *modules: str) -> None:
-        self._modules = modules
+    """Stands in for a package, and imports it and the given submodules when an attribute is asked for."""
+
+    def __init__(self, package: str, *submodules: str) -> None:
+        self._package = package
+        self._submodules = submodules
 
     def __getattr__(self, name: str) -> Any:
-        return getattr([importlib.import_module(module) for module in self._modules][0], name)  # noqa: RUF015
+        package = importlib.import_module(self._package)
+        for submodule in self._submodules:
+            importlib.import_module(submodule)
+        return getattr(package, name)
 
 
 if TYPE_CHECKING:
@@ -21,4 +27,6 @@ if TYPE_CHECKING:
     import seaborn as sns
 else:
     mpl = _Lazy("matplotlib", "matplotlib.figure", "matplotlib.font_manager")
-    nx, pd, sns = _Lazy("networkx"), _Lazy("pandas"), _Lazy("seaborn")
+    nx = _Lazy("networkx")
+    pd = _Lazy("pandas")
+    sns = _Lazy("seaborn")
