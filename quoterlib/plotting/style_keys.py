@@ -11,6 +11,9 @@ from quoterlib.errors import suggest
 from quoterlib.plotting.libraries import mpl
 from quoterlib.readers.text_files import decode
 
+# Replacing each match with its group drops a comment, but keeps a # in quotes, as in "#0072B2".
+_QUOTED_OR_COMMENT = re.compile(r'("[^"]*")|#.*')
+
 
 def _colour(name: str) -> str:
     if not mpl.colors.is_color_like(name):
@@ -39,25 +42,31 @@ def _style_file(path: str) -> str:
 
 
 def read_style_file(path: str) -> dict[str, object]:
-    """matplotlib would pass over a bad line with a message that a job's user never sees."""
+    """The settings in a matplotlib style file, other than `backend`. Raise at the first bad line.
+
+    matplotlib's own reader would pass over such a line, with a message that a job's user never sees.
+    """
     settings: dict[str, object] = {}
-    for number, line in enumerate(decode(Path(path).read_bytes(), path).split("\n"), 1):
-        key, _, value = (each.strip() for each in re.sub(r'("[^"]*")|#.*', r"\1", line).partition(":"))
-        if key and key not in mpl.rcParams:
-            raise ValueError(
-                f"{path}, line {number}: matplotlib has no '{key}'. {suggest(key, mpl.rcParams)}"
-            )
+    lines = decode(Path(path).read_bytes(), path).split("\n")
+    for number, line in enumerate(lines, start=1):
+        key, _, value = _QUOTED_OR_COMMENT.sub(r"\1", line).partition(":")
+        key = key.strip()
+        if not key or key == "backend":
+            continue
+        place = f"{path}, line {number}"
+        if key not in mpl.rcParams:
+            raise ValueError(f"{place}: matplotlib has no '{key}'. {suggest(key, mpl.rcParams)}")
+        validate = mpl.rcParams.validate[key]
         try:
-            settings |= (
-                {key: mpl.rcParams.validate[key](value.strip('"'))} if key and key != "backend" else {}
-            )
+            settings[key] = validate(value.strip().strip('"'))
         except ValueError as error:
-            raise ValueError(f"{path}, line {number}: {error}") from None
+            raise ValueError(f"{place}: {error}") from None
     return settings
 
 
 def _distinct_ends(limits: tuple[float | None, float | None]) -> tuple[float | None, float | None]:
-    if limits[0] == limits[1]:
+    start, end = limits
+    if start == end:
         raise ValueError("give two different ends, of which one may be null")
     return limits
 
@@ -99,4 +108,5 @@ class Style(Settings):
     """A matplotlib style file or matplotlibrc. The other keys win over it."""
 
     def over(self, common: "Style") -> "Style":
+        """The common style, with the keys that this one sets in place of its own."""
         return common.model_copy(update={key: getattr(self, key) for key in self.model_fields_set})

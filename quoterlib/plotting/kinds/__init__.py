@@ -10,6 +10,7 @@ from typing import Annotated
 from quoterlib.config.settings import ByKind
 from quoterlib.plotting.figure_settings import FigureSettings
 
+# Defining a subclass of FigureSettings is what registers a kind.
 for _module in pkgutil.iter_modules(__path__):
     importlib.import_module(f"{__name__}.{_module.name}")
 

@@ -8,7 +8,7 @@ from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import Positive
 from quoterlib.errors import warn
 from quoterlib.experiments.study import Study
-from quoterlib.plotting.chart_columns import column_values, is_numeric, shown_counts
+from quoterlib.plotting.chart_columns import UNKNOWN_COUNT, column_values, is_numeric, shown_counts
 from quoterlib.plotting.chart_data import StoredStudy, chart_labels, chart_table
 from quoterlib.plotting.figure_settings import Drawing, Surface
 from quoterlib.plotting.panels import make_panels, mark_ranges
@@ -24,9 +24,11 @@ class Contours(Surface):
 
     def check(self, path: str, studies: list[Study]) -> None:
         super().check(path, studies)
-        for levels in (column_values(study, self.table) for study in studies):
+        for study in studies:
+            values = column_values(study, self.table)
+            counts = shown_counts(path, self, values)
             for name in (self.x, self.y):
-                if shown_counts(path, self, levels).get(name, 2) < 2 or not is_numeric(name, levels):
+                if counts.get(name, UNKNOWN_COUNT) < 2 or not is_numeric(name, values):
                     cause = f"contours need two or more numbers along '{name}'. Try `kind: heatmap`."
                     raise ConfigError(path, cause)
 
@@ -39,9 +41,11 @@ class Contours(Surface):
             if min(grid.shape) < 2:
                 warn("A panel is empty, since contours need two values along each axis. Try `kind: heatmap`.")
                 continue
-            surface = (grid.columns, grid.index, np.ma.masked_invalid(grid.to_numpy(dtype=float)))
-            filled = axes.contourf(*surface, levels=self.levels)
-            axes.contour(*surface, levels=filled.levels, colors="white", linewidths=0.4)
+            heights = np.ma.masked_invalid(grid.to_numpy(dtype=float))
+            filled = axes.contourf(grid.columns, grid.index, heights, levels=self.levels)
+            axes.contour(
+                grid.columns, grid.index, heights, levels=filled.levels, colors="white", linewidths=0.4
+            )
             figure.colorbar(filled, ax=axes, label=labels.axis(measure))
             axes.set(xlabel=labels.axis(self.x), ylabel=labels.axis(self.y))
             mark_ranges(axes.xaxis, labels, self.x, grid.columns)

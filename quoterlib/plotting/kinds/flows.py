@@ -22,14 +22,12 @@ class Flows(Chart):
 
     def draw(self, studies: list[StoredStudy]) -> Drawing:
         table = chart_table(self, studies)
-        figure, panels = make_panels(self, table, chart_labels(self, studies), height=3.4)
-        for axes, rows, _ in panels:
-            flows = entropy_flows(
-                comparable_rows(rows, studies).rename(columns=lambda name: name.removesuffix("_mean"))
-            )
-            draw_flows(
-                axes,
-                flows,
-                within_limits(flows.arrows, list(dict.fromkeys([*rows["target"], *rows["source"]]))),
-            )
+        labels = chart_labels(self, studies)
+        figure, panels = make_panels(self, table, labels, height=3.4)
+        for panel in panels:
+            pairs = comparable_rows(panel.rows, studies)
+            pairs = pairs.rename(columns=lambda name: name.removesuffix("_mean"))
+            flows = entropy_flows(pairs)
+            names = list(dict.fromkeys([*panel.rows["target"], *panel.rows["source"]]))
+            draw_flows(panel.axes, flows, shown=within_limits(flows.arrows, names))
         return figure, table

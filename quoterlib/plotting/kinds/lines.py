@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -13,16 +13,32 @@ from quoterlib.errors import warn
 from quoterlib.experiments.study import Study
 from quoterlib.plotting.chart_data import StoredStudy, chart_labels, chart_table, levels, rows_with
 from quoterlib.plotting.figure_settings import AlongAxis, Drawing, check_simulated
+from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.panels import Panel, add_legend, make_panels, mark_ranges, name_ticks
-from quoterlib.plotting.style import GREY, MARKERS, colours
+from quoterlib.plotting.style import GREY, colours, marker
 
-GUIDES: dict[str, tuple[str, Any]] = {
-    "renyi": ("Rényi-2 entropy", "--"),
-    "shannon": ("Shannon entropy", ":"),
-    "diagonal": ("equality", "--"),
+
+class Guide(NamedTuple):
+    text: str  # in the legend
+    linestyle: Any
+
+
+GUIDES = {
+    "renyi": Guide("Rényi-2 entropy", linestyle="--"),
+    "shannon": Guide("Shannon entropy", linestyle=":"),
+    "diagonal": Guide("equality", linestyle="--"),
 }
 THEORIES = {"paper": "paper's theory", "refined": "closer theory"}
+THEORY_LINEWIDTH = 0.9
+UNORDERED_COLUMNS = ("target", "source", "experiment", "score")  # no line joins their values
+
+
+class XAxis(NamedTuple):
+    """Where the rows of a table go along x."""
+
+    places: pd.Series  # of each row: its value, or on an axis of categories the number of its category
+    categories: list[Any] | None  # None on a numeric axis
 
 
 class Lines(AlongAxis):
@@ -41,61 +57,102 @@ class Lines(AlongAxis):
     """Reference lines: the vocabulary's Rényi-2 or Shannon entropy, or y = x."""
 
     def files(self) -> list[str]:
-        return super().files() + (["theory.csv"] if self.theory else [])
+        files = super().files()
+        if self.theory:
+            files.append("theory.csv")
+        return files
 
     def check(self, path: str, studies: list[Study]) -> None:
         super().check(path, studies)
-        check_simulated(path, studies if self.guides else [])
+        if self.guides:
+            check_simulated(path, studies)
         if self.theory and self.y != ["hx"]:
             raise ConfigError(f"{path}.theory", "the theories predict only hx.")
 
     def draw(self, studies: list[StoredStudy]) -> Drawing:
-        table = chart_table(self, studies, [guide for guide in self.guides if guide != "diagonal"])
+        entropies = [guide for guide in self.guides if guide != "diagonal"]
+        table = chart_table(self, studies, extra=entropies)
         labels = chart_labels(self, studies)
         figure, panels = make_panels(self, table, labels)
-        hues, x = levels(table, self.hue), table[self.x] if self.x else pd.Series("", table.index)
-        # A value that the axis cannot hold, such as 0 on a log scale, makes it an axis of categories.
-        are_numbers = pd.api.types.is_numeric_dtype(x)
-        is_numeric = are_numbers and np.isfinite(x).all() and not (self.log_x and x.min() <= 0)
-        categories = sorted(x.unique()) if are_numbers else list(x.unique())
-        places = x if is_numeric else x.map(categories.index)
-        is_ordered = self.x not in ("target", "source", "experiment", "score")
-        line = "-" if is_ordered and not self.theory else ""
-        styles: list[dict[str, Any]] = [
-            {"color": colour, "marker": MARKERS[index % len(MARKERS)], "linestyle": line}
-            for index, colour in enumerate(colours(len(hues)))
-        ]
+        x_axis = _x_axis(self, table)
+        hues = levels(table, self.hue)
+        styles = _series_styles(self, count=len(hues))
+
         for panel in panels:
             for hue, style in zip(hues, styles, strict=True):
                 rows = rows_with(panel.rows, self.hue, hue)
-                rows = rows.loc[places[rows.index].sort_values().index]
-                along, means = places[rows.index], rows[f"{panel.measure}_mean"]
-                errors = rows[f"{panel.measure}_{self.error}"].fillna(0)
-                panel.axes.errorbar(along, means, errors, elinewidth=0.7, capsize=1.5, capthick=0.7, **style)
-                if self.theory:
-                    panel.axes.plot(along, rows[f"hx_{self.theory}"], color=style["color"], linewidth=0.9)
-            _draw_guides(self, panel, places)
-            if not is_numeric:
-                name_ticks(panel.axes, [labels.value(self.x or "", each) for each in categories])
-            elif self.log_x:
-                panel.axes.set_xscale("log")
-            elif pd.api.types.is_integer_dtype(x):
-                panel.axes.xaxis.set_major_locator(
-                    mpl.ticker.MaxNLocator(nbins="auto", integer=True, steps=[1, 2, 5, 10])
-                )
-            if is_numeric and self.x:
-                mark_ranges(panel.axes.xaxis, labels, self.x, x)
+                _draw_series(self, panel, rows, x_axis, style)
+            _draw_guides(self, panel, x_axis)
+            _mark_x_axis(self, panel, x_axis, labels)
             if self.log_y:
                 _use_log_y(panel)
 
         texts = [labels.case(self.hue, hue) or "simulation" for hue in hues]
-        if self.theory:
-            texts, styles = [*texts, THEORIES[self.theory]], [*styles, {"color": GREY, "linewidth": 0.9}]
-        for text, dashes in map(GUIDES.__getitem__, self.guides):
-            texts, styles = [*texts, text], [*styles, {"color": GREY, "linestyle": dashes}]
-        if self.hue or len(texts) > 1:
-            add_legend(figure, [mpl.lines.Line2D([], [], **style) for style in styles], texts)
+        _add_legend(self, figure, texts, styles)
         return figure, table
+
+
+def _x_axis(chart: Lines, table: pd.DataFrame) -> XAxis:
+    """A numeric axis if it can hold every value, and otherwise one of categories.
+
+    It cannot hold a name, an infinite value, or 0 on a logarithmic scale.
+    """
+    values = table[chart.x] if chart.x else pd.Series("", index=table.index)
+    categories = list(values.unique())
+    if pd.api.types.is_numeric_dtype(values):
+        breaks_log_scale = chart.log_x and values.min() <= 0
+        if np.isfinite(values).all() and not breaks_log_scale:
+            return XAxis(places=values, categories=None)
+        categories.sort()
+    return XAxis(places=values.map(categories.index), categories=categories)
+
+
+def _series_styles(chart: Lines, count: int) -> list[dict[str, Any]]:
+    """The look of each hue. Its symbols are joined, unless x has no order or the lines are the theory's."""
+    is_joined = chart.x not in UNORDERED_COLUMNS and not chart.theory
+    linestyle = "-" if is_joined else ""
+    return [
+        {"color": colour, "marker": marker(index), "linestyle": linestyle}
+        for index, colour in enumerate(colours(count))
+    ]
+
+
+def _draw_series(
+    chart: Lines, panel: Panel, rows: pd.DataFrame, x_axis: XAxis, style: dict[str, Any]
+) -> None:
+    """Draw the means of one hue from left to right, with their error bars and any theory."""
+    places = x_axis.places[rows.index].sort_values()
+    rows = rows.loc[places.index]
+    means = rows[f"{panel.measure}_mean"]
+    errors = rows[f"{panel.measure}_{chart.error}"].fillna(0)
+    panel.axes.errorbar(places, means, yerr=errors, elinewidth=0.7, capsize=1.5, capthick=0.7, **style)
+    if chart.theory:
+        predicted = rows[f"hx_{chart.theory}"]
+        panel.axes.plot(places, predicted, color=style["color"], linewidth=THEORY_LINEWIDTH)
+
+
+def _draw_guides(chart: Lines, panel: Panel, x_axis: XAxis) -> None:
+    """Draw each guide once for each hue, since hues may differ in their vocabulary."""
+    for guide in chart.guides:
+        for hue in levels(panel.rows, chart.hue):
+            rows = rows_with(panel.rows, chart.hue, hue)
+            places = x_axis.places[rows.index].sort_values()
+            heights = places if guide == "diagonal" else rows.loc[places.index, guide]
+            panel.axes.plot(places, heights, color=GREY, linestyle=GUIDES[guide].linestyle, zorder=1)
+
+
+def _mark_x_axis(chart: Lines, panel: Panel, x_axis: XAxis, labels: Labels) -> None:
+    """Set the scale and the ticks along x."""
+    column = chart.x or ""
+    if x_axis.categories is not None:
+        name_ticks(panel.axes, [labels.value(column, category) for category in x_axis.categories])
+        return
+    if chart.log_x:
+        panel.axes.set_xscale("log")
+    elif pd.api.types.is_integer_dtype(x_axis.places):
+        whole_numbers = mpl.ticker.MaxNLocator(nbins="auto", integer=True, steps=[1, 2, 5, 10])
+        panel.axes.xaxis.set_major_locator(whole_numbers)
+    mark_ranges(panel.axes.xaxis, labels, column, x_axis.places)
 
 
 def _use_log_y(panel: Panel) -> None:
@@ -106,10 +163,18 @@ def _use_log_y(panel: Panel) -> None:
         warn(f"Some means of {panel.measure} are not above 0, so `log_y` cannot show them.")
 
 
-def _draw_guides(chart: Lines, panel: Panel, places: pd.Series) -> None:
+def _add_legend(
+    chart: Lines, figure: mpl.figure.Figure, hue_texts: list[str], hue_styles: list[dict[str, Any]]
+) -> None:
+    """List the hues, the theory and the guides. A lone series with no `hue` needs no legend."""
+    texts = list(hue_texts)
+    styles = list(hue_styles)
+    if chart.theory:
+        texts.append(THEORIES[chart.theory])
+        styles.append({"color": GREY, "linewidth": THEORY_LINEWIDTH})
     for guide in chart.guides:
-        for hue in levels(panel.rows, chart.hue):
-            rows = rows_with(panel.rows, chart.hue, hue)
-            along = places[rows.index].sort_values()
-            heights = along if guide == "diagonal" else rows.loc[along.index, guide]
-            panel.axes.plot(along, heights, color=GREY, linestyle=GUIDES[guide][1], zorder=1)
+        texts.append(GUIDES[guide].text)
+        styles.append({"color": GREY, "linestyle": GUIDES[guide].linestyle})
+    if chart.hue or len(texts) > 1:
+        handles = [mpl.lines.Line2D([], [], **style) for style in styles]
+        add_legend(figure, handles, texts)

@@ -1,15 +1,22 @@
-"""Each theory's error against the simulations."""
+"""Each theory's error against the simulations.
 
-from typing import Literal
+The error at a sweep point is the h× that the theory predicts, less the mean of the simulated h×.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Literal
 
 import numpy as np
 
 from quoterlib.plotting.chart_data import StoredStudy
 from quoterlib.plotting.figure_settings import DataFigure, Drawing
 from quoterlib.plotting.labels import Labels
-from quoterlib.plotting.libraries import pd
+from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.panels import add_legend
-from quoterlib.plotting.style import GREY, MARKERS, PAGE_WIDTH, colours, new_figure
+from quoterlib.plotting.style import GREY, PAGE_WIDTH, colours, marker, new_figure
+
+TITLES = {"paper": "the paper's theory", "refined": "the closer theory"}
 
 
 class TheoryErrors(DataFigure):
@@ -21,23 +28,42 @@ class TheoryErrors(DataFigure):
         return [*super().files(), "summary.csv", "theory.csv"]
 
     def draw(self, studies: list[StoredStudy]) -> Drawing:
-        parts = [study.with_theory(study.table("summary.csv")) for study in studies]
-        table, figure = pd.concat(parts, ignore_index=True), new_figure(PAGE_WIDTH, 2.7)
-        titles = {"paper": "the paper's theory", "refined": "the closer theory"}
-        for axes, (theory, title) in zip(figure.subplots(1, 2), titles.items(), strict=True):
-            axes.axhline(0, color=GREY, linewidth=0.6)
-            handles = []
-            for index, (rows, colour) in enumerate(zip(parts, colours(len(parts)), strict=True)):
-                bars = rows["hx_mean"], rows[f"hx_{theory}"] - rows["hx_mean"], rows["hx_se"].fillna(0)
-                marker = MARKERS[index % len(MARKERS)]
-                handles.append(axes.errorbar(*bars, fmt=marker, color=colour, markersize=2, elinewidth=0.5))
-            errors = table[f"hx_{theory}"] - table["hx_mean"]
+        summaries = [study.with_theory(study.table("summary.csv")) for study in studies]
+        table = pd.concat(summaries, ignore_index=True)
+        figure = new_figure(PAGE_WIDTH, height=2.7)
+        for axes, theory in zip(figure.subplots(1, 2), TITLES, strict=True):
+            handles = _draw_errors(axes, summaries, theory)  # either panel's will do for the legend
+            errors = _errors(table, theory)
+            root_mean_square = np.sqrt((errors**2).mean())
+            worst = errors.abs().max()
             axes.set(
-                title=f"{title}: RMS {np.sqrt((errors**2).mean()):.3f}, worst {errors.abs().max():.3f} bits",
+                title=f"{TITLES[theory]}: RMS {root_mean_square:.3f}, worst {worst:.3f} bits",
                 xlabel=r"simulated $h_\times$ (bits)",
                 ylabel="theory − simulation (bits)",
             )
-        add_legend(
-            figure, handles, [Labels(self.labels).value("experiment", study.name) for study in studies]
-        )
+        labels = Labels(self.labels)
+        add_legend(figure, handles, [labels.value("experiment", study.name) for study in studies])
         return figure, table.drop(columns="point")
+
+
+def _errors(summary: pd.DataFrame, theory: str) -> pd.Series:
+    return summary[f"hx_{theory}"] - summary["hx_mean"]
+
+
+def _draw_errors(axes: mpl.axes.Axes, summaries: list[pd.DataFrame], theory: str) -> list[Any]:
+    """Draw each study's errors, with the simulations' standard errors. Return a legend handle for each."""
+    axes.axhline(0, color=GREY, linewidth=0.6)
+    palette = colours(len(summaries))
+    handles = []
+    for index, summary in enumerate(summaries):
+        handle = axes.errorbar(
+            summary["hx_mean"],
+            _errors(summary, theory),
+            yerr=summary["hx_se"].fillna(0),
+            fmt=marker(index),
+            color=palette[index],
+            markersize=2,
+            elinewidth=0.5,
+        )
+        handles.append(handle)
+    return handles

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
 
 from quoterlib.experiments.study import Study
 from quoterlib.model.network import Network
@@ -12,8 +13,28 @@ from quoterlib.plotting.libraries import mpl, nx, pd
 from quoterlib.plotting.style import BLUE, COLUMN_WIDTH, GREY, arrow, literal, new_figure, points
 
 NUMERALS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
-MOST_LABELLED = 12  # nodes
-MOST_DRAWN = 2000
+# The most nodes in a network that shares a row, that has names and arrows, and that is laid out by springs.
+MOST_SMALL = 4
+MOST_LABELLED = 12
+MOST_SPRUNG = 2000
+
+Places = dict[int, tuple[float, float]]  # the x and y of each node
+
+
+class Sketch(NamedTuple):
+    """One experiment's network, ready to draw."""
+
+    experiment: str
+    title: str
+    network: Network
+    places: Places
+
+    def is_small(self) -> bool:
+        return len(self.network.names) <= MOST_SMALL
+
+    def edges(self) -> list[tuple[int, int]]:
+        """The source and the target of each edge."""
+        return list(zip(self.network.sources.tolist(), self.network.targets.tolist(), strict=True))
 
 
 class Topologies(DataFigure):
@@ -26,73 +47,109 @@ class Topologies(DataFigure):
         check_simulated(path, studies)
 
     def draw(self, studies: list[StoredStudy]) -> Drawing:
-        networks = [each.study.example_network(each.study.points[0].settings.topology) for each in studies]
-        # A large network takes a whole row, and small ones go two to a row.
-        rows: list[list[int]] = []
-        for index in range(len(networks)):
-            if (
-                rows
-                and len(rows[-1]) == 1
-                and max(len(networks[each].names) for each in (*rows[-1], index)) <= 4
-            ):
-                rows[-1].append(index)
-            else:
-                rows.append([index])
-        layouts = [_layout(network) for network in networks]
-        heights = [1.3 if len(networks[row[0]].names) <= 4 else 3 for row in rows]
-        for at, row in enumerate(rows):
-            if len({y for _, y in layouts[row[0]].values()}) == 1:  # a chain is flat
-                heights[at] = 0.6
-        figure = new_figure(COLUMN_WIDTH, sum(heights) + 0.2)
-        grid, edges = figure.add_gridspec(len(rows), 2, height_ratios=heights), []
-        for at, row in enumerate(rows):
-            for column, index in enumerate(row):
-                axes = figure.add_subplot(grid[at, column] if len(row) == 2 else grid[at, :])
-                name = studies[index].name
-                numeral = NUMERALS[index] if index < len(NUMERALS) else index + 1
-                axes.set_title(f"({numeral}) {self.labels.get(name, name)}", loc="left")
-                edges += _draw_network(axes, networks[index], layouts[index], name, self)
-        return figure, pd.DataFrame(edges, columns=["experiment", "source", "target"])
+        sketches = [_sketch(stored, index, self.labels) for index, stored in enumerate(studies)]
+        rows = _in_rows(sketches)
+        heights = [_height(row[0]) for row in rows]
+        figure = new_figure(COLUMN_WIDTH, height=sum(heights) + 0.2)
+        grid = figure.add_gridspec(len(rows), 2, height_ratios=heights)
+        for row_number, row in enumerate(rows):
+            for column_number, sketch in enumerate(row):
+                cell = grid[row_number, column_number] if len(row) == 2 else grid[row_number, :]
+                _draw_sketch(figure.add_subplot(cell), sketch, self.labels)
+        return figure, _edge_table(sketches)
 
 
-def _layout(network: Network) -> dict[int, tuple[float, float]]:
+def _sketch(stored: StoredStudy, index: int, labels: Mapping[str, str]) -> Sketch:
+    """The sketch of a network with the settings of the study's first sweep point."""
+    topology = stored.study.points[0].settings.topology
+    network = stored.study.example_network(topology)
+    numeral = NUMERALS[index] if index < len(NUMERALS) else index + 1
+    title = f"({numeral}) {labels.get(stored.name, stored.name)}"
+    return Sketch(experiment=stored.name, title=title, network=network, places=_layout(network))
+
+
+def _layout(network: Network) -> Places:
+    """Places for the nodes. A few with no cycle go in layers from the top down, or in a line if a chain."""
     graph = network.graph()
     if len(graph) > MOST_LABELLED or not nx.is_directed_acyclic_graph(graph):
-        places = nx.spring_layout(graph, seed=0) if len(graph) <= MOST_DRAWN else nx.circular_layout(graph)
-        return {node: (x, y) for node, (x, y) in places.items()}
+        found = nx.spring_layout(graph, seed=0) if len(graph) <= MOST_SPRUNG else nx.circular_layout(graph)
+        return {node: (x, y) for node, (x, y) in found.items()}
+
     layers = [sorted(layer) for layer in nx.topological_generations(graph)]
-    if max(map(len, layers)) == 1:
-        return {layer[0]: (depth, 0) for depth, layer in enumerate(layers)}
-    return {
-        node: (at - (len(layer) - 1) / 2, -depth)
-        for depth, layer in enumerate(layers)
-        for at, node in enumerate(layer)
-    }
+    if all(len(layer) == 1 for layer in layers):
+        return {node: (depth, 0) for depth, (node,) in enumerate(layers)}
+    places: Places = {}
+    for depth, layer in enumerate(layers):
+        middle = (len(layer) - 1) / 2
+        for position, node in enumerate(layer):
+            places[node] = (position - middle, -depth)
+    return places
 
 
-def _draw_network(
-    axes: mpl.axes.Axes,
-    network: Network,
-    places: dict[int, tuple[float, float]],
-    study: str,
-    settings: Topologies,
-) -> list[tuple[str, str, str]]:
-    names, labelled = network.names, len(network.names) <= MOST_LABELLED
-    edges = list(zip(network.sources.tolist(), network.targets.tolist(), strict=True))
-    xs, ys = zip(*places.values(), strict=True)
-    axes.scatter(xs, ys, s=130 if labelled else 6, c="white", edgecolors=BLUE, zorder=3, clip_on=False)
-    if not labelled:
-        nx.draw_networkx_edges(network.graph(), places, ax=axes, arrows=False, width=0.3, edge_color=GREY)
-    for node, place in places.items() if labelled else ():
-        axes.annotate(literal(names[node]), place, ha="center", va="center", fontsize=points(7), zorder=4)
-    for source, target in edges if labelled else ():
-        (x0, y0), (x1, y1) = places[source], places[target]
-        arrow(axes, (x0, y0), (x1, y1), 6, shrinkA=6, shrinkB=6, color=GREY)
-        key = f"quoting.q.{names[target]}.{names[source]}"
-        label = settings.labels.get(f"{study}.{key}", settings.labels.get(key, "$q$"))
-        offset = (0, 7) if y0 == y1 else (11 if x0 + x1 > 0 else -11, 0)
-        middle = (x0 + x1) / 2, (y0 + y1) / 2
-        axes.annotate(label, middle, offset, textcoords="offset points", ha="center", va="center")
-    axes.margins(0.03 if len(names) > 4 else 0.3, 0.15)
+def _in_rows(sketches: list[Sketch]) -> list[list[Sketch]]:
+    """The sketches in order, with a whole row for a large network, and small ones two to a row."""
+    rows: list[list[Sketch]] = []
+    has_room = False
+    for sketch in sketches:
+        if has_room and sketch.is_small():
+            rows[-1].append(sketch)
+            has_room = False
+        else:
+            rows.append([sketch])
+            has_room = sketch.is_small()
+    return rows
+
+
+def _height(sketch: Sketch) -> float:
+    """In inches, of the row that starts with this sketch."""
+    is_flat = len({y for _, y in sketch.places.values()}) == 1
+    if is_flat:
+        return 0.6
+    return 1.3 if sketch.is_small() else 3
+
+
+def _draw_sketch(axes: mpl.axes.Axes, sketch: Sketch, labels: Mapping[str, str]) -> None:
+    axes.set_title(sketch.title, loc="left")
+    names = sketch.network.names
+    is_labelled = len(names) <= MOST_LABELLED
+    xs, ys = zip(*sketch.places.values(), strict=True)
+    axes.scatter(xs, ys, s=130 if is_labelled else 6, c="white", edgecolors=BLUE, zorder=3, clip_on=False)
+    if is_labelled:
+        for node, place in sketch.places.items():
+            axes.annotate(literal(names[node]), place, ha="center", va="center", fontsize=points(7), zorder=4)
+        for source, target in sketch.edges():
+            # A label for this experiment's edge comes before one for that edge in every experiment.
+            key = f"quoting.q.{names[target]}.{names[source]}"
+            label = labels.get(f"{sketch.experiment}.{key}", labels.get(key, "$q$"))
+            _draw_edge(axes, start=sketch.places[source], end=sketch.places[target], label=label)
+    else:
+        graph = sketch.network.graph()
+        nx.draw_networkx_edges(graph, sketch.places, ax=axes, arrows=False, width=0.3, edge_color=GREY)
+    axes.margins(x=0.3 if sketch.is_small() else 0.03, y=0.15)
     axes.set_axis_off()
-    return [(study, names[source], names[target]) for source, target in edges]
+
+
+def _draw_edge(axes: mpl.axes.Axes, start: tuple[float, float], end: tuple[float, float], label: str) -> None:
+    """Draw an arrow. Its label goes above it if it is level, and otherwise on its outer side."""
+    arrow(axes, start, end, head=6, shrinkA=6, shrinkB=6, color=GREY)
+    start_x, start_y = start
+    end_x, end_y = end
+    middle_x = (start_x + end_x) / 2
+    middle_y = (start_y + end_y) / 2
+    if start_y == end_y:
+        offset = (0, 7)
+    elif middle_x > 0:
+        offset = (11, 0)
+    else:
+        offset = (-11, 0)
+    axes.annotate(
+        label, xy=(middle_x, middle_y), xytext=offset, textcoords="offset points", ha="center", va="center"
+    )
+
+
+def _edge_table(sketches: list[Sketch]) -> pd.DataFrame:
+    rows = []
+    for sketch in sketches:
+        names = sketch.network.names
+        rows += [(sketch.experiment, names[source], names[target]) for source, target in sketch.edges()]
+    return pd.DataFrame(rows, columns=["experiment", "source", "target"])
