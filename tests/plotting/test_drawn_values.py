@@ -18,6 +18,8 @@ from quoterlib.plotting.flow_network import draw_flows, entropy_flows
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.matrix import draw_matrix
 
+RED_PART = 0  # of an RGB colour
+BLUE_PART = 2
 PAIRS = pd.DataFrame(
     [
         ("a", "b", 4, 0.01, 0.05),
@@ -33,20 +35,40 @@ def ends_of(arrows):
     return (arrows["source"] + arrows["target"]).tolist()
 
 
-def test_an_arrow_is_solid_by_its_adjusted_p_and_as_wide_as_its_strength():
+@pytest.fixture
+def network():
+    """The axes on which the flows of `PAIRS` are drawn."""
     flows = significant_flows(PAIRS, PAIRS["quotes"], "quotes")
     axes = Figure().subplots()
     draw_flows(axes, flows, within_limits(flows.arrows, list("abc")))
-    drawn = {"".join(ends): line for ends, line in arrows_in(axes).items()}
-    unit = drawn["ab"].get_linewidth() / 4
-    solid = {ends for ends, line in drawn.items() if line.get_linestyle() == "-"}
-    widths = {ends: line.get_linewidth() / unit for ends, line in drawn.items()}
+    return axes
+
+
+def lines_in(axes):
+    return {"".join(ends): line for ends, line in arrows_in(axes).items()}
+
+
+def width_of_one_quote(axes):
+    return lines_in(axes)["ab"].get_linewidth() / 4
+
+
+def test_an_arrow_is_solid_if_its_adjusted_p_passes(network):
+    solid = {ends for ends, line in lines_in(network).items() if line.get_linestyle() == "-"}
     assert solid == {"ab", "cb"}
+
+
+def test_an_arrow_is_as_wide_as_its_strength(network):
+    unit = width_of_one_quote(network)
+    widths = {ends: line.get_linewidth() / unit for ends, line in lines_in(network).items()}
     assert widths == pytest.approx({"ab": 4, "cb": 6, "bc": 8})
-    legend = axes.get_legend()
-    keys = {text.get_text(): key for text, key in zip(legend.get_texts(), legend.legend_handles, strict=True)}
+
+
+def test_the_legend_matches_the_arrows(network):
+    legend = network.get_legend()
+    texts = [text.get_text() for text in legend.get_texts()]
+    keys = dict(zip(texts, legend.legend_handles, strict=True))
     assert keys["adjusted p ≤ 0.05"].get_linestyle() == "-"
-    assert keys["quotes: 8"].get_linewidth() == pytest.approx(8 * unit)
+    assert keys["quotes: 8"].get_linewidth() == pytest.approx(8 * width_of_one_quote(network))
 
 
 @pytest.mark.parametrize(("room", "kept"), [(1, ["cb"]), (2, ["cb", "ab"]), (3, ["cb", "ab", "bc"])])
@@ -67,13 +89,14 @@ def test_without_a_test_each_target_gets_the_source_of_lowest_centred_cross_entr
 @pytest.mark.parametrize(("sign", "values"), [(1, [3, 0, -1]), (-1, [-3, 0, 1])])
 def test_flow_is_blue_and_zero_is_white_on_a_lopsided_scale(sign, values):
     axes = Figure().subplots()
-    draw_matrix(axes, pd.DataFrame([values], ["a"], list("xyz")), "z", Labels({}), sign)
+    grid = pd.DataFrame([values], index=["a"], columns=list("xyz"))
+    draw_matrix(axes, grid, "z", Labels({}), flow_sign=sign)
     (mesh,) = axes.collections
     flow, nothing, against = mesh.to_rgba(np.array(values))[:, :3]
     assert mesh.get_clim() == (-3, 3)
-    assert flow[2] > flow[0]
+    assert flow[BLUE_PART] > flow[RED_PART]
     assert nothing.min() > 0.95
-    assert against[0] > against[2]
+    assert against[RED_PART] > against[BLUE_PART]
 
 
 @pytest.mark.parametrize(
@@ -95,16 +118,14 @@ def test_each_point_of_convergence_is_the_estimate_from_the_conversation_so_far(
     table = convergence_table({"t": target, "s": source}, None).query("target == 't'")
     assert table["target_words"].iloc[[0, -1]].tolist() == [30, 50]
     for words, hx in zip(table["target_words"], table["hx"], strict=True):
-        assert hx == pytest.approx(
-            words * math.log2(words) / sum(brute_force(target[:words], source[:words]))
-        )
+        match_lengths = brute_force(target[:words], source[:words])
+        assert hx == pytest.approx(words * math.log2(words) / sum(match_lengths))
 
 
 def test_whiskers_reach_one_and_a_half_times_the_box(saved):
     experiments = {"e": LINK | {"schedule": {"turns": 5}, "realizations": 9}}
-    plan = run_in_process(
-        {"experiments": experiments, "figures": {"f": {"kind": "boxes", "experiment": "e"}}}
-    )
+    figures = {"f": {"kind": "boxes", "experiment": "e"}}
+    plan = run_in_process({"experiments": experiments, "figures": figures})
     # The quartiles are 10 and 14, so the whiskers may reach 4 and 20.
     table = pd.read_csv("results/e/realizations.csv").assign(hx=[3.9, 4.1, 10, 11, 12, 13, 14, 19.9, 20.1])
     table.to_csv("results/e/realizations.csv", index=False)

@@ -21,29 +21,36 @@ def config_of(common, own=None, figure=LINES):
     return {"build": "f", "style": common, "experiments": {"e": SWEPT}, "figures": figures}
 
 
-def figure_of(*arguments):
-    run_in_process(config := config_of(*arguments))
-    figure = ql.load_figure("f", config)
-    figure.draw_without_rendering()
-    return figure
+def figure_of(common, own=None, figure=LINES):
+    config = config_of(common, own, figure)
+    run_in_process(config)
+    loaded = ql.load_figure("f", config)
+    loaded.draw_without_rendering()
+    return loaded
 
 
 @pytest.mark.parametrize(("points", "height"), [(8, 60), (11, 80)])
 def test_the_files_have_the_size_and_the_font(points, height):
-    styles = (
-        {"width": 170, "font": "DejaVu Serif", "font_size": points},
-        {"width": 86, "height": height, "svg": True},
-    )
-    run_in_process(config_of(*styles), draw=True)
-    pdf, svg = Path("figures/f.pdf").read_bytes(), Path("figures/f.svg").read_text(encoding="utf-8")
-    box = re.search(rb"/MediaBox \[ 0 0 (\S+) (\S+)", pdf).groups()
-    assert [float(each) / 72 * 25.4 for each in box] == pytest.approx([86, height], abs=0.01)
-    assert b"/FontFile2" in pdf and b"DejaVuSerif" in pdf and b"/Type3" not in pdf and "<svg" in svg
-    figure = figure_of(*styles)
-    axes, drawn = figure.axes[0], figure.get_tightbbox()
+    common = {"width": 170, "font": "DejaVu Serif", "font_size": points}
+    own = {"width": 86, "height": height, "svg": True}
+    run_in_process(config_of(common, own), draw=True)
+
+    pdf = Path("figures/f.pdf").read_bytes()
+    page_in_points = re.search(rb"/MediaBox \[ 0 0 (\S+) (\S+)", pdf).groups()
+    page_in_mm = [float(side) / 72 * 25.4 for side in page_in_points]
+    assert page_in_mm == pytest.approx([86, height], abs=0.01)
+    assert b"/FontFile2" in pdf
+    assert b"DejaVuSerif" in pdf
+    assert b"/Type3" not in pdf
+    assert "<svg" in Path("figures/f.svg").read_text(encoding="utf-8")
+
+    figure = figure_of(common, own)
+    axes = figure.axes[0]
+    drawn = figure.get_tightbbox()
     texts = [axes.xaxis.label, *axes.get_yticklabels(), *figure.legends[0].get_texts()]
     assert {text.get_fontsize() for text in texts} == {points}
-    assert min(drawn.min) >= 0 and (drawn.max <= figure.get_size_inches()).all()
+    assert min(drawn.min) >= 0
+    assert (drawn.max <= figure.get_size_inches()).all()
 
 
 def test_text_that_does_not_fit_is_reported():
@@ -56,17 +63,25 @@ def test_limits_colours_legend_and_style_file():
     style = {"x_limits": [-1, 2], "y_limits": [0, None], "colours": ["red", "#00ff00"], "legend": "best"}
     figure = figure_of(style | {"file": "mine.mplstyle"})
     axes = figure.axes[0]
-    assert axes.get_xlim() == (-1, 2) and axes.get_ylim()[0] == 0 and axes.get_ylim()[1] > 3
+    bottom, top = axes.get_ylim()
+    assert axes.get_xlim() == (-1, 2)
+    assert bottom == 0
+    assert top > 3
     assert {to_hex(line.get_color()) for line in axes.lines} == {"#ff0000", "#00ff00"}
-    assert axes.get_legend() and not figure.legends and to_hex(axes.get_facecolor()) == "#ffff00"
+    assert axes.get_legend()
+    assert not figure.legends
+    assert to_hex(axes.get_facecolor()) == "#ffff00"
 
 
-def test_colour_map_and_letters():
+def test_colour_map():
     heatmap = {"kind": "heatmap", "experiment": "e", "x": "quoting.q", "y": "length.mean"}
-    axes = figure_of({"colour_map": "magma"}, {}, heatmap).axes[0]
+    axes = figure_of({"colour_map": "magma"}, figure=heatmap).axes[0]
     assert [each.get_cmap().name for each in [*axes.images, *axes.collections]] == ["magma"]
+
+
+def test_panel_letters():
     panels = {"kind": "lines", "experiment": "e", "x": "quoting.q", "row": "length.mean"}
-    lettered = figure_of({"panel_letters": True}, {}, panels).axes
+    lettered = figure_of({"panel_letters": True}, figure=panels).axes
     assert [text.get_text() for each in lettered for text in each.texts] == ["(a)", "(b)"]
 
 
@@ -93,5 +108,6 @@ def test_a_change_of_style_only_redraws():
     ],
 )
 def test_bad_values_stop_the_plan(bad):
-    with pytest.raises(InputError, match=f"figures.f.style.{next(iter(bad))}"):
+    (key,) = bad
+    with pytest.raises(InputError, match=f"figures.f.style.{key}"):
         Plan([config_of({}, bad)])

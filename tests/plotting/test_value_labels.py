@@ -14,6 +14,7 @@ SMALL = LINK | {"realizations": 2, "schedule": {"turns": 20}}
 # The targets' degrees are 1, 2 and 3, and the q are 0.1, 0.25 and 0.3.
 TREE = {"kind": "edges", "edges": [["a", "b", 0.1], ["b", "c", 0.25], ["b", "d", 0.3], ["d", "e", 0.1]]}
 WEIGHTED = {"topology": TREE, "quoting": {"kind": "weights"}}
+BOTH = WEIGHTED | {"group_by": ["q", "target_degree"], "bins": {"q": 0.2, "target_degree": 2}, "pairs": "all"}
 
 
 def draw(experiment, **chart):
@@ -44,9 +45,6 @@ def test_an_axis_shows_the_ranges_of_bins(saved, kind, name, bins, middles, rang
         assert saved[0].axes[0].get_xticks().tolist() == middles
 
 
-BOTH = WEIGHTED | {"group_by": ["q", "target_degree"], "bins": {"q": 0.2, "target_degree": 2}, "pairs": "all"}
-
-
 @pytest.mark.parametrize("kind", ["heatmap", "contours"])
 def test_a_surface_shows_the_ranges_and_keeps_non_edges_apart(saved, kind):
     draw(BOTH, kind=kind, x="q", y="target_degree")
@@ -64,7 +62,8 @@ def test_legends_and_panels_show_the_ranges(saved):
 @pytest.mark.parametrize(("value", "cell"), [("inf", "inf"), (math.inf, "inf"), (None, "none")])
 def test_a_swept_limit_is_written_as_it_was_given(saved, value, cell):
     draw({"sweep": {"window": [4, value]}}, kind="lines", x="window")
-    assert Path("results/e/summary.csv").read_text().splitlines()[2].startswith(f"{cell},")
+    lines = Path("results/e/summary.csv").read_text().splitlines()
+    assert lines[2].startswith(f"{cell},")
     assert ticks(saved[0].axes[0].xaxis) == ["4", cell]
 
 
