@@ -92,7 +92,7 @@ class Host:
     def cores(self) -> int:
         if not self.is_local:
             return 1
-        return int(self._workflow.resource_settings.cores) or 1
+        return int(self._workflow.resource_settings.cores or 1)
 
     @property
     def latency_seconds(self) -> int:
