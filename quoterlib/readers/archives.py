@@ -20,28 +20,53 @@ from quoterlib.readers.text_files import read_bytes
 from quoterlib.storage.ownership import WORKFLOW_FOLDERS, is_passages_table
 from quoterlib.storage.whole_files import file_digest
 
-# Attachments, which an export holds beside its messages. They are never opened.
-_MEDIA = re.compile(
-    r"(?i).*\.(jpe?g|png|gif|web[pm]|heic|svg|ico|tgs|mp[34]|m4[av]|mov|3gp|opus|og[ga]|aac|wav|pdf|vcf|"
-    r"docx?|pptx?|ttf|woff2?|eot|css|html?)"
-)
-_ADVICE = "Raise --max-megabytes if the machine has about ten times that in memory."
 KEPT_WHILE_COUNTING = 2**25  # bytes. More is first counted and dropped, so that a bomb takes no memory.
 DEEPEST = 3  # archives inside one another
 
+_BLOCK_BYTES = 2**22
+_ADVICE = "Raise --max-megabytes if the machine has about ten times that in memory."
+
+# The first bytes of each kind of packed file
+_ZIP_START = b"PK\x03\x04"
+_GZIP_START = b"\x1f\x8b"
+_XZ_START = b"\xfd7zXZ"
+_ZSTD_STARTS = (b"\x28\xb5\x2f\xfd", b"\x50\x2a\x4d\x18")
+_BZIP2_START = re.compile(rb"BZh\d1AY")
+
+# Attachments, which an export holds beside its messages. They are never opened.
+_MEDIA = re.compile(
+    r"""
+    .* \. (
+        jpe?g | png | gif | webp | heic | svg | ico | tgs  # pictures and stickers
+      | mp4 | m4v | mov | 3gp | webm                       # video
+      | mp3 | m4a | opus | og[ga] | aac | wav              # sound
+      | pdf | vcf | docx? | pptx?                          # documents
+      | html? | css | ttf | woff2? | eot                   # web pages and their fonts
+    )
+    """,
+    re.VERBOSE | re.IGNORECASE,
+)
+
+Opener = Callable[[IO[bytes]], Any]  # such as gzip.open
+
 
 class Packed(NamedTuple):
+    """A file that is unpacked only when it is read."""
+
     path: PurePosixPath  # for messages to the user, and to find the files beside it
     read: Callable[[], bytes]
 
 
 class Unpacker:
+    """Opens files, folders and archives, and refuses to unpack more than so many megabytes in all."""
+
     def __init__(self, megabytes: float, skipped_folders: Sequence[Path] = ()) -> None:
         self._megabytes = megabytes
         self._skipped_folders = skipped_folders
-        self.spent = 0
+        self.spent = 0  # bytes
 
     def spend(self, size: int, name: object) -> None:
+        """Count so many bytes of the file `name` towards the limit."""
         self.spent += size
         if self.spent > self._megabytes * 1e6:
             raise InputError(
@@ -49,116 +74,113 @@ class Unpacker:
             )
 
     def files(self, path: Path) -> list[Packed]:
-        if not path.is_dir():
-            return list(
-                self.opened(PurePosixPath(path.as_posix()), read_bytes(path, self._megabytes, _ADVICE))
-            )
-        found: list[Packed] = []
-        for each in _readable_files(path, self._skipped_folders):
-            name, read = PurePosixPath(each.as_posix()), partial(read_bytes, each, self._megabytes, _ADVICE)
-            if is_passages_table(each):
-                warn(f"{each} is a table of passages that quoterlib wrote, so it is not read.")
-            elif each.suffix.lower() == ".zip":
-                found += self.opened(name, read())
-            else:
-                found.append(Packed(name, partial(self._lazily, name, read)))
-        return found
+        """The files in a folder or a zip archive, or else the one file at this path."""
+        if path.is_dir():
+            return self._folder_files(path)
+        return list(self.opened(PurePosixPath(path.as_posix()), self._read_from_disk(path)))
 
     def opened(self, path: PurePosixPath, data: bytes, depth: int = 0) -> Iterator[Packed]:
-        if not data.startswith(b"PK\x03\x04"):
-            yield Packed(path, partial(self._unpacked, path, data))
+        """The files in these bytes if they are a zip archive, or else the one file that they are.
+
+        `depth` is the number of archives that they lie inside.
+        """
+        if not data.startswith(_ZIP_START):
+            yield Packed(path, read=partial(self._decompressed, path, data))
             return
-        try:
-            archive = zipfile.ZipFile(io.BytesIO(data))
-        except (zipfile.BadZipFile, NotImplementedError, ValueError):
-            raise InputError(
-                f"{path} is a zip or xlsx file that is cut off or damaged. Get it again."
-            ) from None
-        if "[Content_Types].xml" in archive.NameToInfo:  # a workbook
-            self.spend(sum(part.file_size for part in archive.infolist()), path)
-            yield Packed(path, lambda: data)
-            return
+        archive = _open_zip(path, data)
+        is_workbook = "[Content_Types].xml" in archive.NameToInfo
+        if is_workbook:
+            self.spend(sum(member.file_size for member in archive.infolist()), path)
+            yield Packed(path, read=lambda: data)
+        else:
+            yield from self._archive_files(path, archive, depth)
+
+    def _read_from_disk(self, path: Path) -> bytes:
+        return read_bytes(path, self._megabytes, _ADVICE)
+
+    def _folder_files(self, folder: Path) -> list[Packed]:
+        found: list[Packed] = []
+        for file in _readable_files(folder, self._skipped_folders):
+            path = PurePosixPath(file.as_posix())
+            read = partial(self._read_from_disk, file)
+            if is_passages_table(file):
+                warn(f"{file} is a table of passages that quoterlib wrote, so it is not read.")
+            elif file.suffix.lower() == ".zip":
+                found += self.opened(path, read())
+            else:
+                found.append(Packed(path, read=partial(self._contents, path, read)))
+        return found
+
+    def _archive_files(self, path: PurePosixPath, archive: zipfile.ZipFile, depth: int) -> Iterator[Packed]:
         if depth == DEEPEST:
             raise InputError(f"{path} lies inside {DEEPEST} other archives. Unpack them first.")
-        parts = {PurePosixPath(each.filename): each for each in archive.infolist() if not each.is_dir()}
-        wanted = sorted(filter(_is_wanted, parts), key=_by_name)
-        self.spend(sum(parts[name].file_size for name in wanted), path)  # zipfile reads no more than these
+        members = {PurePosixPath(each.filename): each for each in archive.infolist() if not each.is_dir()}
+        wanted = sorted(filter(_is_wanted, members), key=_name_order)
+        # The stated sizes can be trusted, since zipfile reads no more than them.
+        self.spend(sum(members[name].file_size for name in wanted), path)
         for name in wanted:
-            read = partial(_member, archive, parts[name], path / name)
+            inner_path = path / name
+            read = partial(_read_member, archive, members[name], inner_path)
             if name.suffix.lower() == ".zip":
-                yield from self.opened(path / name, read(), depth + 1)
+                yield from self.opened(inner_path, read(), depth + 1)
             else:
-                yield Packed(path / name, partial(self._lazily, path / name, read, is_counted=True))
+                yield Packed(inner_path, read=partial(self._contents, inner_path, read, is_counted=True))
 
-    def _lazily(self, path: PurePosixPath, read: Callable[[], bytes], is_counted: bool = False) -> bytes:
+    def _contents(self, path: PurePosixPath, read: Callable[[], bytes], is_counted: bool = False) -> bytes:
+        """The unpacked bytes of one file in a folder or an archive. `is_counted` if its size is spent."""
         data = read()
-        self.spent -= len(data) * is_counted
-        if data.startswith(b"PK\x03\x04"):  # a workbook, or an archive under another name
-            return data if len(list(self.opened(path, data))) == 1 else b""
-        return self._unpacked(path, data)
+        if is_counted:
+            self.spent -= len(data)  # it is counted again below, at its unpacked size
+        if data.startswith(_ZIP_START):  # a workbook, or an archive under another name
+            inner_files = list(self.opened(path, data))
+            return data if len(inner_files) == 1 else b""
+        return self._decompressed(path, data)
 
-    def _unpacked(self, path: PurePosixPath, data: bytes) -> bytes:
-        if (opener := _opener(data)) is None:
+    def _decompressed(self, path: PurePosixPath, data: bytes) -> bytes:
+        """The bytes, decompressed if they need it, and counted towards the limit."""
+        opener = _opener(data)
+        if opener is None:
             self.spend(len(data), path)
             return data
         try:
-            blocks, size = [], 0
+            blocks = []
+            size = 0
             with opener(io.BytesIO(data)) as file:
-                while block := file.read(2**22):
+                while block := file.read(_BLOCK_BYTES):
                     self.spend(len(block), path)
-                    blocks += [block] if (size := size + len(block)) <= KEPT_WHILE_COUNTING else []
-            return b"".join(blocks) if size <= KEPT_WHILE_COUNTING else opener(io.BytesIO(data)).read(size)
+                    size += len(block)
+                    if size <= KEPT_WHILE_COUNTING:
+                        blocks.append(block)
+            if size <= KEPT_WHILE_COUNTING:
+                return b"".join(blocks)
+            whole: bytes = opener(io.BytesIO(data)).read(size)  # again, since it has proved to fit
+            return whole
         except (EOFError, OSError, zlib.error, lzma.LZMAError, _zstd().ZstdError) as error:
             raise InputError(
                 f"{path} is compressed, and is cut off or damaged ({error}). Get it again."
             ) from None
 
 
-def files_under(folder: Path, skipped_folders: Sequence[Path]) -> list[Path]:
-    """In order of name, without hidden files and Python's bytecode."""
-    skipped = {each.resolve() for each in skipped_folders}
-    found: list[Path] = []
-    for parent, subfolders, names in os.walk(folder):
-        visible = [name for name in subfolders if not _is_hidden(name)]
-        subfolders[:] = [name for name in visible if Path(parent, name).resolve() not in skipped]
-        found += [Path(parent, name) for name in names if not _is_hidden(name)]
-    return sorted(filter(Path.is_file, found), key=lambda path: _by_name(path.relative_to(folder)))
+# Zip archives and compressed files
 
 
-def content_digest(path: Path) -> str:
-    """Of a file, or of all that the workflow would read in a folder."""
-    if not path.is_dir():
-        return file_digest(path)
-    files = [each for each in _readable_files(path, WORKFLOW_FOLDERS) if not is_passages_table(each)]
-    listing = [(each.relative_to(path).as_posix(), file_digest(each)) for each in files]
-    return hashlib.sha256(repr(listing).encode()).hexdigest()
+def _open_zip(path: PurePosixPath, data: bytes) -> zipfile.ZipFile:
+    try:
+        return zipfile.ZipFile(io.BytesIO(data))
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        raise InputError(f"{path} is a zip or xlsx file that is cut off or damaged. Get it again.") from None
 
 
-def _readable_files(folder: Path, skipped_folders: Sequence[Path]) -> list[Path]:
-    return [path for path in files_under(folder, skipped_folders) if not _MEDIA.fullmatch(path.name)]
-
-
-def _is_wanted(path: PurePosixPath) -> bool:
-    return not any(map(_is_hidden, path.parts)) and not _MEDIA.fullmatch(path.name)
-
-
-def _is_hidden(name: str) -> bool:
-    return name.startswith((".", "__MACOSX", "__pycache__", "~$"))
-
-
-def _by_name(path: PurePosixPath | Path) -> list[Any]:
-    """With part2 before part10."""
-    return [
-        int(piece) if at % 2 else piece for at, piece in enumerate(re.split(r"([0-9]+)", path.as_posix()))
-    ]
-
-
-def _member(archive: zipfile.ZipFile, part: zipfile.ZipInfo, path: PurePosixPath) -> bytes:
-    if part.flag_bits & 1:
+def _read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, path: PurePosixPath) -> bytes:
+    is_encrypted = member.flag_bits & 1
+    if is_encrypted:
         raise InputError(f"{path} needs a password. Unpack the archive first, and give the folder.")
     try:
-        with archive.open(part) as file:
-            return b"".join(iter(partial(file.read, 2**22), b""))
+        blocks = []
+        with archive.open(member) as file:
+            while block := file.read(_BLOCK_BYTES):
+                blocks.append(block)
+        return b"".join(blocks)
     except (
         zipfile.BadZipFile,
         zlib.error,
@@ -173,7 +195,23 @@ def _member(archive: zipfile.ZipFile, part: zipfile.ZipInfo, path: PurePosixPath
         ) from None
 
 
+def _opener(data: bytes) -> Opener | None:
+    """The function that opens these bytes if they are compressed, or else None."""
+    if data.startswith(_ZSTD_STARTS):
+        zstd = _zstd()
+        # Reddit's dumps use the largest window that the format has.
+        return partial(zstd.open, options={zstd.DecompressionParameter.window_log_max: 31})
+    if _BZIP2_START.match(data):
+        return bz2.open
+    if data.startswith(_GZIP_START):
+        return gzip.open
+    if data.startswith(_XZ_START):
+        return lzma.open
+    return None
+
+
 def _zstd() -> Any:
+    """The module for Zstandard, which is loaded only when a file needs it."""
     if sys.version_info >= (3, 14):
         from compression import zstd
     else:
@@ -181,10 +219,44 @@ def _zstd() -> Any:
     return zstd
 
 
-def _opener(data: bytes) -> Callable[[IO[bytes]], Any] | None:
-    if data.startswith((b"\x28\xb5\x2f\xfd", b"\x50\x2a\x4d\x18")):
-        # Reddit's dumps use the largest window that the format has.
-        return partial(_zstd().open, options={_zstd().DecompressionParameter.window_log_max: 31})
-    if re.match(rb"BZh\d1AY", data):
-        return bz2.open
-    return gzip.open if data.startswith(b"\x1f\x8b") else lzma.open if data.startswith(b"\xfd7zXZ") else None
+# Which files are read, and in what order
+
+
+def files_under(folder: Path, skipped_folders: Sequence[Path]) -> list[Path]:
+    """The files at every depth of a folder, in order of name, without hidden files and Python's bytecode."""
+    skipped = {each.resolve() for each in skipped_folders}
+    found: list[Path] = []
+    for parent, subfolders, names in os.walk(folder):
+        visible = [name for name in subfolders if not _is_hidden(name)]
+        # os.walk enters only the folders that are left in its list.
+        subfolders[:] = [name for name in visible if Path(parent, name).resolve() not in skipped]
+        found += [Path(parent, name) for name in names if not _is_hidden(name)]
+    files = [path for path in found if path.is_file()]
+    return sorted(files, key=lambda path: _name_order(path.relative_to(folder)))
+
+
+def content_digest(path: Path) -> str:
+    """The SHA-256 of a file, or of the names and contents of all that the workflow would read in a folder."""
+    if not path.is_dir():
+        return file_digest(path)
+    files = [file for file in _readable_files(path, WORKFLOW_FOLDERS) if not is_passages_table(file)]
+    listing = [(file.relative_to(path).as_posix(), file_digest(file)) for file in files]
+    return hashlib.sha256(repr(listing).encode()).hexdigest()
+
+
+def _readable_files(folder: Path, skipped_folders: Sequence[Path]) -> list[Path]:
+    return [path for path in files_under(folder, skipped_folders) if not _MEDIA.fullmatch(path.name)]
+
+
+def _is_wanted(path: PurePosixPath) -> bool:
+    return not any(map(_is_hidden, path.parts)) and not _MEDIA.fullmatch(path.name)
+
+
+def _is_hidden(name: str) -> bool:
+    return name.startswith((".", "__MACOSX", "__pycache__", "~$"))  # Office's lock files start with ~$
+
+
+def _name_order(path: PurePosixPath | Path) -> list[str | int]:
+    """A sort key that puts part2 before part10."""
+    pieces = re.split(r"([0-9]+)", path.as_posix())  # text and digits by turns
+    return [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)]
