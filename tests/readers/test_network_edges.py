@@ -54,10 +54,8 @@ def test_a_column_called_weight_comes_before_other_numbers():
 
 
 def test_numbered_columns_count_from_one():
-    assert edges_in("0.5 x b a\n2 x c b", directed=True, header=False, columns=["4", "3", "1"]) == {
-        "ab": 0.5,
-        "bc": 2,
-    }
+    edges = edges_in("0.5 x b a\n2 x c b", directed=True, header=False, columns=["4", "3", "1"])
+    assert edges == {"ab": 0.5, "bc": 2}
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+"""Network files in every format, however they were saved, and what is said of odd or faulty ones."""
+
 import io
 import re
 from pathlib import Path
@@ -22,23 +24,37 @@ def read(content, **options):
 
 def edges_of(network):
     weights = [None] * len(network.sources) if network.weights is None else network.weights
-    return {
-        (network.names[s], network.names[t], w)
-        for s, t, w in zip(network.sources, network.targets, weights, strict=True)
-    }
+    edges = zip(network.sources, network.targets, weights, strict=True)
+    return {(network.names[source], network.names[target], weight) for source, target, weight in edges}
+
+
+def as_matrix_market(graph):
+    file = io.BytesIO()
+    scipy.io.mmwrite(file, nx.to_scipy_sparse_array(graph))
+    return file.getvalue().decode()
+
+
+def as_graph_files(graph):
+    """The graph as GraphML, GEXF and GML."""
+    return ["\n".join(lines(graph)) for lines in (nx.generate_graphml, nx.generate_gexf, nx.generate_gml)]
 
 
 @pytest.mark.parametrize("header", [None, ("Source", "Target", "Weight"), ("who", "whom", "how much")])
 @pytest.mark.parametrize("separator", [",", ", ", ";", "\t", "   "])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_an_edge_list_however_it_was_saved(encoding, separator, header):
-    rows = [
-        [f'"{cell}"' if " " in str(cell) and separator == "   " else str(cell) for cell in row]
-        for row in filter(None, [header, *EDGES])
-    ]
-    text = "\r\n\r\n".join(separator.join(row) for row in rows)
-    network = read((text.replace(".", ",") if separator == ";" else text).encode(encoding), directed=True)
-    assert edges_of(network) == set(EDGES) and network.names == ["007", "NA", "Zoë Brontë"]
+    def written(cell):
+        needs_quotes = " " in str(cell) and separator == "   "
+        return f'"{cell}"' if needs_quotes else str(cell)
+
+    rows = [header, *EDGES] if header else EDGES
+    lines = [separator.join(map(written, row)) for row in rows]
+    text = "\r\n\r\n".join(lines)
+    if separator == ";":
+        text = text.replace(".", ",")
+    network = read(text.encode(encoding), directed=True)
+    assert edges_of(network) == set(EDGES)
+    assert network.names == ["007", "NA", "Zoë Brontë"]
 
 
 @pytest.mark.parametrize("write", [nx.write_graphml, nx.write_gml, nx.write_pajek])
@@ -126,7 +142,8 @@ def test_real_networks(name, nodes, edges, published):
     """The values are from Pond et al., Entropy 22, 265 (2020)."""
     path = outside_file(f"data/{name}")
     network = read_network(path)
-    assert (len(network.names), len(network.sources)) == (nodes, 2 * edges)
+    assert len(network.names) == nodes
+    assert len(network.sources) == 2 * edges
     summary = summary_of(
         {
             "topology": {"kind": "file", "path": str(path)},
@@ -135,43 +152,52 @@ def test_real_networks(name, nodes, edges, published):
             "realizations": 50 if nodes < 100 else 1,
         }
     )
-    assert (
-        summary["hx_mean"][0] == pytest.approx(published, abs=0.01)
-        if published
-        else summary["hx_mean"][0] > 0
-    )
+    hx = summary["hx_mean"][0]
+    if published:
+        assert hx == pytest.approx(published, abs=0.01)
+    else:
+        assert hx > 0
 
 
+def random_network(seed, directed):
+    """With no isolated node, with nodes named from 1, and with a different weight on each edge."""
+    graph = nx.gnm_random_graph(4 + seed, 5 + 3 * seed, seed, directed)
+    graph.add_edges_from(nx.cycle_graph(len(graph)).edges)
+    graph = nx.relabel_nodes(graph, lambda node: str(node + 1))
+    weights = {edge: (index + 1) / 8 for index, edge in enumerate(graph.edges)}
+    nx.set_edge_attributes(graph, weights, "weight")
+    return graph
+
+
+def in_every_format(graph):
+    directed = graph.is_directed()
+    kind = "Directed" if directed else "Undirected"
+    matrix = nx.to_pandas_adjacency(graph)
+    edges = nx.to_pandas_edgelist(graph)
+    gephi_edges = edges.rename(columns=str.title).assign(Type=kind, Label="")
+    bare_edges = edges.to_csv(sep=" ", index=False, header=False)
+    reversed_columns = edges.iloc[:, ::-1].to_csv(sep=" ", index=False, header=False)
+    return [
+        *as_graph_files(graph),
+        "\n".join(nx.generate_pajek(graph)),
+        as_matrix_market(graph),
+        matrix.to_csv(),
+        matrix.to_csv(sep=" ", index_label=False),
+        gephi_edges.to_csv(index=False),
+        f"# directed: {directed}\n" + edges.to_csv(),
+        f"# directed: {directed}\n" + edges.to_csv(sep=" ", index_label=False),
+        f"# {kind} graph\n# weight target source\n" + reversed_columns,
+        f"# {kind}\n{len(graph)} {len(edges)}\n" + bare_edges,
+    ]
+
+
+@pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("directed", [True, False])
-def test_one_random_network_in_every_format(directed):
-    for seed in range(6):
-        graph = nx.gnm_random_graph(4 + seed, 5 + 3 * seed, seed, directed)
-        graph.add_edges_from(nx.cycle_graph(len(graph)).edges)
-        graph = nx.relabel_nodes(graph, lambda node: str(node + 1))
-        nx.set_edge_attributes(graph, {edge: (at + 1) / 8 for at, edge in enumerate(graph.edges)}, "weight")
-        matrix, edges, kind = (
-            nx.to_pandas_adjacency(graph),
-            nx.to_pandas_edgelist(graph),
-            ["Undirected", "Directed"][directed],
-        )
-        scipy.io.mmwrite(market := io.BytesIO(), nx.to_scipy_sparse_array(graph))
-        texts = [
-            *(
-                "\n".join(write(graph))
-                for write in (nx.generate_graphml, nx.generate_gexf, nx.generate_gml, nx.generate_pajek)
-            ),
-            market.getvalue(),
-            matrix.to_csv(),
-            matrix.to_csv(sep=" ", index_label=False),
-            edges.rename(columns=str.title).assign(Type=kind, Label="").to_csv(index=False),
-            f"# directed: {directed}\n" + edges.to_csv(),
-            f"# directed: {directed}\n" + edges.to_csv(sep=" ", index_label=False),
-            f"# {kind} graph\n# weight target source\n"
-            + edges.iloc[:, ::-1].to_csv(sep=" ", index=False, header=False),
-            f"# {kind}\n{len(graph)} {len(edges)}\n" + edges.to_csv(sep=" ", index=False, header=False),
-        ]
-        for text in texts:
-            assert edges_of(read(text)) == set(graph.to_directed().edges(data="weight")), text
+def test_one_random_network_in_every_format(directed, seed):
+    graph = random_network(seed, directed)
+    expected = set(graph.to_directed().edges(data="weight"))
+    for text in in_every_format(graph):
+        assert edges_of(read(text)) == expected, text
 
 
 GRAPHML = """<graphml><key id="w" for="edge" attr.name="Weight" attr.type="double"><default>1</default></key>
@@ -238,9 +264,8 @@ def test_what_a_file_says_of_itself(text, expected):
 
 def test_a_damaged_network_never_gives_a_traceback():
     graph = nx.path_graph(6)
-    scipy.io.mmwrite(market := io.BytesIO(), nx.to_scipy_sparse_array(graph))
-    texts = ["\n".join(write(graph)) for write in (nx.generate_graphml, nx.generate_gexf, nx.generate_gml)]
-    for text in [*texts, market.getvalue().decode(), nx.to_pandas_adjacency(graph).to_csv()]:
+    texts = [*as_graph_files(graph), as_matrix_market(graph), nx.to_pandas_adjacency(graph).to_csv()]
+    for text in texts:
         for end in range(len(text) // 2, len(text) - 24, 7):
             with pytest.raises(InputError, match="net: "):
                 read(text[:end])

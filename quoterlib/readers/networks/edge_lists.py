@@ -1,4 +1,8 @@
-"""Reads edge lists: plain ones, and KONECT's, SNAP's, NetworkX's, Gephi's and R's."""
+"""Reads edge lists: plain ones, and KONECT's, SNAP's, NetworkX's, Gephi's and R's.
+
+The lines are split into rows of fields. Then the columns of the source, the target and any weight are
+found, and each row becomes an edge. Last, a column or a comment may say whether the edges are directed.
+"""
 
 import csv
 import re
@@ -8,288 +12,539 @@ from typing import NamedTuple
 from quoterlib.errors import InputError, list_names
 from quoterlib.model.network import Edge, Network, natural_order
 from quoterlib.readers.networks.network_options import NetworkOptions
-from quoterlib.readers.text_files import likely_separators, split_line
+from quoterlib.readers.text_files import likely_separators, split_line, without_quoted_text
 
-Row = tuple[int, list[str]]  # a line's number and its fields
+Line = tuple[int, str]  # its number, from 1, and its text
 
-_SOURCE = re.compile(r"(source|src|from|sender)(node)?(id|name)?|(node|vertex|id|name|v)(1|a)|i|u")
-_TARGET = re.compile(
-    r"(target|tgt|dst|dest|destination|to|receiver|recipient)(node)?(id|name)?|(node|vertex|id|name|v)(2|b)|j|v"
+
+class Row(NamedTuple):
+    number: int  # of its line
+    fields: list[str]
+
+
+class EdgeTable(NamedTuple):
+    """The rows that are edges, and where in a row to find an edge's parts."""
+
+    rows: list[Row]
+    header: list[str]  # the columns' plain names, if they are known
+    columns: list[int]  # of the source, the target and any weight, counted from 0
+    notes: list[str]
+
+
+NUMBER = re.compile(
+    r"""
+    [+-]?
+    ( \d+ [.,]? \d* | [.,] \d+ )  # with a decimal point or a decimal comma
+    ( [eE] [+-]? \d+ )?
+    """,
+    re.VERBOSE,
 )
-_WEIGHTS = ("weight", "weights", "q", "w", "value", "strength", "count")
-NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
-_ATTRIBUTES = re.compile(r"\s\{(.*)\}$")  # as networkx.write_edgelist leaves them
 
+_LINES_FOR_SEPARATOR = 1000  # the first so many lines decide what the separator is
+_ROWS_FOR_HEADER = 10  # a header is looked for among the first so many rows,
+_COMMENTS_FOR_HEADER = 20  # and among the first so many comments
 
-def data_rows(text: str) -> list[Row]:
-    data = [
-        (n, line)
-        for n, line in _lines(text)
-        if not _is_comment(line) and not re.fullmatch(r'"?sep=."?', line)
-    ]
-    return _split(data) if data else []
-
-
-def _lines(text: str) -> list[tuple[int, str]]:
-    return [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"\xa0')]
+_NO_EDGES = "it lists no edges. Each line needs a source and a target."
 
 
 def parse_edge_list(text: str, options: NetworkOptions) -> Network:
-    lines, directed = _lines(text), options.directed
+    """The network of a file with an edge on each line. Its notes tell of each guess that was made."""
+    lines = _filled_lines(text)
     comments = [line.strip() for _, line in lines if _is_comment(line)]
-    listed = data_rows(text)
-    rows, notes = _without_counts(listed, options.header)
-    if not rows:
-        raise InputError("it lists no edges. Each line needs a source and a target.")
-    rows, header, columns, more = _find_columns(
-        rows, comments, options._replace(header=False) if len(rows) < len(listed) else options
-    )
-    if not rows:
-        raise InputError("it lists no edges. Each line needs a source and a target.")
-    edges, notes = _edges(rows, columns, len(header)), notes + more
-    if comments and re.match(r"%\s*sym\s+(positive|multi)", comments[0]):  # each line is a further contact
+    first_comment = comments[0] if comments else ""  # where KONECT states the kind of network
+
+    table = _edge_table(data_rows(text), comments, options)
+    edges = _edges(table)
+    if re.match(r"%\s*sym\s+(positive|multi)", first_comment):
+        # Each line is a further contact, so the weights of "1 2" and "2 1" must add up.
         edges = [(min(source, target), max(source, target), weight) for source, target, weight in edges]
-    kinds = (
-        [fields[header.index("type")].lower() for _, fields in rows if len(fields) > header.index("type")]
-        if "type" in header
-        else []
-    )
-    if len(kinds) == len(edges) and set(kinds) <= {"directed", "undirected"}:  # as Gephi has it
-        arcs, links = (
-            [
-                edge
-                for edge, kind in zip(edges, kinds, strict=True)
-                if (directed or kind == "directed") == each
-            ]
-            for each in (True, False)
-        )
-        network = Network.mixed(_names(edges), arcs, links, directed)
-        return replace(network, notes=notes + network.notes)
-    if comments and re.match(r"%\s*bip\b", comments[0]):  # KONECT numbers each side from 1
+
+    types = _gephi_types(table)
+    if types:
+        network = _typed_network(edges, types, options.directed)
+        return replace(network, notes=table.notes + network.notes)
+
+    if re.match(r"%\s*bip\b", first_comment):  # KONECT numbers each side of a bipartite network from 1
         edges = [(f"left {source}", f"right {target}", weight) for source, target, weight in edges]
-    if len(rows[0][1]) > len(columns):
-        notes.append("Columns other than the source, target and weight: ignored.")
-    notes += [
-        f"Line {number} starts with # or %: taken as a comment. If it is an edge, put the name in quotes."
-        for number, line in lines
-        if number > rows[0][0] and re.match(r"\s*[#%]\w", line)
-    ][:1]
+
+    notes = table.notes + _notes_on_ignored_text(table, lines)
+    directed = options.directed
     if directed is None:
         directed = _declared_direction(comments)
     if directed is None:
         notes.append("The file does not say if it is directed: read as undirected. Set `directed` to choose.")
-    network = Network.of(_names(edges), edges, bool(directed))
+        directed = False
+    network = Network.of(_node_names(edges), edges, directed)
     return replace(network, notes=notes + network.notes)
 
 
-def _names(edges: list[Edge]) -> list[str]:
-    return sorted({name for edge in edges for name in edge[:2]}, key=natural_order)
+def _node_names(edges: list[Edge]) -> list[str]:
+    names = {name for source, target, _ in edges for name in (source, target)}
+    return sorted(names, key=natural_order)
 
 
-def _without_counts(rows: list[Row], header: bool | None) -> tuple[list[Row], list[str]]:
-    """Many formats begin with the numbers of nodes and edges."""
-    if len(rows) < 2 or header is False or not all(each.isdecimal() for each in rows[0][1]):
-        return rows, []
-    (number, first), rest = rows[0], [fields for _, fields in rows[1:]]
-    counts, has_other_width = list(map(int, first)), len(first) != len(rest[0])
-    if len(counts) == 1 or (counts[-1] == len(rest) and len(set(counts[:-1])) == 1):
-        nodes = {name for fields in rest for name in fields[:2]}
-        highest = max((int(name) for name in nodes if name.isdecimal()), default=0)
-        fits = counts[0] in (len(nodes), highest, highest + 1)
-        if (has_other_width and (fits or len(counts) > 1)) or (
-            fits and (len(counts) == 3 or not set(first) <= nodes)
-        ):
-            return rows[1:], [
-                f"Line {number}: taken as the counts of nodes and edges. `header: false` keeps it."
-            ]
-        if fits and header is None:
-            return rows, [
-                f"Line {number} is read as an edge. If it counts the nodes and edges, set `header: true`."
-            ]
-    return rows, []
+def _notes_on_ignored_text(table: EdgeTable, lines: list[Line]) -> list[str]:
+    """Tell of unused columns, and of the first comment that could be an edge, such as "#topic ann"."""
+    notes = []
+    first_edge = table.rows[0]
+    if len(first_edge.fields) > len(table.columns):
+        notes.append("Columns other than the source, target and weight: ignored.")
+    for number, line in lines:
+        if number > first_edge.number and re.match(r"\s*[#%]\w", line):
+            notes.append(
+                f"Line {number} starts with # or %: taken as a comment. "
+                "If it is an edge, put the name in quotes."
+            )
+            break
+    return notes
+
+
+# From text to rows
+
+_SEPARATOR_HINT = re.compile(r'"?sep=."?')  # a line that tells Excel the separator
+_ATTRIBUTES = re.compile(r"\s\{(?P<items>.*)\}$")  # the dict that networkx.write_edgelist puts after an edge
+_WEIGHT_ATTRIBUTE = re.compile(
+    r"""
+    'weight':[ ]
+    (?: np\.\w+\( )?  # NumPy writes np.float64(0.5)
+    (?P<weight> [^,)]+ )
+    """,
+    re.VERBOSE,
+)
+_DECIMAL_COMMA = re.compile(
+    r"""
+    ^ (?P<before> [^\s,]+ [ ]+ [^\s,]+ [ ]+ \d+ )  # two names and a whole number, with spaces between
+    , (?P<decimals> \d+ ) $                        # as in "1 2 0,5"
+    """,
+    re.VERBOSE,
+)
+
+
+def data_rows(text: str) -> list[Row]:
+    """The fields of each line that is neither blank nor a comment."""
+    lines = [
+        (number, line)
+        for number, line in _filled_lines(text)
+        if not _is_comment(line) and not _SEPARATOR_HINT.fullmatch(line)
+    ]
+    return _split(lines)
+
+
+def _filled_lines(text: str) -> list[Line]:
+    """The lines that hold more than spaces, separators and quotation marks."""
+    numbered = enumerate(text.split("\n"), start=1)
+    return [(number, line) for number, line in numbered if line.strip(' \t,;|"\xa0')]
 
 
 def _is_comment(line: str) -> bool:
     return line.lstrip().startswith(("#", "%"))
 
 
-def _declared_direction(comments: list[str]) -> bool | None:
-    for comment in comments:
-        text = comment.lower()
-        if answer := re.search(
-            r"(un)?directed\W{0,3}[:=]?\W{0,3}(true|yes|1|false|no|0)\s*(?:$|[,;}])", text
-        ):
-            return (answer[2] in ("true", "yes", "1")) != bool(answer[1])
-        if declared := re.match(r"%\s*(sym|asym|bip)\b", text):
-            return declared[1] == "asym"
-        if said := re.search(
-            r"^[#%\s]*(un|not )?directed\b|\b(un|not )?directed (?:graph|network|edge)|: (un)?directed$", text
-        ):
-            return not any(said.groups())
-    return None
-
-
-def _split(lines: list[tuple[int, str]]) -> list[Row]:
-    """Split at the first separator that most lines have outside quotes, or else at white space."""
-    lines = [(number, _ATTRIBUTES.sub(_weight_attribute, line.rstrip())) for number, line in lines]
-    sample = [re.sub(r'"[^"]*"', "x", line).strip() for _, line in lines[:1000]]
-    # A comma inside the last number of "1 2 0,5" is a decimal comma.
-    sample = [re.sub(r"^([^\s,]+ +[^\s,]+ +\d+),(\d+)$", r"\1.\2", line) for line in sample]
-    separator = next(iter(likely_separators(sample)), " ")
-    if separator == "\t" and all("\t" in line and re.fullmatch(r"[\d\s.]+", line) for line in sample):
-        separator = " "  # numbers lined up with both tabs and spaces
+def _split(lines: list[Line]) -> list[Row]:
+    """Split all the lines at one separator. A first column that is empty throughout is dropped."""
+    lines = [(number, _ATTRIBUTES.sub(_weight_field, line.rstrip())) for number, line in lines]
+    separator = _separator([line for _, line in lines[:_LINES_FOR_SEPARATOR]])
     rows = []
     for number, line in lines:
-        spaced = line.replace("\t", " ").strip() if separator == " " else line
         try:
-            fields = [each.strip() for each in split_line(spaced, separator)]
+            rows.append(Row(number, _fields(line, separator)))
         except csv.Error as error:
             raise InputError(f"line {number}: {error}.") from None
-        while fields and not fields[-1]:
-            fields.pop()
-        rows.append((number, fields))
-    if all(fields[:1] == [""] for _, fields in rows):  # an empty first column
-        rows = [(number, fields[1:]) for number, fields in rows]
+    if all(row.fields[:1] == [""] for row in rows):
+        return [Row(number, fields[1:]) for number, fields in rows]
     return rows
 
 
-def _weight_attribute(attributes: re.Match[str]) -> str:
-    weight = re.search(r"'weight': (?:np\.\w+\()?([^,)]+)", attributes[1])
-    return attributes[0][0] + weight[1] if weight else ""
+def _weight_field(attributes: re.Match[str]) -> str:
+    """What takes the place of NetworkX's dict: its weight as a third field, or nothing."""
+    found = _WEIGHT_ATTRIBUTE.search(attributes["items"])
+    if not found:
+        return ""
+    separator = attributes.group()[0]
+    return separator + found["weight"]
 
 
-class Columns(NamedTuple):
-    rows: list[Row]  # of edges
-    header: list[str]  # its plain names, if it has some
-    used: list[int]  # the source, the target and any weight
-    notes: list[str]
+def _separator(lines: list[str]) -> str:
+    """The first separator that most lines have outside quotes, or else a space, for any white space."""
+    unquoted = [without_quoted_text(line).strip() for line in lines]
+    sample = [_DECIMAL_COMMA.sub(r"\g<before>.\g<decimals>", line) for line in unquoted]
+    likely = likely_separators(sample)
+    if not likely:
+        return " "
+    if likely[0] == "\t" and all("\t" in line and re.fullmatch(r"[\d\s.]+", line) for line in sample):
+        return " "  # numbers may be lined up with both tabs and spaces
+    return likely[0]
+
+
+def _fields(line: str, separator: str) -> list[str]:
+    """A line's fields, without the empty ones at its end."""
+    if separator == " ":
+        line = line.replace("\t", " ").strip()
+    fields = [field.strip() for field in split_line(line, separator)]
+    while fields and not fields[-1]:
+        fields.pop()
+    return fields
+
+
+# The names of columns
+
+_SOURCE_NAME = re.compile(
+    r"""
+      (source|src|from|sender) (node)? (id|name)?  # such as SNAP's FromNodeId
+    | (node|vertex|id|name|v) (1|a)                # such as node1, or R's V1
+    | i | u
+    """,
+    re.VERBOSE,
+)
+_TARGET_NAME = re.compile(
+    r"""
+      (target|tgt|dst|dest|destination|to|receiver|recipient) (node)? (id|name)?
+    | (node|vertex|id|name|v) (2|b)
+    | j | v
+    """,
+    re.VERBOSE,
+)
+_WEIGHT_NAMES = ("weight", "weights", "q", "w", "value", "strength", "count")  # in order of preference
+
+
+def is_edge_list_header(fields: list[str]) -> bool:
+    """Whether these fields name a source and a target. R's V1, V2, … do not count: a matrix has them too."""
+    names = _plain(fields)
+    return bool(_named_columns(names)) and not re.fullmatch(r"v\d+", names[-1])
 
 
 def _plain(names: list[str]) -> list[str]:
-    return [re.sub(r"[\W_]", "", each).lower() for each in names]
+    """In lower case, and with only their letters and digits."""
+    return [re.sub(r"[\W_]", "", name).lower() for name in names]
 
 
-def _named(names: list[str]) -> list[int]:
-    ends = [[at for at, name in enumerate(names) if end.fullmatch(name)] for end in (_SOURCE, _TARGET)]
-    weight = [
-        names.index(name)
-        for name in (*_WEIGHTS, *["v3"] * (names[-3:] == ["v1", "v2", "v3"]))
-        if name in names
-    ]
-    return [ends[0][0], ends[1][0], *weight[:1]] if all(ends) else []
+def _named_columns(names: list[str]) -> list[int]:
+    """Where the source, the target and any weight are among plain names. Empty unless both ends are there."""
+    sources = [column for column, name in enumerate(names) if _SOURCE_NAME.fullmatch(name)]
+    targets = [column for column, name in enumerate(names) if _TARGET_NAME.fullmatch(name)]
+    if not sources or not targets:
+        return []
+    weight_names = list(_WEIGHT_NAMES)
+    if names[-3:] == ["v1", "v2", "v3"]:  # R's names for a table of three columns
+        weight_names.append("v3")
+    weights = [names.index(name) for name in weight_names if name in names]
+    return [sources[0], targets[0], *weights[:1]]
 
 
-def names_columns(fields: list[str]) -> bool:
-    return bool(_named(_plain(fields))) and not re.fullmatch(r"v\d+", _plain(fields)[-1])
+# From rows to a table of edges
 
 
-def _find_columns(rows: list[Row], comments: list[str], options: NetworkOptions) -> Columns:
-    header, chosen = options.header, _plain(options.columns or [])
-    if _named(_plain(rows[0][1])) and {len(fields) - 1 for _, fields in rows[1:]} == {len(rows[0][1])}:
-        rows = [(rows[0][0], ["", *rows[0][1]]), *rows[1:]]  # R gives its rows' names no heading
-    remarks = [
-        _split([(0, each.lstrip("#% ").rpartition(":")[2])])[0][1]
-        for each in comments[:20]
-        if each.strip("#% :")
-    ]
-    remarks = [names for names in map(_plain, remarks) if len(names) == len(rows[0][1])]
-    if chosen and not all(map(str.isdecimal, chosen)):
-        for at, names in [
-            *enumerate(_plain(fields) for _, fields in rows[:10]),
-            *((-1, each) for each in remarks),
-        ]:
-            if set(chosen) <= set(names):
-                return Columns(rows[at + 1 :], names, list(map(names.index, chosen)), [])
-        raise InputError(
-            f"no header has the columns {list_names(options.columns or [])}. Check them, or count from 1."
-        )
-    found = _find_header(rows, header)
+def _edge_table(rows: list[Row], comments: list[str], options: NetworkOptions) -> EdgeTable:
+    """Set aside a line of counts, any titles and a header, and find the columns. At least one row is left."""
+    if not rows:
+        raise InputError(_NO_EDGES)
+    after_counts, notes = _without_counts(rows, options.header)
+    has_counts = len(after_counts) < len(rows)
+    has_header = False if has_counts else options.header
+    table = _find_columns(after_counts, comments, has_header, chosen=options.columns or [])
+    if not table.rows:
+        raise InputError(_NO_EDGES)
+    return table._replace(notes=notes + table.notes)
+
+
+def _without_counts(rows: list[Row], has_header: bool | None) -> tuple[list[Row], list[str]]:
+    """Drop a first row that counts the nodes and edges, as many formats have. Return the rows, and notes."""
+    first, *rest = rows
+    if has_header is False or not rest or not _could_be_counts(first.fields, edge_count=len(rest)):
+        return rows, []
+
+    nodes = {name for row in rest for name in row.fields[:2]}
+    highest = max((int(name) for name in nodes if name.isdecimal()), default=0)
+    counts_the_nodes = int(first.fields[0]) in (len(nodes), highest, highest + 1)
+    width = len(first.fields)
+    has_other_width = width != len(rest[0].fields)
+    if counts_the_nodes:
+        is_counts = has_other_width or width == 3 or not set(first.fields) <= nodes
+    else:
+        is_counts = has_other_width and width > 1
+
+    line = f"Line {first.number}"
+    if is_counts:
+        return rest, [f"{line}: taken as the counts of nodes and edges. `header: false` keeps it."]
+    if counts_the_nodes and has_header is None:
+        return rows, [f"{line} is read as an edge. If it counts the nodes and edges, set `header: true`."]
+    return rows, []
+
+
+def _could_be_counts(fields: list[str], edge_count: int) -> bool:
+    """Whether the fields have the form "nodes", "nodes edges" or "nodes nodes edges"."""
+    if not all(field.isdecimal() for field in fields):
+        return False
+    counts = [int(field) for field in fields]
+    if len(counts) == 1:
+        return True
+    return counts[-1] == edge_count and len(set(counts[:-1])) == 1
+
+
+def _find_columns(
+    rows: list[Row], comments: list[str], has_header: bool | None, chosen: list[str]
+) -> EdgeTable:
+    """Use the columns that the user chose, or else those that a header or a comment names, or the first."""
+    rows = _with_heading_for_row_names(rows)
+    comment_headers = _headers_in_comments(comments, width=len(rows[0].fields))
+    plain_chosen = _plain(chosen)
+    if not all(name.isdecimal() for name in plain_chosen):
+        return _table_with_names(chosen, rows, comment_headers)
+
+    table = _find_header(rows, has_header)
     if chosen:
-        if min(map(int, chosen)) < 1:
+        columns = [int(number) - 1 for number in plain_chosen]
+        if min(columns) < 0:
             raise InputError("`columns` count from 1.")
-        return found._replace(used=[int(each) - 1 for each in chosen], notes=[])
-    if len(found.rows) == len(rows):
-        for names in (each for each in reversed(remarks) if _named(each)):
-            return Columns(rows, names, _named(names), [])
-        _refuse_times_as_nodes([fields for _, fields in rows if len(fields) > 2])
-    return found
+        return table._replace(columns=columns, notes=[])
 
-
-def _refuse_times_as_nodes(rows: list[list[str]]) -> None:
-    if len(rows) > 2 and all(fields[0].isdecimal() and fields[1] != fields[2] for fields in rows):
-        first, second, third = ({fields[at] for fields in rows} for at in range(3))
-        times = [int(fields[0]) for fields in rows]
-        if (
-            times == sorted(times)
-            and 10 * len(first & (second | third)) < len(first)
-            and 3 * len(second & third) >= len(second | third)
-        ):
+    if len(table.rows) == len(rows):  # no row is a header
+        for names in reversed(comment_headers):
+            if columns := _named_columns(names):
+                return EdgeTable(rows, header=names, columns=columns, notes=[])
+        if _looks_like_timed_contacts(rows):
             raise InputError(
-                "the first column looks like a time, and the next two like nodes. Set `columns: [2, "
-                "3]` if so, "
-                "or `columns: [1, 2, 3]` for a source, a target and a weight."
+                "the first column looks like a time, and the next two like nodes. Set `columns: [2, 3]` "
+                "if so, or `columns: [1, 2, 3]` for a source, a target and a weight."
             )
+    return table
 
 
-def _find_header(rows: list[Row], header: bool | None) -> Columns:
-    for index, (number, fields) in enumerate(rows[:10] if header is not False else []):
-        if not (used := _named(names := _plain(fields))):
+def _with_heading_for_row_names(rows: list[Row]) -> list[Row]:
+    """R gives its rows' names no heading, so its header is one field short. Put an empty field first."""
+    first, *rest = rows
+    widths = {len(row.fields) for row in rest}
+    if widths == {len(first.fields) + 1} and _named_columns(_plain(first.fields)):
+        return [Row(first.number, ["", *first.fields]), *rest]
+    return rows
+
+
+def _headers_in_comments(comments: list[str], width: int) -> list[list[str]]:
+    """The plain names in each comment that has one for each column, such as "# columns: from to"."""
+    headers = []
+    for comment in comments[:_COMMENTS_FOR_HEADER]:
+        if not comment.strip("#% :"):
             continue
-        ends = {fields[at] for at in used[:2]}
-        if header or not any(ends & set(other) for _, other in rows if other != fields):
-            if index and len(rows[index - 1][1]) >= len(fields):
-                break  # what stands above is no title, so these are the names of nodes
-            notes = [f"Lines above the header on line {number}: skipped."] if index else []
-            return Columns([row for row in rows[index + 1 :] if row[1] != fields], names, used, notes)
-    if len(rows) > 1 and not rows[0][1][0] and header is not False:  # the row numbers of R or pandas
-        return Columns(
-            rows[1:],
-            _plain(rows[0][1]),
-            [1, 2, 3][: len(rows[0][1]) - 1],
-            ["The first column has no name: ignored."],
+        _, _, after_colon = comment.lstrip("#% ").rpartition(":")
+        [row] = _split([(0, after_colon)])
+        if len(row.fields) == width:
+            headers.append(_plain(row.fields))
+    return headers
+
+
+def _table_with_names(chosen: list[str], rows: list[Row], comment_headers: list[list[str]]) -> EdgeTable:
+    """The table under the first row, or else the first comment, that has all the chosen names."""
+    wanted = _plain(chosen)
+    candidates = [(_plain(row.fields), index + 1) for index, row in enumerate(rows[:_ROWS_FOR_HEADER])]
+    candidates += [(names, 0) for names in comment_headers]
+    for names, first_edge in candidates:
+        if set(wanted) <= set(names):
+            columns = [names.index(name) for name in wanted]
+            return EdgeTable(rows[first_edge:], header=names, columns=columns, notes=[])
+    raise InputError(f"no header has the columns {list_names(chosen)}. Check them, or count from 1.")
+
+
+def _find_header(rows: list[Row], has_header: bool | None) -> EdgeTable:
+    """The table under a header, or of all the rows if there is none. `has_header` is None if not known."""
+    if has_header is False:
+        return _table_by_position(rows, notes=[])
+
+    table = _table_under_known_names(rows, is_header_certain=bool(has_header))
+    if table is not None:
+        return table
+
+    first, *rest = rows
+    if rest and not first.fields[0]:  # the row numbers of R or pandas
+        named_count = len(first.fields) - 1
+        return EdgeTable(
+            rest,
+            header=_plain(first.fields),
+            columns=[1, 2, 3][:named_count],
+            notes=["The first column has no name: ignored."],
         )
-    (number, first), rest = rows[0], [fields for _, fields in rows[1:]]
-    if header is None and rest and len(first) > 1:
-        words_above_numbers = [
-            not NUMBER.fullmatch(name) and all(NUMBER.fullmatch(each[at]) for each in rest if len(each) > at)
-            for at, name in enumerate(first[: len(rest[0])])
-        ]
-        unique = not any(set(first[:2]) & set(fields[:2]) for fields in rest)
-        header = unique and (all(words_above_numbers[:2]) or any(words_above_numbers[2:3]))
-        if not header and unique and len(rest) > 2 and not any(map(NUMBER.fullmatch, first)):
-            raise InputError(
-                f"line {number} could be a header or an edge, since '{first[0]}' and '{first[1]}' appear "
-                "nowhere else. Set `header: true` or `header: false`."
-            )
-    edges = rows[1:] if header else rows
-    notes = (
-        [f"Line {number}: taken as a header, with the source first and the target second."] if header else []
-    )
-    return Columns(edges, [], [0, 1, 2] if edges and len(edges[0][1]) > 2 else [0, 1], notes)
+
+    if has_header or _looks_like_header(first, rest):
+        note = f"Line {first.number}: taken as a header, with the source first and the target second."
+        return _table_by_position(rest, notes=[note])
+    return _table_by_position(rows, notes=[])
 
 
-def _edges(rows: list[Row], columns: list[int], named: int) -> list[Edge]:
-    first_line, width = rows[0][0], len(rows[0][1])
-    advice = "Put names that hold the separator in quotes."
+def _table_by_position(rows: list[Row], notes: list[str]) -> EdgeTable:
+    """The source is the first column, the target is the second, and any third is the weight."""
+    has_weights = bool(rows) and len(rows[0].fields) > 2
+    return EdgeTable(rows, header=[], columns=[0, 1, 2] if has_weights else [0, 1], notes=notes)
+
+
+def _table_under_known_names(rows: list[Row], is_header_certain: bool) -> EdgeTable | None:
+    """The table under the first row with usual names for a source and a target, if that is a header."""
+    for index, (number, fields) in enumerate(rows[:_ROWS_FOR_HEADER]):
+        names = _plain(fields)
+        columns = _named_columns(names)
+        if not columns:
+            continue
+        ends = {fields[column] for column in columns[:2]}
+        other_rows = (row for row in rows if row.fields != fields)
+        if not is_header_certain and any(ends.intersection(row.fields) for row in other_rows):
+            continue  # a name that comes again is a node's
+        if index > 0 and len(rows[index - 1].fields) >= len(fields):
+            return None  # what stands above is too wide for a title, so these are the names of nodes
+        edge_rows = [row for row in rows[index + 1 :] if row.fields != fields]  # joined files repeat a header
+        notes = [f"Lines above the header on line {number}: skipped."] if index > 0 else []
+        return EdgeTable(edge_rows, header=names, columns=columns, notes=notes)
+    return None
+
+
+def _looks_like_header(first: Row, rest: list[Row]) -> bool:
+    """Whether a first row with no usual names is a header: it has words above columns of numbers.
+
+    A row of words whose first two never come again could be either, and is refused.
+    """
+    if not rest or len(first.fields) < 2:
+        return False
+    source, target = first.fields[:2]
+    if any(source in row.fields[:2] or target in row.fields[:2] for row in rest):
+        return False
+
+    headings = first.fields[: len(rest[0].fields)]
+    heads_numbers = [_is_word_above_numbers(word, column, rest) for column, word in enumerate(headings)]
+    heads_numbered_nodes = all(heads_numbers[:2])
+    heads_weights = len(heads_numbers) > 2 and heads_numbers[2]
+    if heads_numbered_nodes or heads_weights:
+        return True
+
+    if len(rest) > 2 and not any(NUMBER.fullmatch(field) for field in first.fields):
+        raise InputError(
+            f"line {first.number} could be a header or an edge, since '{source}' and '{target}' appear "
+            "nowhere else. Set `header: true` or `header: false`."
+        )
+    return False
+
+
+def _is_word_above_numbers(heading: str, column: int, rows: list[Row]) -> bool:
+    cells = (fields[column] for _, fields in rows if len(fields) > column)
+    return not NUMBER.fullmatch(heading) and all(NUMBER.fullmatch(cell) for cell in cells)
+
+
+def _looks_like_timed_contacts(rows: list[Row]) -> bool:
+    """Whether the rows seem to be "time node node", which would be misread as "source target weight".
+
+    The first column then never falls and holds almost no nodes, and the next two share many names.
+    """
+    contacts = [fields for _, fields in rows if len(fields) > 2]
+    if len(contacts) < 3:
+        return False
+    if not all(time.isdecimal() and source != target for time, source, target, *_ in contacts):
+        return False
+    times = [int(fields[0]) for fields in contacts]
+    if times != sorted(times):
+        return False
+    written_times = {fields[0] for fields in contacts}
+    sources = {fields[1] for fields in contacts}
+    targets = {fields[2] for fields in contacts}
+    nodes = sources | targets
+    few_times_are_nodes = 10 * len(written_times & nodes) < len(written_times)  # under a tenth
+    many_nodes_are_in_both = 3 * len(sources & targets) >= len(nodes)  # a third or more
+    return few_times_are_nodes and many_nodes_are_in_both
+
+
+# From the table to edges
+
+_QUOTING_ADVICE = "Put names that hold the separator in quotes."
+_COULD_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")  # such as 1,234
+
+
+def _edges(table: EdgeTable) -> list[Edge]:
+    """An edge for each row. The first faulty row is refused."""
+    rows, header, columns, _ = table
+    has_weights = len(columns) > 2
+    needed = "a source, a target and a weight" if has_weights else "a source and a target"
+    last_column = max(columns)
+    width = len(rows[0].fields)
+    has_spare_columns = len(header) > len(columns)
+
     edges: list[Edge] = []
     for number, fields in rows:
-        if len(fields) <= max(columns) or not all(fields[at] for at in columns):
-            needed = "a source, a target and a weight" if len(columns) > 2 else "a source and a target"
-            raise InputError(f"line {number} needs {needed}, but has {fields}. {advice}")
-        if len(fields) != width and not (
-            len(columns) < named and len(fields) <= named
-        ):  # a further cell may be empty
+        if len(fields) <= last_column or not all(fields[column] for column in columns):
+            raise InputError(f"line {number} needs {needed}, but has {fields}. {_QUOTING_ADVICE}")
+        # The cells of a spare column may be empty, and then the rows differ in width.
+        fits_header = has_spare_columns and len(fields) <= len(header)
+        if len(fields) != width and not fits_header:
             raise InputError(
-                f"line {number} has {len(fields)} fields, but line {first_line} has {width}. {advice}"
+                f"line {number} has {len(fields)} fields, but line {rows[0].number} has {width}. "
+                f"{_QUOTING_ADVICE}"
             )
-        weight = fields[columns[2]] if len(columns) > 2 else None
-        if weight is not None and not NUMBER.fullmatch(weight):
-            raise InputError(f"line {number}: the weight '{weight}' is not a number. {advice}")
-        if weight is not None and re.fullmatch(r"[1-9]\d{0,2},\d{3}", weight):
-            raise InputError(
-                f"line {number}: the comma in '{weight}' could mark decimals or thousands. Remove it."
-            )
-        edges.append(
-            (fields[columns[0]], fields[columns[1]], float(weight.replace(",", ".")) if weight else None)
-        )
+        source = fields[columns[0]]
+        target = fields[columns[1]]
+        weight = _weight(fields[columns[2]], number) if has_weights else None
+        edges.append((source, target, weight))
     return edges
+
+
+def _weight(field: str, line_number: int) -> float:
+    if not NUMBER.fullmatch(field):
+        raise InputError(f"line {line_number}: the weight '{field}' is not a number. {_QUOTING_ADVICE}")
+    if _COULD_BE_THOUSANDS.fullmatch(field):
+        raise InputError(
+            f"line {line_number}: the comma in '{field}' could mark decimals or thousands. Remove it."
+        )
+    return float(field.replace(",", "."))
+
+
+# The edges' direction
+
+_DIRECTION_SETTING = re.compile(
+    r"""
+    (?P<un> un )? directed
+    \W{0,3} [:=]? \W{0,3}
+    (?P<answer> true|yes|1 | false|no|0 )  # as in "directed: yes" or "{'undirected': False}"
+    \s* (?: $ | [,;}] )
+    """,
+    re.VERBOSE,
+)
+_KONECT_KIND = re.compile(r"%\s*(?P<kind>sym|asym|bip)\b")
+_DIRECTION_IN_WORDS = re.compile(
+    r"""
+      ^ [#%\s]* (un|not[ ])? directed \b                  # "directed", as the comment's first word
+    | \b (un|not[ ])? directed [ ] (?:graph|network|edge)  # "this is a directed graph"
+    | :[ ] (un)? directed $                               # "type: directed"
+    """,
+    re.VERBOSE,
+)
+
+
+def _declared_direction(comments: list[str]) -> bool | None:
+    """Whether the network is directed, by the first comment that says. None if none does."""
+    for comment in comments:
+        text = comment.lower()
+        if setting := _DIRECTION_SETTING.search(text):
+            is_yes = setting["answer"] in ("true", "yes", "1")
+            return not is_yes if setting["un"] else is_yes
+        if konect := _KONECT_KIND.match(text):
+            return konect["kind"] == "asym"
+        if phrase := _DIRECTION_IN_WORDS.search(text):
+            is_negated = any(phrase.groups())
+            return not is_negated
+    return None
+
+
+def _gephi_types(table: EdgeTable) -> list[str]:
+    """Each row's "directed" or "undirected" from Gephi's column Type. Empty unless every row has one."""
+    if "type" not in table.header:
+        return []
+    column = table.header.index("type")
+    types = [fields[column].lower() for _, fields in table.rows if len(fields) > column]
+    if len(types) == len(table.rows) and set(types) <= {"directed", "undirected"}:
+        return types
+    return []
+
+
+def _typed_network(edges: list[Edge], types: list[str], directed: bool | None) -> Network:
+    """Each edge goes one way or both, as its type says, unless `directed` settles it for all."""
+    one_way = []
+    both_ways = []
+    for edge, edge_type in zip(edges, types, strict=True):
+        if directed or edge_type == "directed":
+            one_way.append(edge)
+        else:
+            both_ways.append(edge)
+    return Network.mixed(_node_names(edges), one_way, both_ways, directed)

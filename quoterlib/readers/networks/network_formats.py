@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import ParseError
 
+import networkx as nx
+
 from quoterlib.errors import InputError, list_names, suggest
 from quoterlib.model.network import Network
 from quoterlib.readers.networks.adjacency_matrices import is_matrix, parse_matrix, parse_matrix_market
@@ -19,59 +21,109 @@ from quoterlib.readers.networks.network_options import NetworkOptions
 from quoterlib.readers.networks.pajek import parse_pajek
 from quoterlib.readers.text_files import decode, read_bytes
 
+Recogniser = Callable[[str, NetworkOptions], bool]
+
+_OPENING_CHARACTERS = 10_000
+_COMMENT_LINE = re.compile(r"^\s*[#%].*$", re.MULTILINE)
+
 
 class NetworkFormat(NamedTuple):
-    label: str
-    recognises: Callable[[str, NetworkOptions], object]
+    label: str  # for the manual
+    recognises: Recogniser
     parse: Callable[[str, NetworkOptions], Network]
 
 
-def _begins(pattern: str) -> Callable[[str, NetworkOptions], object]:
-    """Tests the start of a text, without its comments."""
-    return lambda text, _: re.search(pattern, re.sub(r"(?m)^\s*[#%].*$", "", text[:10_000]).lstrip())
+def _opening_has(pattern: str) -> Recogniser:
+    """A test for a pattern in the opening of a text, without its comments."""
+
+    def recognises(text: str, _options: NetworkOptions) -> bool:
+        opening = _COMMENT_LINE.sub("", text[:_OPENING_CHARACTERS]).lstrip()
+        return bool(re.search(pattern, opening))
+
+    return recognises
+
+
+def _is_matrix_market(text: str, _options: NetworkOptions) -> bool:
+    return bool(re.match(r"\s*%+ ?MatrixMarket", text, re.IGNORECASE))
 
 
 NETWORK_FORMATS = {
-    "gexf": NetworkFormat("GEXF", _begins(r"(?s)\A(?=<).*<gexf\b"), parse_gexf),
-    "graphml": NetworkFormat("GraphML", _begins(r"\A<(\?xml|graphml|!--)"), parse_graphml),
-    "gml": NetworkFormat("GML", _begins(r"(?m)^\s*graph\s*\["), parse_gml),
-    "pajek": NetworkFormat("Pajek", _begins(r"(?i)\A\*(network|vertices)"), parse_pajek),
-    "matrix_market": NetworkFormat(
-        "Matrix Market", lambda text, _: re.match(r"(?i)\s*%+ ?MatrixMarket", text), parse_matrix_market
+    "gexf": NetworkFormat(
+        label="GEXF",
+        recognises=_opening_has(r"(?s)\A(?=<).*<gexf\b"),  # XML with a tag <gexf>
+        parse=parse_gexf,
     ),
-    "matrix": NetworkFormat("An adjacency matrix, with labels or without", is_matrix, parse_matrix),
+    "graphml": NetworkFormat(
+        label="GraphML",
+        recognises=_opening_has(r"\A<(\?xml|graphml|!--)"),  # other XML
+        parse=parse_graphml,
+    ),
+    "gml": NetworkFormat(
+        label="GML",
+        recognises=_opening_has(r"(?m)^\s*graph\s*\["),  # a line that starts "graph ["
+        parse=parse_gml,
+    ),
+    "pajek": NetworkFormat(
+        label="Pajek",
+        recognises=_opening_has(r"(?i)\A\*(network|vertices)"),
+        parse=parse_pajek,
+    ),
+    "matrix_market": NetworkFormat(
+        label="Matrix Market",
+        recognises=_is_matrix_market,
+        parse=parse_matrix_market,
+    ),
+    "matrix": NetworkFormat(
+        label="An adjacency matrix, with labels or without",
+        recognises=is_matrix,
+        parse=parse_matrix,
+    ),
     "edge_list": NetworkFormat(
-        "An edge list: plain, or as KONECT, SNAP, NetworkX, Gephi or R write it",
-        lambda *_: True,
-        parse_edge_list,
+        label="An edge list: plain, or as KONECT, SNAP, NetworkX, Gephi or R write it",
+        recognises=lambda _text, _options: True,
+        parse=parse_edge_list,
     ),
 }
 
 
 def read_network(path: Path, **options: Any) -> Network:
-    """Nodes are sorted by name, so the order of a file's lines changes no result."""
+    """The network in a file of any format. The options are the fields of `NetworkOptions`.
+
+    Nodes are sorted by name, so the order of a file's lines changes no result. Every note and error names
+    the file.
+    """
     network = _parse(path, NetworkOptions(**options))
-    spellings = defaultdict(list)
-    for name in network.names:
-        spellings[unicodedata.normalize("NFKC", name).casefold().rstrip(".")].append(name)
-    alike = [" and ".join(names) for names in spellings.values() if len(names) > 1]
-    notes = [f"Names that look alike ({list_names(alike, 5)}): kept as different nodes."] if alike else []
-    return replace(network, notes=[f"{path}: {note}" for note in network.notes + notes])
+    notes = network.notes + _notes_on_alike_names(network.names)
+    return replace(network, notes=[f"{path}: {note}" for note in notes])
 
 
 def _parse(path: Path, options: NetworkOptions) -> Network:
-    import networkx as nx
-
-    text = unicodedata.normalize("NFC", decode(read_bytes(path, math.inf), path))
+    data = read_bytes(path, megabytes=math.inf)
+    text = unicodedata.normalize("NFC", decode(data, path))
     try:
-        if options.format not in (None, *NETWORK_FORMATS):
-            raise InputError(
-                f"there is no format '{options.format}'. {suggest(options.format, NETWORK_FORMATS)}"
-            )
-        fitting = (each for each in NETWORK_FORMATS.values() if each.recognises(text, options))
-        found = NETWORK_FORMATS[options.format] if options.format else next(fitting)
-        if not (network := found.parse(text, options)).names:
+        network = _format_of(text, options).parse(text, options)
+        if not network.names:
             raise InputError("it holds no nodes.")
-        return network
-    except (ValueError, KeyError, ParseError, nx.NetworkXError) as error:
+    except (ValueError, KeyError, ParseError, nx.NetworkXError) as error:  # an InputError is a ValueError
         raise InputError(f"{path}: {error}") from None
+    return network
+
+
+def _format_of(text: str, options: NetworkOptions) -> NetworkFormat:
+    if options.format is None:
+        return next(each for each in NETWORK_FORMATS.values() if each.recognises(text, options))
+    if options.format not in NETWORK_FORMATS:
+        raise InputError(f"there is no format '{options.format}'. {suggest(options.format, NETWORK_FORMATS)}")
+    return NETWORK_FORMATS[options.format]
+
+
+def _notes_on_alike_names(names: list[str]) -> list[str]:
+    """Tell of names that differ only in case, in the form of a letter, or by a final full stop."""
+    spellings = defaultdict(list)
+    for name in names:
+        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        spellings[plain].append(name)
+    alike = [" and ".join(group) for group in spellings.values() if len(group) > 1]
+    if not alike:
+        return []
+    return [f"Names that look alike ({list_names(alike, 5)}): kept as different nodes."]
