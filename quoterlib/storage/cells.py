@@ -6,26 +6,33 @@ from typing import Any
 
 
 def table_value(value: Any) -> Any:
-    """A value as it compares in a table, however it was spelled.
+    """One form for all the spellings of a value, so that a config's value and a table's cell compare equal.
 
-    A table has 12 digits. A limit of `inf` is no limit, so that compares as `none` does.
+    A number is rounded to a table's 12 digits. A limit of `inf` is no limit, so it becomes "none".
     """
     if unlimited_as_none(value) is None:
         return "none"
-    if str(value).lower() in ("true", "false"):
-        return str(value).lower()
-    number = as_number(str(value))
+    text = str(value)
+    if text.lower() in ("true", "false"):
+        return text.lower()
+    number = as_number(text)
     return float(f"{number:.12g}") if isinstance(number, float) else number
 
 
 def as_number(value: Any) -> Any:
-    """A config keeps `1e4` and `0.50` as text, since they could be names."""
-    if isinstance(value, str):
-        with suppress(ValueError):
-            return int(value)
-        with suppress(ValueError):
-            return float(value) if math.isfinite(float(value)) else value
-    return value
+    """The finite number that a text spells, or else the value as it is.
+
+    A config keeps `1e4` and `0.50` as text, since they could be names.
+    """
+    if not isinstance(value, str):
+        return value
+    with suppress(ValueError):
+        return int(value)
+    try:
+        number = float(value)
+    except ValueError:
+        return value
+    return number if math.isfinite(number) else value
 
 
 def is_infinite(value: Any) -> bool:
@@ -33,4 +40,6 @@ def is_infinite(value: Any) -> bool:
 
 
 def unlimited_as_none(value: Any) -> Any:
-    return None if is_infinite(value) or str(value).lower() in ("none", "null") else value
+    """None for any spelling of "no limit", or else the value as it is."""
+    is_unlimited = is_infinite(value) or str(value).lower() in ("none", "null")
+    return None if is_unlimited else value

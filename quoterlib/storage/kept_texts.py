@@ -1,9 +1,13 @@
-"""The file texts.npz, which `keep: [texts]` makes. docs/outputs.md describes the format."""
+"""The file texts.npz, which `keep: [texts]` makes. docs/outputs.md describes the format.
+
+It is a zip archive of NumPy arrays. Those of one realization are named POINT/REALIZATION/ARRAY.
+"""
 
 import json
 import shutil
 import zipfile
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -16,14 +20,21 @@ from quoterlib.storage.whole_files import written_whole
 from quoterlib.streams import Stream
 
 TEXTS_FORMAT = 1
-_ARRAYS = ("nodes", "words", "starts", "post_times", "post_lengths", "lexicon")
+_ARRAYS = (
+    "nodes",  # their names
+    "words",  # the codes of all the nodes' words, one node after another
+    "starts",  # where each node's words start, and their total
+    "post_times",  # the time of each run of words that have the same time
+    "post_lengths",  # the number of words in each of those runs
+    "lexicon",  # the word of each code, as JSON. It is left out if the codes are the words.
+)
 
 
 class StoredTexts(NamedTuple):
     """One realization's texts, which `add_texts` put into another archive."""
 
     point: int
-    number: int
+    number: int  # of the realization
     archive: zipfile.ZipFile
     stored_as: int  # the point's index there
 
@@ -34,19 +45,48 @@ def add_array(archive: zipfile.ZipFile, name: str, array: Array) -> None:
 
 
 def add_texts(archive: zipfile.ZipFile, point: int, number: int, streams: dict[str, Stream]) -> None:
-    for name, array in {"nodes": np.array(list(streams)), **_packed(list(streams.values()))}.items():
+    """Add the arrays that hold the streams of one realization of a sweep point."""
+    for name, array in _as_arrays(streams).items():
         add_array(archive, f"{point}/{number}/{name}", array)
 
 
+def _as_arrays(streams_by_node: dict[str, Stream]) -> dict[str, Array]:
+    streams = list(streams_by_node.values())
+    times = np.concatenate([stream.times for stream in streams])
+    starts_post = np.ones(len(times), dtype=bool)
+    starts_post[1:] = times[1:] != times[:-1]
+    post_starts = np.flatnonzero(starts_post)
+    arrays = {
+        "nodes": np.array(list(streams_by_node)),
+        "words": narrow(np.concatenate([stream._codes for stream in streams])),
+        "starts": np.cumsum([0, *map(len, streams)]),
+        "post_times": times[post_starts],
+        "post_lengths": narrow(np.diff(post_starts, append=len(times))),
+    }
+    lexicon = streams[0]._lexicon  # the streams of one realization always share it
+    if lexicon is not None:
+        as_json = json.dumps(lexicon.tolist())
+        arrays["lexicon"] = np.frombuffer(as_json.encode(), dtype=np.uint8)
+    return arrays
+
+
 def write_kept_texts(path: str, points: list[dict[str, Any]], texts: Iterable[StoredTexts]) -> None:
+    """Gather the realizations' texts into one file. `points` are the swept values of each sweep point."""
     with written_whole(path) as file, zipfile.ZipFile(file, "w") as archive:
         add_array(archive, "format", np.array(TEXTS_FORMAT))
         add_array(archive, "points", np.array(json.dumps(points)))
-        for point, number, batch, stored_as in texts:
-            for name in _ARRAYS:
-                if (stored := f"{stored_as}/{number}/{name}.npy") in batch.NameToInfo or name != "lexicon":
-                    with batch.open(stored) as old, _new_entry(archive, f"{point}/{number}/{name}") as new:
-                        shutil.copyfileobj(old, new)
+        for stored in texts:
+            _copy_texts(stored, archive)
+
+
+def _copy_texts(stored: StoredTexts, archive: zipfile.ZipFile) -> None:
+    for name in _ARRAYS:
+        old_name = f"{stored.stored_as}/{stored.number}/{name}.npy"
+        new_name = f"{stored.point}/{stored.number}/{name}"
+        if name == "lexicon" and old_name not in stored.archive.NameToInfo:
+            continue
+        with stored.archive.open(old_name) as old, _new_entry(archive, new_name) as new:
+            shutil.copyfileobj(old, new)
 
 
 def _new_entry(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
@@ -63,43 +103,37 @@ def read_texts(path: str | Path, point: int | Mapping[str, Any], realization: in
             )
         points = json.loads(str(archive["points"]))
         if isinstance(point, Mapping):
-            found = [index for index, values in enumerate(points) if _is_named_by(point, values)]
-            if len(found) != 1:
-                raise InputError(
-                    f"{len(found)} sweep points match {dict(point)}. Name one, as in {points[0]}."
-                )
-            point = found[0]
+            point = _index_of_point(point, points)
         prefix = f"{point}/{realization}/"
         if f"{prefix}nodes" not in archive:
             raise InputError(f"{path} has no realization {realization} of point {point}. Both count from 0.")
-        words, starts = archive[f"{prefix}words"], archive[f"{prefix}starts"].tolist()
-        times = np.repeat(archive[f"{prefix}post_times"], archive[f"{prefix}post_lengths"].astype(np.int64))
-        lexicon = None
-        if f"{prefix}lexicon" in archive:
-            listed = json.loads(archive[f"{prefix}lexicon"].tobytes())
-            lexicon = np.array(listed, dtype=object if listed and isinstance(listed[0], str) else np.int64)
-        return {
-            name: Stream._from_codes(words[start:end].astype(np.int32), times[start:end], lexicon)
-            for name, start, end in zip(archive[f"{prefix}nodes"].tolist(), starts, starts[1:], strict=False)
-        }
+        arrays = {name: archive[prefix + name] for name in _ARRAYS if prefix + name in archive}
+    return _as_streams(arrays)
 
 
-def _is_named_by(wanted: Mapping[str, Any], values: Mapping[str, Any]) -> bool:
-    return all(key in values and table_value(wanted[key]) == table_value(values[key]) for key in wanted)
+def _index_of_point(wanted: Mapping[str, Any], points: list[dict[str, Any]]) -> int:
+    """The index of the one sweep point that has the wanted values."""
+    found = [index for index, point in enumerate(points) if _has_values(point, wanted)]
+    if len(found) != 1:
+        raise InputError(f"{len(found)} sweep points match {dict(wanted)}. Name one, as in {points[0]}.")
+    return found[0]
 
 
-def _packed(streams: list[Stream]) -> dict[str, Array]:
-    """The streams of one realization always share a lexicon."""
-    times = np.concatenate([stream.times for stream in streams])
-    firsts = np.flatnonzero(
-        np.concatenate((np.ones(min(len(times), 1), dtype=bool), times[1:] != times[:-1]))
-    )
-    arrays = {
-        "words": narrow(np.concatenate([stream._codes for stream in streams])),
-        "starts": np.cumsum([0, *map(len, streams)]),
-        "post_times": times[firsts],
-        "post_lengths": narrow(np.diff(firsts, append=len(times))),
-    }
-    if streams[0]._lexicon is not None:
-        arrays["lexicon"] = np.frombuffer(json.dumps(streams[0]._lexicon.tolist()).encode(), dtype=np.uint8)
-    return arrays
+def _has_values(point: Mapping[str, Any], wanted: Mapping[str, Any]) -> bool:
+    return all(key in point and table_value(wanted[key]) == table_value(point[key]) for key in wanted)
+
+
+def _as_streams(arrays: Mapping[str, Array]) -> dict[str, Stream]:
+    """The reverse of `_as_arrays`."""
+    times = np.repeat(arrays["post_times"], arrays["post_lengths"].astype(np.int64))
+    lexicon = None
+    if "lexicon" in arrays:
+        words = json.loads(arrays["lexicon"].tobytes())
+        is_text = bool(words) and isinstance(words[0], str)
+        lexicon = np.array(words, dtype=object if is_text else np.int64)
+    streams = {}
+    stretches = pairwise(arrays["starts"].tolist())
+    for node, (start, end) in zip(arrays["nodes"].tolist(), stretches, strict=False):
+        codes = arrays["words"][start:end].astype(np.int32)
+        streams[node] = Stream._from_codes(codes, times[start:end], lexicon)
+    return streams

@@ -5,7 +5,6 @@ refused as an output, or kept under another name.
 """
 
 import filecmp
-import itertools
 import shutil
 import zipfile
 from collections.abc import Callable, Iterable, Mapping
@@ -18,7 +17,10 @@ PASSAGES_HEADER = b"target,source,target_start,source_start,length,probability,t
 WORKFLOW_FOLDERS = (Path("results"), Path("figures"))
 HEAD_BYTES = 2**16  # enough to reach the signature of a page, and the title of a report
 
-Recogniser = Callable[[Path], bool]
+Recogniser = Callable[[Path], bool]  # whether quoterlib wrote this file
+
+
+# Recognising each kind of file that quoterlib writes
 
 
 def is_passages_table(path: Path) -> bool:
@@ -35,6 +37,7 @@ def is_picture(path: Path) -> bool:
 
 
 def is_report(path: Path) -> bool:
+    """Whether this is Snakemake's report: a page, or a zip archive with one in its top folder."""
     if not zipfile.is_zipfile(path):
         return b"<title>Snakemake Report</title>" in _head(path)
     with zipfile.ZipFile(path) as archive:
@@ -42,24 +45,38 @@ def is_report(path: Path) -> bool:
 
 
 def is_schema(path: Path) -> bool:
+    """Whether this is the JSON Schema of a config."""
     return path.is_file() and b'\n "title": "Config",' in path.read_bytes()
+
+
+def _head(path: Path, size: int = HEAD_BYTES) -> bytes:
+    """A file's first bytes, or none if it cannot be read."""
+    try:
+        with path.open("rb") as file:
+            return file.read(size)
+    except OSError:
+        return b""
+
+
+# Refusing an output, or keeping what it would replace
 
 
 def check_outputs(outputs: Mapping[str, Path], inputs: Iterable[Path]) -> None:
     """Refuse outputs that are folders, inputs or one another. `outputs` are by the flags that name them."""
     existing_inputs = [path for path in inputs if path.exists()]
-    flags: dict[Path, str] = {}
+    flag_of_file: dict[Path, str] = {}
     for flag, path in outputs.items():
         if path.is_dir():
             raise InputError(f"{flag} {path} is a folder. Name a file to write.")
         if path.exists() and any(map(path.samefile, existing_inputs)):
             raise InputError(f"{path} is the conversation itself. Name another file to write.")
-        other_flag = flags.setdefault(path.resolve(), flag)
+        other_flag = flag_of_file.setdefault(path.resolve(), flag)
         if other_flag != flag:
             raise InputError(f"{other_flag} and {flag} both name {path}. Give each a file of its own.")
 
 
 def refuse_unless_ours(flag: str, path: Path, is_ours: Recogniser, advice: str = "") -> None:
+    """Refuse the output that a flag names, if it would replace a file that quoterlib did not write."""
     if _would_be_lost(path, is_ours):
         raise InputError(
             f"{flag} would replace {path}, which is not an earlier output of {flag}. "
@@ -68,8 +85,10 @@ def refuse_unless_ours(flag: str, path: Path, is_ours: Recogniser, advice: str =
 
 
 def keep_unless_ours(path: Path, is_ours: Recogniser) -> None:
+    """Before a file is replaced, copy it to a spare name if quoterlib did not write it."""
     if _would_be_lost(path, is_ours):
-        warn(f"{path} is not marked as quoterlib's, so it is kept as {keep_copy(path)}.")
+        spare = keep_copy(path)
+        warn(f"{path} is not marked as quoterlib's, so it is kept as {spare}.")
 
 
 def keep_copy(path: Path) -> Path:
@@ -84,9 +103,12 @@ def keep_copy(path: Path) -> Path:
 
 def spare_name(path: Path) -> Path:
     """The first of NAME.outdated, NAME.outdated.2, … that is free, or that holds the same bytes."""
-    later_names = (Path(f"{path}.outdated.{number}") for number in itertools.count(2))
-    names = itertools.chain([Path(f"{path}.outdated")], later_names)
-    return next(name for name in names if _is_free(name) or _has_same_bytes(name, path))
+    spare = Path(f"{path}.outdated")
+    number = 1
+    while not (_is_free(spare) or _has_same_bytes(spare, path)):
+        number += 1
+        spare = Path(f"{path}.outdated.{number}")
+    return spare
 
 
 def _is_free(path: Path) -> bool:
@@ -100,11 +122,3 @@ def _has_same_bytes(first: Path, second: Path) -> bool:
 
 def _would_be_lost(path: Path, is_ours: Recogniser) -> bool:
     return path.is_file() and path.stat().st_size > 0 and not is_ours(path)
-
-
-def _head(path: Path, size: int = HEAD_BYTES) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(size)
-    except OSError:
-        return b""
