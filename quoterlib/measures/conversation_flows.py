@@ -1,6 +1,7 @@
 """The table of `quoter flow`, and warnings about the texts behind it."""
 
 from collections.abc import Mapping
+from itertools import permutations
 from numbers import Integral
 
 import pandas as pd
@@ -16,6 +17,7 @@ from quoterlib.measures.pair_values import PairValues
 from quoterlib.streams import Name, Stream, check_two_authors
 
 SETTLED_WORDS = 1000  # below about this length, the estimate still moves with every added word
+_MANY_WORDS = 1_000_000  # in all the texts, so that matching them takes a while
 
 
 def flow_table(
@@ -49,15 +51,28 @@ def flow_table(
     check_two_authors(streams)
     if not isinstance(shuffles, Integral) or shuffles < 0:
         raise ValueError(f"The number of shuffles must be a whole number from 0 up, not {shuffles!r}.")
-    texts, names, (targets, sources) = list(streams.values()), list(streams), all_pairs(len(streams))
-    table = pd.DataFrame({"target": name_index(names)[targets], "source": name_index(names)[sources]})
+    names = list(streams)
+    targets, sources = all_pairs(len(streams))
+    labels = name_index(names)
+    table = pd.DataFrame({"target": labels[targets], "source": labels[sources]})
     # One pass over long texts reports nothing until it ends, so its bar must show from the start.
-    delay, total = 0 if sum(map(len, texts)) > 1_000_000 else 1, len(targets) * (1 + shuffles)
+    is_long = sum(len(stream) for stream in streams.values()) > _MANY_WORDS
+    delay = 0 if is_long else 1
+    total = len(targets) * (1 + shuffles)
     with tqdm(total=total, desc="matching", unit="pair", delay=delay, disable=not progress) as bar:
         pairs = PairValues(
-            texts, targets, sources, window, True, bar.update, names=names, shuffles=shuffles, seed=seed
+            streams=list(streams.values()),
+            targets=targets,
+            sources=sources,
+            window=window,
+            detailed=True,
+            progress=bar.update,
+            names=names,
+            shuffles=shuffles,
+            seed=seed,
         )
-        table["target_words"], table["source_words"] = map(pairs.matcher.sizes.take, (targets, sources))
+        table["target_words"] = pairs.matcher.sizes[targets]
+        table["source_words"] = pairs.matcher.sizes[sources]
         for name, measure in FLOW_MEASURES.items():
             if shuffles or measure.needs != "shuffles":
                 table[name] = measure.compute(pairs)
@@ -75,15 +90,21 @@ def warn_of_weak_texts(streams: Mapping[Name, Stream]) -> None:
         warn(
             f"Under {SETTLED_WORDS:,} words, the estimate has not settled. That affects {list_names(short)}."
         )
-    spans = {name: stream.times[[0, -1]] for name, stream in streams.items() if len(stream)}
-    apart = [
-        f"{early} before {late}"
-        for early, (_, last) in spans.items()
-        for late, (first, _) in spans.items()
-        if early != late and last <= first and spans[early][0] < spans[late][1]
-    ]
+    apart = _pairs_apart_in_time(streams)
     if apart:
         warn(
             f"These authors never overlap in time: {list_names(apart)}. Neither direction shows flow. "
             "The earlier one has no past to match, and the later one has a past that never changes."
         )
+
+
+def _pairs_apart_in_time(streams: Mapping[Name, Stream]) -> list[str]:
+    """The words "A before B" for each two authors of whom A has finished by the time that B starts."""
+    starts = {name: stream.times[0] for name, stream in streams.items() if len(stream)}
+    ends = {name: stream.times[-1] for name, stream in streams.items() if len(stream)}
+    apart = []
+    for early, late in permutations(starts, 2):
+        # The second test leaves out two authors who write everything at one and the same time.
+        if ends[early] <= starts[late] and starts[early] < ends[late]:
+            apart.append(f"{early} before {late}")
+    return apart

@@ -2,6 +2,7 @@
 
 The config, the plan, the rules, `load_results`, the figures' checks and the manual all read OUTPUTS.
 To add a table, write a function that yields its rows, and add it with `_kept` or `_summarised`.
+A function that needs `inference` imports it itself, so that planning and a plain simulation never load it.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from quoterlib.matching.matcher import Matcher
     from quoterlib.streams import Stream
 
+# The values in the two columns that name a curve of cumulative cross-entropy.
 CURVES = {"own_past": ["with", "without"], "curve": ["social control", "temporal control", "top sources"]}
 
 
@@ -42,12 +44,14 @@ Fill = Callable[[Measured], Iterator[Columns]]
 class Contents(NamedTuple):
     """What the manual says of one table."""
 
-    row: str
+    row: str  # what one row stands for
     columns: str
 
 
 @dataclass(frozen=True, kw_only=True)
 class Output:
+    """One or more files that a rule writes for a study."""
+
     name: str
     rule: str  # that writes its files
     files: Mapping[str, Contents | None]  # one receipt, named after the first, lists them all
@@ -62,56 +66,73 @@ class Output:
 
     @property
     def script(self) -> str:
-        """The one in scripts/ that its rule runs."""
-        return "summarise" if self.metrics and self.rule == self.name else self.rule
+        """The script in scripts/ that its rule runs. All the outputs from `_summarised` share one."""
+        is_summarised = self.metrics is not None and self.rule == self.name
+        return "summarise" if is_summarised else self.rule
 
     @property
     def is_asked_by_keep(self) -> bool:
         return self.asked_by == f"`keep: [{self.name}]`"
 
 
-def _kept(name: str, fill: Fill | None, contents: Contents | None, **more: Any) -> Output:
-    """A table of rows as they were measured. Unless `more` says otherwise, `keep: [name]` asks for it."""
-    usual: dict[str, Any] = {
+def _kept(name: str, fill: Fill | None, contents: Contents | None, **overrides: Any) -> Output:
+    """A table of rows as they were measured. Unless that is overridden, `keep: [name]` asks for it."""
+    defaults: dict[str, Any] = {
         "rule": "keep_table",
         "files": {f"{name}.csv": contents},
         "asked_by": f"`keep: [{name}]`",
         "is_wanted": lambda settings: name in settings.keep,
     }
-    return Output(name=name, fill=fill, **usual | more)
+    return Output(name=name, fill=fill, **(defaults | overrides))
 
 
-def _summarised(name: str, fill: Fill, summary: Contents, columns: str, **more: Any) -> Output:
-    """Means over realizations, beside the rows behind them. It gets a rule of its own name."""
-    files = {f"{name}.csv": summary, f"{name}_realizations.csv": Contents("Realization of those", columns)}
-    return _kept(name, fill, summary, **{"rule": name, "files": files} | more)
+def _summarised(
+    name: str, fill: Fill, summary: Contents, realization_columns: str, **overrides: Any
+) -> Output:
+    """A table of means over realizations, and one of the rows behind them. Its rule has its name."""
+    files = {
+        f"{name}.csv": summary,
+        f"{name}_realizations.csv": Contents(row="Realization of those", columns=realization_columns),
+    }
+    defaults: dict[str, Any] = {"rule": name, "files": files}
+    return _kept(name, fill, summary, **(defaults | overrides))
 
 
 def _mean_rows(measured: Measured) -> Iterator[Columns]:
-    """Each measure's mean over the pairs of each group."""
+    """A row for each sweep point and group, with each measure's mean over the group's pairs."""
     pairs = measured.pairs
-    count = len(pairs.row_points)
+    row_count = len(pairs.row_points)
     has_hx = ~np.isnan(measured.values["hx"])
     columns = {"point": pairs.row_points, **pairs.row_groups}
-    columns["pairs"] = np.bincount(pairs.row_of[has_hx], minlength=count)
+    columns["pairs"] = np.bincount(pairs.row_of[has_hx], minlength=row_count)
     for measure in measured.settings.all_measures:
         name = column_name(measure)
-        known = ~np.isnan(measured.values[measure])
+        values = measured.values[measure]
+        known = ~np.isnan(values)
         if not known.all() or not len(known):
             warn(f"{name} is undefined for some pairs, or there are none. The means leave them out.")
-        values = measured.values[measure][known]
-        row_of = pairs.row_of[known]
-        sizes = np.bincount(row_of, minlength=count)
-        means = np.bincount(row_of, values, minlength=count) / np.where(sizes, sizes, np.nan)
-        if find_measure(measure).is_spread:
-            squares = np.bincount(row_of, (values - means[row_of]) ** 2, minlength=count)
-            columns[name] = np.sqrt(squares / np.where(sizes > 1, sizes - 1, np.nan))
-        else:
-            columns[name] = means
+        summarise = _sd_by_row if find_measure(measure).is_spread else _mean_by_row
+        columns[name] = summarise(values[known], pairs.row_of[known], row_count)
     yield columns
 
 
+def _mean_by_row(values: Floats, row_of: Array, row_count: int) -> Floats:
+    """The mean of each row's values, or NaN if it has none. `row_of` gives the row of each value."""
+    sizes = np.bincount(row_of, minlength=row_count)
+    sums = np.bincount(row_of, weights=values, minlength=row_count)
+    return sums / np.where(sizes > 0, sizes, np.nan)
+
+
+def _sd_by_row(values: Floats, row_of: Array, row_count: int) -> Floats:
+    """The sample standard deviation of each row's values, or NaN if it has fewer than two."""
+    sizes = np.bincount(row_of, minlength=row_count)
+    deviations = values - _mean_by_row(values, row_of, row_count)[row_of]
+    sums_of_squares = np.bincount(row_of, weights=deviations**2, minlength=row_count)
+    return np.sqrt(sums_of_squares / np.where(sizes > 1, sizes - 1, np.nan))
+
+
 def _recovery_rows(measured: Measured) -> Iterator[Columns]:
+    """A row for each score, with how well it tells the true links from the other pairs."""
     from quoterlib.inference.recovery import recovery_metrics
 
     for score in measured.settings.scores:
@@ -122,40 +143,51 @@ def _recovery_rows(measured: Measured) -> Iterator[Columns]:
 
 
 def _cumulative_rows(measured: Measured) -> Iterator[Columns]:
+    """A row for each sweep point, curve of cumulative cross-entropy and number of sources."""
     from quoterlib.measures.top_sources import cumulative_rows
 
-    keys = measured.settings.cumulative
     for point, network in measured.pairs.networks.items():
         curves = cumulative_rows(
-            keys, measured.matcher, measured.streams, network, measured.is_simulated, measured.seed
+            keys=measured.settings.cumulative,
+            matcher=measured.matcher,
+            streams=measured.streams,
+            network=network,
+            is_known=measured.is_simulated,
+            seed=measured.seed,
         )
         yield {"point": np.full(len(curves["k"]), point), **curves}
 
 
 def _edge_rows(measured: Measured) -> Iterator[Columns]:
+    """A row for each edge of each sweep point's network, and one with no target for each isolated node."""
     for point, network in measured.pairs.networks.items():
-        nodes = len(network.names)
-        alone = np.setdiff1d(np.arange(nodes), [network.sources, network.targets])
-        sources = np.append(network.sources, alone)
-        targets = np.append(network.targets, np.full(len(alone), nodes))  # the nameless one, below
+        node_count = len(network.names)
+        nobody = node_count  # an added node with no name and no community, as the isolated nodes' target
         names = np.array([*network.names, ""])
-        communities = np.array([*(network.communities or [""] * nodes), ""])
+        node_communities = network.communities or [""] * node_count
+        communities = np.array([*node_communities, ""])
+
+        isolated = np.setdiff1d(np.arange(node_count), [network.sources, network.targets])
+        sources = np.append(network.sources, isolated)
+        targets = np.append(network.targets, np.full(len(isolated), nobody))
+        q = np.append(np.asarray(network.q), np.full(len(isolated), np.nan))
         yield {
             "point": np.full(len(sources), point),
             "source": names[sources],
             "target": names[targets],
-            "q": np.append(np.asarray(network.q), np.full(len(alone), np.nan)),
+            "q": q,
             "source_community": communities[sources],
             "target_community": communities[targets],
         }
 
 
 def _pair_rows(measured: Measured) -> Iterator[Columns]:
+    """A row for each pair, with its groups and its measures. Its own q takes the place of q's bin."""
     pairs = measured.pairs
     groups = {name: column[pairs.row_of] for name, column in pairs.row_groups.items() if name != "q"}
     measures = [name for name in measured.settings.all_measures if not find_measure(name).is_spread]
     yield {
-        **_ends(pairs),
+        **_pair_labels(pairs),
         **groups,
         "target_words": measured.matcher.sizes[pairs.targets],
         "source_words": measured.matcher.sizes[pairs.sources],
@@ -165,17 +197,20 @@ def _pair_rows(measured: Measured) -> Iterator[Columns]:
 
 
 def _match_length_rows(measured: Measured) -> Iterator[Columns]:
+    """A row for each word of each pair's target, with Λ: 1 + the longest match that starts at that word."""
     pairs = measured.pairs
     target_words = measured.matcher.sizes[pairs.targets]
-    matched = [np.empty(0, dtype=np.int64), *map(measured.matcher.lengths, pairs.targets, pairs.sources)]
-    yield {
-        **{name: np.repeat(column, target_words) for name, column in _ends(pairs).items()},
-        "position": np.concatenate([np.arange(len(each)) for each in matched]),
-        "match_length": np.concatenate(matched) + 1,
-    }
+    longest_matches = [np.empty(0, dtype=np.int64)]  # so that there is an array to join even with no pairs
+    for target, source in zip(pairs.targets, pairs.sources, strict=True):
+        longest_matches.append(measured.matcher.lengths(target, source))
+    columns = {name: np.repeat(column, target_words) for name, column in _pair_labels(pairs).items()}
+    columns["position"] = np.concatenate([np.arange(len(lengths)) for lengths in longest_matches])
+    columns["match_length"] = np.concatenate(longest_matches) + 1
+    yield columns
 
 
-def _ends(pairs: "PairTable") -> Columns:
+def _pair_labels(pairs: "PairTable") -> Columns:
+    """Each pair's sweep point, and the names of its target and its source."""
     names = np.array(pairs.names)
     return {
         "point": pairs.row_points[pairs.row_of],
@@ -190,12 +225,14 @@ _DECLARED = [
         rule="aggregate",
         files={
             "summary.csv": Contents(
-                "Sweep point and group",
-                "`realizations`, `hx_mean`, `hx_sd`, `hx_se`, and the same three for each other measure",
+                row="Sweep point and group",
+                columns=(
+                    "`realizations`, `hx_mean`, `hx_sd`, `hx_se`, and the same three for each other measure"
+                ),
             ),
             "realizations.csv": Contents(
-                "Realization of those",
-                "`realization`, `pairs` (how many were averaged), `hx`, other measures",
+                row="Realization of those",
+                columns="`realization`, `pairs` (how many were averaged), `hx`, other measures",
             ),
             "experiment.json": None,
         },
@@ -208,31 +245,33 @@ _DECLARED = [
     Output(
         name="theory",
         rule="theory",
-        files={"theory.csv": Contents("Sweep point", "`hx_paper`, `hx_refined`")},
+        files={"theory.csv": Contents(row="Sweep point", columns="`hx_paper`, `hx_refined`")},
         asked_by="a link topology",
         is_wanted=lambda settings: hasattr(settings, "topology") and settings.topology.kind == "link",
     ),
     _summarised(
-        "recovery",
-        _recovery_rows,
-        Contents(
-            "Sweep point and `score`",
-            "`realizations`, and the mean, sd and se of `auc`, `average_precision` and `correlation`",
+        name="recovery",
+        fill=_recovery_rows,
+        summary=Contents(
+            row="Sweep point and `score`",
+            columns=(
+                "`realizations`, and the mean, sd and se of `auc`, `average_precision` and `correlation`"
+            ),
         ),
-        "`realization` and the three metrics",
+        realization_columns="`realization` and the three metrics",
         asked_by="`recovery` scores",
         is_wanted=lambda settings: bool(settings.scores),
         groups=lambda settings: {"score": list(map(column_name, settings.scores))},
         metrics=lambda _: ["auc", "average_precision", "correlation"],
     ),
     _summarised(
-        "cumulative",
-        _cumulative_rows,
-        Contents(
-            "Sweep point, `own_past`, `curve` and number of sources `k`",
-            "`realizations`, and the mean, sd and se of `hx` and `predictability`",
+        name="cumulative",
+        fill=_cumulative_rows,
+        summary=Contents(
+            row="Sweep point, `own_past`, `curve` and number of sources `k`",
+            columns="`realizations`, and the mean, sd and se of `hx` and `predictability`",
         ),
-        "`realization`, `targets` (how many were averaged), `hx`, `predictability`",
+        realization_columns="`realization`, `targets` (how many were averaged), `hx`, `predictability`",
         asked_by="`cumulative`",
         is_wanted=lambda settings: bool(settings.cumulative),
         uses_network=True,
@@ -240,26 +279,28 @@ _DECLARED = [
         metrics=lambda _: ["hx", "predictability"],
     ),
     _kept(
-        "pairs",
-        _pair_rows,
-        Contents(
-            "Pair",
-            "`realization`, `target`, `source`, its groups, `target_words`, `source_words`, "
+        name="pairs",
+        fill=_pair_rows,
+        contents=Contents(
+            row="Pair",
+            columns="`realization`, `target`, `source`, its groups, `target_words`, `source_words`, "
             "the true `q` (0 for a dataset), the measures",
         ),
     ),
-    _kept("texts", None, None, rule="keep_texts", files={"texts.npz": None}),
+    _kept(name="texts", fill=None, contents=None, rule="keep_texts", files={"texts.npz": None}),
     _kept(
-        "match_lengths",
-        _match_length_rows,
-        Contents("Target word", "`realization`, `target`, `source`, `position` from 0, `match_length`"),
+        name="match_lengths",
+        fill=_match_length_rows,
+        contents=Contents(
+            row="Target word", columns="`realization`, `target`, `source`, `position` from 0, `match_length`"
+        ),
     ),
     _kept(
-        "networks",
-        _edge_rows,
-        Contents(
-            "Edge",
-            "`realization`, `source`, `target`, `q`, `source_community`, `target_community`. "
+        name="networks",
+        fill=_edge_rows,
+        contents=Contents(
+            row="Edge",
+            columns="`realization`, `source`, `target`, `q`, `source_community`, `target_community`. "
             "A node with no edge has a row with no target.",
         ),
         uses_network=True,

@@ -1,4 +1,7 @@
-"""What a measure is computed from."""
+"""What a measure is computed from.
+
+`inference` is imported only by the measures that use it, so that a plain simulation never loads it.
+"""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
@@ -25,32 +28,44 @@ class PairValues(PairEstimates):
     """The estimates for a list of pairs, and the fits and tests that several measures share."""
 
     names: Sequence[Hashable]  # of the streams
-    shuffles: int = 0
-    seed: int = 0
-    initial_words: int = 0
+    shuffles: int = 0  # the rotations that each pair is tested against
+    seed: int = 0  # of those rotations
+    initial_words: int = 0  # that each stream starts with. The fit does not count them as turns.
     network: Network | None = None
 
     @cached_property
     def significance(self) -> Significance:
+        """Each pair's sum of match lengths, tested against those with its source's words rotated in time."""
         observed = np.where(np.isnan(self.hx), np.nan, self.sums.total)
         seeds = [(self.seed, "rotation", name) for name in self.names]
         return rotation_test(
-            self.matcher, self.targets, self.sources, observed, self.shuffles, seeds, self.progress
+            self.matcher,
+            targets=self.targets,
+            sources=self.sources,
+            observed=observed,
+            shuffles=self.shuffles,
+            seeds=seeds,
+            progress=self.progress,
         )
 
     @cached_property
     def fit(self) -> "ModelFit":
+        """The quoter model, fitted to all the streams."""
         from quoterlib.inference.fit import fit_model
 
-        return fit_model(dict(zip(self.names, self.streams, strict=True)), initial_words=self.initial_words)
+        streams = dict(zip(self.names, self.streams, strict=True))
+        return fit_model(streams, initial_words=self.initial_words)
 
     @cached_property
     def quotes(self) -> Floats:
+        """The expected number of passages that each pair's target copied from its source."""
         from quoterlib.inference.quotes.finding import find_quotes
 
-        matrix = np.full((len(self.streams),) * 2, np.nan)
-        if any(map(len, self.streams)):
-            matrix[all_pairs(len(matrix))] = find_quotes(dict(enumerate(self.streams))).pairs["quotes"]
+        count = len(self.streams)
+        matrix = np.full((count, count), np.nan)
+        if any(len(stream) for stream in self.streams):
+            found = find_quotes(dict(enumerate(self.streams)))
+            matrix[all_pairs(count)] = found.pairs["quotes"]
         return self.of_matrix(matrix)
 
     def predictability(self, entropy: Floats) -> Floats:
@@ -58,11 +73,14 @@ class PairValues(PairEstimates):
         return fano_bound(entropy, self.distinct_words)
 
     def of_network(self, value: Callable[[Network], float]) -> Floats:
+        """One value of the whole network, repeated for each pair."""
         assert self.network
         return np.full(len(self.targets), value(self.network))
 
     def own_score(self, name: str) -> Floats:
-        return self.of_matrix(own_score(name, dict(zip(map(str, self.names), self.streams, strict=True))))
+        """Each pair's score from the user's function, which is named module:function."""
+        streams = {str(node): stream for node, stream in zip(self.names, self.streams, strict=True)}
+        return self.of_matrix(own_score(name, streams))
 
     def of_matrix(self, matrix: "Floats | pd.DataFrame") -> Floats:
         """Each pair's cell of a targets × sources table over all the streams."""

@@ -13,7 +13,7 @@ KITE = {"kind": "edges", "edges": [list(edge) for edge in ("ab", "ba", "bc", "ac
 
 def groups_of_q(weights, **keys):
     """The group of each edge, where each q has a target of its own."""
-    edges = [["hub", f"n{at}", q] for at, q in enumerate(weights)]
+    edges = [["hub", f"n{index}", q] for index, q in enumerate(weights)]
     experiment = {
         "topology": {"kind": "edges", "edges": edges},
         "quoting": {"kind": "weights"},
@@ -23,6 +23,7 @@ def groups_of_q(weights, **keys):
 
 
 def groups_by_pair(topology, grouping, **keys):
+    """The group of each pair, under its source's name followed by its target's."""
     experiment = {"topology": topology, "group_by": ["source", "target", grouping]}
     table = summary_of(BRIEF | experiment | keys)
     return dict(zip(table["source"] + table["target"], table[grouping], strict=True))
