@@ -207,6 +207,12 @@ def test_groups_with_the_same_value_of_a_measure_are_both_drawn(saved):
     assert drawn(same_words, figures={"e": chart})["target"].tolist() == ["B", "C"]
 
 
+def test_a_control_character_in_a_sketchs_label_is_replaced(saved):
+    drawn({}, figures={"e": {"kind": "topologies", "experiment": "e", "labels": {"e": "a\x01b"}}})
+    texts = [each.get_text() for each in saved[0].findobj(lambda each: hasattr(each, "get_text"))]
+    assert any(text.endswith("a\N{REPLACEMENT CHARACTER}b") for text in texts)
+
+
 def test_control_characters_leave_an_svg_that_opens():
     chart = {"kind": "boxes", "experiment": "e", "x": "target", "title": "a\x0cb", "labels": {"hx": "c\x1bd"}}
     experiment = {"topology": {"kind": "edges", "edges": ODD_NAMES}, "group_by": "target"}

@@ -138,3 +138,10 @@ def test_communities_stay_with_their_nodes_when_those_are_sorted():
     network = read(f"graph [ {nodes} edge [ source 10 target 2 ] ]")
     assert network.names == ["2", "9", "10"]
     assert network.communities == ["z", "y", "x"]
+
+
+def test_columns_with_rs_names_follow_the_rows_of_those_names():
+    Path("matrix.csv").write_text(",V3,V1,V2\nV1,0,0,1\nV2,1,0,0\nV3,0,0,0\n")
+    network = read_network(Path("matrix.csv"))
+    edges = zip(network.sources, network.targets, strict=True)
+    assert {(network.names[a], network.names[b]) for a, b in edges} == {("V1", "V2"), ("V2", "V3")}

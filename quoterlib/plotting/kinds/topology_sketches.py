@@ -10,7 +10,7 @@ from quoterlib.model.network import Network
 from quoterlib.plotting.chart_data import StoredStudy
 from quoterlib.plotting.figure_settings import DataFigure, Drawing, check_simulated
 from quoterlib.plotting.libraries import mpl, nx, pd
-from quoterlib.plotting.style import BLUE, COLUMN_WIDTH, GREY, arrow, literal, new_figure, points
+from quoterlib.plotting.style import BLUE, COLUMN_WIDTH, GREY, arrow, literal, new_figure, points, printable
 
 NUMERALS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
 # The most nodes in a network that shares a row, that has names and arrows, and that is laid out by springs.
@@ -47,7 +47,8 @@ class Topologies(DataFigure):
         check_simulated(path, studies)
 
     def draw(self, studies: list[StoredStudy]) -> Drawing:
-        sketches = [_sketch(stored, index, self.labels) for index, stored in enumerate(studies)]
+        labels = {name: printable(text) for name, text in self.labels.items()}
+        sketches = [_sketch(stored, index, labels) for index, stored in enumerate(studies)]
         rows = _in_rows(sketches)
         heights = [_height(row[0]) for row in rows]
         figure = new_figure(COLUMN_WIDTH, height=sum(heights) + 0.2)
@@ -55,7 +56,7 @@ class Topologies(DataFigure):
         for row_number, row in enumerate(rows):
             for column_number, sketch in enumerate(row):
                 cell = grid[row_number, column_number] if len(row) == 2 else grid[row_number, :]
-                _draw_sketch(figure.add_subplot(cell), sketch, self.labels)
+                _draw_sketch(figure.add_subplot(cell), sketch, labels)
         return figure, _edge_table(sketches)
 
 

@@ -209,7 +209,7 @@ def _with_both_labels(rows: list[list[str]]) -> Matrix | None:
     values = _square_of_numbers([row[1:] for row in body], allow_short_rows=labels_agree)
     if values is None:
         return None
-    if not has_r_names:
+    if labels_agree:
         columns_in_order_of_rows = [header.index(label) for label in labels]
         values = values[:, columns_in_order_of_rows]
     return Matrix(labels, values, has_both_labels=True)
