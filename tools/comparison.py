@@ -41,12 +41,17 @@ def files_of(commit: str) -> Path:
     return checkout
 
 
-def quoter(checkout: Path, folder: Path, *arguments: str) -> bytes:
-    """What the checkout's command prints."""
+def environment_for(checkout: Path) -> dict[str, str]:
+    """The variables with which Python imports the checkout's quoterlib, and keeps its compiled files."""
     environment = os.environ | {"PYTHONPATH": str(checkout)}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    return environment
+
+
+def quoter(checkout: Path, folder: Path, *arguments: str) -> bytes:
+    """What the checkout's command prints."""
     command = [sys.executable, "-m", "quoterlib", *arguments]
-    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True)
+    done = subprocess.run(command, cwd=folder, env=environment_for(checkout), capture_output=True)
     if done.returncode:
         raise SystemExit(f"quoter {' '.join(arguments)} failed in {folder}:\n{done.stderr.decode()}")
     return done.stdout
@@ -73,13 +78,15 @@ def run_config(config: dict[str, Any], checkout: Path, folder: Path) -> None:
 
 
 def run_paper(theirs: Path, checkout: Path, folder: Path) -> None:
-    """With texts of the paper's sizes, since the claims are tested on no others."""
-    run_config(read_config(theirs / "config" / "config.yaml") | {"max_realizations": 2}, checkout, folder)
+    """The paper with texts of their full sizes, since the claims are tested on no others."""
+    config = read_config(theirs / "config" / "config.yaml")
+    run_config(config | {"max_realizations": 2}, checkout, folder)
 
 
-def run_studies(name: str, theirs: Path, checkout: Path, folder: Path) -> None:
-    config = read_config(theirs / "config" / f"{name}.yaml")
-    config["experiments"] = {name: shrunk(each) for name, each in config["experiments"].items()}
+def run_studies(config_name: str, theirs: Path, checkout: Path, folder: Path) -> None:
+    """A small version of each experiment in one of the commit's configs."""
+    config = read_config(theirs / "config" / f"{config_name}.yaml")
+    config["experiments"] = {name: shrunk(experiment) for name, experiment in config["experiments"].items()}
     run_config(config | {"max_realizations": 2}, checkout, folder)
 
 
@@ -97,8 +104,10 @@ def run_dataset(_theirs: Path, checkout: Path, folder: Path) -> None:
 
 
 def run_commands(_theirs: Path, checkout: Path, folder: Path) -> None:
-    for command, *flags in (["quotes", "--passages"], ["fit"], ["flow", "--shuffles", "9"], ["read"]):
-        (folder / f"{command}.csv").write_bytes(quoter(checkout, folder, command, "--example", *flags))
+    flags_by_command = {"quotes": ["--passages"], "fit": [], "flow": ["--shuffles", "9"], "read": []}
+    for command, flags in flags_by_command.items():
+        printed = quoter(checkout, folder, command, "--example", *flags)
+        (folder / f"{command}.csv").write_bytes(printed)
 
 
 # Each takes the commit's files, the checkout to run, and an empty folder to run in.
@@ -125,22 +134,29 @@ def differences(then: dict[str, bytes], now: dict[str, bytes]) -> list[str]:
         elif name not in then:
             found.append(f"{name} is new")
         elif then[name] != now[name]:
-            lines = zip_longest(then[name].split(b"\n"), now[name].split(b"\n"))
-            line = next(number for number, (old, new) in enumerate(lines, 1) if old != new)
-            found.append(f"{name} differs from line {line}")
+            found.append(f"{name} differs from line {_first_different_line(then[name], now[name])}")
     return found
 
 
+def _first_different_line(then: bytes, now: bytes) -> int:
+    lines = zip_longest(then.split(b"\n"), now.split(b"\n"))
+    return next(number for number, (old, new) in enumerate(lines, start=1) if old != new)
+
+
 def compare(commit: str, case: str) -> bool:
-    """The commit's tables are kept for the next comparison. Ours are always made afresh."""
+    """Whether the case gives tables, and the same ones on both sides. Prints what differs.
+
+    The commit's tables are kept for the next comparison. Ours are always made afresh.
+    """
+    run_case = CASES[case]
     theirs = files_of(commit)
-    made_with = Path(__file__).read_text("utf-8") + (PROJECT / "requirements.lock").read_text("utf-8")
-    then = WORK / commit / f"{case}-{short_digest(sys.version + made_with)}"
+    then = WORK / commit / f"{case}-{_setup_digest()}"
     now = WORK / "now" / case
     if not (then / "finished").exists():
-        CASES[case](theirs, theirs, _emptied(then))
+        run_case(theirs, theirs, _emptied(then))
         (then / "finished").touch()
-    CASES[case](theirs, PROJECT, _emptied(now))
+    run_case(theirs, PROJECT, _emptied(now))
+
     expected = tables_in(then)
     found = differences(expected, tables_in(now))
     print(f"{case}: {len(expected)} tables, {len(found)} not the same", flush=True)
@@ -151,24 +167,42 @@ def compare(commit: str, case: str) -> bool:
     return bool(expected) and not found
 
 
+def _setup_digest() -> str:
+    """A digest of what else the commit's tables depend on: Python, this file and the locked versions."""
+    this_file = Path(__file__).read_text("utf-8")
+    locked = (PROJECT / "requirements.lock").read_text("utf-8")
+    return short_digest(sys.version + this_file + locked)
+
+
 def _emptied(folder: Path) -> Path:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     return folder
 
 
+def _short_hash(commit: str) -> str | None:
+    """The hash of a commit that may be given by a tag or a branch, or None if git does not know it."""
+    command = ["git", "rev-parse", "--verify", "--short", f"{commit}^{{commit}}"]
+    done = subprocess.run(command, cwd=PROJECT, capture_output=True, text=True)
+    return None if done.returncode else done.stdout.strip()
+
+
 def main() -> int:
+    choices = ", ".join(CASES)
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commit")
-    parser.add_argument("cases", nargs="*", help=f"any of {', '.join(CASES)}. By default, all")
+    parser.add_argument("cases", nargs="*", help=f"any of {choices}. By default, all")
     options = parser.parse_args()
-    for case in set(options.cases) - set(CASES):
-        parser.error(f"there is no case '{case}'. The choices are: {', '.join(CASES)}.")
-    resolving = ["git", "rev-parse", "--verify", "--short", f"{options.commit}^{{commit}}"]
-    resolved = subprocess.run(resolving, cwd=PROJECT, capture_output=True, text=True)
-    if resolved.returncode:
+
+    unknown = [case for case in options.cases if case not in CASES]
+    if unknown:
+        parser.error(f"there is no case '{unknown[0]}'. The choices are: {choices}.")
+    commit = _short_hash(options.commit)
+    if commit is None:
         parser.error(f"git knows no commit '{options.commit}'.")
-    verdicts = [compare(resolved.stdout.strip(), case) for case in options.cases or CASES]
+
+    # A list, so that the other cases still run after one has failed.
+    verdicts = [compare(commit, case) for case in options.cases or CASES]
     return 0 if all(verdicts) else 1
 
 

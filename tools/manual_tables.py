@@ -17,47 +17,79 @@ def kept(name: str) -> pd.DataFrame:
 
 
 def markdown(table: pd.DataFrame) -> str:
-    rows = [table.columns, ["---"] * table.shape[1], *table.to_numpy()]
-    return "".join("| " + " | ".join(str(cell).replace("|", r"\|") for cell in row) + " |\n" for row in rows)
+    rule = ["---"] * len(table.columns)
+    text = ""
+    for row in (table.columns, rule, *table.to_numpy()):
+        cells = [str(cell).replace("|", r"\|") for cell in row]
+        text += f"| {' | '.join(cells)} |\n"
+    return text
 
 
 def benchmark(name: str) -> str:
+    """A benchmark's table, with each cell just as the benchmark wrote it."""
     return markdown(pd.read_csv(TABLES / f"{name}.csv", dtype=str, keep_default_na=False))
 
 
 def claims() -> str:
-    """As a list, since a page is too narrow for the table. A second reading has a row with no statement."""
+    """The paper's claims as a list, since a page is too narrow for the table."""
     text = ""
     for row in for_reading(kept("claims")).itertuples():
-        text += f"\n**{row.verdict.capitalize()}** ({row.place}): {row.statement}\n\n" * bool(row.statement)
-        text += f"- Note: {row.note}\n" * bool(row.note)
-        text += f"- {'Test: ' * bool(row.statement)}{row.test} Measured: **{row.measured}**\n"
+        # A second reading of a claim has a row of its own, with no statement.
+        if row.statement:
+            text += f"\n**{row.verdict.capitalize()}** ({row.place}): {row.statement}\n\n"
+        if row.note:
+            text += f"- Note: {row.note}\n"
+        test = f"Test: {row.test}" if row.statement else row.test
+        text += f"- {test} Measured: **{row.measured}**\n"
     return text.lstrip()
 
 
 def follow_up_config(study: str, figure: str) -> str:
+    """A config for one study and its figure, cut from config/follow-ups.yaml."""
     text = (PROJECT / "config" / "follow-ups.yaml").read_text(encoding="utf-8")
-    first, second = (re.findall(rf"(?m)^  {name}:\n(?:    .*\n)+", text)[0] for name in (study, figure))
-    return f"```yaml\nbuild: [{figure}]\nexperiments:\n{first}figures:\n{second}```\n"
+    study_entry = _entry(study, text)
+    figure_entry = _entry(figure, text)
+    return f"```yaml\nbuild: [{figure}]\nexperiments:\n{study_entry}figures:\n{figure_entry}```\n"
+
+
+def _entry(name: str, config_text: str) -> str:
+    """The first line of the config that opens an entry of this name, with the lines indented under it."""
+    entries: list[str] = re.findall(rf"(?m)^  {name}:\n(?:    .*\n)+", config_text)
+    return entries[0]
 
 
 def recovery() -> str:
+    """Each score's AUC for finding the edges of each kind of network."""
     table = pd.concat([kept("ext_recovery_density"), kept("ext_recovery_vocabularies")], ignore_index=True)
-    kinds = {"recovery_er": "ER", "recovery_ba": "BA"}
-    networks = [
-        f"{kinds[name]}, ⟨k⟩ = {degree:g}" if name in kinds else "ER, ⟨k⟩ = 10, unlike vocabularies"
-        for name, degree in zip(table["experiment"], table["mean_degree"], strict=True)
+    table["network"] = [
+        _network_label(experiment, degree)
+        for experiment, degree in zip(table["experiment"], table["mean_degree"], strict=True)
     ]
-    auc = table.assign(network=networks).pivot_table("auc_mean", "network", "score", sort=False)
-    return markdown(auc.map("{:.3f}".format).rename(columns="`{}`".format).reset_index())
+    auc = table.pivot_table(values="auc_mean", index="network", columns="score", sort=False)
+    shown = auc.map("{:.3f}".format).rename(columns="`{}`".format)
+    return markdown(shown.reset_index())
+
+
+def _network_label(experiment: str, degree: float) -> str:
+    kinds = {"recovery_er": "ER", "recovery_ba": "BA"}
+    if experiment in kinds:
+        return f"{kinds[experiment]}, ⟨k⟩ = {degree:g}"
+    return "ER, ⟨k⟩ = 10, unlike vocabularies"
 
 
 def theory_errors() -> str:
-    names = {"link": "figure 3", "link_diversity": "figures 4 and 5", "link_zipf": "Zipf, alike and unlike"}
+    """How far each theory's h× lies from the simulated mean, over each experiment's points."""
+    labels = {"link": "figure 3", "link_diversity": "figures 4 and 5", "link_zipf": "Zipf, alike and unlike"}
     rows = []
-    for name, points in kept("supp_theory_errors").groupby("experiment"):
-        errors = (points[theory] - points["hx_mean"] for theory in ("hx_paper", "hx_refined"))
-        sizes = (f"{(each**2).mean() ** 0.5:.4f}, {each.abs().max():.4f}" for each in errors)
-        rows.append([names[name], len(points), *sizes])
+    for experiment, points in kept("supp_theory_errors").groupby("experiment"):
+        paper = _rms_and_worst(points["hx_paper"] - points["hx_mean"])
+        refined = _rms_and_worst(points["hx_refined"] - points["hx_mean"])
+        rows.append([labels[experiment], len(points), paper, refined])
     header = ["compared with", "points", "paper's theory: RMS, worst", "closer theory: RMS, worst"]
     return markdown(pd.DataFrame(rows, columns=header))
+
+
+def _rms_and_worst(errors: "pd.Series[float]") -> str:
+    rms = (errors**2).mean() ** 0.5
+    worst = errors.abs().max()
+    return f"{rms:.4f}, {worst:.4f}"

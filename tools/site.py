@@ -4,6 +4,7 @@ import inspect
 import re
 import shutil
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from docutils import nodes
@@ -21,47 +22,63 @@ def setup(app: Sphinx) -> None:
 
 
 def _write_mathematics(writer: Any, node: nodes.Element) -> None:
-    is_block = isinstance(node, nodes.math_block)
-    markup = convert(node.astext(), display="block" if is_block else "inline")
-    writer.body.append(f'<div style="overflow-x: auto; padding: .5em">{markup}</div>' if is_block else markup)
+    if isinstance(node, nodes.math_block):
+        markup = convert(node.astext(), display="block")
+        writer.body.append(f'<div style="overflow-x: auto; padding: .5em">{markup}</div>')
+    else:
+        writer.body.append(convert(node.astext(), display="inline"))
     raise nodes.SkipNode
 
 
 def _complete_page(_app: Sphinx, page: str, source: list[str]) -> None:
+    """Sphinx hands over the page's text as the only item of `source`, to be changed in place."""
+    (text,) = source
     if page == "README":
-        source[0] += _menu(source[0])
-    if page == "docs/library":
-        linked = re.sub(r"(?m)^\| `([\w.]+)`", r"| {py:obj}`\1 <quoterlib.\1>`", source[0])
-        source[0] = linked + _docstrings()
+        text += _menu(text)
+    elif page == "docs/library":
+        text = _with_links_to_docstrings(text)
+        text += _docstrings("Functions and classes", ql)
+        text += _docstrings("Functions of the theory", ql.theory)
+    source[0] = text
 
 
 def _menu(readme: str) -> str:
-    """From the README's table of pages, so that a page which it lacks fails the build."""
+    """The site's menu, from the README's table of pages. A page that the table lacks fails the build."""
     menu = ""
     for caption, cell in re.findall(r"(?m)^\| \*\*(.+?)\*\* \|(.*)", readme):
-        pages = "".join(f"{text} <{page}>\n" for text, page in re.findall(r"\[(.+?)\]\((\S+?)\.md\)", cell))
-        menu += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{pages}```\n"
+        links = re.findall(r"\[(.+?)\]\((\S+?)\.md\)", cell)
+        entries = "".join(f"{title} <{page}>\n" for title, page in links)
+        menu += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{entries}```\n"
     return menu
 
 
-def _docstrings() -> str:
-    text = ""
-    for title, module in (("Functions and classes", ql), ("Functions of the theory", ql.theory)):
-        text += f"\n## {title}\n\n```{{eval-rst}}\n"
-        for name in module.__all__:
-            if inspect.isclass(each := getattr(module, name)):
-                members = ", ".join(
-                    key for key in vars(each) if key[0] != "_" and not hasattr(each, "_fields")
-                )
-                text += f".. autoclass:: {module.__name__}.{name}\n" + f"   :members: {members}\n" * bool(
-                    members
-                )
-            elif callable(each):
-                text += f".. autofunction:: {module.__name__}.{name}\n"
-        text += "```\n"
-    return text
+def _with_links_to_docstrings(text: str) -> str:
+    """The text, with a link in place of each name that opens a row of a table."""
+    return re.sub(r"(?m)^\| `([\w.]+)`", r"| {py:obj}`\1 <quoterlib.\1>`", text)
+
+
+def _docstrings(title: str, module: ModuleType) -> str:
+    """A section that asks Sphinx for the docstring of each of the module's public names."""
+    directives = ""
+    for name in module.__all__:
+        public = getattr(module, name)
+        if inspect.isclass(public):
+            directives += f".. autoclass:: {module.__name__}.{name}\n"
+            if members := _members(public):
+                directives += f"   :members: {', '.join(members)}\n"
+        elif callable(public):
+            directives += f".. autofunction:: {module.__name__}.{name}\n"
+    return f"\n## {title}\n\n```{{eval-rst}}\n{directives}```\n"
+
+
+def _members(public_class: type) -> list[str]:
+    """The members that get an entry of their own. A named tuple's fields get none."""
+    if hasattr(public_class, "_fields"):
+        return []
+    return [name for name in vars(public_class) if not name.startswith("_")]
 
 
 def _add_index(app: Sphinx, error: Exception | None) -> None:
+    """Makes the README the front page."""
     if not error:
         shutil.copyfile(Path(app.outdir, "README.html"), Path(app.outdir, "index.html"))
