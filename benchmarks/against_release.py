@@ -1,4 +1,7 @@
-"""Our time beside the last release's. The two take turns, since a shared machine's speed drifts."""
+"""Our time beside the last release's. The two take turns, since a shared machine's speed drifts.
+
+The release's modules have other names than ours, so it is reached only by its command and its public names.
+"""
 
 import json
 import os
@@ -11,113 +14,159 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from benchmarks.measure import PROJECT, report
-from tools.comparison import files_of
+from benchmarks.measure import PROJECT, Row, report
+from tools.comparison import environment_for, files_of
 
 RELEASE = "6b43662"
 HEADER = "work | release (s) | now (s) | now ÷ release | range"
 
+# Both sides run our timer. Each first imports its own quoterlib, from the folder that it is started in.
+TIMER_CODE = f"""
+import quoterlib, runpy, sys
+sys.path.insert(0, {str(PROJECT)!r})
+runpy.run_module("benchmarks.kernel_timer", run_name="__main__")
+"""
+# Whether glibc hands freed memory back differs by process, and the page faults can outweigh a kernel.
+KEEP_FREED_MEMORY = {
+    "MALLOC_TRIM_THRESHOLD_": str(2**31),
+    "MALLOC_TOP_PAD_": str(2**31),
+    "MALLOC_MMAP_MAX_": "0",
+}
 
-def checkouts() -> tuple[Path, Path]:
-    """The release's files, taken from git, and ours."""
-    return files_of(RELEASE), PROJECT
 
-
-def environment(checkout: Path) -> dict[str, str]:
-    kept = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
-    return kept | {"PYTHONPATH": str(checkout)}
-
-
-def in_turns(name: str, release: Callable[[], float], ours: Callable[[], float], rounds: int) -> list[object]:
-    """Medians. Each side goes first in every other round."""
-    times = [(release(), ours()) if each % 2 else (ours(), release())[::-1] for each in range(rounds)]
-    ratios = sorted(now / then for then, now in times)
-    seconds = [f"{median(side):.3g}" for side in zip(*times, strict=True)]
-    return [name, *seconds, f"{median(ratios):.2f}", f"{ratios[0]:.2f} to {ratios[-1]:.2f}"]
+def in_turns(
+    name: str, time_release: Callable[[], float], time_ours: Callable[[], float], rounds: int
+) -> Row:
+    """A row of medians under HEADER. Each side goes first in every other round."""
+    release = []
+    ours = []
+    for number in range(rounds):
+        if number % 2:
+            release.append(time_release())
+            ours.append(time_ours())
+        else:
+            ours.append(time_ours())
+            release.append(time_release())
+    ratios = [now / then for then, now in zip(release, ours, strict=True)]
+    spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
+    return [name, f"{median(release):.3g}", f"{median(ours):.3g}", f"{median(ratios):.2f}", spread]
 
 
 def kernels() -> None:
-    def ask(timer: "subprocess.Popen[str]", name: str) -> float:
-        assert timer.stdin and timer.stdout
-        print(name, file=timer.stdin, flush=True)
-        return float(timer.stdout.readline())
+    """Each piece of work in kernel_timer.py."""
+    with _start_timer(files_of(RELEASE)) as release, _start_timer(PROJECT) as ours:
+        names = _read_line(release).split("\t")
+        _read_line(ours)  # the same names
+        rows = [
+            in_turns(name, partial(_ask, release, name), partial(_ask, ours, name), rounds=15)
+            for name in names
+        ]
+        report("release_kernels", HEADER, rows)
 
-    # Both sides run our timer, on their own quoterlib.
-    code = f"import quoterlib, runpy, sys; sys.path.insert(0, {str(PROJECT)!r}); "
-    command = [
-        sys.executable,
-        "-c",
-        code + "runpy.run_module('benchmarks.kernel_timer', run_name='__main__')",
-    ]
-    # Whether glibc hands freed memory back differs by process, and the page faults can outweigh a kernel.
-    steady = os.environ | dict.fromkeys(("MALLOC_TRIM_THRESHOLD_", "MALLOC_TOP_PAD_"), str(2**31))
-    steady["MALLOC_MMAP_MAX_"] = "0"
-    start = partial(
-        subprocess.Popen, command, env=steady, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+
+def _start_timer(checkout: Path) -> subprocess.Popen[str]:
+    return subprocess.Popen(
+        [sys.executable, "-c", TIMER_CODE],
+        cwd=checkout,
+        env=os.environ | KEEP_FREED_MEMORY,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
     )
-    release, ours = checkouts()
-    with start(cwd=release) as then, start(cwd=ours) as now:
-        assert then.stdout and now.stdout
-        names, _ = (each.readline().strip().split("\t") for each in (then.stdout, now.stdout))
-        report(
-            "release_kernels",
-            HEADER,
-            [in_turns(n, partial(ask, then, n), partial(ask, now, n), 15) for n in names],
-        )
+
+
+def _read_line(timer: subprocess.Popen[str]) -> str:
+    assert timer.stdout
+    line: str = timer.stdout.readline()
+    return line.strip()
+
+
+def _ask(timer: subprocess.Popen[str], name: str) -> float:
+    """The seconds that the timer takes for the named piece of work."""
+    assert timer.stdin
+    print(name, file=timer.stdin, flush=True)
+    return float(_read_line(timer))
 
 
 def quoter_seconds(checkout: Path, *arguments: str, folder: Path | None = None, **variables: str) -> float:
-    """The wall time of a command, by default in an empty folder."""
+    """The wall time of the checkout's `quoter` command, by default in an empty folder."""
+    command = [sys.executable, "-m", "quoterlib", *arguments]
+    environment = environment_for(checkout) | variables
     with tempfile.TemporaryDirectory() as empty:
-        command, started = [sys.executable, "-m", "quoterlib", *arguments], time.perf_counter()
-        env = environment(checkout) | variables
-        subprocess.run(command, cwd=folder or empty, env=env, check=True, capture_output=True)
+        started = time.perf_counter()
+        subprocess.run(command, cwd=folder or empty, env=environment, check=True, capture_output=True)
         return time.perf_counter() - started
 
 
+def _command_in_turns(name: str, time_checkout: Callable[[Path], float], rounds: int) -> Row:
+    """As `in_turns`, after a call on each side that compiles its Python files."""
+    time_release = partial(time_checkout, files_of(RELEASE))
+    time_ours = partial(time_checkout, PROJECT)
+    time_release()
+    time_ours()
+    return in_turns(name, time_release, time_ours, rounds)
+
+
 def dry_run() -> None:
-    release, ours = (partial(quoter_seconds, each, "run", "-n") for each in checkouts())
-    release(), ours()  # these compile the Python files
-    report("release_dry_run", HEADER, [in_turns("a dry run of the paper", release, ours, 9)])
+    def time_dry_run(checkout: Path) -> float:
+        return quoter_seconds(checkout, "run", "-n")
+
+    row = _command_in_turns("a dry run of the paper", time_dry_run, rounds=9)
+    report("release_dry_run", HEADER, [row])
 
 
 def first_flow() -> None:
-    def cold(checkout: Path) -> float:
-        with tempfile.TemporaryDirectory() as cache:
-            return quoter_seconds(checkout, "flow", "--example", NUMBA_CACHE_DIR=cache)
+    def time_flow(checkout: Path) -> float:
+        with tempfile.TemporaryDirectory() as empty_cache:
+            return quoter_seconds(checkout, "flow", "--example", NUMBA_CACHE_DIR=empty_cache)
 
-    release, ours = (partial(cold, each) for each in checkouts())
-    release(), ours()  # these compile the Python files
-    report(
-        "release_first_flow",
-        HEADER,
-        [in_turns("quoter flow --example, with no compiled kernels", release, ours, 5)],
-    )
+    row = _command_in_turns("quoter flow --example, with no compiled kernels", time_flow, rounds=5)
+    report("release_first_flow", HEADER, [row])
 
 
 def extending_a_sweep() -> None:
-    def run(checkout: Path, folder: Path, points: int, realizations: int) -> float:
-        experiment = {
-            "topology": {"kind": "erdos_renyi", "n": 100, "directed": True},
-            "quoting": {"kind": "random"},
-            "schedule": {"order": "random", "turns": 5000, "initial_words": 200},
-            "realizations": realizations,
-            "sweep": {"topology.mean_degree": [2 * k for k in range(1, points + 1)]},
-        }
-        folder.mkdir(exist_ok=True)
-        (folder / "quoter.yaml").write_text(json.dumps({"build": "er", "experiments": {"er": experiment}}))
-        return quoter_seconds(checkout, "run", folder=folder)
-
-    release, ours = checkouts()
+    """Adding a point and two realizations to a finished sweep, against running all of it afresh."""
+    release = files_of(RELEASE)
     with tempfile.TemporaryDirectory() as top:
-        extended, fresh, released = (Path(top, name) for name in "abc")
-        run(release, Path(top, "compiling"), 12, 1), run(ours, extended, 11, 40)
-        seconds = run(ours, extended, 12, 42), run(ours, fresh, 12, 42), run(release, released, 12, 42)
-        for table in ("summary", "realizations"):
-            found = {(each / f"results/er/{table}.csv").read_bytes() for each in (extended, fresh, released)}
-            assert len(found) == 1, f"{table}.csv differs"
-    names = "from 11 points × 40 to 12 × 42", "12 × 42 afresh", "12 × 42 afresh, in the release"
-    rows: list[list[object]] = [
-        [n, f"{s:.1f}", f"{s / seconds[1]:.2f}"] for n, s in zip(names, seconds, strict=True)
+        extended = Path(top, "extended")
+        fresh = Path(top, "fresh")
+        released = Path(top, "released")
+
+        # These two compile each side's kernels, and the second is the sweep to extend.
+        _sweep_seconds(release, Path(top, "compiling"), points=12, realizations=1)
+        _sweep_seconds(PROJECT, extended, points=11, realizations=40)
+
+        extending = _sweep_seconds(PROJECT, extended, points=12, realizations=42)
+        afresh = _sweep_seconds(PROJECT, fresh, points=12, realizations=42)
+        in_release = _sweep_seconds(release, released, points=12, realizations=42)
+
+        for table in ("summary.csv", "realizations.csv"):
+            versions = {
+                (folder / "results/er" / table).read_bytes() for folder in (extended, fresh, released)
+            }
+            assert len(versions) == 1, f"{table} differs"
+
+    timings = {
+        "from 11 points × 40 to 12 × 42": extending,
+        "12 × 42 afresh": afresh,
+        "12 × 42 afresh, in the release": in_release,
+    }
+    rows: list[Row] = [
+        [name, f"{seconds:.1f}", f"{seconds / afresh:.2f}"] for name, seconds in timings.items()
     ]
     report("extending", "work | seconds | ÷ afresh", rows)
+
+
+def _sweep_seconds(checkout: Path, folder: Path, points: int, realizations: int) -> float:
+    """The wall time to bring the folder up to a sweep over the mean degrees 2, 4, 6 and so on."""
+    experiment = {
+        "topology": {"kind": "erdos_renyi", "n": 100, "directed": True},
+        "quoting": {"kind": "random"},
+        "schedule": {"order": "random", "turns": 5000, "initial_words": 200},
+        "realizations": realizations,
+        "sweep": {"topology.mean_degree": [2 * point for point in range(1, points + 1)]},
+    }
+    config = {"build": "er", "experiments": {"er": experiment}}
+    folder.mkdir(exist_ok=True)
+    (folder / "quoter.yaml").write_text(json.dumps(config))
+    return quoter_seconds(checkout, "run", folder=folder)

@@ -1,65 +1,106 @@
-"""How often the rotation test flags a pair on real text, and how often the fit's intervals cover."""
+"""How often the rotation test flags a pair on real text, and how often the fit's intervals are right."""
 
 import warnings
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
 import quoterlib as ql
-from benchmarks.measure import OUTSIDE_DATA, planted_network, report
+from benchmarks.measure import APOLLO, OTHELLO, Row, figure_9_streams, planted_network, report
+from quoterlib.arrays import Array
 
-TRIALS, WINDOW, SHUFFLES, QUOTE = 200, 50, 99, 3
+TRIALS = 200
+WINDOW = 50
+SHUFFLES = 99
+QUOTE_LENGTH = 3
+
+INTERVAL_LEVELS = (0.8, 0.95)
 
 
 def detection() -> None:
-    """The source is FLIGHT. The target has CAPCOM's times, and words from a random stretch of Othello."""
-    files = OUTSIDE_DATA / "apollo13-flight-director.json", OUTSIDE_DATA / "othello.csv"
-    if not all(file.exists() for file in files):
+    """The share of trials in which the test finds a flow, as more quotes of the source are planted.
+
+    The source is Apollo 13's FLIGHT. The target has CAPCOM's times, and words from a random stretch of
+    Othello. So the two keep the rhythm of a real conversation, and the planted quotes are the only flow.
+    """
+    if not (APOLLO.exists() and OTHELLO.exists()):
         print("\nThe rate of detection needs the Apollo 13 and Othello files under QUOTER_DATA/data.")
         return
     with warnings.catch_warnings(action="ignore"):
-        apollo, play = (ql.read_streams(file, missing_time="previous") for file in files)
-    source, times = apollo["FLIGHT"], apollo["CAPCOM"].times
-    order = np.argsort(np.concatenate([stream.times for stream in play.values()]), kind="stable")
-    text = np.concatenate([stream.words for stream in play.values()])[order]
-    starts, lengths = np.unique(times, return_index=True, return_counts=True)[1:]
-    pasts, quotable = np.searchsorted(source.times, times[starts]), source.words
-    rows: list[list[object]] = []
-    for rate in (0, 0.02, 0.05, 0.1, 0.2):
-        flagged, quotes = 0, 0
+        apollo = ql.read_streams(APOLLO, missing_time="previous")
+        othello = ql.read_streams(OTHELLO, missing_time="previous")
+    source = apollo["FLIGHT"]
+    times = apollo["CAPCOM"].times
+    play = _words_in_order(othello)
+
+    rows: list[Row] = []
+    for chance in (0, 0.02, 0.05, 0.1, 0.2):
+        flagged = 0
+        quotes = 0
         for trial in range(TRIALS):
-            rng = np.random.default_rng([trial, int(100 * rate)])
-            words = np.roll(text, rng.integers(len(text)))[: len(times)]
-            chosen = (rng.random(len(starts)) < rate) & (lengths >= QUOTE) & (pasts >= WINDOW)
-            for start, past in zip(starts[chosen], pasts[chosen], strict=True):
-                origin = past - rng.integers(QUOTE, WINDOW + 1)
-                words[start : start + QUOTE] = quotable[origin : origin + QUOTE]
-            with warnings.catch_warnings(action="ignore"):
-                table = ql.flow_table(
-                    {"target": ql.Stream(words, times), "source": source},
-                    window=WINDOW,
-                    shuffles=SHUFFLES,
-                    seed=trial,
-                )
-            flagged, quotes = flagged + int(table["p"][0] <= 0.05), quotes + int(chosen.sum())
-        rows.append([f"{rate:.0%}", f"{quotes / TRIALS:.0f}", f"{flagged / TRIALS:.1%}"])
-    report(
-        "detection",
-        f"chance that a post quotes | quotes in the text | trials of {TRIALS} with p ≤ 0.05",
-        rows,
-    )
+            rng = np.random.default_rng([trial, int(100 * chance)])
+            words = np.roll(play, rng.integers(len(play)))[: len(times)]
+            quotes += _plant_quotes(words, times, source, chance, rng)
+            if _p_value(ql.Stream(words, times), source, seed=trial) <= 0.05:
+                flagged += 1
+        rows.append([f"{chance:.0%}", f"{quotes / TRIALS:.0f}", f"{flagged / TRIALS:.1%}"])
+    header = f"chance that a post quotes | quotes in the text | trials of {TRIALS} with p ≤ 0.05"
+    report("detection", header, rows)
+
+
+def _words_in_order(streams: dict[Any, ql.Stream]) -> Array:
+    """Everyone's words as one text, in the order in which they were spoken."""
+    times = np.concatenate([stream.times for stream in streams.values()])
+    words = np.concatenate([stream.words for stream in streams.values()])
+    return words[np.argsort(times, kind="stable")]
+
+
+def _plant_quotes(
+    words: Array, times: Array, source: ql.Stream, chance: float, rng: np.random.Generator
+) -> int:
+    """Writes quotes from the source's latest words over the starts of posts. Returns how many."""
+    post_times, starts, lengths = np.unique(times, return_index=True, return_counts=True)
+    pasts = np.searchsorted(source.times, post_times)  # the source's number of words before each post
+    can_quote = (lengths >= QUOTE_LENGTH) & (pasts >= WINDOW)
+    chosen = (rng.random(len(starts)) < chance) & can_quote
+    quotable = source.words
+    for start, past in zip(starts[chosen], pasts[chosen], strict=True):
+        origin = past - rng.integers(QUOTE_LENGTH, WINDOW + 1)
+        words[start : start + QUOTE_LENGTH] = quotable[origin : origin + QUOTE_LENGTH]
+    return int(chosen.sum())
+
+
+def _p_value(target: ql.Stream, source: ql.Stream, seed: int) -> float:
+    streams = {"target": target, "source": source}
+    with warnings.catch_warnings(action="ignore"):
+        table = ql.flow_table(streams, window=WINDOW, shuffles=SHUFFLES, seed=seed)
+    return float(table["p"][0])
 
 
 def coverage() -> None:
-    rows: list[list[object]] = []
+    """The share of the fit's intervals that hold the true q, on figure 9's networks."""
+    rows: list[Row] = []
     for degree in (4, 10, 20):
-        graph, levels = planted_network(100, degree), (0.8, 0.95)
-        truth, covered = nx.to_numpy_array(graph, weight="q").T, []
-        for seed in range(3):
-            fit = ql.fit_model(ql.simulate(graph, turns=5000, seed=seed, order="random", initial_words=200))
-            covered.append([(low <= truth) & (truth <= high) for low, high in map(fit.intervals, levels)])
-        share, absent = np.mean(covered, axis=0), (truth == 0) & ~np.eye(len(truth), dtype=bool)
-        rows.append(
-            [degree, *(f"{each[pairs].mean():.1%}" for pairs in (truth > 0, absent) for each in share)]
-        )
+        graph = planted_network(100, degree)
+        true_q = nx.to_numpy_array(graph, weight="q").T  # a row for each target, as in the fit
+        covered = [_covered(graph, true_q, seed) for seed in range(3)]
+        shares_by_level = np.mean(covered, axis=0)
+
+        edges = true_q > 0
+        non_edges = (true_q == 0) & ~np.eye(len(true_q), dtype=bool)
+        row: Row = [degree]
+        for pairs in (edges, non_edges):
+            row += [f"{shares[pairs].mean():.1%}" for shares in shares_by_level]
+        rows.append(row)
     report("coverage", "mean degree | edges, 80% | edges, 95% | non-edges, 80% | non-edges, 95%", rows)
+
+
+def _covered(graph: nx.DiGraph, true_q: Array, seed: int) -> list[Array]:
+    """For each level, whether each pair's interval holds its true q, in one run of the model."""
+    fit = ql.fit_model(figure_9_streams(graph, seed))
+    covered = []
+    for level in INTERVAL_LEVELS:
+        low, high = fit.intervals(level)
+        covered.append((low <= true_q) & (true_q <= high))
+    return covered

@@ -4,7 +4,7 @@ The logs and their labels are from Kummerfeld et al., "A Large-Scale Corpus for 
 Disentanglement", ACL 2019.
 """
 
-from itertools import product
+from itertools import permutations, product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,108 +14,165 @@ import pandas as pd
 import quoterlib as ql
 from benchmarks.measure import OUTSIDE_DATA
 from quoterlib.arrays import Array
+from quoterlib.inference.recovery import recovery_metrics
 
+REGULARS = OUTSIDE_DATA / "irc" / "regulars.csv"
 LOGS = sorted(OUTSIDE_DATA.glob("irc/replies-*.csv"))
 HALVES = {"tuned on": LOGS[::2], "held out": LOGS[1::2]}
-Chat = list[tuple[str, list[str]]]  # each message's author and words, in order
+
+EDGE_CHANCE = 4 / 29  # each of the 30 regulars gets four sources, on average
+SHORTEST_QUOTE = 3
+SCORED_AUTHORS = 30  # in a log with replies
+LONGEST_LAG = 60  # messages
+
+
+class Message(NamedTuple):
+    author: str
+    words: list[str]
 
 
 class Trial(NamedTuple):
-    chat: Chat
+    """A conversation in which it is known who draws on whom."""
+
+    chat: list[Message]  # in order of time
     scored: list[str]  # the authors whose pairs count
     links: set[tuple[str, str]]  # target and source
     copied: dict[tuple[str, int], str]  # the source of each planted word, by author and place
 
     @property
     def streams(self) -> dict[str, ql.Stream]:
-        spoken: dict[str, list[tuple[str, int]]] = {}
-        for time, (author, words) in enumerate(self.chat):
-            spoken.setdefault(author, []).extend((word, time) for word in words)
-        return {
-            name: ql.Stream([w for w, _ in each], [t for _, t in each])
-            for name, each in sorted(spoken.items())
-        }
+        """Each author's words. A word's time is the number of its message."""
+        words: dict[str, list[str]] = {}
+        times: dict[str, list[int]] = {}
+        for time, message in enumerate(self.chat):
+            words.setdefault(message.author, []).extend(message.words)
+            times.setdefault(message.author, []).extend([time] * len(message.words))
+        return {author: ql.Stream(words[author], times[author]) for author in sorted(words)}
 
     def on_pairs(self, scores: "pd.Series[float]") -> tuple[Array, Array]:
         """The scores of the pairs that count, and whether each is linked."""
-        pairs = [(target, source) for target in self.scored for source in self.scored if target != source]
-        return scores.reindex(pairs).to_numpy(dtype=float), np.array([pair in self.links for pair in pairs])
+        pairs = list(permutations(self.scored, 2))
+        linked = np.array([pair in self.links for pair in pairs])
+        return scores.reindex(pairs).to_numpy(dtype=float), linked
+
+
+def planted(chance: float, seed: int, joined: int = 1, longest: int = 6) -> Trial:
+    """The regulars' messages in a random order, with quotes planted along the edges of a random network.
+
+    With the given chance, a message gains up to `longest` words from the past of one of its author's
+    sources. With `joined`, so many of an author's messages are first made into one, like a mail.
+    """
+    rng = np.random.default_rng(seed)
+    chat = _shuffled_regulars(rng, joined)
+    authors = sorted({message.author for message in chat})
+    sources = {author: _draw_sources(rng, author, authors) for author in authors}
+
+    past: dict[str, list[str]] = {author: [] for author in authors}
+    copied = {}
+    for author, words in chat:
+        if rng.random() < chance and sources[author]:
+            source = str(rng.choice(sources[author]))
+            length = int(rng.integers(SHORTEST_QUOTE, longest + 1))
+            if len(past[source]) >= length:
+                origin = int(rng.integers(len(past[source]) - length + 1))
+                place = int(rng.integers(len(words) + 1))
+                words[place:place] = past[source][origin : origin + length]
+                start = len(past[author]) + place
+                for position in range(start, start + length):
+                    copied[author, position] = source
+        past[author] += words
+
+    links = {(target, source) for target in authors for source in sources[target]}
+    return Trial(chat, scored=authors, links=links, copied=copied)
+
+
+def _shuffled_regulars(rng: np.random.Generator, joined: int) -> list[Message]:
+    """The regulars' messages in a random order, which destroys any real flow."""
+    rows = _read(REGULARS)
+    mail_numbers = rows.groupby("author").cumcount() // joined
+    texts = rows.groupby(["author", mail_numbers])["text"].agg(" ".join)
+    shuffled = texts.iloc[rng.permutation(len(texts))]
+    return [Message(author, text.split()) for (author, _), text in shuffled.items()]
+
+
+def _draw_sources(rng: np.random.Generator, target: str, authors: list[str]) -> list[str]:
+    others = [author for author in authors if author != target]
+    return [author for author in others if rng.random() < EDGE_CHANCE]
+
+
+def replies(path: Path, dealt: int | None = None) -> Trial:
+    """A log, in which a pair is linked if the target replied to the source at least once.
+
+    With a seed in `dealt`, the texts are dealt at random to the messages, as a control.
+    """
+    rows = _read(path)
+    texts = rows["text"].str.split()
+    word_counts = texts.map(len).groupby(rows["author"]).sum()
+    wordiest = word_counts.sort_values(ascending=False, kind="stable").index[:SCORED_AUTHORS]
+    if dealt is not None:
+        texts = texts.iloc[np.random.default_rng(dealt).permutation(len(texts))]
+    chat = [Message(author, words) for author, words in zip(rows["author"], texts, strict=True)]
+    return Trial(chat, scored=list(wordiest), links=_reply_links(rows), copied={})
+
+
+def _reply_links(rows: pd.DataFrame) -> set[tuple[str, str]]:
+    author_of = dict(zip(rows["id"], rows["author"], strict=True))
+    answered_ids = rows["reply_to"].str.findall(r"\d+")
+    links = set()
+    for author, ids in zip(rows["author"], answered_ids, strict=True):
+        for answered in ids:
+            if answered in author_of:
+                links.add((author, author_of[answered]))
+    return links
 
 
 def _read(path: Path) -> pd.DataFrame:
     return pd.read_csv(path, dtype=str, keep_default_na=False)
 
 
-def planted(chance: float, seed: int, joined: int = 1, longest: int = 6) -> Trial:
-    """With `joined`, so many of an author's messages are made into one, like a mail."""
-    rng, rows = np.random.default_rng(seed), _read(OUTSIDE_DATA / "irc" / "regulars.csv")
-    texts = rows.groupby(["author", rows.groupby("author").cumcount() // joined])["text"].agg(" ".join)
-    messages = [
-        (author, text.split()) for (author, _), text in texts.iloc[rng.permutation(len(texts))].items()
-    ]
-    names = sorted(set(rows["author"]))
-    sources = {name: [each for each in names if each != name and rng.random() < 4 / 29] for name in names}
-    past: dict[str, list[str]] = {name: [] for name in names}
-    trial = Trial([], names, {(name, each) for name in names for each in sources[name]}, {})
-    for author, words in messages:
-        if rng.random() < chance and sources[author]:
-            source, length = str(rng.choice(sources[author])), int(rng.integers(3, longest + 1))
-            if len(past[source]) >= length:
-                start, place = (
-                    int(rng.integers(len(past[source]) - length + 1)),
-                    int(rng.integers(len(words) + 1)),
-                )
-                words[place:place] = past[source][start : start + length]
-                trial.copied.update({(author, len(past[author]) + place + k): source for k in range(length)})
-        past[author] += words
-        trial.chat.append((author, words))
-    return trial
+def timing_alone(chat: list[Message]) -> "pd.Series[float]":
+    """A score for each target and source that reads no text.
 
-
-def replies(path: Path, dealt: int | None = None) -> Trial:
-    """With a seed in `dealt`, the texts are dealt at random to the messages."""
-    rows = _read(path)
-    author_of = dict(zip(rows["id"], rows["author"], strict=True))
-    answered = zip(rows["author"], rows["reply_to"].str.findall(r"\d+"), strict=True)
-    links = {(author, author_of[each]) for author, ids in answered for each in ids if each in author_of}
-    texts = rows["text"].str.split()
-    wordiest = texts.map(len).groupby(rows["author"]).sum().sort_values(ascending=False, kind="stable")
-    texts = texts if dealt is None else texts.iloc[np.random.default_rng(dealt).permutation(len(texts))]
-    return Trial(list(zip(rows["author"], texts, strict=True)), list(wordiest.index[:30]), links, {})
-
-
-def timing_alone(chat: Chat) -> "pd.Series[float]":
-    scores = dict.fromkeys(product({author for author, _ in chat}, repeat=2), 0.0)
-    for at, (target, _) in enumerate(chat):
-        others = [
-            (chat[at - lag][0], lag**-2) for lag in range(1, min(at, 60) + 1) if chat[at - lag][0] != target
-        ]
-        total = sum(weight for _, weight in others)
-        for source, weight in others:
+    Each message shares one point among the other authors' messages just before it, in proportion to 1/lag².
+    """
+    authors = {message.author for message in chat}
+    scores = dict.fromkeys(product(authors, repeat=2), 0.0)
+    for number, message in enumerate(chat):
+        target = message.author
+        weighted_sources = []
+        for lag in range(1, min(number, LONGEST_LAG) + 1):
+            source = chat[number - lag].author
+            if source != target:
+                weighted_sources.append((source, lag**-2))
+        total = sum(weight for _, weight in weighted_sources)
+        for source, weight in weighted_sources:
             scores[target, source] += weight / total
     return pd.Series(scores)
 
 
-def activity_alone(chat: Chat) -> "pd.Series[float]":
-    counts = pd.Series([author for author, _ in chat]).value_counts()
-    return pd.DataFrame(np.outer(counts, counts), counts.index, counts.index).stack()
+def activity_alone(chat: list[Message]) -> "pd.Series[float]":
+    """A score for each target and source that reads no text: the product of their numbers of messages."""
+    counts = pd.Series([message.author for message in chat]).value_counts()
+    return pd.DataFrame(np.outer(counts, counts), index=counts.index, columns=counts.index).stack()
 
 
 def ranking(scores: Array, linked: Array) -> tuple[float, float]:
     """AUC, and average precision with ties counted against the score."""
-    from quoterlib.inference.recovery import recovery_metrics
-
-    hits = linked[np.lexsort((linked, -np.nan_to_num(scores, nan=-np.inf)))]
-    precision = (np.cumsum(hits) / np.arange(1, len(hits) + 1))[hits].mean()
-    return recovery_metrics(scores, linked.astype(float))["auc"], float(precision)
+    auc = recovery_metrics(scores, linked.astype(float))["auc"]
+    # The highest score is first and a missing one last. Among equals, the linked pairs come last.
+    order = np.lexsort((linked, -np.nan_to_num(scores, nan=-np.inf)))
+    hits = linked[order]
+    precision_at_rank = np.cumsum(hits) / np.arange(1, len(hits) + 1)
+    return auc, float(precision_at_rank[hits].mean())
 
 
 def copied_words(trial: Trial, passages: pd.DataFrame) -> tuple[float, float]:
-    """Precision and recall of the words in the listed passages."""
-    found = {
-        (row.target, row.target_start + k): row.source
-        for row in passages.itertuples()
-        for k in range(row.length)
-    }
+    """Precision and recall of the words in the listed passages. A word is right if its source is too."""
+    found = {}
+    for passage in passages.itertuples():
+        for offset in range(passage.length):
+            found[passage.target, passage.target_start + offset] = passage.source
     right = len(found.items() & trial.copied.items())
-    return right / max(len(found), 1), right / max(len(trial.copied), 1)
+    precision = right / max(len(found), 1)
+    recall = right / max(len(trial.copied), 1)
+    return precision, recall

@@ -3,143 +3,234 @@
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import quoterlib as ql
-from benchmarks import quote_trials as trials
-from benchmarks.measure import in_fresh_process, memory_bytes, planted_network, report
-from benchmarks.quote_trials import HALVES, LOGS, Trial, copied_words, planted, ranking, replies
+from benchmarks.measure import (
+    CHAT_EXPONENT,
+    CHAT_VOCABULARY,
+    Row,
+    figure_9_streams,
+    in_fresh_process,
+    peak_bytes,
+    planted_network,
+    report,
+)
+from benchmarks.quote_trials import (
+    HALVES,
+    LOGS,
+    Trial,
+    activity_alone,
+    copied_words,
+    planted,
+    ranking,
+    replies,
+    timing_alone,
+)
 from quoterlib.estimators.comparability import centred
 
 DRAWS = range(10)  # the constants were tuned on draws 101 and 102
+PAIR = ["target", "source"]
+NO_LOGS = "The IRC logs are not here: set QUOTER_DATA."
+
+Streams = dict[object, ql.Stream]
 
 
-def _outcome(trial: Trial) -> list[float]:
-    found = ql.find_quotes(trial.streams)
-    pairs = found.pairs.set_index(["target", "source"])
-    scores, linked = trial.on_pairs(pairs["quotes"])
-    flagged = trial.on_pairs(pairs["p"])[0] <= 0.05
-    shares = flagged[linked].mean(), flagged[~linked].mean(), flagged.mean()
-    true = linked[flagged].mean() if flagged.any() else np.nan
-    return [*ranking(scores, linked), *copied_words(trial, found.passages), *shares, true]
+class Outcome(NamedTuple):
+    """How well `find_quotes` did in a trial. A pair is flagged if its p is at most 0.05."""
 
-
-def _means(name: str, runs: list[Trial], columns: list[int]) -> list[object]:
-    return [name, *(f"{each:.3f}" for each in np.nanmean(list(map(_outcome, runs)), axis=0)[columns])]
+    auc: float
+    average_precision: float
+    word_precision: float
+    word_recall: float
+    edges_flagged: float  # this and the rest are shares
+    non_edges_flagged: float
+    pairs_flagged: float
+    edges_among_flagged: float
 
 
 def accuracy() -> None:
     if not LOGS:
-        return print("The IRC logs are not here: set QUOTER_DATA.")
-    cases = {
-        f"{chance:.0%} of messages": [planted(chance, draw) for draw in DRAWS]
-        for chance in (0, 0.05, 0.1, 0.3)
-    }
+        print(NO_LOGS)
+        return
+    _accuracy_on_planted_quotes()
+    _accuracy_on_replies()
+
+
+def _accuracy_on_planted_quotes() -> None:
+    cases = {}
+    for chance in (0, 0.05, 0.1, 0.3):
+        cases[f"{chance:.0%} of messages"] = [planted(chance, draw) for draw in DRAWS]
     for chance in (0, 0.5):
         cases[f"{chance:.0%} of long mails"] = [
             planted(chance, draw, joined=15, longest=40) for draw in DRAWS
         ]
-    report(
-        "quotes_planted",
-        "quotes planted in | AUC | words: precision | recall | edges with p ≤ 0.05 | non-edges",
-        [_means(name, runs, [0, 2, 3, 4, 5]) for name, runs in cases.items()],
+    rows = []
+    for name, trials in cases.items():
+        mean = _mean_outcome(trials)
+        rows.append(
+            _row(
+                name,
+                mean.auc,
+                mean.word_precision,
+                mean.word_recall,
+                mean.edges_flagged,
+                mean.non_edges_flagged,
+            )
+        )
+    header = "quotes planted in | AUC | words: precision | recall | edges with p ≤ 0.05 | non-edges"
+    report("quotes_planted", header, rows)
+
+
+def _accuracy_on_replies() -> None:
+    cases = {}
+    for name, logs in HALVES.items():
+        cases[name] = [replies(log) for log in logs]
+    cases["all ten"] = [replies(log) for log in LOGS]
+    cases["all ten, texts dealt at random"] = [replies(log, dealt=draw) for log in LOGS for draw in DRAWS]
+    rows = []
+    for name, trials in cases.items():
+        mean = _mean_outcome(trials)
+        rows.append(
+            _row(name, mean.auc, mean.average_precision, mean.pairs_flagged, mean.edges_among_flagged)
+        )
+    header = "logs | AUC | average precision | pairs with p ≤ 0.05 | share of those that are replies"
+    report("quotes_replies", header, rows)
+
+
+def _row(name: str, *values: float) -> Row:
+    return [name, *(f"{value:.3f}" for value in values)]
+
+
+def _mean_outcome(trials: list[Trial]) -> Outcome:
+    outcomes = [_outcome(trial) for trial in trials]
+    return Outcome(*np.nanmean(outcomes, axis=0))
+
+
+def _outcome(trial: Trial) -> Outcome:
+    found = ql.find_quotes(trial.streams)
+    pairs = found.pairs.set_index(PAIR)
+    scores, linked = trial.on_pairs(pairs["quotes"])
+    p_values, _ = trial.on_pairs(pairs["p"])
+    flagged = p_values <= 0.05
+    auc, average_precision = ranking(scores, linked)
+    word_precision, word_recall = copied_words(trial, found.passages)
+    return Outcome(
+        auc=auc,
+        average_precision=average_precision,
+        word_precision=word_precision,
+        word_recall=word_recall,
+        edges_flagged=flagged[linked].mean(),
+        non_edges_flagged=flagged[~linked].mean(),
+        pairs_flagged=flagged.mean(),
+        edges_among_flagged=linked[flagged].mean() if flagged.any() else np.nan,
     )
-    cases = {name: list(map(replies, logs)) for name, logs in (HALVES | {"all ten": LOGS}).items()}
-    cases["all ten, texts dealt at random"] = [replies(log, draw) for log in LOGS for draw in DRAWS]
-    report(
-        "quotes_replies",
-        "logs | AUC | average precision | pairs with p ≤ 0.05 | share of those that are replies",
-        [_means(name, runs, [0, 1, 6, 7]) for name, runs in cases.items()],
-    )
+
+
+def every_score() -> None:
+    """Each score's mean AUC and average precision, on three kinds of trial."""
+    if not LOGS:
+        print(NO_LOGS)
+        return
+    columns = {
+        "planted in 10%": [planted(0.1, draw) for draw in DRAWS[:3]],
+        "real replies": [replies(log) for log in LOGS],
+        "real replies, texts dealt at random": [replies(log, dealt=0) for log in LOGS],
+    }
+    rows: dict[str, Row] = {}
+    for trials in columns.values():
+        for name, rankings in _rankings_by_score(trials).items():
+            auc, average_precision = np.mean(rankings, axis=0)
+            rows.setdefault(name, [name]).append(f"{auc:.2f} / {average_precision:.2f}")
+    report("scores", " | ".join(["score", *columns]), list(rows.values()))
+
+
+def _rankings_by_score(trials: list[Trial]) -> dict[str, list[tuple[float, float]]]:
+    """Each score's AUC and average precision in each trial."""
+    rankings: dict[str, list[tuple[float, float]]] = {}
+    with warnings.catch_warnings(action="ignore"):
+        for trial in trials:
+            for name, all_scores in _scores(trial).items():
+                scores, linked = trial.on_pairs(all_scores)
+                rankings.setdefault(name, []).append(ranking(scores, linked))
+    return rankings
 
 
 def _scores(trial: Trial) -> dict[str, "pd.Series[float]"]:
-    streams = {name: stream for name, stream in trial.streams.items() if name in trial.scored}
-    flows = ql.flow_table(streams).set_index(["target", "source"])
+    """Each score by target and source. Cross-entropies are negated, so that higher always means more flow."""
+    streams = {author: stream for author, stream in trial.streams.items() if author in trial.scored}
+    flows = ql.flow_table(streams).set_index(PAIR)
+    quotes = ql.find_quotes(trial.streams).pairs.set_index(PAIR)
+    windowed = ql.flow_table(streams, window=50, shuffles=99).set_index(PAIR)
     hx = flows["hx"].unstack()
+    hx_centred = pd.DataFrame(centred(hx.to_numpy()), index=hx.index, columns=hx.columns)
     return {
-        "`quotes`": ql.find_quotes(trial.streams).pairs.set_index(["target", "source"])["quotes"],
-        "`z`, window 50": ql.flow_table(streams, window=50, shuffles=99).set_index(["target", "source"])["z"],
-        "`hx_centred`": -pd.DataFrame(centred(hx.to_numpy()), hx.index, hx.columns).stack(),
+        "`quotes`": quotes["quotes"],
+        "`z`, window 50": windowed["z"],
+        "`hx_centred`": -hx_centred.stack(),
         "`hx`": -flows["hx"],
         "`transfer`": flows["transfer"],
         "`net_flow`": flows["net_flow"],
         "`fitted_q`": ql.fit_model(streams, initial_words=0).q.stack(),
-        "timing alone": trials.timing_alone(trial.chat),
-        "activity alone": trials.activity_alone(trial.chat),
+        "timing alone": timing_alone(trial.chat),
+        "activity alone": activity_alone(trial.chat),
     }
 
 
-def every_score() -> None:
-    if not LOGS:
-        return print("The IRC logs are not here: set QUOTER_DATA.")
-    cases = [
-        [planted(0.1, draw) for draw in DRAWS[:3]],
-        list(map(replies, LOGS)),
-        [replies(log, 0) for log in LOGS],
-    ]
-    cells: dict[str, list[object]] = {}
-    for runs in cases:
-        with warnings.catch_warnings(action="ignore"):
-            found = [
-                {name: ranking(*run.on_pairs(each)) for name, each in _scores(run).items()} for run in runs
-            ]
-        for name in found[0]:
-            cells.setdefault(name, [name]).append(
-                "{:.2f} / {:.2f}".format(*np.mean([each[name] for each in found], 0))
-            )
-    report(
-        "scores",
-        "score | planted in 10% | real replies | real replies, texts dealt at random",
-        list(cells.values()),
-    )
+def speed() -> None:
+    """The time and memory of `find_quotes`, and then its accuracy on the model's own text."""
+    cases: dict[str, Callable[[], Streams]] = {
+        "figure 9's ER, ⟨k⟩ = 10": _figure_9,
+        "100,000 messages": partial(_zipf_chat, messages=10**5),
+        "a million": partial(_zipf_chat, messages=10**6),
+    }
+    rows: list[Row] = []
+    for name, make_streams in cases.items():
+        seconds, gigabytes = in_fresh_process(_seconds_and_gigabytes, make_streams)
+        rows.append([name, f"{seconds:.1f}", f"{gigabytes:.2f}"])
+    report("quotes_speed", "text | seconds | peak (GB)", rows)
+    _accuracy_on_the_model()
 
 
-def _timed(make: Callable[..., dict[object, ql.Stream]], *arguments: int) -> tuple[float, float]:
-    ql.find_quotes(_zipf_chat(500))  # loads the kernels
-    streams, started = make(*arguments), time.process_time()
+def _accuracy_on_the_model() -> None:
+    graph = planted_network(100, 10)
+    streams = figure_9_streams(graph)
+    scores = {
+        "quotes": ql.find_quotes(streams).pairs.pivot(index="target", columns="source", values="quotes"),
+        "fitted_q": ql.fit_quoting(streams),
+    }
+    rows = [_row(name, ql.link_recovery(matrix, graph)["auc"]) for name, matrix in scores.items()]
+    report("quotes_on_model", "score | AUC on figure 9's text", rows)
+
+
+def _seconds_and_gigabytes(make_streams: Callable[[], Streams]) -> tuple[float, float]:
+    ql.find_quotes(_zipf_chat(messages=500))  # loads the kernels
+    streams = make_streams()
+    started = time.process_time()
     ql.find_quotes(streams)
-    return time.process_time() - started, memory_bytes() / 1e9
+    seconds = time.process_time() - started
+    return seconds, peak_bytes() / 1e9
 
 
-def _zipf_chat(messages: int) -> dict[object, ql.Stream]:
+def _figure_9() -> Streams:
+    return figure_9_streams(planted_network(100, 10))
+
+
+def _zipf_chat(messages: int) -> Streams:
     """200 authors, ten words a message from 50,000, and a tenth of the messages copied."""
-    graph = planted_network(200, 4)
+    authors = 200
+    graph = planted_network(authors, degree=4)
     for _, target, edge in graph.edges(data=True):
         edge["q"] = 0.1 / graph.in_degree(target)
     return ql.simulate(
         graph,
-        turns=messages // 200,
+        turns=messages // authors,
         seed=1,
         order="random",
         length=ql.Poisson(10),
-        vocabulary=ql.Zipf(50_000, 1.05),
-    )
-
-
-def _figure_9() -> dict[object, ql.Stream]:
-    return ql.simulate(planted_network(100, 10), turns=5000, seed=1, order="random", initial_words=200)
-
-
-def speed() -> None:
-    cases = {
-        "figure 9's ER, ⟨k⟩ = 10": (_figure_9,),
-        "100,000 messages": (_zipf_chat, 10**5),
-        "a million": (_zipf_chat, 10**6),
-    }
-    timings = {name: in_fresh_process(_timed, *case) for name, case in cases.items()}
-    report(
-        "quotes_speed",
-        "text | seconds | peak (GB)",
-        [[name, f"{s:.1f}", f"{gb:.2f}"] for name, (s, gb) in timings.items()],
-    )
-    streams, graph = _figure_9(), planted_network(100, 10)
-    quotes = ql.find_quotes(streams).pairs.pivot(index="target", columns="source", values="quotes")
-    scores = {"quotes": quotes, "fitted_q": ql.fit_quoting(streams)}
-    report(
-        "quotes_on_model",
-        "score | AUC on figure 9's text",
-        [[n, f"{ql.link_recovery(s, graph)['auc']:.3f}"] for n, s in scores.items()],
+        vocabulary=ql.Zipf(CHAT_VOCABULARY, CHAT_EXPONENT),
     )

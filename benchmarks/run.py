@@ -39,11 +39,16 @@ BENCHMARKS = {
     "published": published.agreement,
 }
 
-if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
-        raise SystemExit(
-            f"There is no benchmark {', '.join(unknown)}. The choices are: {', '.join(BENCHMARKS)}."
-        )
+
+def main(names: list[str]) -> None:
+    unknown = set(names) - set(BENCHMARKS)
+    if unknown:
+        choices = ", ".join(BENCHMARKS)
+        raise SystemExit(f"There is no benchmark {', '.join(unknown)}. The choices are: {choices}.")
     OUTPUT.mkdir(parents=True, exist_ok=True)
-    for name in sys.argv[1:] or BENCHMARKS:
+    for name in names or BENCHMARKS:
         BENCHMARKS[name]()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -3,69 +3,76 @@
 import json
 import time
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.against_peers import our_lengths
+from benchmarks.against_peers import PEER_BY_SIZE, our_lengths
 from benchmarks.measure import (
     OUTPUT,
+    Row,
     in_fresh_process,
     mean_seconds,
-    memory_bytes,
+    peak_bytes,
+    present_bytes,
     report,
     zipf_texts,
 )
 from quoterlib.plotting import style
 
 SIZES = (3000, 30_000, 300_000, 3_000_000, 30_000_000)
+MOST_WORDS_TO_REPEAT = 3_000_000  # up to here, one call is too short to time
+LEAST_WORDS_FOR_MEMORY = 3_000_000
 
 
-def _one_size(words: int) -> tuple[float, float]:
-    """Seconds a target word, and the peak's bytes a word of input, which includes the two Streams."""
-    for size in (3000, 300_000):
-        our_lengths(*zipf_texts(2, size))
-    texts = in_fresh_process(zipf_texts, 2, words)
-    before, started = memory_bytes("VmRSS"), time.process_time()
-    our_lengths(*texts)
-    seconds, peak = time.process_time() - started, memory_bytes() - before
-    if words <= 3e6:  # one call is too short to time
-        seconds = mean_seconds(partial(our_lengths, *texts))
-    return seconds / words, peak / (2 * words)
+class CostPerWord(NamedTuple):
+    seconds: float  # for each word of the target
+    peak_bytes: float  # for each word of both texts, including their two Streams
 
 
 def sizes() -> None:
-    measured = [in_fresh_process(_one_size, words) for words in SIZES]
-    times = [seconds for seconds, _ in measured]
-    report(
-        "sizes",
-        "words in each text | ns a word | against a tenth of the words | bytes a word of input",
-        [
-            [
-                f"{words:,}",
-                f"{seconds * 1e9:.0f}",
-                f"{seconds / times[at - 1]:.2f}×" if at else "",
-                f"{peak:.0f}" if words >= 3e6 else "",
-            ]
-            for at, (words, (seconds, peak)) in enumerate(zip(SIZES, measured, strict=True))
-        ],
-    )
+    costs = [in_fresh_process(_cost_of_one_pair, words) for words in SIZES]
+    rows: list[Row] = []
+    previous = None
+    for words, cost in zip(SIZES, costs, strict=True):
+        growth = f"{cost.seconds / previous.seconds:.2f}×" if previous else ""
+        memory = f"{cost.peak_bytes:.0f}" if words >= LEAST_WORDS_FOR_MEMORY else ""
+        rows.append([f"{words:,}", f"{cost.seconds * 1e9:.0f}", growth, memory])
+        previous = cost
+    header = "words in each text | ns a word | against a tenth of the words | bytes a word of input"
+    report("sizes", header, rows)
+    _draw([cost.seconds for cost in costs])
+
+
+def _cost_of_one_pair(words: int) -> CostPerWord:
+    for size in (3000, 300_000):  # loads the kernels, for short texts and for long ones
+        our_lengths(*zipf_texts(2, size))
+    # The texts are made elsewhere, so that simulating them does not set this process's peak.
+    texts = in_fresh_process(zipf_texts, 2, words)
+
+    bytes_before = present_bytes()
+    started = time.process_time()
+    our_lengths(*texts)
+    seconds = time.process_time() - started
+    added_bytes = peak_bytes() - bytes_before
+    if words <= MOST_WORDS_TO_REPEAT:
+        seconds = mean_seconds(partial(our_lengths, *texts))
+    return CostPerWord(seconds=seconds / words, peak_bytes=added_bytes / (2 * words))
+
+
+def _draw(seconds_per_word: list[float]) -> None:
+    """Our time for one pair at each size, and the peer's if the benchmark `peers` has been run."""
     with style.styled():
         figure = Figure(figsize=(style.COLUMN_WIDTH, 2.6))
         axes = figure.subplots()
-        if (OUTPUT / "peer_by_size.json").exists():
-            peer = {
-                int(words): each
-                for words, each in json.loads((OUTPUT / "peer_by_size.json").read_text()).items()
-            }
-            axes.loglog(
-                list(peer),
-                [words * each for words, each in peer.items()],
-                "s-",
-                color=style.ORANGE,
-                label="ProcessEntropy",
-            )
-        axes.loglog(SIZES, np.multiply(SIZES, times), "o-", color=style.BLUE, label="quoterlib")
+        if PEER_BY_SIZE.exists():
+            peer_per_word = json.loads(PEER_BY_SIZE.read_text())
+            peer_sizes = [int(words) for words in peer_per_word]
+            peer_seconds = np.multiply(peer_sizes, list(peer_per_word.values()))
+            axes.loglog(peer_sizes, peer_seconds, "s-", color=style.ORANGE, label="ProcessEntropy")
+        our_seconds = np.multiply(SIZES, seconds_per_word)
+        axes.loglog(SIZES, our_seconds, "o-", color=style.BLUE, label="quoterlib")
         axes.set(xlabel="length of each text (words)", ylabel="time for one pair (s)")
         axes.legend(loc="upper left")
         style.save(figure, OUTPUT / "time_against_size.png")
