@@ -15,26 +15,55 @@ from quoterlib.measures.outputs import OUTPUTS
 from quoterlib.readers.conversations.formats import CONVERSATION_FORMATS
 from quoterlib.readers.networks.network_formats import NETWORK_FORMATS
 
-
-def arguments(function):
-    found = enumerate(inspect.signature(function).parameters.values())
-    return [
-        ("" if each.kind == each.KEYWORD_ONLY else f"{place}: ")
-        + (each.name if each.default is each.empty else f"{each.name}={each.default!r}")
-        for place, each in found
-    ]
+WORKFLOW = Path(SNAKEFILE).parent
+# Their keys are listed once, from the top, and not under each place that holds them.
+LISTED_APART = {"groups": "GroupSettings", "nodes": "NodeSettings"}
 
 
-def names():
+def surface():
+    """A sorted list of what each public thing offers, by the thing's name."""
+    found = {
+        **public_names(),
+        **returned_objects(),
+        **commands(),
+        "quoterlib.experiments.launch.SNAKEFILE": [Path(SNAKEFILE).name],
+        "measures": MEASURES,
+        "conversation formats": CONVERSATION_FORMATS,
+        "network formats": NETWORK_FORMATS,
+        "config": config_keys(),
+        "rules": rules(),
+        "make": make_targets(),
+    }
+    return {name: sorted(set(found[name])) for name in sorted(found)}
+
+
+def public_names():
+    """The arguments of each public function and class, and of each class's public members."""
     found = {}
     for module in (ql, ql.theory):
         for name in set(module.__all__) - {"theory"}:
-            thing = getattr(module, name)
-            found[f"{module.__name__}.{name}"] = arguments(thing)
-            for part, value in inspect.getmembers(thing) if inspect.isclass(thing) else ():
-                if not part.startswith("_"):
-                    found[f"{module.__name__}.{name}.{part}"] = arguments(value) if callable(value) else []
+            public = getattr(module, name)
+            full_name = f"{module.__name__}.{name}"
+            found[full_name] = arguments(public)
+            if not inspect.isclass(public):
+                continue
+            for member_name, member in inspect.getmembers(public):
+                if not member_name.startswith("_"):
+                    found[f"{full_name}.{member_name}"] = arguments(member) if callable(member) else []
     return found
+
+
+def arguments(function):
+    """Each argument with its default, and with its place unless it must be named: "2: window=None"."""
+    described = []
+    for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+        text = parameter.name
+        if parameter.default is not parameter.empty:
+            text = f"{text}={parameter.default!r}"
+        if parameter.kind != parameter.KEYWORD_ONLY:
+            text = f"{place}: {text}"
+        described.append(text)
+    return described
 
 
 def returned_objects():
@@ -48,17 +77,19 @@ def returned_objects():
 
 
 def commands():
+    """The flags of `quoter` and of each of its commands."""
     top = make_parser()
-    found = {"quoter": top, **top._subparsers._group_actions[0].choices}
-    return {
-        name: [
-            text
-            for action in parser._actions
-            for flag in action.option_strings
-            for text in (flag, *(f"{flag} {choice}".lstrip("-") for choice in action.choices or ()))
-        ]
-        for name, parser in found.items()
-    }
+    parsers = {"quoter": top, **top._subparsers._group_actions[0].choices}
+    return {name: list(flags(parser)) for name, parser in parsers.items()}
+
+
+def flags(parser):
+    """Each flag, and each of its choices in the form "format csv"."""
+    for action in parser._actions:
+        for flag in action.option_strings:
+            yield flag
+            for choice in action.choices or ():
+                yield f"{flag.lstrip('-')} {choice}"
 
 
 def config_keys():
@@ -66,43 +97,58 @@ def config_keys():
     with redirect_stdout(io.StringIO()) as printed:
         main(["schema"])
     schema = json.loads(printed.getvalue())
+    definitions = schema["$defs"]
+    keys = list(keys_under(schema, "", definitions))
+    for name, model in LISTED_APART.items():
+        keys += [f"{name}.{key}" for key in definitions[model]["properties"]]
+    return keys
 
-    def walk(node, path):
-        node = schema["$defs"][node["$ref"].rpartition("/")[2]] if "$ref" in node else node
-        yield from (f"{path}: {each}" for each in node.get("enum", []))
-        kind = node.get("properties", {}).get("kind", {}).get("const")
-        for name, inner in node.get("properties", {}).items():
-            key = f"{path}({kind}).{name}" if kind else f"{path}.{name}"
-            yield key + (f" = {json.dumps(inner['default'], sort_keys=True)}" if "default" in inner else "")
-            yield from walk(inner, key) if name not in ("groups", "nodes") else ()
-        inside = [node.get("items"), node.get("additionalProperties"), *node.get("anyOf", [])]
-        for inner in [*inside, *node.get("patternProperties", {}).values()]:
-            yield from walk(inner, path) if isinstance(inner, dict) else ()
 
-    groups = [f"groups.{key}" for key in schema["$defs"]["GroupSettings"]["properties"]]
-    return [
-        *walk(schema, ""),
-        *groups,
-        *(f"nodes.{key}" for key in schema["$defs"]["NodeSettings"]["properties"]),
+def keys_under(node, path, definitions):
+    """The keys and choices at or below a node of the JSON schema. A kind is shown as in "topology(link)"."""
+    if "$ref" in node:
+        _, _, model = node["$ref"].rpartition("/")
+        node = definitions[model]
+    for choice in node.get("enum", []):
+        yield f"{path}: {choice}"
+
+    properties = node.get("properties", {})
+    kind = properties.get("kind", {}).get("const")
+    parent = f"{path}({kind})" if kind else path
+    for name, inner in properties.items():
+        key = f"{parent}.{name}"
+        if "default" in inner:
+            yield f"{key} = {json.dumps(inner['default'], sort_keys=True)}"
+        else:
+            yield key
+        if name not in LISTED_APART:
+            yield from keys_under(inner, key, definitions)
+
+    for inner in unnamed_children(node):
+        yield from keys_under(inner, path, definitions)
+
+
+def unnamed_children(node):
+    """The schemas of a list's items, of a mapping's values, and of a union's alternatives."""
+    children = [
+        node.get("items"),
+        node.get("additionalProperties"),
+        *node.get("anyOf", []),
+        *node.get("patternProperties", {}).values(),
     ]
+    return [child for child in children if isinstance(child, dict)]
 
 
-def surface():
-    workflow = "".join(
-        path.read_text("utf-8") for path in Path(SNAKEFILE).parent.rglob("*") if path.is_file()
-    )
-    targets = re.search(r"(?m)^\.PHONY: (.*)", (Path(SNAKEFILE).parent.parent / "Makefile").read_text())[1]
-    found = names() | returned_objects() | commands()
-    found |= {
-        "quoterlib.experiments.launch.SNAKEFILE": [Path(SNAKEFILE).name],
-        "measures": MEASURES,
-        "conversation formats": CONVERSATION_FORMATS,
-        "network formats": NETWORK_FORMATS,
-        "config": config_keys(),
-        "rules": [*re.findall(r"(?m)^rule (\w+):", workflow), *(each.rule for each in OUTPUTS.values())],
-        "make": targets.split(),
-    }
-    return {name: sorted(set(items)) for name, items in sorted(found.items())}
+def rules():
+    """The rules that the workflow spells out, and those that it makes for each output."""
+    workflow = "".join(path.read_text("utf-8") for path in WORKFLOW.rglob("*") if path.is_file())
+    spelled_out = re.findall(r"(?m)^rule (\w+):", workflow)
+    return spelled_out + [output.rule for output in OUTPUTS.values()]
+
+
+def make_targets():
+    makefile = (WORKFLOW.parent / "Makefile").read_text()
+    return re.search(r"(?m)^\.PHONY: (.*)", makefile)[1].split()
 
 
 if __name__ == "__main__":

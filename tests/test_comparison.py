@@ -20,8 +20,10 @@ def test_each_kind_of_difference_is_named():
 @pytest.mark.parametrize(("ours", "verdict"), [("3.25", True), ("3.26", False)])
 def test_the_commits_tables_are_compared_with_ours(monkeypatch, ours, verdict):
     def run(theirs, checkout, folder):
-        (folder / "results" / "e").mkdir(parents=True)
-        (folder / "results" / "e" / "summary.csv").write_text("3.25" if checkout == theirs else ours)
+        study = folder / "results" / "study"
+        study.mkdir(parents=True)
+        value = "3.25" if checkout == theirs else ours
+        (study / "summary.csv").write_text(value)
 
     monkeypatch.setattr(comparison, "WORK", Path.cwd())
     monkeypatch.setattr(comparison, "files_of", Path)

@@ -24,6 +24,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 @pytest.fixture
 def config(release):
+    """The release's config. Its files and results are copied into the test's folder."""
     shutil.copytree(release, ".", dirs_exist_ok=True)
     return read_config(Path("quoter.yaml"))
 
@@ -31,23 +32,35 @@ def config(release):
 @each_release
 def test_names_arguments_flags_keys_and_rules_remain(release):
     now = surface()
-    for name, items in json.loads((release / "surface.json").read_text()).items():
+    released = json.loads((release / "surface.json").read_text())
+    for name, items in released.items():
+        assert name in now
         # A key that had no default may gain one.
-        assert name in now and set(items) <= {*now[name], *(each.split(" = ")[0] for each in now[name])}, name
+        without_defaults = [item.split(" = ")[0] for item in now[name]]
+        assert set(items) <= {*now[name], *without_defaults}, name
 
 
-def test_the_commands_keep_their_columns(capsysbinary):
-    flow = command(capsysbinary, "flow", RELEASED / "chat.csv", "--shuffles", 9)[1]
+def test_flow_keeps_its_columns_and_values(capsysbinary):
+    flow = command(capsysbinary, "flow", RELEASED / "chat.csv", "--shuffles", 9).table
     pd.testing.assert_frame_equal(flow, pd.read_csv(RELEASED / "flow.csv"), rtol=1e-11)
-    assert list(command(capsysbinary, "fit", "--example")[1]) == ["target", "source", "q", "q_low", "q_high"]
 
 
-def test_quotes_and_read_keep_their_columns(capsysbinary):
-    pairs = command(capsysbinary, "quotes", "--example", "--passages")[1]
+def test_fit_keeps_its_columns(capsysbinary):
+    fit = command(capsysbinary, "fit", "--example").table
+    assert list(fit) == ["target", "source", "q", "q_low", "q_high"]
+
+
+def test_quotes_keeps_its_columns(capsysbinary):
+    pairs = command(capsysbinary, "quotes", "--example", "--passages").table
     assert list(pairs)[:7] == ["target", "source", "quotes", "words", "share", "p", "p_adjusted"]
-    passages = "target source target_start source_start length probability target_time source_time text"
-    assert list(read_table("passages.csv"))[:9] == passages.split()
-    assert list(command(capsysbinary, "read", "--example")[1])[:3] == ["time", "author", "text"]
+    passages = read_table("passages.csv")
+    columns = "target source target_start source_start length probability target_time source_time text"
+    assert list(passages)[:9] == columns.split()
+
+
+def test_read_keeps_its_columns(capsysbinary):
+    messages = command(capsysbinary, "read", "--example").table
+    assert list(messages)[:3] == ["time", "author", "text"]
 
 
 @pytest.mark.filterwarnings("error")
@@ -61,38 +74,56 @@ def test_stored_tables_open_whole(release):
         assert table.shape == pd.read_csv(path).shape
 
 
-def test_kept_texts_1_open():
+def test_a_datasets_kept_texts_of_format_1_open():
     chat = ql.load_texts(RELEASED / "results/chat/texts.npz")
     assert " ".join(chat["007"].words) == "the ferry leaves late a coat at noon"
     assert str(chat["Zoë"].times[-1]).startswith("2024-01-01T10:02")
+
+
+def test_an_experiments_kept_texts_of_format_1_give_the_stored_match_lengths():
     link = ql.load_texts(RELEASED / "results/pair/texts.npz", {"quoting.q": 1}, realization=1)
-    stored = read_table(RELEASED / "results/pair/match_lengths.csv").query(
-        "`quoting.q` == 1 & realization == 1"
-    )
+    table = read_table(RELEASED / "results/pair/match_lengths.csv")
+    stored = table.query("`quoting.q` == 1 & realization == 1")
     assert ql.match_lengths(link["ego"], link["alter"]).tolist() == stored["match_length"].tolist()
 
 
 @each_release
-def test_tables_1_can_be_drawn(config, release):
-    assert {read_record(path)["format"] for path in Path().glob("results/*/experiment.json")} == {1}
+def test_tables_of_format_1_can_be_drawn(config, release):
+    formats = {read_record(path)["format"] for path in Path().glob("results/*/experiment.json")}
+    assert formats == {1}
     for job in jobs_of(Plan([config]), "plot"):
         _, numbers = draw_figure(figure_of(job.params["figure"]), job.inputs)
-        assert csv_bytes(numbers) == (release / job.outputs[-1]).read_bytes()
+        stored_numbers = release / job.outputs[-1]
+        assert csv_bytes(numbers) == stored_numbers.read_bytes()
+
+
+def make_every_receipt_stale():
+    for path in Path().glob("**/.receipts/*.json"):
+        receipt = json.loads(path.read_text())
+        receipt["recipe"] = "of older code"
+        path.write_text(json.dumps(receipt))
+
+
+def assert_same_values(new, old):
+    fitted = list(old.filter(like="fitted"))  # 32-bit sums, whose order depends on the processor
+    pd.testing.assert_frame_equal(new.drop(columns=fitted), old.drop(columns=fitted), rtol=1e-11)
+    pd.testing.assert_frame_equal(new[fitted], old[fitted], atol=1e-4)
 
 
 @each_release
 def test_a_released_results_folder_reruns_to_the_same_paths_columns_and_values(config, release):
-    for receipt in Path().glob("**/.receipts/*.json"):
-        receipt.write_text(json.dumps(json.loads(receipt.read_text()) | {"recipe": "of older code"}))
-    made = {path for job in run_in_process(config, draw=True).ran for path in job.outputs}
+    make_every_receipt_stale()
+    jobs = run_in_process(config, draw=True).ran
+    made = {path for job in jobs for path in job.outputs}
+
     found = [*release.glob("results/*/*.*"), *release.glob("figures/*.csv")]
     stored = [path.relative_to(release) for path in found if path.is_file()]
     pictures = {f"figures/{name}.{suffix}" for name in config["build"] for suffix in ("pdf", "png")}
-    assert {path.as_posix() for path in stored} | pictures <= made
-    for path in (path for path in stored if path.suffix == ".csv"):
-        old, new = read_table(release / path), read_table(path)
-        fitted = list(old.filter(like="fitted"))  # 32-bit sums, whose order depends on the processor
-        pd.testing.assert_frame_equal(new.drop(columns=fitted), old.drop(columns=fitted), rtol=1e-11)
-        pd.testing.assert_frame_equal(new[fitted], old[fitted], atol=1e-4)
-    for path in (path for path in stored if path.name == "texts.npz"):
-        assert path.read_bytes() == (release / path).read_bytes()
+    assert {path.as_posix() for path in stored} <= made
+    assert pictures <= made
+
+    for path in stored:
+        if path.suffix == ".csv":
+            assert_same_values(new=read_table(path), old=read_table(release / path))
+        elif path.name == "texts.npz":
+            assert path.read_bytes() == (release / path).read_bytes()

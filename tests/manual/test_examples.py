@@ -13,7 +13,9 @@ import pytest
 import yaml
 from helpers import PROJECT, outside_file
 from in_process import jobs_of
+from snakemake.cli import get_argument_parser
 
+from benchmarks.run import BENCHMARKS
 from quoterlib.cli.command import make_parser
 from quoterlib.cli.conversation_commands import QUOTES_EXAMPLE
 from quoterlib.config.layers import read_config
@@ -23,22 +25,36 @@ from quoterlib.pipeline.plan import Plan
 from tools.generated_files import PAGES
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-BLOCK = re.compile(r"(?ms)(?:as\s`([\w.]+)`:\n\n)?^```(\w*)\n(.*?)^```")
+
+BLOCK = re.compile(
+    r"""
+    (?:as\s`([\w.]+)`:\n\n)?  # the name of a file to save the block as, if there is one
+    ^```(\w*)\n               # its kind
+    (.*?)^```                 # its text
+    """,
+    re.MULTILINE | re.DOTALL | re.VERBOSE,
+)
+COMMAND_IN_A_SENTENCE = re.compile(r"`((?:quoter|make) [a-z][^`…]*)`")
+NEEDS_A_FILE = re.compile(r"quoter (quotes|read|flow|fit|compare)\b(?!.*--example)")
 OTHER_PROGRAMS = {"pip", "mkdir", "cd", "export", ".", "uv", ".venv/bin/pre-commit", "python"}
+TUTORIAL = PROJECT / "docs" / "tutorial.md"
 
 
 def text_of(page):
     return page.read_text(encoding="utf-8")
 
 
-def pages_with(*kinds):
-    found = [page for page in PAGES if {kind for _, kind, _ in BLOCK.findall(text_of(page))} & set(kinds)]
-    return pytest.mark.parametrize("page", found, ids=lambda page: str(page.relative_to(PROJECT)))
+def has_code_to_run(page):
+    return any(kind in ("python", "pycon", "console") for _, kind, _ in BLOCK.findall(text_of(page)))
+
+
+def for_each_page(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: str(page.relative_to(PROJECT)))
 
 
 @pytest.fixture
 def blocks(page, in_empty_folder, monkeypatch):
-    """The page's blocks in order. Those that name a file are saved as they come."""
+    """The kind and text of the page's blocks, in order. Those that name a file are saved as they come."""
     shutil.copy(QUOTES_EXAMPLE, "chat.csv")
     monkeypatch.syspath_prepend(Path.cwd())
 
@@ -52,79 +68,138 @@ def blocks(page, in_empty_folder, monkeypatch):
 
 
 def check_command(line):
+    """Checks a line of shell without running it."""
     for command in line.split("&&"):
-        program, *words = shlex.split(re.sub(r" > \S+", "", command), comments=True)
-        if program.startswith("tools/"):
+        without_redirection = re.sub(r" > \S+", "", command)
+        program, *arguments = shlex.split(without_redirection, comments=True)
+        if program.startswith("tools/"):  # a wrapper around another command
             assert (PROJECT / program).exists()
-            check_command(shlex.join(words))
+            check_command(shlex.join(arguments))
         elif program.endswith("quoter"):
-            options, rest = make_parser().parse_known_args(words)
-            if rest:
-                from snakemake.cli import get_argument_parser
-
-                assert options.command == "run" and get_argument_parser().parse_args(rest)
-            assert all((PROJECT / each).exists() for each in words if each.startswith("config/"))
+            check_quoter(arguments)
         elif program == "make":
-            subprocess.run(["make", "--dry-run", *words], cwd=PROJECT, check=True, capture_output=True)
-            if words[:1] == ["bench"]:
-                from benchmarks.run import BENCHMARKS
-
-                assert set("".join(words[1:]).removeprefix("ARGS=").split()) <= set(BENCHMARKS)
+            check_make(arguments)
         elif program == "snakemake":
-            paper = read_config(DEFAULT_CONFIG)
-            targets = CommandLine(["--workflow-profile", "none", *words]).options.targets
-            assert set(targets) <= {*paper["experiments"], *paper["figures"]}
+            check_snakemake(arguments)
         else:
             assert program in OTHER_PROGRAMS
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(PROJECT)))
-def test_commands_and_configs(page, blocks):
+def check_quoter(arguments):
+    options, for_snakemake = make_parser().parse_known_args(arguments)
+    if for_snakemake:
+        assert options.command == "run"
+        assert get_argument_parser().parse_args(for_snakemake)
+    for argument in arguments:
+        if argument.startswith("config/"):
+            assert (PROJECT / argument).exists()
+
+
+def check_make(arguments):
+    subprocess.run(["make", "--dry-run", *arguments], cwd=PROJECT, check=True, capture_output=True)
+    if arguments[:1] == ["bench"]:
+        names = "".join(arguments[1:]).removeprefix("ARGS=").split()
+        assert set(names) <= set(BENCHMARKS)
+
+
+def check_snakemake(arguments):
+    paper = read_config(DEFAULT_CONFIG)
+    targets = CommandLine(["--workflow-profile", "none", *arguments]).options.targets
+    assert set(targets) <= {*paper["experiments"], *paper["figures"]}
+
+
+def check_config(text):
+    path = Path("block.yaml")
+    path.write_text(text, encoding="utf-8")
+    assert Plan.of_files([DEFAULT_CONFIG], read_config(path)).built
+
+
+@for_each_page(PAGES)
+def test_commands_and_configs_in_blocks(page, blocks):
     for kind, text in blocks:
         assert kind in ("sh", "console", "yaml", "python", "pycon", "text")
         if kind == "sh":
             for line in text.splitlines():
                 check_command(line)
         elif kind == "yaml":
-            Path("block.yaml").write_text(text, encoding="utf-8")
-            config = read_config(Path("block.yaml"))
-            assert Plan.of_files([DEFAULT_CONFIG], config).built
-    for command in re.findall(r"`((?:quoter|make) [a-z][^`…]*)`", BLOCK.sub("", text_of(page))):
-        needs_a_file = re.match(r"quoter (quotes|read|flow|fit|compare)\b(?!.*--example)", command)
-        check_command(
-            command.replace(needs_a_file[0], f"{needs_a_file[0]} a.csv") if needs_a_file else command
-        )
+            check_config(text)
 
 
-def test_the_tutorials_next_questions():
+@for_each_page(PAGES)
+def test_commands_in_sentences(page):
+    prose = BLOCK.sub("", text_of(page))
+    for command in COMMAND_IN_A_SENTENCE.findall(prose):
+        # A sentence may leave out the file, which the parser insists on.
+        if start := NEEDS_A_FILE.match(command):
+            command = command.replace(start[0], f"{start[0]} a.csv")
+        check_command(command)
+
+
+def tutorials_config():
+    first_block = re.search(r"(?s)```yaml\n(.*?)```", text_of(TUTORIAL))[1]
+    return yaml.safe_load(first_block)
+
+
+def recipes_of(plan):
+    return [job.terms.recipe for job in jobs_of(plan)]
+
+
+def test_the_tutorial_shows_the_starting_config():
+    shown = Plan.of_files([DEFAULT_CONFIG], tutorials_config())
+    written = Plan.of_files([DEFAULT_CONFIG, PROJECT / "config" / "examples" / "start.yaml"])
+    assert recipes_of(shown) == recipes_of(written)
+
+
+def test_the_tutorials_next_questions_can_be_planned():
     Path("friends.csv").write_text("a,b\nb,c\n")
-    text = text_of(PROJECT / "docs" / "tutorial.md")
-    shown = yaml.safe_load(re.search(r"(?s)```yaml\n(.*?)```", text)[1])
-    written = PROJECT / "config" / "examples" / "start.yaml"
-    plans = Plan.of_files([DEFAULT_CONFIG], shown), Plan.of_files([DEFAULT_CONFIG, written])
-    assert len({tuple(job.terms.recipe for job in jobs_of(plan)) for plan in plans}) == 1
-    rows = re.findall(r"(?m)^\| [^|]+ \| (`.*`) \|$", text)
-    assert rows
-    for row in rows:
-        change = yaml.safe_load("\n".join(re.findall(r"`(.*?)`", row)))
-        ring = shown["experiments"]["ring"] | {"sweep": {"quoting.q": [0.5, 0.9]}} | change
-        assert Plan([{"experiments": {"ring": ring}}]).figures
+    ring = tutorials_config()["experiments"]["ring"] | {"sweep": {"quoting.q": [0.5, 0.9]}}
+    # Each row of the table has a question, then a cell with the keys to change.
+    cells = re.findall(r"(?m)^\| [^|]+ \| (`.*`) \|$", text_of(TUTORIAL))
+    assert cells
+    for cell in cells:
+        lines = re.findall(r"`(.*?)`", cell)
+        change = yaml.safe_load("\n".join(lines))
+        assert Plan([{"experiments": {"ring": ring | change}}]).figures
 
 
 def check_console(text):
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    for command, *shown in (each.splitlines() for each in re.split(r"(?m)^\$ ", text)[1:]):
-        joined = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
-        done = subprocess.run(command, shell=True, env=os.environ | {"PATH": path}, **joined)
-        assert bool(done.returncode) == any(line.startswith("error:") for line in shown), done.stdout
-        printed = iter(done.stdout.splitlines())
+    """Runs each command. The lines shown under it must be printed, in that order."""
+    _, *sessions = re.split(r"(?m)^\$ ", text)
+    for session in sessions:
+        command, *shown = session.splitlines()
+        done = run_in_shell(command)
+        shows_an_error = any(line.startswith("error:") for line in shown)
+        assert bool(done.returncode) == shows_an_error, done.stdout
+        unread = iter(done.stdout.splitlines())  # each search goes on from where the last one stopped
         for line in shown:
-            pattern = ".*".join(map(re.escape, line.split("…")))
-            assert any(re.fullmatch(pattern, each) for each in printed), f"{line}\nis not in\n{done.stdout}"
+            pattern = ".*".join(re.escape(piece) for piece in line.split("…"))
+            is_printed = any(re.fullmatch(pattern, printed) for printed in unread)
+            assert is_printed, f"{line}\nis not in\n{done.stdout}"
+
+
+def run_in_shell(command):
+    """Runs it with this Python's programs first on the PATH, and with its two outputs joined."""
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    return subprocess.run(
+        command,
+        shell=True,
+        env=os.environ | {"PATH": path},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+    )
+
+
+def check_doctest(text, names, page):
+    """Runs a `pycon` block. Returns the names that are defined after it."""
+    test = doctest.DocTestParser().get_doctest(text, globs=names, name=page.name, filename=None, lineno=0)
+    runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.NORMALIZE_WHITESPACE)
+    assert not runner.run(test, clear_globs=False).failed
+    return test.globs
 
 
 @pytest.mark.slow
-@pages_with("python", "pycon", "console")
+@for_each_page([page for page in PAGES if has_code_to_run(page)])
 def test_examples_run_and_print_what_is_shown(page, blocks):
     if page.stem == "apollo":
         shutil.copy(outside_file("data/apollo13-flight-director.json"), "flight-director-loop.json")
@@ -135,7 +210,4 @@ def test_examples_run_and_print_what_is_shown(page, blocks):
         elif kind == "python":
             exec(text, names)
         elif kind == "pycon":
-            test = doctest.DocTestParser().get_doctest(text, names, page.name, None, 0)
-            runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.NORMALIZE_WHITESPACE)
-            assert not runner.run(test, clear_globs=False).failed
-            names = test.globs
+            names = check_doctest(text, names, page)
