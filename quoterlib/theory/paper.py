@@ -1,6 +1,14 @@
 """The formulas of Bagrow & Mitchell, Chaos 28, 075304 (2018), section III. They broadcast over arrays.
 
-t is the number of words in the alter's past, d the diversity, and `length` the quote's length λ.
+An ego quotes an alter. The paper finds a typical match length for fresh words (`lambda_random`) and another
+for quotes (`lambda_quote`), mixes the two by q, and integrates over the text (`paper_cross_entropy`).
+
+    symbol  in the code  meaning
+    t       t            the number of words in the alter's past
+    T       words        the length of the whole texts
+    d       d            the diversity: the chance that two fresh words are the same
+    λ       length       the length of a quote
+    q       q            the chance that a post of the ego is a quote
 """
 
 import numpy as np
@@ -24,7 +32,9 @@ def lambda_random(t: ArrayLike, d: ArrayLike) -> Array:
 
     Reference: Bagrow & Mitchell, Chaos 28, 075304 (2018), section III.
     """
-    return np.asarray(np.log(t) / _nats(d) + 1)[()]
+    # Equation 4: Λ_random = ln t / ln(1/d) + 1.
+    longest_match = np.log(t) / _log_inverse(d)
+    return _number_or_array(longest_match + 1)
 
 
 def expected_duplicates(t: ArrayLike, d: ArrayLike, length: ArrayLike) -> Array:
@@ -43,7 +53,9 @@ def expected_duplicates(t: ArrayLike, d: ArrayLike, length: ArrayLike) -> Array:
 
     Reference: Bagrow & Mitchell, Chaos 28, 075304 (2018), section III.
     """
-    return np.asarray(np.multiply(t, np.exp(-_nats(d) * np.asarray(length))) + 1)[()]
+    # Section III B: t d^λ + 1. Each of t places holds the passage by chance with the probability d^λ.
+    chance_at_a_place = np.exp(-_log_inverse(d) * np.asarray(length))
+    return _number_or_array(np.multiply(t, chance_at_a_place) + 1)
 
 
 def lambda_bar(t: ArrayLike, d: ArrayLike, length: ArrayLike) -> Array:
@@ -62,7 +74,9 @@ def lambda_bar(t: ArrayLike, d: ArrayLike, length: ArrayLike) -> Array:
 
     Reference: Bagrow & Mitchell, Chaos 28, 075304 (2018), section III.
     """
-    return np.asarray(np.log(expected_duplicates(t, d, length)) / _nats(d) + np.asarray(length))[()]
+    # Below equation 6: λ̄ = λ + ln(t d^λ + 1) / ln(1/d). After one of the copies, the match runs on by chance.
+    words_after_the_quote = np.log(expected_duplicates(t, d, length)) / _log_inverse(d)
+    return _number_or_array(words_after_the_quote + np.asarray(length))
 
 
 def lambda_quote(t: ArrayLike, d: ArrayLike, length: ArrayLike) -> Array:
@@ -81,7 +95,9 @@ def lambda_quote(t: ArrayLike, d: ArrayLike, length: ArrayLike) -> Array:
 
     Reference: Bagrow & Mitchell, Chaos 28, 075304 (2018), section III.
     """
-    return np.asarray((lambda_bar(t, d, length) + 1 + lambda_random(t, d)) / 2)[()]
+    # Equation 7. Λ jumps at the first word of a quote, and falls by one a word until it reaches Λ_random.
+    peak = lambda_bar(t, d, length) + 1
+    return _number_or_array((peak + lambda_random(t, d)) / 2)
 
 
 def paper_cross_entropy(q: ArrayLike, length: ArrayLike, d: ArrayLike, words: ArrayLike) -> Array:
@@ -101,15 +117,25 @@ def paper_cross_entropy(q: ArrayLike, length: ArrayLike, d: ArrayLike, words: Ar
 
     Reference: Bagrow & Mitchell, Chaos 28, 075304 (2018), section III.
     """
-    chance, nats, log_words = np.asarray(q, dtype=float), _nats(d), np.log(np.maximum(words, 1))
-    if not np.all((chance >= 0) & (chance <= 1)) or not np.all(log_words > 0):
+    # h× = T log2(T) / Λ, where equation 8 gives Λ, the sum of the match lengths:
+    #   Λ      = T / ln(1/d) · [(1 − q) · fresh + q · quoted]
+    #   fresh  = ln(T / d) − 1
+    #   quoted = [ln(T / d^(λ + 2)) + (1 / (T d^λ) + 1) · ln(T d^λ + 1) − 2] / 2
+    quote_chance = np.asarray(q, dtype=float)
+    log_inverse_d = _log_inverse(d)
+    log_words = np.log(np.maximum(words, 1))
+    if not np.all((quote_chance >= 0) & (quote_chance <= 1)) or not np.all(log_words > 0):
         raise ValueError(
             f"q must be from 0 to 1, and the text longer than one word, not q = {q!s} and {words!s} words."
         )
-    copies = np.maximum(np.exp(log_words - nats * np.asarray(length)), 1e-300)  # T d^λ, kept from underflow
-    fresh = log_words + nats - 1
-    quoted = (log_words + nats * np.add(length, 2) + (1 + copies) * (np.log1p(copies) / copies) - 2) / 2
-    return np.asarray(np.log2(words) * nats / ((1 - chance) * fresh + chance * quoted))[()]
+
+    copies = np.exp(log_words - log_inverse_d * np.asarray(length))  # T d^λ
+    copies = np.maximum(copies, 1e-300)  # it underflows for a long quote, and is a divisor
+    copies_term = (1 + copies) * (np.log1p(copies) / copies)
+    fresh = log_words + log_inverse_d - 1
+    quoted = (log_words + log_inverse_d * np.add(length, 2) + copies_term - 2) / 2
+    mixture = (1 - quote_chance) * fresh + quote_chance * quoted
+    return _number_or_array(np.log2(words) * log_inverse_d / mixture)
 
 
 def cross_entropy_limit(d: ArrayLike) -> Array:
@@ -128,10 +154,17 @@ def cross_entropy_limit(d: ArrayLike) -> Array:
 
     Reference: Bagrow & Mitchell, Chaos 28, 075304 (2018), section III.
     """
-    return np.asarray(_nats(d) / np.log(2))[()]
+    # Equation 9 gives ln(1/d), in nats.
+    return _number_or_array(_log_inverse(d) / np.log(2))
 
 
-def _nats(d: ArrayLike) -> Array:
+def _log_inverse(d: ArrayLike) -> Array:
+    """ln(1/d). Every formula uses it, so d is checked here."""
     if not np.all(np.greater(d, 0) & np.less(d, 1)):
         raise ValueError(f"The diversity d must lie strictly between 0 and 1, not {d!s}.")
     return np.asarray(-np.log(d))
+
+
+def _number_or_array(values: ArrayLike) -> Array:
+    """A numpy number if there are no dimensions, and otherwise a plain array."""
+    return np.asarray(values)[()]

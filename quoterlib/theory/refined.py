@@ -1,12 +1,25 @@
 """A closer theory, which treats chance and quoting as independent causes of a match. See docs/theory.md.
 
-With x the ego's next m words and P its probability under the alter's vocabulary, no match of length m
-exists if chance made none, exp(−t P(x)), and if no quoted post within x happens to be surrounded in
-the alter's text by the rest of x, 1 − P(x outside that post) for each.
+Let L = Λ − 1 be the longest match at a random word of the ego, and T (`words`) the length of the alter's
+text. Then
+
+    h× = log2(T) / (1 + mean L),  where  mean L = Σ_m P(L ≥ m).
+
+L ≥ m says that x, the ego's next m words, occurs in the alter's past of t words. With P(x) its probability
+under the alter's vocabulary, there are two ways for that to happen:
+
+- By chance. This fails with the probability exp(−t P(x)).
+- A post that overlaps x is a quote, and the words around its original happen to be the rest of x. For each
+  quoted post, this fails with the probability 1 − P(x outside that post).
+
+So P(L ≥ m) is 1 less the expected product of those failures. The expectation is over t, the words of x, its
+division into posts, and which of the posts are quotes. For one uniform vocabulary a recursion gives it
+exactly. Otherwise it is sampled.
 """
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,9 +33,27 @@ from quoterlib.theory.vocabulary_statistics import diversity, probability_of
 
 SAMPLES = 2**18  # strings drawn where the vocabulary is not uniform
 POOL = 2**20  # words and posts drawn at a time for them
-NEGLIGIBLE = 1e-9
+NEGLIGIBLE = 1e-9  # the exact sum over m goes on at least until T P(x) is below this
+NEGLIGIBLE_IN_A_SAMPLE = 1e-5  # a sampled string ends when its chance of a match is below this
 LONGEST_POST = 2000  # the work grows with the square of a post's length, or faster
 MOST_DIVERSITY = 0.99
+
+
+class LengthChances(NamedTuple):
+    """The probabilities of the lengths of the posts that overlap x. The index is a number of words."""
+
+    first: Floats  # of what is left of the post in which x starts
+    later: Floats  # of each whole post after it
+
+
+class Draws(NamedTuple):
+    """Random draws, from which strings x are put together."""
+
+    first_lengths: Array  # for each string, the words that are left of its first post
+    later_lengths: Array  # for each post, the length of the post after it
+    is_quote: Array  # for each post
+    quoted_chances: Floats  # for each word, the alter's probability of it if it is quoted
+    fresh_chances: Floats  # the same if it is one of the ego's fresh words
 
 
 def refined_cross_entropy(
@@ -52,123 +83,158 @@ def refined_cross_entropy(
         )
     if diversity(vocabulary) > MOST_DIVERSITY:
         raise ValueError(f"The theory needs a vocabulary with a diversity of at most {MOST_DIVERSITY}.")
-    posts = length._probabilities().copy()
-    posts[0] = 0  # an empty post holds no word of x
-    if not posts.any() or len(posts) > LONGEST_POST:
+    chances = _length_chances(length)
+    if isinstance(vocabulary, Uniform) and isinstance(ego, Uniform) and ego.size == vocabulary.size:
+        mean_match = _exact_mean_match(float(q), float(words), chances, vocabulary.size)
+    else:
+        mean_match = _sampled_mean_match(float(q), float(words), chances, alter=vocabulary, ego=ego)
+    return math.log2(words) / (1 + mean_match)
+
+
+def _length_chances(length: Length) -> LengthChances:
+    later = length._probabilities().copy()
+    later[0] = 0  # an empty post holds no word of x
+    if not later.any() or len(later) > LONGEST_POST:
         raise ValueError(
             f"The theory needs posts that are sometimes not empty, and under {LONGEST_POST:,} words."
         )
-    posts /= posts.sum()
-    at_least = np.cumsum(posts[::-1])[::-1]
-    remainders = np.append(0, at_least[1:] / at_least[1:].sum())  # of the post that a random word is in
-    if isinstance(vocabulary, Uniform) and isinstance(ego, Uniform) and ego.size == vocabulary.size:
-        longest = 2 * len(posts) + math.ceil(math.log(words / NEGLIGIBLE, vocabulary.size))
-        powers = float(vocabulary.size) ** -np.arange(longest + 1.0)
-        mean_match = _sum_by_renewal(float(q), float(words), posts, remainders, powers, np.empty(longest + 1))
-    else:
-        mean_match = _sum_by_sampling(float(q), float(words), posts, remainders, vocabulary, ego)
-    return math.log2(words) / (1 + mean_match)
+    later /= later.sum()
+    # Every post of r words or more has one word from which exactly r are left.
+    at_least = np.cumsum(later[::-1])[::-1]
+    first = np.append(0, at_least[1:] / at_least[1:].sum())
+    return LengthChances(first=first, later=later)
 
 
 @inner
 def _no_chance_match(expected: float) -> float:
-    """The mean of exp(−t P) over t from 0 to T, given T P."""
+    """The mean of exp(−t P(x)) over t from 0 to T. `expected` is T P(x), the number of chance matches."""
     return -math.expm1(-expected) / expected if expected > 0 else 1.0
+
+
+def _exact_mean_match(q: float, words: float, chances: LengthChances, size: int) -> float:
+    """Mean L where the ego and the alter share a uniform vocabulary of `size` words."""
+    longest_by_chance = math.ceil(math.log(words / NEGLIGIBLE, size))
+    longest = 2 * len(chances.later) + longest_by_chance
+    string_chances = float(size) ** -np.arange(longest + 1.0)
+    unmatched = np.empty(longest + 1)
+    return _sum_by_renewal(q, words, chances, string_chances, unmatched)
 
 
 @kernel
 def _sum_by_renewal(
-    q: float, words: float, posts: Floats, remainders: Floats, powers: Floats, unmatched: Floats
+    q: float, words: float, chances: LengthChances, string_chances: Floats, unmatched: Floats
 ) -> float:
-    """Σ_m P(L ≥ m), where every string of k words has the probability powers[k].
+    """Σ_m P(L ≥ m), where every string of k words has the probability string_chances[k].
 
-    For each m, unmatched[n] is the expected product over the posts that cover the last n words of x,
-    given that a post starts there. The first post's length is a remainder instead.
+    For each m, unmatched[n] is the chance that none of the posts over the last n words of x gives a match
+    by quoting, given that a post starts there. It follows from the entries before it, by summing over that
+    post's length. At n = m the post is the first one, which may have started before x.
     """
     total = 0.0
-    for m in range(1, len(powers)):
+    for m in range(1, len(string_chances)):
         unmatched[0] = 1.0
         for n in range(1, m + 1):
-            chances, product = remainders if n == m else posts, 0.0
-            for length in range(1, len(chances)):
+            length_chances = chances.first if n == m else chances.later
+            none_matches = 0.0
+            for length in range(1, len(length_chances)):
                 covered = min(length, n)
-                product += chances[length] * (1 - q * powers[m - covered]) * unmatched[n - covered]
-            unmatched[n] = product
-        total += 1 - _no_chance_match(words * powers[m]) * unmatched[m]
+                post_fails = 1 - q * string_chances[m - covered]
+                none_matches += length_chances[length] * post_fails * unmatched[n - covered]
+            unmatched[n] = none_matches
+        total += 1 - _no_chance_match(words * string_chances[m]) * unmatched[m]
     return total
 
 
-def _sum_by_sampling(
-    q: float, words: float, posts: Floats, remainders: Floats, alter: Vocabulary, ego: Vocabulary
+def _sampled_mean_match(
+    q: float, words: float, chances: LengthChances, alter: Vocabulary, ego: Vocabulary
 ) -> float:
-    rng, lengths = generator("closer theory"), np.arange(len(posts))
+    """Mean L for any vocabularies, over `SAMPLES` random strings."""
+    rng = generator("closer theory")
+    lengths = np.arange(len(chances.later))
 
     @cache
-    def in_order(vocabulary: Vocabulary) -> Floats:
-        """Evenly spaced quantiles, so that the pool's own frequencies are exact."""
-        quantiles = np.searchsorted(np.cumsum(vocabulary._probabilities()), (np.arange(POOL) + 0.5) / POOL)
-        return probability_of(vocabulary._words(), alter)[quantiles]
+    def evenly_spaced_chances(vocabulary: Vocabulary) -> Floats:
+        """The alter's probabilities of the words at evenly spaced quantiles of a finite vocabulary."""
+        quantiles = (np.arange(POOL) + 0.5) / POOL
+        indices = np.searchsorted(np.cumsum(vocabulary._probabilities()), quantiles)
+        return probability_of(vocabulary._words(), alter)[indices]
 
-    def pool(vocabulary: Vocabulary) -> Floats:
-        """The alter's probability of each of many words from a vocabulary."""
+    def draw_chances(vocabulary: Vocabulary) -> Floats:
+        """The alter's probabilities of `POOL` random words from a vocabulary."""
         if vocabulary.size is None:
             return probability_of(vocabulary._draw(rng, POOL), alter)
-        return rng.permutation(in_order(vocabulary))
+        # Shuffled quantiles have the vocabulary's own frequencies, with no sampling error.
+        return rng.permutation(evenly_spaced_chances(vocabulary))
 
-    total, done = 0.0, 0
-    while done < SAMPLES:
-        part, count = _sum_over_strings(
-            words,
-            AliasSampler(remainders, lengths).draw(rng, SAMPLES - done),
-            AliasSampler(posts, lengths).draw(rng, POOL),
-            rng.random(POOL) < q,
-            pool(alter),
-            pool(ego),
-            np.empty(POOL),
+    def draw(strings: int) -> Draws:
+        return Draws(
+            first_lengths=AliasSampler(chances.first, lengths).draw(rng, strings),
+            later_lengths=AliasSampler(chances.later, lengths).draw(rng, POOL),
+            is_quote=rng.random(POOL) < q,
+            quoted_chances=draw_chances(alter),
+            fresh_chances=draw_chances(ego),
         )
-        total, done = total + part, done + count
+
+    total = 0.0
+    strings_done = 0
+    outside = np.empty(POOL)
+    while strings_done < SAMPLES:
+        subtotal, strings = _sum_over_strings(words, draw(SAMPLES - strings_done), outside)
+        total += subtotal
+        strings_done += strings
     return total / SAMPLES
 
 
 @kernel
-def _sum_over_strings(
-    words: float,
-    remainders: Array,
-    lengths: Array,
-    is_quote: Array,
-    quoted: Floats,
-    fresh: Floats,
-    outside: Floats,
-) -> tuple[float, int]:
-    """Grow each string x a word at a time until a match is all but impossible, summing P(L ≥ m | x).
+def _sum_over_strings(words: float, draws: Draws, outside: Floats) -> tuple[float, int]:
+    """The sum over strings x of Σ_m P(L ≥ m | x), and how many strings were finished before `draws` ran out.
 
-    outside[k] is the probability of x outside its k-th quoted post. Returns the sum, and the number of
-    strings finished before the pools ran out.
+    Each string grows a word at a time, until a match is all but impossible. After each word,
+    `string_chance` is P(x), and outside[k] is the probability of x outside its k-th quoted post.
     """
-    total, next_word, next_post = 0.0, 0, 0
-    for string in range(len(remainders)):
-        whole, left, quotes, in_quote, starts, summed = 1.0, remainders[string], 0, False, True, 0.0
+    total = 0.0
+    next_word = 0
+    next_post = 0
+    for string in range(len(draws.first_lengths)):
+        string_chance = 1.0
+        mean_match = 0.0
+        quotes = 0
+        in_quote = False
+        post_starts = True
+        left_in_post = draws.first_lengths[string]
         while True:
-            if next_word == len(quoted) or next_post == len(lengths):
+            if next_word == len(draws.quoted_chances) or next_post == len(draws.later_lengths):
                 return total, string
-            if starts:
-                in_quote, outside[quotes] = bool(is_quote[next_post]), whole
-                quotes += in_quote
+            if post_starts:
+                in_quote = bool(draws.is_quote[next_post])
                 next_post += 1
-            chance = quoted[next_word] if in_quote else fresh[next_word]
+                outside[quotes] = string_chance  # it counts only if this post is a quote
+                quotes += in_quote
+
+            word_chance = draws.quoted_chances[next_word] if in_quote else draws.fresh_chances[next_word]
             next_word += 1
-            whole *= chance
-            for earlier in range(quotes - in_quote):
-                outside[earlier] *= chance
-            unmatched = _no_chance_match(words * whole)
-            for post in range(quotes):
-                unmatched *= 1 - outside[post]
-            summed += 1 - unmatched
-            if 1 - unmatched < 1e-5:  # the terms only fall from here
+            string_chance *= word_chance
+            finished_quotes = quotes - 1 if in_quote else quotes
+            for quote in range(finished_quotes):
+                outside[quote] *= word_chance
+
+            match_chance = _match_chance(words * string_chance, outside, quotes)
+            mean_match += match_chance
+            if match_chance < NEGLIGIBLE_IN_A_SAMPLE:  # the terms only fall from here
                 break
-            left -= 1
-            starts = left == 0
-            if starts:
-                left = lengths[next_post - 1]
-        total += summed
-    return total, len(remainders)
+
+            left_in_post -= 1
+            post_starts = left_in_post == 0
+            if post_starts:
+                left_in_post = draws.later_lengths[next_post - 1]
+        total += mean_match
+    return total, len(draws.first_lengths)
+
+
+@inner
+def _match_chance(expected_by_chance: float, outside: Floats, quotes: int) -> float:
+    """P(L ≥ m | x): the probability that chance, or one of the quoted posts in x, gives a match."""
+    unmatched = _no_chance_match(expected_by_chance)
+    for quote in range(quotes):
+        unmatched *= 1 - outside[quote]
+    return 1 - unmatched
