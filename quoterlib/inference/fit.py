@@ -1,7 +1,14 @@
 """Fits the quoter model to texts, with no knowledge of the network.
 
 Each post is taken to be wholly fresh or wholly copied. That is true of the model, and not of real
-messages, in which the fit finds only whole-message repeats.
+messages, in which the fit finds only whole-message repeats. The likelihood of a post x by node i is
+
+    (1 − Σ_j q_ij) · P(x as fresh words of i)  +  Σ_j q_ij · P(x as a quote of j).
+
+`copies` computes the last factor, for every post and every j. `mixture` then finds the q_ij of highest
+likelihood, one node at a time. This goes beyond the paper: see docs/extensions.md.
+
+networkx and scipy are imported by the methods that use them, since a plain fit needs neither.
 """
 
 import math
@@ -13,7 +20,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from quoterlib.arrays import Array
+from quoterlib.arrays import Array, Floats
 from quoterlib.errors import InputError, list_names, warn
 from quoterlib.estimators.matrices import labelled_matrix
 from quoterlib.inference.copies import Posts, copy_probabilities
@@ -29,6 +36,7 @@ if TYPE_CHECKING:
 
 
 MOST_CELLS = 1_000_000_000  # posts × nodes, at 4 bytes each
+SPANS_TRIED = 8  # on a coarse grid, before the search for the best one
 
 
 def fit_quoting(streams: Mapping[Name, Stream], *, initial_words: int | None = None) -> pd.DataFrame:
@@ -77,8 +85,9 @@ def fit_model(
     if span is not None and not span > 0:
         raise ValueError(f"The span must be above 0, or None for no limit, not {span!r}.")
     fit = ModelFit(dict(streams.items()), initial_words, span)
-    silent = [name for name, node in zip(streams, fit._nodes, strict=True) if node is None]
-    unsettled = [name for name, node in zip(streams, fit._nodes, strict=True) if node and not node.converged]
+    node_fits = dict(zip(streams, fit._node_fits, strict=True))
+    silent = [name for name, node_fit in node_fits.items() if node_fit is None]
+    unsettled = [name for name, node_fit in node_fits.items() if node_fit and not node_fit.converged]
     if silent:
         warn(f"No posts, so no q, for {list_names(silent)}.")
     if unsettled:
@@ -105,30 +114,18 @@ class ModelFit:
     """
 
     def __init__(self, streams: dict[Any, Stream], initial_words: int | None, span: float | None) -> None:
-        self._streams, self._corpus = streams, Corpus.of(list(streams.values()))
-        corpus = self._corpus
-        initial_words = _words_in_step(corpus) if initial_words is None else initial_words
+        self._streams = streams
+        self._corpus = Corpus.of(list(streams.values()))
+        if initial_words is None:
+            initial_words = _words_in_step(self._corpus)
         self.initial_words = whole_number("initial_words", initial_words, 0)
-        self._posts = posts = Posts.of(corpus, self.initial_words)
-        if not 0 < len(posts.starts) * len(streams) <= MOST_CELLS:
-            raise InputError(
-                f"There are {len(posts.starts):,} posts by {len(streams):,} authors. A fit needs some "
-                f"posts, and posts × authors may be at most {MOST_CELLS:,}. Leave out the quietest authors."
-            )
-        self._table = copy_probabilities(corpus, posts, span)
-        self._pooled_counts = np.bincount(corpus.words[: corpus.starts[-1]], minlength=corpus.alphabet)[
-            : corpus.alphabet
-        ]
-        self._nodes: list[NodeFit | None] = [
-            fit_node(self._table[own], node, self._words(node), posts.lengths[own], self._pooled_counts)
-            if own.stop > own.start
-            else None
-            for node, own in enumerate(map(self._posts_of, range(len(streams))))
-        ]
-        q = np.array([fit.weights if fit else np.full(len(streams), np.nan) for fit in self._nodes])
-        np.fill_diagonal(q, 0)
-        # Rounding down keeps a row's sum within 1, and hides digits that 32-bit sums cannot support.
-        self.q: pd.DataFrame = labelled_matrix(np.floor(q * 1e6) / 1e6, list(streams))
+        self._posts = Posts.of(self._corpus, self.initial_words)
+        _check_size(posts=len(self._posts.starts), authors=len(streams))
+        # Posts × nodes. Fitting a node puts its posts' probabilities as fresh words in its own column.
+        self._table = copy_probabilities(self._corpus, self._posts, span)
+        self._pooled_counts = _word_counts(self._corpus)
+        self._node_fits = [self._fit_node(node) for node in range(len(streams))]
+        self.q: pd.DataFrame = labelled_matrix(_quote_probabilities(self._node_fits), list(streams))
 
     def intervals(self, level: float = 0.95) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Confidence limits for q: Wilson's interval, with the variance of the fit.
@@ -141,46 +138,39 @@ class ModelFit:
         """
         if not 0 < level < 1:
             raise ValueError(f"The level must lie between 0 and 1, not {level}.")
-        z, limits = NormalDist().inv_cdf((1 + level) / 2), np.full((2, *self.q.shape), np.nan)
-        for node, fit in enumerate(self._nodes):
+        z_score = NormalDist().inv_cdf((1 + level) / 2)
+        low = np.full(self.q.shape, np.nan)
+        high = np.full(self.q.shape, np.nan)
+        for node, fit in enumerate(self._node_fits):
             if fit:
-                table, q = self._table[self._posts_of(node)], fit.weights
-                variances, spread = weight_variances(table, q), q * (1 - q)
-                # The posts that would say as much if each one's origin were known.
-                ratio = spread.sum() / variances.sum() if spread.any() and variances.any() else math.inf
-                informative = np.clip(ratio, 1e-3, len(table))
-                skew = z**2 / informative
-                centre, half = q + skew / 2, np.sqrt(z**2 * variances + skew**2 / 4)
-                limits[:, node] = (centre - half) / (1 + skew), (centre + half) / (1 + skew)
-            limits[:, node, node] = 0
+                table = self._table[self._posts_of(node)]
+                low[node], high[node] = _wilson_limits(table, fit.weights, z_score)
+        np.fill_diagonal(low, 0)
+        np.fill_diagonal(high, 0)
         estimate = self.q.to_numpy()
-        low, high = np.clip(limits[0].round(6), 0, estimate), np.clip(limits[1].round(6), estimate, 1)
-        return labelled_matrix(low, list(self._streams)), labelled_matrix(high, list(self._streams))
+        low = np.clip(low.round(6), 0, estimate)
+        high = np.clip(high.round(6), estimate, 1)
+        names = list(self._streams)
+        return labelled_matrix(low, names), labelled_matrix(high, names)
 
     @cached_property
     def lengths(self) -> dict[Any, LengthTable]:
         """Each node's observed post lengths. Empty posts leave no trace, so they are not among them."""
         tables = {}
         for node, name in enumerate(self._streams):
-            lengths, counts = np.unique(self._posts.lengths[self._posts_of(node)], return_counts=True)
-            tables[name] = LengthTable(dict(zip(lengths.tolist(), counts.tolist(), strict=True)) or {0: 1})
+            lengths, counts = np.unique(self._post_lengths(node), return_counts=True)
+            observed = dict(zip(lengths.tolist(), counts.tolist(), strict=True))
+            tables[name] = LengthTable(observed or {0: 1})  # a silent node writes only empty posts
         return tables
 
     @cached_property
     def vocabularies(self) -> dict[Any, WordTable]:
         """Each node's distribution of fresh words."""
-        spelling: dict[int, Any] = {}
-        for node, stream in enumerate(self._streams.values()):
-            codes, firsts = np.unique(self._corpus.text(node).words, return_index=True)
-            spelling.update(zip(codes.tolist(), stream.words[firsts].tolist(), strict=True))
-        pooled, tables = self._pooled_counts / self._pooled_counts.sum(), {}
-        for node, (name, fit) in enumerate(zip(self._streams, self._nodes, strict=True)):
-            shares = pooled
-            if fit:
-                counted = np.repeat(fit.freshness, self._posts.lengths[self._posts_of(node)])
-                own = np.bincount(self._words(node), counted, minlength=len(pooled)) / counted.sum()
-                shares = fit.pooled_share * pooled + (1 - fit.pooled_share) * own
-            tables[name] = WordTable({word: shares[code] for code, word in sorted(spelling.items())})
+        spellings = sorted(self._spellings().items())
+        tables = {}
+        for node, name in enumerate(self._streams):
+            chances = self._fresh_word_chances(node)
+            tables[name] = WordTable({word: chances[code] for code, word in spellings})
         return tables
 
     def graph(self, min_q: float = 0) -> "nx.DiGraph":
@@ -194,9 +184,11 @@ class ModelFit:
         """
         import networkx as nx
 
-        names, q = list(self._streams), self.q.to_numpy()
+        names = list(self._streams)
+        q = self.q.to_numpy()
         graph = nx.empty_graph(names, nx.DiGraph)
-        graph.add_edges_from((names[s], names[t], {"q": float(q[t, s])}) for t, s in np.argwhere(q > min_q))
+        for target, source in np.argwhere(q > min_q):
+            graph.add_edge(names[source], names[target], q=float(q[target, source]))
         return graph
 
     def estimate_span(self) -> float:
@@ -206,27 +198,121 @@ class ModelFit:
         """
         from scipy.optimize import minimize_scalar
 
-        def cost(log_span: float) -> float:
-            fit = ModelFit(self._streams, self.initial_words, math.exp(log_span))
-            return -sum(node.log_likelihood for node in fit._nodes if node)
+        def negative_log_likelihood(log_span: float) -> float:
+            refit = ModelFit(self._streams, self.initial_words, span=math.exp(log_span))
+            return -sum(fit.log_likelihood for fit in refit._node_fits if fit)
 
-        grid = np.linspace(0, math.log(10 * self._corpus.sizes.max()), 8)
-        best = int(np.argmin([cost(point) for point in grid]))
-        bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-        return float(f"{math.exp(minimize_scalar(cost, bounds=bounds, options={'xatol': 0.01}).x):.3g}")
+        log_spans = np.linspace(0, math.log(10 * self._corpus.sizes.max()), SPANS_TRIED)
+        best = int(np.argmin([negative_log_likelihood(log_span) for log_span in log_spans]))
+        below = log_spans[max(best - 1, 0)]
+        above = log_spans[min(best + 1, SPANS_TRIED - 1)]
+        search = minimize_scalar(negative_log_likelihood, bounds=(below, above), options={"xatol": 0.01})
+        span = math.exp(search.x)
+        return float(f"{span:.3g}")
+
+    def _fit_node(self, node: int) -> NodeFit | None:
+        """The fit of one node, or None if it has no posts."""
+        lengths = self._post_lengths(node)
+        if len(lengths) == 0:
+            return None
+        return fit_node(
+            table=self._table[self._posts_of(node)],
+            node=node,
+            words=self._posted_words(node),
+            lengths=lengths,
+            pooled_counts=self._pooled_counts,
+        )
+
+    def _fresh_word_chances(self, node: int) -> Floats:
+        """By word code: the node's frequencies in its fresh posts, blended with those over all nodes."""
+        pooled: Floats = self._pooled_counts / self._pooled_counts.sum()
+        fit = self._node_fits[node]
+        if fit is None:
+            return pooled
+        word_freshness = np.repeat(fit.freshness, self._post_lengths(node))
+        fresh_counts = np.bincount(self._posted_words(node), weights=word_freshness, minlength=len(pooled))
+        own: Floats = fresh_counts / word_freshness.sum()
+        return fit.pooled_share * pooled + (1 - fit.pooled_share) * own
+
+    def _spellings(self) -> dict[int, Any]:
+        """The word that each of the corpus's codes stands for."""
+        spellings: dict[int, Any] = {}
+        for node, stream in enumerate(self._streams.values()):
+            codes, first_uses = np.unique(self._corpus.text(node).words, return_index=True)
+            spellings.update(zip(codes.tolist(), stream.words[first_uses].tolist(), strict=True))
+        return spellings
 
     def _posts_of(self, node: int) -> slice:
+        """Where the node's posts are among all posts."""
         return slice(self._posts.first_of_text[node], self._posts.first_of_text[node + 1])
 
-    def _words(self, node: int) -> Array:
+    def _post_lengths(self, node: int) -> Array:
+        return self._posts.lengths[self._posts_of(node)]
+
+    def _posted_words(self, node: int) -> Array:
         return self._corpus.text(node).words[self.initial_words :]
 
 
 def _words_in_step(corpus: Corpus) -> int:
-    """The opening words that all texts write one at a time, at the same times. If that is all, none."""
+    """How many opening words all texts write one at a time, and at the same times.
+
+    If that is every word of every text, the answer is 0, since no post would be left to fit.
+    """
     shortest = int(corpus.sizes.min())
     clocks = np.array([corpus.clock[start : start + shortest + 1] for start in corpus.starts[:-1]])
-    in_step = ((clocks[:, :-1] == clocks[0, :-1]) & (clocks[:, :-1] < clocks[:, 1:])).all(axis=0)
-    if in_step.all() and corpus.sizes.max() == shortest:
-        return 0
-    return int(np.append(in_step, False).argmin())
+    times = clocks[:, :-1]
+    next_times = clocks[:, 1:]
+    simultaneous = times == times[0]
+    ends_a_post = times < next_times
+    in_step = (simultaneous & ends_a_post).all(axis=0)
+    if not in_step.all():
+        return int(in_step.argmin())  # the first word that is not
+    return 0 if corpus.sizes.max() == shortest else shortest
+
+
+def _check_size(posts: int, authors: int) -> None:
+    if not 0 < posts * authors <= MOST_CELLS:
+        raise InputError(
+            f"There are {posts:,} posts by {authors:,} authors. A fit needs some "
+            f"posts, and posts × authors may be at most {MOST_CELLS:,}. Leave out the quietest authors."
+        )
+
+
+def _word_counts(corpus: Corpus) -> Array:
+    """By word code: how often the word occurs in all texts together."""
+    without_padding = corpus.words[: corpus.starts[-1]]
+    counts = np.bincount(without_padding, minlength=corpus.alphabet)
+    return counts[: corpus.alphabet]  # the higher codes separate the texts
+
+
+def _quote_probabilities(node_fits: list[NodeFit | None]) -> Floats:
+    """The matrix of q, with a row for each target. A node that has no fit gets NaN."""
+    unknown = np.full(len(node_fits), np.nan)
+    q = np.array([fit.weights if fit else unknown for fit in node_fits])
+    np.fill_diagonal(q, 0)  # a node's own weight is the chance of fresh words
+    # Rounding down keeps a row's sum within 1, and hides digits that 32-bit sums cannot support.
+    return np.asarray(np.floor(q * 1e6) / 1e6)
+
+
+def _wilson_limits(table: Array, q: Floats, z_score: float) -> tuple[Floats, Floats]:
+    """The lower and the upper limits of one node's weights `q`. `table` has a row for each of its posts.
+
+    Wilson's interval for a share q of n trials, with the normal quantile z, is
+
+        (q + z²/2n ± √(z² · variance + (z²/2n)²)) / (1 + z²/n),  where  variance = q (1 − q) / n.
+
+    A post's origin is not observed, so here the variance is that of the fit, and n is the number of posts
+    of known origin that would give the same variance.
+    """
+    variances = weight_variances(table, q)
+    variances_of_one_trial = q * (1 - q)
+    trials = math.inf
+    if variances_of_one_trial.any() and variances.any():
+        trials = variances_of_one_trial.sum() / variances.sum()
+    trials = np.clip(trials, 1e-3, len(table))
+    correction = z_score**2 / trials
+    centre = q + correction / 2
+    half_width = np.sqrt(z_score**2 * variances + correction**2 / 4)
+    low = (centre - half_width) / (1 + correction)
+    high = (centre + half_width) / (1 + correction)
+    return low, high
