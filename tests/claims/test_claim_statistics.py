@@ -28,9 +28,11 @@ def on_grid(axes, formula):
     return pd.Series([formula(*cell) for cell in cells], cells, dtype=float)
 
 
-def evidence_of(axes, formula, *theories):
+def evidence_of(axes, formula, **theories):
+    """Two realizations, whose mean follows the formula."""
     means = on_grid(axes, formula)
-    return Evidence(pd.DataFrame([means - 1, means + 1]), *(on_grid(axes, each) for each in theories))
+    predictions = {name: on_grid(axes, theory) for name, theory in theories.items()}
+    return Evidence(pd.DataFrame([means - 1, means + 1]), **predictions)
 
 
 def link(hx=lambda *_: 5, error=lambda *_: 0, closer=lambda *_: 5):
@@ -41,10 +43,11 @@ def link(hx=lambda *_: 5, error=lambda *_: 0, closer=lambda *_: 5):
         "schedule.turns": [1000, 10_000],
         "vocabulary.size": [2, 8, 256, 4096],
     }
-    return evidence_of(axes, hx, lambda *cell: hx(*cell) + error(*cell), closer)
+    return evidence_of(axes, hx, theory=lambda *cell: hx(*cell) + error(*cell), closer_theory=closer)
 
 
 def by_size(errors):
+    """A link with these errors by the vocabulary's size at q = 0, and with none at q = 1."""
     return link(error=lambda length, q, turns, size: errors[size] * (1 - q))
 
 
@@ -115,19 +118,20 @@ def test_the_reach_is_the_mean_from_the_fourth_node_on():
 
 
 def fork(from_a, from_b):
+    """h×(C|A) and h×(C|B), each from a formula of q_B and q_C."""
     axes = {"quoting.q.B.A": Q, "quoting.q.C.A": Q, "source": ["A", "B"]}
     return evidence_of(axes, lambda b, c, source: (from_a if source == "A" else from_b)(b, c))
 
 
 def test_the_forks_straightness_is_pearsons_correlation_with_the_own_q():
     evidence = fork(lambda b, c: b - c**4, lambda b, c: c)
-    assert measured("fork_is_linear", evidence) == pytest.approx(stats.pearsonr(Q, -np.power(Q, 4))[0])
+    assert measured("fork_is_linear", evidence) == pytest.approx(stats.pearsonr(Q, -np.power(Q, 4)).statistic)
 
 
 def test_the_absent_link_is_read_along_rows_and_columns_or_along_the_diagonal():
     evidence = fork(lambda b, c: 0, lambda b, c: -b * c)
     assert measured("absent_link_falls_with_both", evidence) == 6 / 8
-    expected = stats.pearsonr(Q, -np.square(Q))[0]
+    expected = stats.pearsonr(Q, -np.square(Q)).statistic
     assert measured_otherwise("absent_link_falls_with_both", evidence) == pytest.approx(expected)
 
 
@@ -158,6 +162,7 @@ def test_the_colliders_slope_is_not_misled_by_its_impossible_half():
 def test_random_networks_are_compared_by_medians_and_by_standard_deviations():
     er = Evidence(pd.DataFrame(np.add.outer([-1, 0, 4], [1, 2, 3, 10])))
     ba = Evidence(pd.DataFrame(np.add.outer([-2, 0, 8], [1, 3, 2, 8])))
-    assert measured("rises_with_degree", er, ba) == pytest.approx(stats.spearmanr(range(4), [1, 3, 2, 8])[0])
+    lower_correlation = stats.spearmanr(range(4), [1, 3, 2, 8]).statistic
+    assert measured("rises_with_degree", er, ba) == pytest.approx(lower_correlation)
     assert measured("ba_median_is_lower", er, ba) == pytest.approx(4 - 3.5)
     assert measured("ba_varies_more", er, ba) == pytest.approx(2)

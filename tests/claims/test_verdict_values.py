@@ -37,8 +37,8 @@ def mean_of(evidence):
     return evidence.mean.iloc[0]
 
 
-def claimed(*intervals, **options):
-    return claim("here", ("e",), *intervals, **options)(mean_of)
+def claimed(holds, **options):
+    return claim("here", experiments=("e",), holds=holds, **options)(mean_of)
 
 
 def test_the_uncertainty_of_a_mean_is_its_standard_error():
@@ -68,7 +68,7 @@ def test_a_verdict_must_stand_two_standard_errors_to_either_side(interval, verdi
 )
 def test_an_interval_holds_its_ends_and_the_second_one_means_in_part(value, verdict):
     steady = {"e": Evidence(pd.DataFrame({"x": [float(value)] * 10}))}
-    assert claimed(around(5, 1), around(5, 3)).judge(steady).verdict == verdict
+    assert claimed(around(5, 1), in_part=around(5, 3)).judge(steady).verdict == verdict
 
 
 @pytest.mark.parametrize(("least", "verdict"), [(100, HOLDS), (101, TOO_FEW)])
@@ -89,12 +89,13 @@ def test_a_resample_draws_whole_realizations():
     assert resample.mean.tolist() == pytest.approx(resample.runs.mean().tolist())
 
 
-def test_the_test_is_put_in_words():
-    assert (
-        claimed(around(1, 0.5), at_most(2)).test
-        == "The mean. Holds if from 0.5 to 1.5, and in part if at most 2."
-    )
+def test_a_test_with_one_interval_is_put_in_words():
     assert claimed(at_least(3)).test == "The mean. Holds if at least 3."
+
+
+def test_a_test_with_two_intervals_is_put_in_words():
+    words = claimed(around(1, 0.5), in_part=at_most(2)).test
+    assert words == "The mean. Holds if from 0.5 to 1.5, and in part if at most 2."
 
 
 def test_the_table_gives_each_reading_its_own_value_and_verdict(monkeypatch):
@@ -105,9 +106,8 @@ def test_the_table_gives_each_reading_its_own_value_and_verdict(monkeypatch):
         """
         return 2 * mean_of(evidence)
 
-    monkeypatch.setattr(
-        "quoterlib.claims.verdict_table.CLAIMS", [claimed(at_least(2)).also_read_as(at_least(2))(doubled)]
-    )
+    with_two_readings = claimed(at_least(2)).also_read_as(holds=at_least(2))(doubled)
+    monkeypatch.setattr("quoterlib.claims.verdict_table.CLAIMS", [with_two_readings])
     Path("e").mkdir()
     pd.DataFrame({"k": 1, "realization": range(10), "hx": 1.23456}).to_csv("e/realizations.csv", index=False)
     table = claims_table(["e/realizations.csv"])
@@ -116,14 +116,14 @@ def test_the_table_gives_each_reading_its_own_value_and_verdict(monkeypatch):
 
 
 def compared(text, **reference):
-    """Against the two directions of a link, whose means and errors are returned too."""
+    """The comparison of a table with the two directions of a link, and our summary of that link."""
     experiment = LINK | {"schedule": {"turns": 10}, "realizations": 3, "pairs": "all", "group_by": "target"}
     references = {"r": {"experiment": "e"} | reference}
     plan = run_in_process({"experiments": {"e": experiment}, "references": references})
     Path("theirs.csv").write_text(text)
-    return compare_with_table(plan, Path("theirs.csv")), read_table("results/e/summary.csv").set_index(
-        "target"
-    )
+    rows = compare_with_table(plan, Path("theirs.csv"))
+    ours = read_table("results/e/summary.csv").set_index("target")
+    return rows, ours
 
 
 def test_a_comparison_is_ours_less_theirs_within_the_allowance_and_our_errors():
