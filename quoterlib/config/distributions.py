@@ -1,4 +1,8 @@
-"""The kinds of `length` and `vocabulary`. Each builds its library object, which needs numba, on demand."""
+"""The kinds of `length` and `vocabulary`: how many words a post has, and where fresh words come from.
+
+Each kind's `build` returns the model's own object. Those need numba, which planning must not load, so they
+are imported there.
+"""
 
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
@@ -6,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
+from quoterlib.arrays import Floats
 from quoterlib.config.own_functions import OwnFunction
 from quoterlib.config.reading_keys import Reading
 from quoterlib.config.settings import (
@@ -26,6 +31,7 @@ from quoterlib.seeds import generator
 if TYPE_CHECKING:
     from quoterlib.model.lengths import Length
     from quoterlib.model.vocabularies import Topics, Vocabulary
+    from quoterlib.streams import Stream
 
 
 def _some_weight(weights: dict[object, float]) -> dict[object, float]:
@@ -58,6 +64,7 @@ else:
 
 class LengthSettings(Settings):
     def build(self) -> "Length":
+        """The distribution that the simulator draws from."""
         raise NotImplementedError
 
     def mean_range(self) -> tuple[float, float]:
@@ -75,8 +82,9 @@ class PoissonLength(LengthSettings):
     def build(self) -> "Length":
         from quoterlib.model.lengths import Poisson
 
-        mean = self.mean
-        return Poisson({float(t): m for t, m in mean.items()} if isinstance(mean, dict) else mean)
+        if isinstance(self.mean, dict):
+            return Poisson({float(round_number): mean for round_number, mean in self.mean.items()})
+        return Poisson(self.mean)
 
     def mean_range(self) -> tuple[float, float]:
         means = self.mean.values() if isinstance(self.mean, dict) else [self.mean]
@@ -132,20 +140,25 @@ class OwnLengthSettings(OwnFunction, LengthSettings):
 
     @cached_property
     def _sample_mean(self) -> float:
-        return float(own_lengths(self.bound(), generator("a sample"), 10_000).mean())
+        """An estimate of the function's mean length, from a sample with a fixed seed."""
+        sample = own_lengths(self.bound(), generator("a sample"), 10_000)
+        return float(sample.mean())
 
 
 class VocabularySettings(Settings):
     def build(self, place: float = 0) -> Any:
-        """`place` is the node's, from `place_of`."""
+        """The vocabulary that the simulator draws from, for the node to which `place_of` gave this place."""
         raise NotImplementedError
 
     def place_of(self, node: int, nodes: int) -> float:
-        """From 0 for the first node to 1 for the last, or 0 for all if they have the same vocabulary."""
-        return node / max(nodes - 1, 1) if self.differs_by_node else 0
+        """A node's place, from 0 for the first to 1 for the last. It is 0 if all have the same vocabulary."""
+        if not self.differs_by_node:
+            return 0
+        return node / max(nodes - 1, 1)
 
     @property
     def names_its_words(self) -> bool:
+        """Whether its words are strings, and not numbers."""
         return False
 
     @property
@@ -154,11 +167,13 @@ class VocabularySettings(Settings):
 
     @property
     def table_size(self) -> int | None:
-        """The entries that sampling needs, or None for infinitely many words."""
+        """The number of entries in the table that words are drawn from, or None if it has no size."""
         return getattr(self, "size", None)
 
 
 class PlainVocabulary(VocabularySettings):
+    # Each word has a fixed probability, as the theories assume.
+
     def build(self, place: float = 0) -> "Vocabulary":
         raise NotImplementedError
 
@@ -192,6 +207,7 @@ class ZipfVocabulary(PlainVocabulary):
         return self
 
     def _alpha(self, place: float) -> float:
+        """The exponent of the node at this place, from 0 for the first node to 1 for the last."""
         if isinstance(self.alpha, Spread):
             return self.alpha.first + place * (self.alpha.last - self.alpha.first)
         return self.alpha
@@ -253,14 +269,19 @@ class TopicsVocabulary(VocabularySettings):
         from quoterlib.model.vocabularies import Topics, WordTable
 
         base = self.base.build(place)
-        words, chances = base._words().tolist(), base._probabilities()
-        shuffled = [
-            generator("topic", context).permutation(chances).tolist() for context in range(1, self.contexts)
-        ]
+        words = base._words().tolist()
+        chances = base._probabilities()
+        vocabularies = [base]
+        for context in range(1, self.contexts):
+            shuffled = generator("topic", context).permutation(chances).tolist()
+            vocabularies.append(WordTable(dict(zip(words, shuffled, strict=True))))
+        return Topics(vocabularies, self._transitions(), shared=self.shared)
+
+    def _transitions(self) -> Floats:
+        """The chance of going from each context to each, in one round. All other contexts are as likely."""
         leave = 1 / self.duration if self.contexts > 1 else 0
-        transitions = np.where(np.eye(self.contexts), 1 - leave, leave / max(self.contexts - 1, 1))
-        tables = [WordTable(dict(zip(words, each, strict=True))) for each in shuffled]
-        return Topics([base, *tables], transitions, shared=self.shared)
+        to_each_other = leave / max(self.contexts - 1, 1)
+        return np.where(np.eye(self.contexts), 1 - leave, to_each_other)
 
     @property
     def differs_by_node(self) -> bool:
@@ -285,7 +306,8 @@ class OwnVocabulary(OwnFunction, VocabularySettings):
 
     @cached_property
     def names_its_words(self) -> bool:
-        return own_words(self.bound(), generator("a sample"), 100)._lexicon is not None
+        sample = own_words(self.bound(), generator("a sample"), 100)
+        return sample._lexicon is not None
 
 
 class MessagesVocabulary(Reading, VocabularySettings):
@@ -294,12 +316,14 @@ class MessagesVocabulary(Reading, VocabularySettings):
     kind: Literal["messages"]
 
     def place_of(self, node: int, nodes: int) -> float:
+        """The rank of the node's author, from 0 for the wordiest."""
         return node
 
     def build(self, place: float = 0) -> Any:
         from quoterlib.model.real_messages import Messages
 
-        return Messages(_wordiest_first(canonical(self.plain()))[int(place)])
+        streams = _wordiest_first(canonical(self.plain()))
+        return Messages(streams[int(place)])
 
     @property
     def names_its_words(self) -> bool:
@@ -307,7 +331,8 @@ class MessagesVocabulary(Reading, VocabularySettings):
 
 
 @lru_cache(maxsize=4)
-def _wordiest_first(settings: str) -> list[Any]:
+def _wordiest_first(settings: str) -> list["Stream"]:
+    """Each author's text. `settings` is a MessagesVocabulary as JSON, which the cache can take as a key."""
     conversation = MessagesVocabulary.model_validate_json(settings).read(np.inf)
     return sorted(conversation.streams.values(), key=lambda stream: -len(stream))
 

@@ -16,6 +16,18 @@ MOST_VALUES = 2_000_000  # a few nested aliases can stand for billions
 REPLACED_WHOLE = ("sweep", "pairs", "weights", "args", "mean")
 NAMED_SECTIONS = ("experiments", "datasets", "figures", "references")
 
+MERGE_KEY = "<<"  # YAML's way to include another mapping
+
+# YAML refuses a tab in these places too, though nothing there is ambiguous.
+_HARMLESS_TABS = re.compile(
+    r"""
+      ^[ \t]+$                          # on a blank line
+    | (?<=\S)[ \t]*\t[ \t]*(?=\#|$)     # after a value, up to a comment or the end of the line
+    | (?<=[:,])\t+                      # after a colon or a comma
+    """,
+    re.MULTILINE | re.VERBOSE,
+)
+
 
 class _Loader(yaml.SafeLoader):
     """YAML as people mean it: 010, 2024_01, 1:30 and `no` stay text, and no key is repeated."""
@@ -23,42 +35,53 @@ class _Loader(yaml.SafeLoader):
     yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
 
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
-        node, lines = super().compose_mapping_node(anchor), dict[str, int]()
+        node = super().compose_mapping_node(anchor)
+        line_of: dict[str, int] = {}
         for key, _ in node.value:
             if not isinstance(key, yaml.ScalarNode):
                 raise yaml.MarkedYAMLError(problem="a key must be plain text", problem_mark=key.start_mark)
-            if key.value in lines and key.value != "<<":
-                problem = f"the key '{key.value}' is repeated from line {lines[key.value]}. Keep one of them"
+            if key.value == MERGE_KEY:
+                continue
+            if key.value in line_of:
+                earlier = line_of[key.value]
+                problem = f"the key '{key.value}' is repeated from line {earlier}. Keep one of them"
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-            lines[key.value] = key.start_mark.line + 1
-            if key.value != "<<":
-                key.tag = "tag:yaml.org,2002:str"  # keys are names, even 1 or null
+            line_of[key.value] = key.start_mark.line + 1
+            key.tag = "tag:yaml.org,2002:str"  # keys are names, even 1 or null
         return node
 
 
-def _as_written(loader: _Loader, node: yaml.ScalarNode) -> Any:
-    """A number only if it reads back the same. 1.10 may be a name, and numeric keys accept text."""
-    return number if str(number := as_number(node.value)) == node.value else node.value
+def _number_or_text(loader: _Loader, node: yaml.ScalarNode) -> Any:
+    """A number if it prints just as it was written, and otherwise the text.
+
+    So 1.10, which may be a name, stays text. A key that needs a number converts such text itself.
+    """
+    number = as_number(node.value)
+    return number if str(number) == node.value else node.value
 
 
-for _tag, _pattern in {
+# The only unquoted values that are not text.
+_PATTERN_OF_TAG = {
     "null": r"~|null|Null|NULL|",
     "bool": r"true|True|TRUE|false|False|FALSE",
     "float": r"[-+]?\.(inf|Inf|INF)",
-    "merge": r"<<",
-}.items():
+    "merge": MERGE_KEY,
+}
+for _tag, _pattern in _PATTERN_OF_TAG.items():
     _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"(?:{_pattern})$"), None)
 _Loader.add_implicit_resolver("!number", re.compile(r"-?[0-9][0-9.e+-]*$"), None)
-_Loader.add_constructor("!number", _as_written)
+_Loader.add_constructor("!number", _number_or_text)
 
 
 def parse_yaml(text: str, place: object) -> Any:
+    """The value that the text holds. An error names `place` as where the text came from."""
     try:
         return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
+        line = mark.line + 1 if mark else 1
         hint = " Indent with spaces, not tabs." if "'\\t'" in str(error.problem) else ""
-        raise InputError(f"{place}, line {mark.line + 1 if mark else 1}: {error.problem}.{hint}") from None
+        raise InputError(f"{place}, line {line}: {error.problem}.{hint}") from None
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         raise InputError(f"{place} is not valid YAML: {error}") from None
 
@@ -75,9 +98,9 @@ def read_arguments(arguments: Iterable[str]) -> list[dict[str, Any]]:
 
 
 def config_text(path: Path) -> str:
+    """The text of a config file, with a space in place of each harmless tab."""
     text = decode(read_bytes(path, LARGEST_CONFIG_MB), path)
-    # YAML refuses a tab after a value too, though nothing there is ambiguous.
-    return re.sub(r"(?m)^[ \t]+$|(?<=\S)[ \t]*\t[ \t]*(?=#|$)|(?<=[:,])\t+", " ", text)
+    return _HARMLESS_TABS.sub(" ", text)
 
 
 def read_config(path: Path) -> dict[str, Any]:
@@ -86,40 +109,66 @@ def read_config(path: Path) -> dict[str, Any]:
         raise InputError(
             f"{path} must hold keys and values, such as `experiments:`. `quoter init` writes an example."
         )
-    pending, count = [content], 0
-    while pending:
-        value, count = pending.pop(), count + 1
-        pending.extend(
-            value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
-        )
-        if count + len(pending) > MOST_VALUES:
-            raise InputError(f"{path} expands to over {MOST_VALUES:,} values. Check its aliases.")
+    _check_expanded_size(content, path)
     return content
+
+
+def _check_expanded_size(content: dict[str, Any], path: Path) -> None:
+    """Raise if there are too many values once each alias is counted in full."""
+    pending: list[Any] = [content]
+    counted = 0
+    while pending:
+        value = pending.pop()
+        counted += 1
+        if isinstance(value, dict):
+            pending.extend(value.values())
+        elif isinstance(value, list):
+            pending.extend(value)
+        if counted + len(pending) > MOST_VALUES:
+            raise InputError(f"{path} expands to over {MOST_VALUES:,} values. Check its aliases.")
 
 
 def merge_configs(layers: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
     """Later layers win, key by key. config/README.md gives the exceptions."""
     merged: dict[str, Any] = {}
     for layer in layers:
-        merged = _overlay(merged, layer, ())
+        merged = _overlay(below=merged, above=layer, path=())
     return merged
 
 
 def _overlay(below: Any, above: Any, path: tuple[str, ...]) -> Any:
+    """The value at a path of keys, once a later layer's value is laid over an earlier one's."""
+    if above is None and len(path) == 1 and path[0] in NAMED_SECTIONS:
+        return below  # a section's heading with nothing under it
     if not isinstance(above, Mapping):
-        return below if above is None and len(path) == 1 and path[0] in NAMED_SECTIONS else above
-    # A study written out in full is a new study, and inherits nothing from one of the same name.
-    is_whole_study = len(path) == 2 and ("path" in above or {"topology", "quoting"} <= above.keys())
-    if (
-        not isinstance(below, dict)
-        or above.get("kind", below.get("kind")) != below.get("kind")
-        or (len(path) > 2 and path[-1] in REPLACED_WHOLE)
-        or is_whole_study
-    ):
-        below = {}
-    merged = dict(below)
+        return above
+    inherited = below if _inherits(below, above, path) else {}
+    merged = dict(inherited)
     for key, value in above.items():
-        merged[str(key)] = _overlay(below.get(str(key)), value, (*path, str(key)))
-        if merged[str(key)] is None and (len(path) < 3 and (not path or path[0] in NAMED_SECTIONS)):
-            del merged[str(key)]
+        name = str(key)
+        merged[name] = _overlay(inherited.get(name), value, (*path, name))
+        if merged[name] is None and _null_removes_keys(path):
+            del merged[name]
     return merged
+
+
+def _inherits(below: Any, above: Mapping[str, Any], path: tuple[str, ...]) -> bool:
+    """Whether the mapping above keeps the keys below that it does not give itself."""
+    if not isinstance(below, dict):
+        return False
+    if above.get("kind", below.get("kind")) != below.get("kind"):
+        return False
+    # A path of two keys, such as experiments.link, leads to a study. A longer one leads into it.
+    if len(path) == 2:
+        # A study written out in full is a new study, and inherits nothing from one of the same name.
+        is_whole_study = "path" in above or {"topology", "quoting"} <= above.keys()
+        return not is_whole_study
+    is_replaced_whole = len(path) > 2 and path[-1] in REPLACED_WHOLE
+    return not is_replaced_whole
+
+
+def _null_removes_keys(path: tuple[str, ...]) -> bool:
+    """True at the top of a config, in a named section and in its entries. Elsewhere null is a value."""
+    if not path:
+        return True
+    return len(path) <= 2 and path[0] in NAMED_SECTIONS

@@ -30,4 +30,5 @@ class OwnFunction(Settings):
     """Further arguments for it, by name."""
 
     def bound(self) -> Callable[..., Any]:
+        """The user's function, imported, with `args` filled in."""
         return partial(find_own(self.function), **self.args)

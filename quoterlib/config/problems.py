@@ -15,24 +15,29 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 class ConfigError(InputError):
+    """One or more problems with a config. Each is the dotted path of a key, and what is wrong there."""
+
     def __init__(self, path: str, cause: object, *more: tuple[str, str]) -> None:
         self.problems = [(path, str(cause)), *more]
         super().__init__("\n".join(f"{where}: {why}" for where, why in self.problems))
 
 
 def validated(model: type[Model], raw: Any, path: str = "") -> Model:
+    """The model that the raw values describe. Raises a ConfigError, whose keys start with `path`."""
     try:
         return model.model_validate(raw)
     except ValidationError as error:
         # An unknown key comes first: it is usually why another key seems to be missing.
         details = sorted(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
-        problems = [_explain(model, detail, path) for detail in details]
-        raise ConfigError(*problems[0], *problems[1:]) from None
+        first, *others = [_explain(model, detail, path) for detail in details]
+        raise ConfigError(*first, *others) from None
 
 
 def _explain(model: type[BaseModel], detail: ErrorDetails, prefix: str) -> tuple[str, str]:
+    """One of pydantic's errors, as the dotted path of its key and a sentence about it."""
     keys, owner = _follow(model, detail["loc"])
-    given, context = detail["input"], detail.get("ctx", {})
+    given = detail["input"]
+    context = detail.get("ctx", {})
     match detail["type"]:
         case "extra_forbidden":
             cause = f"unknown key. {suggest(keys[-1], _fields(owner))}"
@@ -49,42 +54,57 @@ def _explain(model: type[BaseModel], detail: ErrorDetails, prefix: str) -> tuple
         case "literal_error":
             cause = f"{given!r} is not allowed. {suggest(given, _quoted(context['expected']))}"
         case "value_error":
-            cause = re.sub(r"(?<![.?])$", ".", str(context["error"]))
+            cause = _with_full_stop(str(context["error"]))
         case _:
             cause = f"{detail['msg'].removeprefix('Input ')}, not {given!r}."
-    return ".".join(filter(None, [prefix, *keys])) or "config", cause
+    path = ".".join(key for key in [prefix, *keys] if key)
+    return path or "config", cause
 
 
 def _follow(model: type[BaseModel], location: Sequence[int | str]) -> tuple[list[str], type[BaseModel]]:
-    """The keys as the user wrote them, without the tags that pydantic adds, and the last model entered."""
+    """Follow an error's location from the model. Returns the user's keys, and the last model entered.
+
+    Among those keys pydantic puts tags of its own, which are left out: the shape or the kind that it chose
+    in a union, and "[key]" for an error in a mapping's key.
+    """
     keys: list[str] = []
-    candidates, owner, entries = [model], model, False
+    owner = model
+    candidates = [model]  # the models that the next step may be a field of
+    expects_name = False  # whether the next step names an entry of a mapping, such as a node
     for step in map(str, location):
-        kinds = {kind: each for each in candidates for kind in _kinds(each)}
         if step.startswith("<") or step == "[key]":
             continue
-        if step in kinds and not entries:
-            candidates = [kinds[step]]
+        model_of_kind = _by_kind(candidates)
+        if step in model_of_kind and not expects_name:
+            candidates = [model_of_kind[step]]
             continue
         keys.append(step)
-        if entries or step.isdigit():
-            entries = False
+        if expects_name or step.isdigit():
+            expects_name = False
         elif candidates:
             owner = candidates[0]
             annotation = _fields(owner).get(step)
-            candidates, entries = list(_models_in(annotation)), typing.get_origin(annotation) is dict
+            candidates = list(_models_in(annotation))
+            expects_name = typing.get_origin(annotation) is dict
     return keys, owner
 
 
 def _fields(model: type[BaseModel]) -> dict[str, Any]:
+    """The type of each field, by the key that a config gives it under."""
     return {field.alias or name: field.annotation for name, field in model.model_fields.items()}
 
 
-def _kinds(model: type[BaseModel]) -> tuple[str, ...]:
-    return typing.get_args(_fields(model).get("kind"))
+def _by_kind(models: list[type[BaseModel]]) -> dict[str, type[BaseModel]]:
+    """Those of the models that have a `kind`, by its value."""
+    model_of_kind = {}
+    for model in models:
+        for kind in typing.get_args(_fields(model).get("kind")):
+            model_of_kind[kind] = model
+    return model_of_kind
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    """Every settings class that a value of this type may be, or may hold as an item."""
     if isinstance(annotation, type) and issubclass(annotation, Settings):
         yield from kinds_of(annotation) or [annotation]
     for argument in typing.get_args(annotation):
@@ -92,4 +112,9 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 
 def _quoted(text: str) -> list[str]:
+    """The parts of the text that stand in single quotes, which is how pydantic lists the choices."""
     return re.findall(r"'([^']*)'", text)
+
+
+def _with_full_stop(sentence: str) -> str:
+    return re.sub(r"(?<![.?])$", ".", sentence)

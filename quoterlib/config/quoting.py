@@ -1,4 +1,8 @@
-"""The kinds of `quoting` in a config: how a node's quote probabilities follow from its edges."""
+"""The kinds of `quoting` in a config: how a node's quote probabilities follow from its edges.
+
+In the paper, node i quotes its source j with probability q_ij, and writes fresh words with probability q_ii.
+Here `probabilities` returns the q_ij of one node, and q_ii is what they leave of 1.
+"""
 
 from functools import partial
 from typing import Annotated, ClassVar, Literal, Self
@@ -6,7 +10,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from quoterlib.arrays import Floats
+from quoterlib.arrays import Array, Floats
 from quoterlib.config.own_functions import Arguments, Reference
 from quoterlib.config.settings import AboveZero, ByKind, Label, Positive, Probability, Settings, Unlimited
 from quoterlib.errors import InputError
@@ -16,8 +20,12 @@ from quoterlib.model.own_rules import Rule
 from quoterlib.model.parameters import LATEST
 
 
+def _sources_of(node: int, network: Network) -> Array:
+    return network.sources[network.edges_into(node)]
+
+
 class Quoting(Settings):
-    is_random: ClassVar[bool] = False
+    is_random: ClassVar[bool] = False  # whether each realization draws its own q
     span: Annotated[AboveZero | None, Unlimited] = None
     """The attention span: a passage's chance falls by a factor e per this many newer words of its source."""
     latest: bool = False
@@ -50,13 +58,17 @@ class Quoting(Settings):
 
     @property
     def attention(self) -> float | None:
+        """The span that the simulator takes, or None if all of a source's past is as likely to be quoted."""
         return LATEST if self.latest else self.span
 
     def bound_rule(self) -> Rule | None:
-        return partial(find_own(self.rule), **self.args) if self.rule else None
+        """The user's own rule, imported, with `args` filled in. None if there is no rule."""
+        if not self.rule:
+            return None
+        return partial(find_own(self.rule), **self.args)
 
     def probabilities(self, network: Network, node: int, rng: np.random.Generator) -> Floats:
-        """The node's q for each of its sources."""
+        """The node's q for each of its sources, in the order of the network's edges."""
         raise NotImplementedError
 
     def check(self, network: Network) -> None:
@@ -71,7 +83,7 @@ class Shared(Quoting):
     """The chance that a post is a quote."""
 
     def probabilities(self, network: Network, node: int, rng: np.random.Generator) -> Floats:
-        count = len(network.sources[network.edges_into(node)])
+        count = len(_sources_of(node, network))
         return np.full(count, self.q / max(count, 1))
 
 
@@ -84,8 +96,10 @@ class Random(Quoting):
     """`together` scales all the draws to sum to 1. `sources` keeps q_ii, and the sources share the rest."""
 
     def probabilities(self, network: Network, node: int, rng: np.random.Generator) -> Floats:
-        fresh, draws = rng.random(), 1 - rng.random(len(network.sources[network.edges_into(node)]))
-        if self.normalise == "together" or not len(draws):
+        fresh = rng.random()  # q_ii
+        count = len(_sources_of(node, network))
+        draws = 1 - rng.random(count)  # in (0, 1], so that they cannot sum to 0
+        if self.normalise == "together" or count == 0:
             return np.asarray(draws / (fresh + draws.sum()))
         return np.asarray(draws * (1 - fresh) / draws.sum())
 
@@ -100,7 +114,8 @@ class Weights(Quoting):
     def check(self, network: Network) -> None:
         if network.weights is None:
             raise InputError("`kind: weights` needs a weight on every edge. Add them, or use `kind: shared`.")
-        if not (np.isfinite(network.weights) & (network.weights >= 0)).all():
+        is_usable = np.isfinite(network.weights) & (network.weights >= 0)
+        if not is_usable.all():
             raise InputError(
                 "`kind: weights` needs finite weights of at least 0, and this network has others."
             )
@@ -108,7 +123,9 @@ class Weights(Quoting):
     def probabilities(self, network: Network, node: int, rng: np.random.Generator) -> Floats:
         assert network.weights is not None
         weights = network.weights[network.edges_into(node)]
-        return weights if self.q is None or not weights.any() else weights * self.q / weights.sum()
+        if self.q is None or not weights.any():
+            return weights
+        return np.asarray(weights * self.q / weights.sum())
 
 
 class PerEdge(Quoting):
@@ -120,7 +137,7 @@ class PerEdge(Quoting):
 
     def check(self, network: Network) -> None:
         for target, chances in self.q.items():
-            sources = network.sources[network.edges_into(network.index(target))]
+            sources = _sources_of(network.index(target), network)
             for source in chances:
                 if network.index(source) not in sources:
                     raise InputError(
@@ -129,9 +146,7 @@ class PerEdge(Quoting):
 
     def probabilities(self, network: Network, node: int, rng: np.random.Generator) -> Floats:
         chances = self.q.get(network.names[node], {})
-        return np.array(
-            [chances.get(network.names[each], 0.0) for each in network.sources[network.edges_into(node)]]
-        )
+        return np.array([chances.get(network.names[source], 0.0) for source in _sources_of(node, network)])
 
 
 AnyQuoting = Annotated[Quoting, ByKind]

@@ -17,14 +17,26 @@ else:
 
 
 def _reading_key(default: Any, option: Option) -> tuple[Any, Any]:
-    kind: Any = Literal[option.choices] if option.choices else bool if default is False else Label
-    kind = kind if option.least is None else Annotated[int, Field(ge=option.least), Number]
-    return kind | None if default is None else kind, Field(default, description=option.meaning)
+    """The type and the pydantic field of the config's key for one of the readers' options."""
+    value_type: Any
+    if option.least is not None:
+        value_type = Annotated[int, Field(ge=option.least), Number]
+    elif option.choices:
+        value_type = Literal[option.choices]
+    elif default is False:
+        value_type = bool
+    else:
+        value_type = Label
+    if default is None:
+        value_type = value_type | None
+    return value_type, Field(default, description=option.meaning)
 
 
-# The size of a dataset's file is held by limits.file_megabytes.
+# max_megabytes is no key, since limits.file_megabytes takes its place.
 READING_KEYS: dict[str, Any] = {
-    name: _reading_key(*each) for name, each in READING_OPTIONS.items() if name != "max_megabytes"
+    name: _reading_key(default, option)
+    for name, (default, option) in READING_OPTIONS.items()
+    if name != "max_megabytes"
 }
 
 
@@ -37,8 +49,10 @@ class Reading(create_model("Reading", __base__=Settings, **READING_KEYS), Settin
         return [self.path] if isinstance(self.path, str) else self.path
 
     def read(self, megabytes: float) -> "Conversation":
-        """A folder that holds the workflow's own results is read without them."""
+        """The conversation, within a limit on its size. The workflow's own folders of results are skipped."""
+        # Imported here to keep the readers out of a plain simulation.
         from quoterlib.readers.conversations.reading import read_conversation
 
-        options = ReadingOptions(max_megabytes=megabytes, **self.model_dump(include=set(READING_KEYS)))
+        given = self.model_dump(include=set(READING_KEYS))
+        options = ReadingOptions(max_megabytes=megabytes, **given)
         return read_conversation(self.paths, options, skipped_folders=WORKFLOW_FOLDERS)

@@ -44,7 +44,8 @@ def _known_grouping(name: str) -> str:
 
 
 def _distinct(names: list[str]) -> list[str]:
-    if len(set(map(column_name, names))) < len(names):
+    columns = {column_name(name) for name in names}
+    if len(columns) < len(names):
         raise ValueError("each entry may appear only once")
     return names
 
@@ -106,7 +107,8 @@ class Cumulative(Settings):
     @model_validator(mode="after")
     def _enough(self) -> Self:
         for target, sources in self.sources.items():
-            if len(set(sources) - {target}) != len(sources) or len(sources) < self.top:
+            different = set(sources) - {target}
+            if len(different) != len(sources) or len(sources) < self.top:
                 raise ValueError(f"'{target}' needs `top` ({self.top}) different sources, other than itself")
         return self
 
@@ -152,20 +154,28 @@ class StudySettings(Settings):
 
     @model_validator(mode="after")
     def _null_has_shuffles(self) -> Self:
-        for name in [*self.measures, *self.scores] if not self.shuffles else ():
+        if self.shuffles:
+            return self
+        for name in [*self.measures, *self.scores]:
             if find_measure(name).needs == "shuffles":
                 raise ValueError(f"the measure {name} needs `shuffles` above 0")
+        return self
+
+    @model_validator(mode="after")
+    def _bins_have_groupings(self) -> Self:
         for name in self.bins:
             if name not in self.group_by or not GROUPINGS[name].default_bins:
-                binned = ", ".join(key for key, each in GROUPINGS.items() if each.default_bins)
+                binned = ", ".join(key for key, grouping in GROUPINGS.items() if grouping.default_bins)
                 raise ValueError(f"`bins.{name}` needs that grouping in `group_by`, and is only for {binned}")
         return self
 
     @property
     def all_measures(self) -> list[str]:
-        """Those that have a column in the tables."""
-        tests = [name for name, each in MEASURES.items() if each.needs == "shuffles" and self.shuffles]
-        return list(dict.fromkeys(["hx", *self.measures, *tests]))
+        """The measures with a column in the tables: hx, those asked for, and those that shuffles add."""
+        names = ["hx", *self.measures]
+        if self.shuffles:
+            names += [name for name, measure in MEASURES.items() if measure.needs == "shuffles"]
+        return list(dict.fromkeys(names))
 
     @property
     def scores(self) -> list[str]:
@@ -173,9 +183,11 @@ class StudySettings(Settings):
         return getattr(self, "recovery", [])
 
     def own_functions(self) -> list[str]:
+        """The user's functions that the study calls, each as module:name."""
         return [name for name in (*self.measures, *self.scores) if ":" in name]
 
     def input_files(self) -> list[str]:
+        """The files and folders of conversations or networks that the study reads."""
         return list(getattr(self, "paths", []))
 
 
@@ -255,40 +267,50 @@ class Experiment(StudySettings):
     """Leave out sweep points where a node's q sums past 1, and do not stop."""
 
     def choices(self, key: str) -> list[Any]:
-        """The experiment's value of a key, and those of its groups and nodes."""
+        """The experiment's value of a key, then that of each group and node that gives its own."""
         holders = [self, *self.groups.values(), *self.nodes.values()]
-        return [each for holder in holders if (each := getattr(holder, key)) is not None]
+        values = [getattr(holder, key) for holder in holders]
+        return [value for value in values if value is not None]
+
+    def _distributions(self) -> list[Any]:
+        """Every length and vocabulary that is given."""
+        return self.choices("length") + self.choices("vocabulary")
 
     @property
     def draws_its_activity(self) -> bool:
+        """Whether some node's activity is drawn anew in each realization."""
         return any(isinstance(each, HeavyTail) for each in self.choices("activity"))
 
     @property
     def draws_its_nodes(self) -> bool:
+        """Whether some node's activity or q is drawn anew in each realization."""
         return self.draws_its_activity or any(each.is_random for each in self.choices("quoting"))
 
     @property
     def is_the_papers_model(self) -> bool:
-        """With nothing that the theories and the sharing of texts know nothing of."""
-        parts = [*self.choices("length"), *self.choices("vocabulary")]
-        is_own = any(isinstance(each, OwnFunction | Reading) for each in parts)
-        is_plain = all(each.is_plain for each in self.choices("quoting"))
-        return is_plain and not is_own and all(each == 1 for each in self.choices("activity"))
+        """Whether quotes are whole and exact, activity is 1, and no length or word comes from the user.
+
+        The theories and the sharing of texts both assume this.
+        """
+        uses_own_code_or_text = any(isinstance(each, OwnFunction | Reading) for each in self._distributions())
+        quotes_plainly = all(quoting.is_plain for quoting in self.choices("quoting"))
+        is_equally_active = all(activity == 1 for activity in self.choices("activity"))
+        return quotes_plainly and is_equally_active and not uses_own_code_or_text
 
     def own_functions(self) -> list[str]:
-        parts = [*self.choices("length"), *self.choices("vocabulary")]
-        rules = [each.rule for each in self.choices("quoting") if each.rule]
-        return [
-            *super().own_functions(),
-            *rules,
-            *(each.function for each in parts if isinstance(each, OwnFunction)),
-        ]
+        measures = super().own_functions()
+        rules = [quoting.rule for quoting in self.choices("quoting") if quoting.rule]
+        distributions = [each.function for each in self._distributions() if isinstance(each, OwnFunction)]
+        return [*measures, *rules, *distributions]
 
     def input_files(self) -> list[str]:
-        files = [
-            path for each in self.choices("vocabulary") if isinstance(each, Reading) for path in each.paths
-        ]
-        return files + ([self.topology.path] if isinstance(self.topology, NetworkFile) else [])
+        files = []
+        for vocabulary in self.choices("vocabulary"):
+            if isinstance(vocabulary, Reading):
+                files += vocabulary.paths
+        if isinstance(self.topology, NetworkFile):
+            files.append(self.topology.path)
+        return files
 
     @model_validator(mode="after")
     def _recovery_is_possible(self) -> Self:
@@ -296,7 +318,7 @@ class Experiment(StudySettings):
             raise ValueError("`recovery` scores edges against non-edges, so it needs `pairs: all`")
         for name in self.recovery:
             if not find_measure(name).link_sign:
-                scores = ", ".join(key for key, each in MEASURES.items() if each.link_sign)
+                scores = ", ".join(key for key, measure in MEASURES.items() if measure.link_sign)
                 raise ValueError(f"'{name}' is no score of a link. Use {scores}")
         return self
 
@@ -311,10 +333,10 @@ class Dataset(Reading, StudySettings):
 
     @model_validator(mode="after")
     def _needs_no_network(self) -> Self:
-        if self.pairs == "edges" or any(GROUPINGS[each].needs != "names" for each in self.group_by):
+        groups_by_network = any(GROUPINGS[name].needs != "names" for name in self.group_by)
+        if self.pairs == "edges" or groups_by_network:
             raise ValueError("a dataset has no known network, so it has no edges, distances or communities")
-        if any(OUTPUTS[name].uses_network for name in self.keep) or any(
-            find_measure(each).needs == "the network" for each in self.measures
-        ):
+        keeps_network = any(OUTPUTS[name].uses_network for name in self.keep)
+        if keeps_network or any(find_measure(name).needs == "the network" for name in self.measures):
             raise ValueError("a dataset has no known network to measure or keep")
         return self

@@ -1,8 +1,12 @@
-"""Expands a study's sweep into its points."""
+"""Expands a study's sweep into its points.
+
+A sweep gives an axis of values for each of some dotted keys, such as `quoting.q`. A point is one combination
+of those values. A key's section is its first part, here `quoting`.
+"""
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -48,71 +52,81 @@ class Range(Settings):
         return self
 
     def size(self) -> int:
-        return (
-            self.count
-            or int((Decimal(str(self.stop)) - Decimal(str(self.start))) / Decimal(str(self.step))) + 1
-        )
+        """The number of values, found without listing them."""
+        if self.count:
+            return self.count
+        steps = (_decimal(self.stop) - _decimal(self.start)) / _decimal(self.step)
+        return int(steps) + 1
 
     def values(self) -> list[float]:
+        """The values in rising order, free of rounding noise. Whole numbers are integers."""
         if self.step:
-            values = [
-                float(Decimal(str(self.start)) + k * Decimal(str(self.step))) for k in range(self.size())
-            ]
+            start = _decimal(self.start)
+            step = _decimal(self.step)
+            values = [float(start + index * step) for index in range(self.size())]
         else:
-            spaced = (np.geomspace if self.log else np.linspace)(self.start, self.stop, self.size())
+            space = np.geomspace if self.log else np.linspace
+            spaced = space(self.start, self.stop, self.size())
             values = [float(f"{value:.12g}") for value in spaced]
         return [int(value) if value.is_integer() else value for value in values]
 
 
+def _decimal(number: float | None) -> Decimal:
+    """The number as it was written, so that three steps of 0.1 make exactly 0.3."""
+    return Decimal(str(number))
+
+
+Axis = Range | list[Any]  # the values of one swept key
+
+
 @dataclass(frozen=True)
 class Point(Generic[Kind]):
+    """One combination of the swept values, and the study's full settings there."""
+
     values: dict[str, Any]  # of the swept keys, as they stand in the tables
     settings: Kind
 
     @cached_property
     def where(self) -> str:
+        """Words that name this point in a message, such as " (at quoting.q = 0.5)". Empty with no sweep."""
         listed = ", ".join(f"{key} = {value}" for key, value in self.values.items())
         return f" (at {listed})" if listed else ""
 
 
 def expand(model: type[Kind], raw: Any, path: str, most_points: float = math.inf) -> list[Point[Kind]]:
-    """Every combination of the swept values, with the keys in alphabetical order and the last one fastest."""
+    """The points of a study, whose `raw` settings stand at `path` in the config.
+
+    They are every combination of the swept values, with the keys in alphabetical order and the last one
+    changing fastest. A study with no sweep has one point.
+    """
     sweep = raw.get("sweep") if isinstance(raw, dict) else None
     if not sweep or not isinstance(sweep, dict):
         return [Point({}, validated(model, raw, path))]
     axes = {str(key): _axis(sweep[key], f"{path}.sweep.{key}") for key in sorted(sweep, key=str)}
-    count = math.prod(axis.size() if isinstance(axis, Range) else len(axis) for axis in axes.values())
-    if count > most_points:
-        raise ConfigError(
-            f"{path}.sweep",
-            f"{count:,} sweep points are past the limit of {most_points:,}. To raise it, "
-            "set limits.sweep_points.",
-        )
-    base = {key: value for key, value in raw.items() if key != "sweep"}
+    _check_count(axes, most_points, f"{path}.sweep")
     for key in axes:
-        section = key.partition(".")[0]
-        if section in UNSWEPT:
-            raise ConfigError(f"{path}.sweep.{key}", "this sets the tables' columns, so it cannot be swept.")
-        if section == "depends_on":
-            raise ConfigError(
-                f"{path}.sweep.{key}", "this cannot be swept. List the files of all points in it."
-            )
-        if section not in model.model_fields:
-            raise ConfigError(
-                f"{path}.sweep.{key}", f"no such setting. {suggest(section, model.model_fields)}"
-            )
-        default = model.model_fields[section].default
-        if section not in base and isinstance(default, Settings) and not key.endswith(("turns", "words")):
-            base[section] = default.plain()
+        _check_sweepable(model, key, f"{path}.sweep.{key}")
+    base = _base_settings(model, raw, axes)
     points = list(_points(model, base, axes, path))
-    cells = {tuple(map(table_value, point.values.values())) for point in points}
-    if len(cells) < len(points):
-        cause = "a value is listed twice, or two are alike in the tables' 12 digits. List each once."
-        raise ConfigError(f"{path}.sweep", cause)
+    _check_distinct(points, f"{path}.sweep")
     return points
 
 
-def _axis(values: Any, path: str) -> Range | list[Any]:
+def section_of(key: str) -> str:
+    """The first part of a dotted key."""
+    return key.partition(".")[0]
+
+
+def with_text_keys(value: Any) -> Any:
+    """A copy in which the keys of every mapping are strings."""
+    if isinstance(value, dict):
+        return {str(key): with_text_keys(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [with_text_keys(each) for each in value]
+    return value
+
+
+def _axis(values: Any, path: str) -> Axis:
     if isinstance(values, dict):
         return validated(Range, values, path)
     if not isinstance(values, list) or not values:
@@ -120,46 +134,105 @@ def _axis(values: Any, path: str) -> Range | list[Any]:
     return values
 
 
+def _check_count(axes: dict[str, Axis], most_points: float, path: str) -> None:
+    sizes = [axis.size() if isinstance(axis, Range) else len(axis) for axis in axes.values()]
+    count = math.prod(sizes)
+    if count > most_points:
+        raise ConfigError(
+            path,
+            f"{count:,} sweep points are past the limit of {most_points:,}. To raise it, "
+            "set limits.sweep_points.",
+        )
+
+
+def _check_sweepable(model: type[StudySettings], key: str, path: str) -> None:
+    section = section_of(key)
+    if section in UNSWEPT:
+        raise ConfigError(path, "this sets the tables' columns, so it cannot be swept.")
+    if section == "depends_on":
+        raise ConfigError(path, "this cannot be swept. List the files of all points in it.")
+    if section not in model.model_fields:
+        raise ConfigError(path, f"no such setting. {suggest(section, model.model_fields)}")
+
+
+def _check_distinct(points: list[Point[Kind]], path: str) -> None:
+    """Raise if two points would look the same in the tables."""
+    rows = {tuple(map(table_value, point.values.values())) for point in points}
+    if len(rows) < len(points):
+        cause = "a value is listed twice, or two are alike in the tables' 12 digits. List each once."
+        raise ConfigError(path, cause)
+
+
+def _base_settings(model: type[StudySettings], raw: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+    """The raw settings that each point's values are written into.
+
+    A swept section that the study leaves out starts as its default, so `length.mean` needs no `length`.
+    """
+    base = {key: value for key, value in raw.items() if key != "sweep"}
+    for key in keys:
+        section = section_of(key)
+        default = model.model_fields[section].default
+        # The default schedule has its own `turns`, and a schedule may have only one way to stop.
+        is_stopping_rule = key.endswith(("turns", "words"))
+        if section not in base and isinstance(default, Settings) and not is_stopping_rule:
+            base[section] = default.plain()
+    return base
+
+
 def _points(
-    model: type[Kind], base: dict[str, Any], axes: dict[str, Range | list[Any]], path: str
+    model: type[Kind], base: dict[str, Any], axes: dict[str, Axis], path: str
 ) -> Iterator[Point[Kind]]:
-    listed = [each.values() if isinstance(each, Range) else with_text_keys(each) for each in axes.values()]
-    sections, base = {key.partition(".")[0] for key in axes}, with_text_keys(base)
+    """Write each combination of values into the base settings, and validate it."""
+    listed = [axis.values() if isinstance(axis, Range) else with_text_keys(axis) for axis in axes.values()]
+    sections = {section_of(key) for key in axes}
+    base = with_text_keys(base)
     for index, values in enumerate(itertools.product(*listed)):
-        raw = dict(base)
-        for key, value in zip(axes, values, strict=True):
-            holder, last = _locate(raw, key, f"{path}.sweep.{key}")
-            holder[last] = value
-        try:
-            settings = validated(model, raw, path)
-        except ConfigError as error:
-            problems = [(_blame_sweep(where, path, list(axes)), why) for where, why in error.problems]
-            raise ConfigError(*problems[0], *problems[1:]) from None
-        if not index:  # the other points share what no sweep changes, which then needs no checking
-            base |= {name: each for name, each in settings if name not in sections}
-        typed = settings.model_dump(mode="json", by_alias=True, include=sections)
-        cells = {}
-        for key, given in zip(axes, values, strict=True):
-            holder, last = _locate(typed, key, path)
-            # The settings hold an infinite limit as no limit.
-            cells[key] = "inf" if holder[last] is None and is_infinite(given) else _cell(holder[last])
-        yield Point(cells, settings)
+        swept = dict(zip(axes, values, strict=True))
+        settings = _settings_at(model, base, swept, path)
+        if index == 0:
+            # The other points share what no sweep changes, which then needs no checking.
+            base |= {name: value for name, value in settings if name not in sections}
+        yield Point(_swept_cells(settings, swept, sections, path), settings)
 
 
-def with_text_keys(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {str(key): with_text_keys(each) for key, each in value.items()}
-    return [with_text_keys(each) for each in value] if isinstance(value, list) else value
+def _settings_at(model: type[Kind], base: dict[str, Any], swept: dict[str, Any], path: str) -> Kind:
+    """The validated settings of the point with these swept values."""
+    raw = dict(base)
+    for key, value in swept.items():
+        container, last_key = _locate(raw, key, f"{path}.sweep.{key}")
+        container[last_key] = value
+    try:
+        return validated(model, raw, path)
+    except ConfigError as error:
+        first, *others = [(_blame_sweep(where, path, swept), why) for where, why in error.problems]
+        raise ConfigError(*first, *others) from None
 
 
-def _blame_sweep(where: str, path: str, keys: list[str]) -> str:
+def _blame_sweep(where: str, path: str, keys: Iterable[str]) -> str:
+    """The path of a problem, moved under `sweep` if it is one of the swept keys or lies inside one."""
     inner = where.removeprefix(f"{path}.")
-    swept = [key for key in keys if inner == key or inner.startswith(f"{key}.")]
-    return f"{path}.sweep.{inner}" if swept else where
+    is_swept = any(inner == key or inner.startswith(f"{key}.") for key in keys)
+    return f"{path}.sweep.{inner}" if is_swept else where
+
+
+def _swept_cells(
+    settings: StudySettings, swept: dict[str, Any], sections: set[str], path: str
+) -> dict[str, Any]:
+    """Each swept key's cell in the tables. It is read back from the settings, so "1e3" stands as 1000."""
+    dumped = settings.model_dump(mode="json", by_alias=True, include=sections)
+    cells = {}
+    for key, given in swept.items():
+        container, last_key = _locate(dumped, key, path)
+        value = container[last_key]
+        if value is None and is_infinite(given):
+            cells[key] = "inf"  # the settings hold an infinite limit as no limit
+        else:
+            cells[key] = _cell(value)
+    return cells
 
 
 def _locate(tree: Any, dotted: str, path: str) -> tuple[Any, Any]:
-    """The container and key that a dotted name stands for. A node's own name may hold dots.
+    """The container and the key or index that a dotted name stands for, in nested dicts and lists.
 
     Containers on the way are replaced by copies, so a write reaches nothing that other points share.
     """
@@ -167,32 +240,47 @@ def _locate(tree: Any, dotted: str, path: str) -> tuple[Any, Any]:
     if isinstance(tree, dict):
         if dotted in tree or "." not in dotted:
             return tree, dotted
+        # A node's own name may hold dots, so take the longest start that is a key, or else the first part.
         key = dotted
         while "." in key and key not in tree:
             key = key.rpartition(".")[0]
-        inner, rest = tree.get(key, {}), dotted[len(key) + 1 :]
+        rest = dotted[len(key) + 1 :]
+        inner = tree.get(key, {})
     else:
         head, _, rest = dotted.partition(".")
         if not isinstance(tree, list) or not head.isdigit() or int(head) >= len(tree):
             raise ConfigError(path, f"no such setting: {tree!r} has no part '{head}'.")
-        key, inner = int(head), tree[int(head)]
+        key = int(head)
         if not rest:
             return tree, key
-    tree[key] = inner.copy() if isinstance(inner, dict | list) else inner
-    return _locate(tree[key], rest, path)
+        inner = tree[key]
+    if isinstance(inner, dict | list):
+        inner = inner.copy()
+    tree[key] = inner
+    return _locate(inner, rest, path)
 
 
 def _cell(value: Any) -> Any:
     """A swept value as one cell of a table."""
     if isinstance(value, dict):
-        parts = ", ".join(
-            f"{key}={_cell(each)}"
-            for key, each in sorted(value.items())
-            if key != "kind" and each is not None
-        )
-        return f"{value.get('kind', '')}({parts})" if parts else value.get("kind", "()")
+        return _mapping_cell(value)
     if isinstance(value, list):
-        return f"[{', '.join(str(_cell(each)) for each in value)}]"
+        items = ", ".join(str(_cell(item)) for item in value)
+        return f"[{items}]"
     if value is None or isinstance(value, bool) or value in (math.inf, -math.inf):
         return str(value).lower()
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value
+
+
+def _mapping_cell(mapping: dict[str, Any]) -> Any:
+    """A mapping written like a call of its kind, such as poisson(mean=3)."""
+    arguments = []
+    for key, value in sorted(mapping.items()):
+        if key != "kind" and value is not None:
+            arguments.append(f"{key}={_cell(value)}")
+    if not arguments:
+        return mapping.get("kind", "()")
+    kind = mapping.get("kind", "")
+    return f"{kind}({', '.join(arguments)})"

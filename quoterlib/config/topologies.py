@@ -1,9 +1,14 @@
-"""The kinds of `topology` in a config. To add one, define a subclass of Topology here."""
+"""The kinds of `topology` in a config. To add one, define a subclass of Topology here.
+
+An edge from a source to a target means that the target quotes the source. NetworkX and the readers of
+network files are imported where they are used, so that a study which needs neither does not load them.
+"""
 
 import inspect
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
@@ -40,18 +45,22 @@ class Topology(Settings):
 
     @property
     def _takes_seed(self) -> bool:
+        """Whether the network depends on the seed even before it is rewired."""
         return self.is_random
 
     def build(self, seed: int) -> Network:
+        """The network for this seed, rewired if the settings ask for that."""
+        network = self._draw(seed)
         if not self.rewire:
-            return self._draw(seed)
-        return rewired(self._draw(seed), self.rewire, generator(seed, "rewire"))
+            return network
+        return rewired(network, self.rewire, generator(seed, "rewire"))
 
     def _draw(self, seed: int) -> Network:
+        """The network before it is rewired. Each kind defines this."""
         raise NotImplementedError
 
     def expected_size(self) -> tuple[int, float] | None:
-        """Nodes and directed edges, where they are known without building the network."""
+        """The number of nodes and the expected number of directed edges, if known without building."""
         return None
 
     def without_edges(self) -> Network | None:
@@ -81,7 +90,8 @@ class Chain(Topology):
 
     def _draw(self, seed: int) -> Network:
         names = [str(node) for node in range(self.n)]
-        return Network.of(names, [(names[k - 1], names[k], None) for k in range(1, self.n)], directed=True)
+        edges = [(source, target, None) for source, target in pairwise(names)]
+        return Network.of(names, edges, directed=True)
 
     def expected_size(self) -> tuple[int, float]:
         return self.n, self.n - 1
@@ -134,9 +144,8 @@ class ErdosRenyi(RandomGraph):
 
     def _draw(self, seed: int) -> Network:
         chance = self.mean_degree / (self.n - 1)
-        return Network.from_numbered(
-            _generators()["fast_gnp_random_graph"](self.n, chance, seed, self.directed)
-        )
+        graph = _generators()["fast_gnp_random_graph"](n=self.n, p=chance, seed=seed, directed=self.directed)
+        return Network.from_numbered(graph)
 
     def nominal_degree(self) -> float:
         return self.mean_degree
@@ -156,7 +165,8 @@ class BarabasiAlbert(RandomGraph):
         return self
 
     def _draw(self, seed: int) -> Network:
-        return Network.from_numbered(_generators()["barabasi_albert_graph"](self.n, self.m, seed))
+        graph = _generators()["barabasi_albert_graph"](n=self.n, m=self.m, seed=seed)
+        return Network.from_numbered(graph)
 
     def nominal_degree(self) -> float:
         return 2 * self.m
@@ -178,7 +188,8 @@ class WattsStrogatz(RandomGraph):
         return self
 
     def _draw(self, seed: int) -> Network:
-        return Network.from_graph(_generators()["watts_strogatz_graph"](self.n, self.k, self.p, seed))
+        graph = _generators()["watts_strogatz_graph"](n=self.n, k=self.k, p=self.p, seed=seed)
+        return Network.from_graph(graph)
 
     def nominal_degree(self) -> float:
         return self.k
@@ -204,10 +215,9 @@ class BlockModel(Topology):
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
-        given = [
-            each is not None for each in (self.p_within, self.p_between, self.mean_degree, self.share_between)
-        ]
-        if given not in ([True, True, False, False], [False, False, True, True]):
+        keys = ("p_within", "p_between", "mean_degree", "share_between")
+        given = {key for key in keys if getattr(self, key) is not None}
+        if given not in ({"p_within", "p_between"}, {"mean_degree", "share_between"}):
             raise ValueError("give `p_within` and `p_between`, or else `mean_degree` and `share_between`")
         if max(self._chances()) > 1:
             raise ValueError("communities of these sizes cannot hold so many edges. Lower `mean_degree`")
@@ -216,28 +226,50 @@ class BlockModel(Topology):
         return self
 
     def _chances(self) -> tuple[float, float]:
+        """The chance of an edge within a community, and between two.
+
+        From `mean_degree`, each is the expected number of such edges over the number of such pairs. Both
+        edges and pairs are counted once in each direction.
+        """
         if self.mean_degree is None or self.share_between is None:
             return self.p_within or 0, self.p_between or 0
-        nodes, within = sum(self.sizes), sum(n * (n - 1) for n in self.sizes)
-        arcs, between = nodes * self.mean_degree, nodes * (nodes - 1) - within
-        return arcs * (1 - self.share_between) / (within or 1e-9), arcs * self.share_between / (
-            between or 1e-9
-        )
+        nodes = sum(self.sizes)
+        pairs_within = sum(size * (size - 1) for size in self.sizes)
+        pairs_between = nodes * (nodes - 1) - pairs_within
+        edges = nodes * self.mean_degree
+        edges_within = edges * (1 - self.share_between)
+        edges_between = edges * self.share_between
+        # Where there is no pair, any edge gives a chance far above 1, which is refused.
+        almost_none = 1e-9
+        p_within = edges_within / (pairs_within or almost_none)
+        p_between = edges_between / (pairs_between or almost_none)
+        return p_within, p_between
 
     def _draw(self, seed: int) -> Network:
-        blocks, (within, between) = range(len(self.sizes)), self._chances()
-        chances = [[within if a == b else between for b in blocks] for a in blocks]
-        network = Network.from_graph(_generators()["stochastic_block_model"](self.sizes, chances, seed=seed))
+        p_within, p_between = self._chances()
+        blocks = range(len(self.sizes))
+        chances = []
+        for block in blocks:
+            chances.append([p_within if other == block else p_between for other in blocks])
+        graph = _generators()["stochastic_block_model"](self.sizes, chances, seed=seed)
+        network = Network.from_graph(graph)
         return replace(network, communities=self.without_edges().communities)
 
     def expected_size(self) -> tuple[int, float]:
-        nodes, (within, between) = sum(self.sizes), self._chances()
-        return nodes, sum(n * ((n - 1) * within + (nodes - n) * between) for n in self.sizes)
+        nodes = sum(self.sizes)
+        p_within, p_between = self._chances()
+
+        def expected_degree(size: int) -> float:
+            return (size - 1) * p_within + (nodes - size) * p_between
+
+        return nodes, sum(size * expected_degree(size) for size in self.sizes)
 
     def without_edges(self) -> Network:
-        names = self.names or list(map(str, range(len(self.sizes))))
-        blocks = [name for name, size in zip(names, self.sizes, strict=True) for _ in range(size)]
-        communities = {str(node): block for node, block in enumerate(blocks)}
+        names = self.names or [str(block) for block in range(len(self.sizes))]
+        community_of_nodes = []
+        for name, size in zip(names, self.sizes, strict=True):
+            community_of_nodes += [name] * size
+        communities = {str(node): name for node, name in enumerate(community_of_nodes)}
         return Network.of(list(communities), [], directed=True, communities=communities)
 
 
@@ -263,14 +295,16 @@ class Generated(Topology):
         return self
 
     def arguments(self) -> inspect.BoundArguments:
+        """`args`, matched to the generator's parameters. Raises ValueError if they do not fit."""
         signature = inspect.signature(_generators()[self.generator])
-        for name in self.args if isinstance(self.args, dict) else ():
+        by_position = self.args if isinstance(self.args, list) else []
+        by_name = self.args if isinstance(self.args, dict) else {}
+        for name in by_name:
             if name not in signature.parameters:
-                raise ValueError(
-                    f"{self.generator} has no argument '{name}'. {suggest(name, signature.parameters)}"
-                )
+                hint = suggest(name, signature.parameters)
+                raise ValueError(f"{self.generator} has no argument '{name}'. {hint}")
         try:
-            return signature.bind(**self.args) if isinstance(self.args, dict) else signature.bind(*self.args)
+            return signature.bind(*by_position, **by_name)
         except TypeError as error:
             raise ValueError(f"{self.generator}{signature}: {error}") from None
 
@@ -315,30 +349,36 @@ class NetworkFile(Topology):
     def _draw(self, seed: int) -> Network:
         from quoterlib.readers.networks.network_formats import read_network
 
-        return read_network(Path(self.path), **self.model_dump(exclude={"kind", "path", "rewire"}))
+        options = self.model_dump(exclude={"kind", "path", "rewire"})
+        return read_network(Path(self.path), **options)
 
 
 def _with_weight(edge: Any) -> Any:
+    """The edge as (source, target, weight), with None for a weight that is not given."""
     if not isinstance(edge, list | tuple) or len(edge) not in (2, 3):
         raise ValueError("an edge is [source, target] or [source, target, weight]")
-    return (*edge, None)[:3]
+    if len(edge) == 2:
+        return (*edge, None)
+    return tuple(edge)
+
+
+ListedEdge = Annotated[tuple[Label, Label, Amount | None], BeforeValidator(_with_weight)]
 
 
 class ListedEdges(Topology):
     """Edges written out in the config."""
 
     kind: Literal["edges"]
-    edges: Annotated[
-        list[Annotated[tuple[Label, Label, Amount | None], BeforeValidator(_with_weight)]],
-        Field(min_length=1),
-    ]
+    edges: Annotated[list[ListedEdge], Field(min_length=1)]
     """Each is [source, target] or [source, target, weight]: the target quotes the source."""
     directed: bool = True
     """If false, each edge works both ways."""
 
     def _draw(self, seed: int) -> Network:
-        names = sorted({name for edge in self.edges for name in edge[:2]}, key=natural_order)
-        return Network.of(names, self.edges, self.directed)
+        names: set[str] = set()
+        for source, target, _ in self.edges:
+            names.update((source, target))
+        return Network.of(sorted(names, key=natural_order), self.edges, directed=self.directed)
 
 
 @lru_cache
@@ -346,14 +386,15 @@ def _generators() -> dict[str, Callable[..., "nx.Graph"]]:
     """NetworkX's generators by name. A config can only ever pick from this table."""
     import networkx as nx
 
-    return {
-        prefix + name: function
-        for prefix, module in (("", nx.generators), ("bipartite.", nx.bipartite.generators))
-        for name, function in vars(module).items()
-        if callable(function)
-        and not name.startswith("_")
-        and getattr(function, "__module__", "").startswith(module.__name__)
-    }
+    generators = {}
+    for prefix, module in (("", nx.generators), ("bipartite.", nx.bipartite.generators)):
+        for name, function in vars(module).items():
+            if name.startswith("_") or not callable(function):
+                continue
+            is_defined_there = getattr(function, "__module__", "").startswith(module.__name__)
+            if is_defined_there:
+                generators[prefix + name] = function
+    return generators
 
 
 AnyTopology = Annotated[Topology, ByKind]
