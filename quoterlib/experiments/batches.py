@@ -1,4 +1,7 @@
-"""Where each sweep point's realizations are stored. A batch outlives the config that it was made for."""
+"""Batches: the archives that store measured realizations, and where each sweep point's are.
+
+A batch outlives the config that it was made for, so a point may be stored under another index than it has.
+"""
 
 import hashlib
 import json
@@ -7,7 +10,7 @@ import zipfile
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +18,7 @@ from quoterlib.storage.whole_files import written_whole
 
 CONTENTS = "contents.json"  # in a batch's archive: a list of Held
 SEAL_BYTES = 64  # an archive ends in its comment, which is the SHA-256 of all that stands before it
+BLOCK_BYTES = 2**20  # read at a time
 
 
 class Held(NamedTuple):
@@ -23,7 +27,7 @@ class Held(NamedTuple):
     key: str  # a digest of all that their values depend on
     stored_as: int  # the point's index when the batch was made
     first: int
-    end: int
+    end: int  # one past the last realization
 
 
 class Part(NamedTuple):
@@ -31,12 +35,17 @@ class Part(NamedTuple):
 
     point: int
     first: int
-    end: int
+    end: int  # one past the last realization
     batch: int  # among the job's inputs
-    stored_as: int
+    stored_as: int  # the point's index in that batch
 
 
 Parts = Iterable[Sequence[int]]  # as they arrive in a job
+
+
+class _Seals(NamedTuple):
+    due: bytes  # computed from the archive's contents
+    actual: bytes  # found at its end
 
 
 @contextmanager
@@ -46,32 +55,33 @@ def new_batch(path: str, contents: Sequence[Held]) -> Iterator[zipfile.ZipFile]:
         with zipfile.ZipFile(file, "w") as archive:
             yield archive
             archive.writestr(zipfile.ZipInfo(CONTENTS), json.dumps(contents))
-            archive.comment = bytes(SEAL_BYTES)
+            archive.comment = bytes(SEAL_BYTES)  # room for the seal
         file.flush()
-        seal, _ = _due_and_actual_seal(Path(file.name))
+        seal = _seals(Path(file.name)).due
         file.seek(-SEAL_BYTES, os.SEEK_END)
         file.write(seal)
 
 
 def is_intact(batch: Path) -> bool:
+    """Whether the batch can be read, and has not changed since it was sealed."""
     try:
-        due, actual = _due_and_actual_seal(batch)
+        seals = _seals(batch)
     except OSError:
         return False
-    return due == actual
+    return seals.due == seals.actual
 
 
-def _due_and_actual_seal(batch: Path) -> tuple[bytes, bytes]:
+def _seals(batch: Path) -> _Seals:
     sealed_bytes = max(batch.stat().st_size - SEAL_BYTES, 0)
     digest = hashlib.sha256()
     with batch.open("rb") as file:
-        while block := file.read(min(2**20, sealed_bytes - file.tell())):
+        while block := file.read(min(BLOCK_BYTES, sealed_bytes - file.tell())):
             digest.update(block)
-        return digest.hexdigest().encode(), file.read()
+        return _Seals(due=digest.hexdigest().encode(), actual=file.read())
 
 
 def read_contents(batch: Path) -> list[Held]:
-    """Empty for a batch that is damaged, or has no list of contents."""
+    """What a batch holds. Empty for one that is damaged, or has no list of contents."""
     try:
         with zipfile.ZipFile(batch) as archive:
             return [Held(*each) for each in json.loads(archive.read(CONTENTS))]
@@ -80,20 +90,32 @@ def read_contents(batch: Path) -> list[Held]:
 
 
 def aligned(parts: Iterable[Part]) -> Iterator[list[Part]]:
-    """Cut at one another's ends, so that each list covers the same realizations of its points, in order."""
+    """Cut the parts at one another's ends, and yield the pieces that cover each range of realizations.
+
+    The ranges come in rising order, and within a range so do the points. If one point has realizations 0 to 9
+    in one part, and another has 0 to 3 and 4 to 9 in two, there is a list for 0 to 3 and a list for 4 to 9.
+    """
     ordered = sorted(parts)
-    cuts = sorted({end for part in ordered for end in (part.first, part.end)})
-    pieces: dict[int, list[Part]] = {}
+    cuts = sorted({part.first for part in ordered} | {part.end for part in ordered})
+    pieces_from: dict[int, list[Part]] = {}
     for part in ordered:
-        for first, end in pairwise(cuts[bisect_left(cuts, part.first) : bisect_left(cuts, part.end) + 1]):
-            pieces.setdefault(first, []).append(part._replace(first=first, end=end))
-    return (pieces[first] for first in sorted(pieces))
+        first_cut = bisect_left(cuts, part.first)
+        last_cut = bisect_left(cuts, part.end)
+        for first, end in pairwise(cuts[first_cut : last_cut + 1]):
+            pieces_from.setdefault(first, []).append(part._replace(first=first, end=end))
+    return (pieces_from[first] for first in sorted(pieces_from))
 
 
 def in_table_order(families: Sequence[Sequence[int]], parts: Parts) -> Iterator[list[Part]]:
-    """Tables run through the families, then the realizations, then the points, whatever the batches."""
-    family_of = {point: index for index, family in enumerate(families) for point in family}
-    by_family: list[list[Part]] = [[] for _ in families]
+    """The aligned parts of each family of sweep points in turn.
+
+    That is the order of the tables, whatever the batches: by family, then by realization, then by point.
+    """
+    family_of_point = {}
+    for index, family in enumerate(families):
+        for point in family:
+            family_of_point[point] = index
+    parts_of_families: list[list[Part]] = [[] for _ in families]
     for part in map(Part._make, parts):
-        by_family[family_of[part.point]].append(part)
-    return (each for listed in by_family for each in aligned(listed))
+        parts_of_families[family_of_point[part.point]].append(part)
+    return chain.from_iterable(map(aligned, parts_of_families))

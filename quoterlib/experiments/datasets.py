@@ -17,6 +17,7 @@ from quoterlib.streams import check_two_authors
 
 
 def read_dataset(settings: Reading, megabytes: float) -> Conversation:
+    """The conversation, which must have at least two authors."""
     conversation = settings.read(megabytes)
     try:
         check_two_authors(conversation.streams)
@@ -26,15 +27,23 @@ def read_dataset(settings: Reading, megabytes: float) -> Conversation:
 
 
 def read_batch(study: Study, batch: Batch) -> Iterator[Realization]:
-    read_with = None
+    """One realization for each sweep point. Files are read again only when the keys for reading change."""
+    last_options = None
     for family, _, _ in batch:
+        (point,) = family  # a dataset's points share no texts
         settings: Dataset = study.family_settings(family)
-        if read_with != (options := settings.model_dump(include={"path", *READING_KEYS})):
-            read_with = options
-            streams = read_dataset(settings, np.inf).streams  # the plan has held it to the config's limit
+        options = settings.model_dump(include={"path", *READING_KEYS})
+        if options != last_options:
+            last_options = options
+            # The plan has already held the files to the config's limit.
+            streams = read_dataset(settings, megabytes=np.inf).streams
             warn_of_weak_texts(streams)
-        authors = Network.of(list(streams), [], directed=True)
+        authors = Network.of(list(streams), edges=[], directed=True)
         pairs = PairTable.of(
-            study, authors, authors.names, {family[0]: np.arange(len(streams))}, [np.empty(0)]
+            study,
+            network=authors,
+            names=authors.names,
+            texts_of={point: np.arange(len(streams))},
+            q=[np.empty(0)],
         )
-        yield Realization(settings, pairs, 0, study.seed, list(streams.values()))
+        yield Realization(settings, pairs, number=0, seed=study.seed, texts=list(streams.values()))

@@ -20,13 +20,16 @@ def measure(realization: Realization) -> Measured:
     """Each measure's value on each pair. A pair that several points share is measured once."""
     settings = realization.settings
     pairs = realization.pairs
-    texts = len(pairs.names)
     measures = {name: find_measure(name) for name in settings.all_measures + settings.scores}
-    keys, distinct_of = np.unique(pairs.targets * texts + pairs.sources, return_inverse=True)
+
+    # Each pair is coded as one number, so that repeats can be found.
+    text_count = len(pairs.names)
+    codes = pairs.targets * text_count + pairs.sources
+    distinct_codes, distinct_of_pair = np.unique(codes, return_inverse=True)
     distinct = PairValues(
         realization.streams(),
-        targets=keys // texts,
-        sources=keys % texts,
+        targets=distinct_codes // text_count,
+        sources=distinct_codes % text_count,
         window=settings.window,
         detailed=any(each.detailed for each in measures.values()),
         names=pairs.names,
@@ -35,11 +38,15 @@ def measure(realization: Realization) -> Measured:
         initial_words=settings.schedule.initial_words if isinstance(settings, Experiment) else 0,
         network=next(iter(pairs.networks.values()), None),
     )
-    values = {name: each.compute(distinct) if len(keys) else np.empty(0) for name, each in measures.items()}
+
+    values = {}
+    for name, each in measures.items():
+        of_distinct = each.compute(distinct) if len(distinct_codes) else np.empty(0)
+        values[name] = of_distinct[distinct_of_pair]
     return Measured(
         settings=settings,
         pairs=pairs,
-        values={name: each[distinct_of] for name, each in values.items()},
+        values=values,
         streams=distinct.streams,
         matcher=distinct.matcher,
         seed=realization.seed,
@@ -55,6 +62,7 @@ class BatchRows:
         self._pieces: dict[str, list[Array]] = defaultdict(list)  # by table/column
 
     def add(self, number: int, measured: Measured) -> None:
+        """Add the rows of the realization with this number."""
         for table, columns in _tables(measured):
             numbers = np.full(len(columns["point"]), number)
             for name, values in {"realization": numbers, **columns}.items():
@@ -65,14 +73,17 @@ class BatchRows:
                 add_texts(self._archive, point, number, streams)
 
     def write(self) -> None:
+        """Put each whole column into the archive, and let go of its pieces."""
         for name in list(self._pieces):
             add_array(self._archive, name, np.concatenate(self._pieces.pop(name)))
 
 
 def _tables(measured: Measured) -> Iterable[tuple[str, Columns]]:
+    """The name of a table and some of its rows, for all the rows that one realization adds."""
     for output in OUTPUTS.values():
         if output.fill and output.is_wanted(measured.settings):
-            yield from ((output.name, columns) for columns in output.fill(measured))
+            for columns in output.fill(measured):
+                yield output.name, columns
     if not measured.is_simulated:
         yield "authors", _authors(measured)
 
@@ -80,9 +91,13 @@ def _tables(measured: Measured) -> Iterable[tuple[str, Columns]]:
 def _authors(measured: Measured) -> Columns:
     """How much each author of a dataset wrote, and when. It goes into experiment.json."""
     matcher = measured.matcher
-    names = measured.pairs.names
-    clocks = {name: matcher.corpus.text(at).clock for at, name in enumerate(names) if matcher.sizes[at]}
-    extents = np.array(list(map(extent_of, clocks.values())))
+    names = []
+    extents = []
+    for text, name in enumerate(measured.pairs.names):
+        if matcher.sizes[text]:
+            names.append(name)
+            extents.append(extent_of(matcher.corpus.text(text).clock))
     (point,) = measured.pairs.texts_of
-    authors = {"point": np.full(len(clocks), point), "name": np.array(list(clocks))}
-    return authors | dict(zip(Extent._fields, extents.T, strict=True))
+    authors = {"point": np.full(len(names), point), "name": np.array(names)}
+    extent_columns = dict(zip(Extent._fields, np.array(extents).T, strict=True))
+    return authors | extent_columns

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from quoterlib.arrays import Array, Floats, all_pairs
-from quoterlib.config.studies import Pairs, Star
+from quoterlib.config.studies import Pair, Pairs, Star
 from quoterlib.errors import InputError
 from quoterlib.experiments.study import Study
 from quoterlib.measures.catalogue import find_measure
@@ -16,35 +16,138 @@ from quoterlib.model.network import Network
 
 
 def choose_pairs(pairs: Pairs, network: Network) -> tuple[Array, Array]:
-    """Targets and sources."""
-    nodes = np.arange(len(network.names))
+    """The target and the source of each pair that the `pairs` key asks for, as indices of nodes."""
     if isinstance(pairs, Star):
-        centre = network.index(pairs.target or "" if pairs.source is None else pairs.source)
-        fixed, others = np.full(len(nodes) - 1, centre), np.delete(nodes, centre)
-        return (fixed, others) if pairs.source is None else (others, fixed)
+        return _star_pairs(pairs, network)
     if isinstance(pairs, list):
-        listed = [(network.index(pair.target), network.index(pair.source)) for pair in pairs]
-        if any(target == source for target, source in listed):
-            raise InputError(
-                "A pair needs two different nodes. For a node's own past, add the measure entropy_rate."
-            )
-        if len(set(listed)) < len(listed):
-            raise InputError("A pair is listed twice. List each once.")
-        targets, sources = np.transpose(listed)
-    elif pairs == "all":
-        targets, sources = all_pairs(len(nodes))
-    else:
-        targets, sources = network.targets, network.sources
+        return _listed_pairs(pairs, network)
+    if pairs == "all":
+        return all_pairs(len(network.names))
+    return network.targets, network.sources
+
+
+def _star_pairs(star: Star, network: Network) -> tuple[Array, Array]:
+    """The targets and sources of the pairs between one node and every other."""
+    name = star.target if star.source is None else star.source
+    assert name is not None
+    centre = network.index(name)
+    others = np.delete(np.arange(len(network.names)), centre)
+    centres = np.full(len(others), centre)
+    if star.source is None:
+        return centres, others
+    return others, centres
+
+
+def _listed_pairs(pairs: list[Pair], network: Network) -> tuple[Array, Array]:
+    listed = [(network.index(pair.target), network.index(pair.source)) for pair in pairs]
+    if any(target == source for target, source in listed):
+        raise InputError(
+            "A pair needs two different nodes. For a node's own past, add the measure entropy_rate."
+        )
+    if len(set(listed)) < len(listed):
+        raise InputError("A pair is listed twice. List each once.")
+    targets, sources = np.transpose(listed)
     return targets, sources
 
 
 def count_pairs(pairs: Pairs, nodes: int, edges: float) -> float:
-    if isinstance(pairs, str):
-        return edges if pairs == "edges" else nodes * (nodes - 1)
-    return len(pairs) if isinstance(pairs, list) else nodes - 1
+    """How many pairs `choose_pairs` would return on a network of this size."""
+    if isinstance(pairs, Star):
+        return nodes - 1
+    if isinstance(pairs, list):
+        return len(pairs)
+    if pairs == "all":
+        return nodes * (nodes - 1)
+    return edges
 
 
-def _groups(name: str, settings: Any, network: Network, targets: Array, sources: Array) -> Array:
+@dataclass(frozen=True)
+class PairTable:
+    """The pairs to measure in one realization of a family, and the rows that they are averaged into.
+
+    A row stands for one sweep point and one value of each grouping in `group_by`.
+    """
+
+    names: list[str]  # of the texts. With shared texts, a name can stand for several.
+    texts_of: dict[int, Array]  # for each sweep point, the text of each of its nodes
+    # For each pair of each sweep point:
+    targets: Array  # as indices of texts
+    sources: Array
+    true_q: Floats  # 0 for a pair that is no edge
+    row_of: Array
+    # For each row:
+    row_points: Array
+    row_groups: dict[str, Array]  # by grouping
+    # For each sweep point, if anything needs them:
+    networks: dict[int, Network]  # with that point's q
+
+    @classmethod
+    def of(
+        cls, study: Study, network: Network, names: list[str], texts_of: dict[int, Array], q: Sequence[Floats]
+    ) -> "PairTable":
+        """The table of the sweep points in `texts_of`. `q` has each one's q on the edges of the network."""
+        groupings = study.settings.group_by
+        needs_network = _needs_network(study)
+        networks = {}
+        pieces = []
+        first_row = 0
+        for (point, texts), edge_q in zip(texts_of.items(), q, strict=True):
+            settings = study.points[point].settings
+            targets, sources = choose_pairs(settings.pairs, network)
+            with_q = replace(network, q=edge_q) if groupings or needs_network else network
+            if needs_network:
+                networks[point] = with_q
+            groups = {name: _group_of_pairs(name, settings, with_q, targets, sources) for name in groupings}
+            row_of, first_pairs = _rows_of_pairs(groups, len(targets))
+            # An ungrouped point keeps its row even in a realization with no pairs, so that the gap shows.
+            row_count = len(first_pairs) if groups else 1
+            piece = _Columns(
+                targets=texts[targets],
+                sources=texts[sources],
+                true_q=network.on_pairs(edge_q, targets, sources),
+                row_of=first_row + row_of,
+                row_points=np.full(row_count, point),
+                row_groups={name: values[first_pairs] for name, values in groups.items()},
+            )
+            pieces.append(piece)
+            first_row += row_count
+        return cls(names=names, texts_of=texts_of, networks=networks, **_joined(pieces)._asdict())
+
+
+class _Columns(NamedTuple):
+    """The columns of a PairTable, for some of its sweep points."""
+
+    targets: Array
+    sources: Array
+    true_q: Floats
+    row_of: Array
+    row_points: Array
+    row_groups: dict[str, Array]
+
+
+def _joined(pieces: list[_Columns]) -> _Columns:
+    row_groups = {}
+    for name in pieces[0].row_groups:
+        row_groups[name] = np.concatenate([piece.row_groups[name] for piece in pieces])
+    return _Columns(
+        targets=np.concatenate([piece.targets for piece in pieces]),
+        sources=np.concatenate([piece.sources for piece in pieces]),
+        true_q=np.concatenate([piece.true_q for piece in pieces]),
+        row_of=np.concatenate([piece.row_of for piece in pieces]),
+        row_points=np.concatenate([piece.row_points for piece in pieces]),
+        row_groups=row_groups,
+    )
+
+
+def _needs_network(study: Study) -> bool:
+    """Whether any of the study's measures or tables reads the network itself."""
+    if any(find_measure(name).needs == "the network" for name in study.settings.measures):
+        return True
+    return any(output.uses_network for output in study.outputs)
+
+
+def _group_of_pairs(name: str, settings: Any, network: Network, targets: Array, sources: Array) -> Array:
+    """Each pair's value of one grouping, or its bin if the grouping has bins."""
     grouping = GROUPINGS[name]
     values = grouping.compute(network, targets, sources)
     if grouping.default_bins is None:
@@ -52,52 +155,13 @@ def _groups(name: str, settings: Any, network: Network, targets: Array, sources:
     return binned(values, bins_of(name, settings))
 
 
-@dataclass(frozen=True)
-class PairTable:
-    """The pairs to measure in one realization of a family, and the rows that they are averaged into."""
-
-    names: list[str]  # of the texts. With shared texts, a name can stand for several.
-    texts_of: dict[int, Array]  # for each sweep point, the text of each of its nodes
-    # For each pair of each sweep point:
-    targets: Array
-    sources: Array
-    true_q: Floats
-    row_of: Array
-    # For each row:
-    row_points: Array
-    row_groups: dict[str, Array]
-    networks: dict[int, Network]  # for each sweep point, with its q, if anything needs them
-
-    @classmethod
-    def of(
-        cls, study: Study, network: Network, names: list[str], texts_of: dict[int, Array], q: Sequence[Floats]
-    ) -> "PairTable":
-        """`q` is each sweep point's, on the edges of the network."""
-        columns, row_points, rows = [], [], 0
-        needs = [find_measure(name).needs for name in study.settings.measures]
-        needs_network = "the network" in needs or any(output.uses_network for output in study.outputs)
-        networks: dict[int, Network] = {}
-        row_groups: dict[str, list[Array]] = {name: [] for name in study.settings.group_by}
-        for (point, texts), edge_q in zip(texts_of.items(), q, strict=True):
-            targets, sources = choose_pairs(study.points[point].settings.pairs, network)
-            settings = study.points[point].settings
-            with_q = replace(network, q=edge_q) if row_groups or needs_network else network
-            networks |= {point: with_q} if needs_network else {}
-            groups = {name: _groups(name, settings, with_q, targets, sources) for name in row_groups}
-            row_of = np.zeros(len(targets), dtype=np.int64)
-            for column in groups.values():
-                distinct, codes = np.unique(column, return_inverse=True)
-                row_of = np.unique(row_of * len(distinct) + codes, return_inverse=True)[1]
-            first_pairs = np.unique(row_of, return_index=True)[1]
-            for name, column in groups.items():
-                row_groups[name].append(column[first_pairs])
-            true_q = network.on_pairs(edge_q, targets, sources)
-            columns.append((texts[targets], texts[sources], true_q, rows + row_of))
-            # An ungrouped point keeps its row even in a realization with no pairs, so that the gap shows.
-            row_points.append(np.full(len(first_pairs) if groups else 1, point))
-            rows += len(row_points[-1])
-        targets, sources, true_q, row_of = map(np.concatenate, zip(*columns, strict=True))
-        groups = {name: np.concatenate(parts) for name, parts in row_groups.items()}
-        return cls(
-            names, texts_of, targets, sources, true_q, row_of, np.concatenate(row_points), groups, networks
-        )
+def _rows_of_pairs(groups: dict[str, Array], pair_count: int) -> tuple[Array, Array]:
+    """The row of each pair, and the first pair of each row. Pairs share a row if all their groups agree."""
+    row_of = np.zeros(pair_count, dtype=np.int64)
+    for values in groups.values():
+        # Split the rows so far by this grouping, then number them from 0 again.
+        distinct, codes = np.unique(values, return_inverse=True)
+        split_rows = row_of * len(distinct) + codes
+        _, row_of = np.unique(split_rows, return_inverse=True)
+    _, first_pairs = np.unique(row_of, return_index=True)
+    return row_of, first_pairs

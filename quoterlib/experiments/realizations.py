@@ -16,6 +16,8 @@ from quoterlib.streams import Stream
 
 
 class Realization(NamedTuple):
+    """The texts of one run of a family of sweep points, and what to measure in them."""
+
     settings: StudySettings  # of the family's first point
     pairs: PairTable
     number: int
@@ -27,19 +29,27 @@ class Realization(NamedTuple):
 
 
 def write_realizations(path: str, realizations: Iterable[Realization]) -> None:
+    """Pickle a record for each realization, and then None.
+
+    A fixed network's realizations share their settings and pairs, which are slow to pickle. So a record has
+    None in their place if they are those of the record before.
+    """
     with written_whole(path, durable=False) as file:
-        pairs = None
-        for each in realizations:
-            # A fixed network's realizations share their settings and pairs, which are slow to pickle.
-            pickle.dump(each[2:] if each.pairs is pairs else each[:], file, protocol=5)
-            pairs = each.pairs
+        last_pairs = None
+        for realization in realizations:
+            is_repeat = realization.pairs is last_pairs
+            shared = None if is_repeat else (realization.settings, realization.pairs)
+            record = (shared, realization.number, realization.seed, realization.texts)
+            pickle.dump(record, file, protocol=5)
+            last_pairs = realization.pairs
         pickle.dump(None, file)
 
 
 def read_realizations(path: str) -> Iterator[Realization]:
-    """A file that is cut short raises, since it lacks the closing None."""
+    """What `write_realizations` wrote. A file that is cut short raises, since it lacks the closing None."""
     with Path(path).open("rb") as file:
-        shared = ()
         while (record := pickle.load(file)) is not None:
-            shared = record[:-3] or shared
-            yield Realization._make((*shared, *record[-3:]))
+            shared, number, seed, texts = record
+            if shared is not None:
+                settings, pairs = shared
+            yield Realization(settings, pairs, number=number, seed=seed, texts=texts)

@@ -12,7 +12,7 @@ from typing import Any
 from quoterlib.config.quoting import Weights
 from quoterlib.config.settings import canonical
 from quoterlib.config.studies import Dataset, Experiment, StudySettings
-from quoterlib.config.sweeps import Point, expand, with_text_keys
+from quoterlib.config.sweeps import Point, expand, section_of, with_text_keys
 from quoterlib.config.topologies import NetworkFile, Topology
 from quoterlib.experiments.populations import OverfullError, Population
 from quoterlib.measures.outputs import OUTPUTS, Output
@@ -23,6 +23,7 @@ from quoterlib.seeds import derive_seed
 
 SIMULATION_KEYS = ("topology", "quoting", "length", "vocabulary", "activity", "schedule", "groups", "nodes")
 VARY_WITHIN_FAMILY = ("quoting", "groups", "nodes", "pairs")
+KEPT_NETWORKS = 8  # the most example networks that a study holds at once
 
 Family = list[int]  # indices of sweep points
 Batch = list[tuple[Family, int, int]]  # each with its first realization, and one past its last
@@ -30,27 +31,33 @@ Batch = list[tuple[Family, int, int]]  # each with its first realization, and on
 
 @dataclass
 class Study:
+    """One entry of a config's `experiments` or `datasets`. Its sweep is expanded when first needed."""
+
     name: str
     section: str  # "experiments" or "datasets"
     seed: int
-    raw: dict[str, Any]
+    raw: dict[str, Any]  # its settings as they were given, with the sweep
     most_points: float = float("inf")
 
     @classmethod
     def of_json(cls, plain: str) -> "Study":
+        """The study whose `plain()` form this JSON holds."""
         return cls(**json.loads(plain))
 
     def plain(self) -> dict[str, Any]:
         """What a job needs to rebuild this study: the same text however the config was written."""
-        first = self.swept[0].settings.plain()
-        sweep = {str(key): with_text_keys(values) for key, values in (self.raw.get("sweep") or {}).items()}
-        for section in {key.partition(".")[0] for key in sweep} & set(self.raw):
-            first[section] = with_text_keys(self.raw[section])  # the first point's may not suit the others
-        first["sweep"] = sweep
-        return {"name": self.name, "section": self.section, "seed": self.seed, "raw": first}
+        raw = self.settings.plain()
+        sweep = with_text_keys(self.raw.get("sweep") or {})
+        swept_sections = {section_of(key) for key in sweep}
+        # A swept section stays as it was given, since the first point's form of it may not suit the others.
+        for section in swept_sections & set(self.raw):
+            raw[section] = with_text_keys(self.raw[section])
+        raw["sweep"] = sweep
+        return {"name": self.name, "section": self.section, "seed": self.seed, "raw": raw}
 
     @property
     def path(self) -> str:
+        """Where it stands in the config."""
         return f"{self.section}.{self.name}"
 
     @property
@@ -61,11 +68,17 @@ class Study:
 
     @property
     def keys(self) -> list[str]:
+        """The swept keys."""
         return list(self.swept[0].values)
 
     @cached_property
     def outputs(self) -> list[Output]:
-        return [each for each in OUTPUTS.values() if any(each.is_wanted(p.settings) for p in self.swept)]
+        """The outputs that any of its points asks for."""
+        wanted = []
+        for output in OUTPUTS.values():
+            if any(output.is_wanted(point.settings) for point in self.swept):
+                wanted.append(output)
+        return wanted
 
     @property
     def files(self) -> list[str]:
@@ -74,42 +87,57 @@ class Study:
 
     @cached_property
     def swept(self) -> list[Point[Any]]:
+        """Every point of the sweep, whether it is possible or not."""
         model = Dataset if self.section == "datasets" else Experiment
         return list(expand(model, self.raw, self.path, self.most_points))
 
     @cached_property
     def points(self) -> list[Point[Any]]:
+        """The points that are run. `skip_impossible` leaves out those where a node's q sum past 1."""
         if not isinstance(self.settings, Experiment) or not self.settings.skip_impossible:
             return self.swept
+        possible = [point for point in self.swept if self._is_possible(point.settings)]
         # With none possible, keep them all: the first then raises the error that explains why.
-        return [point for point in self.swept if self._is_possible(point.settings)] or self.swept
+        return possible or self.swept
 
     @cached_property
     def families(self) -> list[Family]:
+        """With `share_texts`, points that differ only in VARY_WITHIN_FAMILY are one family."""
         if not isinstance(self.settings, Experiment) or not self.settings.share_texts:
             return [[index] for index in range(len(self.points))]
-        fixed = [key for key in self.keys if key.partition(".")[0] not in VARY_WITHIN_FAMILY]
+        fixed_keys = [key for key in self.keys if section_of(key) not in VARY_WITHIN_FAMILY]
         families: dict[tuple[Any, ...], Family] = {}
         for index, point in enumerate(self.points):
-            families.setdefault(tuple(point.values[key] for key in fixed), []).append(index)
+            fixed_values = tuple(point.values[key] for key in fixed_keys)
+            families.setdefault(fixed_values, []).append(index)
         return list(families.values())
 
     def family_settings(self, family: Family) -> Any:
+        """The settings of the family's first point."""
         return self.points[family[0]].settings
 
     def realizations(self, family: Family) -> int:
+        """How many realizations a family has. A dataset has one."""
         return int(getattr(self.family_settings(family), "realizations", 1))
 
     def family_seed(self, settings: Experiment) -> int:
-        """From what shapes the texts only: measuring them another way leaves them as they are."""
-        keys = [key for key in SIMULATION_KEYS if not (settings.share_texts and key in VARY_WITHIN_FAMILY)]
+        """The seed that a family's realizations derive theirs from.
+
+        It follows only from what shapes the texts, so measuring them another way leaves them as they are.
+        """
+        keys = list(SIMULATION_KEYS)
+        if settings.share_texts:
+            keys = [key for key in keys if key not in VARY_WITHIN_FAMILY]
         shape = settings.plain(*keys)
-        if isinstance(settings.topology, NetworkFile):
-            as_read = self.example_network(settings.topology.model_copy(update={"rewire": 0})).digest
-            shape["topology"] = [as_read, settings.topology.rewire] if settings.topology.rewire else as_read
+        topology = settings.topology
+        if isinstance(topology, NetworkFile):
+            # A file counts by the network that it holds, and not by its name or its format.
+            digest = self.example_network(_before_rewiring(topology)).digest
+            shape["topology"] = [digest, topology.rewire] if topology.rewire else digest
         return derive_seed(self.seed, self.name, canonical(shape))
 
     def network(self, topology: Topology, realization_seed: int) -> Network:
+        """The network of the realization with this seed."""
         if not topology.varies:
             return self.example_network(topology)
         return topology.build(derive_seed(realization_seed, "network") % 2**32)
@@ -121,8 +149,9 @@ class Study:
         family_seed = self.family_seed(settings)
         for number in range(settings.realizations):
             seed = derive_seed(family_seed, number)
+            network = self.network(settings.topology, seed)
             try:
-                Population.of(settings, self.network(settings.topology, seed), seed)
+                Population.of(settings, network, seed)
             except OverfullError as error:
                 path, cause = error.problems[0]
                 raise OverfullError(path, f"in the network of realization {number}, {cause}") from None
@@ -131,9 +160,10 @@ class Study:
         """The network of a fixed topology, or one draw of a random one."""
         key = canonical(topology.plain())
         if key not in self._networks:
-            if len(self._networks) >= 8:
-                del self._networks[next(iter(self._networks))]
-            self._networks[key] = topology.build(0)
+            if len(self._networks) >= KEPT_NETWORKS:
+                oldest = next(iter(self._networks))
+                del self._networks[oldest]
+            self._networks[key] = topology.build(seed=0)
         return self._networks[key]
 
     @cached_property
@@ -141,21 +171,30 @@ class Study:
         return {}
 
     def _may_overfill(self, settings: Experiment) -> bool:
+        """Whether a node's q could sum past 1 in some realizations' networks and not in others.
+
+        That takes a network that varies, and edge weights that are used as probabilities unscaled.
+        """
         topology = settings.topology
         is_unscaled = any(
-            isinstance(each, Weights) and each.q is None for each in settings.choices("quoting")
+            isinstance(quoting, Weights) and quoting.q is None for quoting in settings.choices("quoting")
         )
         if not is_unscaled or not topology.varies:
             return False
-        before_rewiring = topology.model_copy(update={"rewire": 0})
-        if before_rewiring.varies:
+        unrewired = _before_rewiring(topology)
+        if unrewired.varies:
             return True
-        return highest_total_weight(self.example_network(before_rewiring)) > 1 + SUM_TOLERANCE
+        return highest_total_weight(self.example_network(unrewired)) > 1 + SUM_TOLERANCE
 
     def _is_possible(self, settings: Experiment) -> bool:
+        """Whether every node's q sum to at most 1, in every realization."""
         try:
-            Population.of(settings, self.example_network(settings.topology), 0)
+            Population.of(settings, self.example_network(settings.topology), seed=0)
             self.check_each_draw(settings)
         except OverfullError:
             return False
         return True
+
+
+def _before_rewiring(topology: Topology) -> Topology:
+    return topology.model_copy(update={"rewire": 0})

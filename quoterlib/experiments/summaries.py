@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 from zipfile import ZipFile
 
 import numpy as np
@@ -12,7 +12,7 @@ from quoterlib.arrays import Array
 from quoterlib.estimators.comparability import Extent
 from quoterlib.experiments.batches import Part, Parts, in_table_order
 from quoterlib.experiments.study import Study
-from quoterlib.measures.outputs import Output
+from quoterlib.measures.outputs import Columns, Output
 from quoterlib.model.network import natural_order
 from quoterlib.storage.kept_texts import StoredTexts
 from quoterlib.storage.tables import write_table
@@ -21,50 +21,76 @@ from quoterlib.version import __version__
 ROWS_AT_A_TIME = 200_000
 
 
+class _StoredTable(NamedTuple):
+    """The rows of one table that one batch holds."""
+
+    columns: Columns
+    rows_of_point: dict[int, Array]  # by the index that the point is stored under
+
+    @classmethod
+    def read(cls, batch: str, table: str) -> "_StoredTable":
+        prefix = f"{table}/"
+        with np.load(batch) as arrays:
+            columns = {name.removeprefix(prefix): arrays[name] for name in arrays if name.startswith(prefix)}
+        points = columns["point"]
+        return cls(columns, rows_of_point=pd.Series(points).groupby(points).indices)
+
+    def select(self, part: Part) -> Columns:
+        """The rows of a part's realizations, under the index that its point has in the study."""
+        rows = self.rows_of_point.get(part.stored_as, np.empty(0, dtype=np.int64))
+        numbers = self.columns["realization"][rows]
+        rows = rows[(part.first <= numbers) & (numbers < part.end)]
+        selected = {name: values[rows] for name, values in self.columns.items()}
+        selected["point"] = np.full(len(rows), part.point)
+        return selected
+
+
 def stored_rows(study: Study, batches: Sequence[str], parts: Parts, table: str) -> Iterator[pd.DataFrame]:
-    """The rows that the study asks for, in the same order however they were batched."""
+    """A table's rows, at most ROWS_AT_A_TIME at once, in the same order however they were batched."""
 
     @lru_cache(maxsize=3)
-    def load(batch: int) -> tuple[dict[str, Array], dict[int, Array]]:
-        with np.load(batches[batch]) as arrays:
-            columns = {
-                name.partition("/")[2]: arrays[name] for name in arrays if name.startswith(f"{table}/")
-            }
-        return columns, pd.Series(columns["point"]).groupby(columns["point"]).indices
+    def stored_in(batch: int) -> _StoredTable:
+        return _StoredTable.read(batches[batch], table)
 
-    def rows_of(part: Part) -> dict[str, Array]:
-        columns, by_point = load(part.batch)
-        rows = by_point.get(part.stored_as, np.empty(0, dtype=np.int64))
-        rows = rows[(part.first <= columns["realization"][rows]) & (columns["realization"][rows] < part.end)]
-        return {name: each[rows] for name, each in columns.items()} | {
-            "point": np.full(len(rows), part.point)
-        }
-
-    waiting, count = [], 0
-    for piece in in_table_order(study.families, parts):
-        joined = _joined(list(map(rows_of, piece)))
-        order = np.argsort(joined["realization"], kind="stable")
-        waiting.append({name: joined.pop(name)[order] for name in list(joined)})
-        if (count := count + len(order)) >= ROWS_AT_A_TIME:
-            whole, waiting = _joined(waiting), []
-            for at in range(0, count, ROWS_AT_A_TIME):
-                yield pd.DataFrame({name: each[at : at + ROWS_AT_A_TIME] for name, each in whole.items()})
-            count = 0
+    waiting = []
+    waiting_rows = 0
+    for aligned_parts in in_table_order(study.families, parts):
+        waiting.append(_by_realization(stored_in(part.batch).select(part) for part in aligned_parts))
+        waiting_rows += len(waiting[-1]["realization"])
+        if waiting_rows >= ROWS_AT_A_TIME:
+            ready = _joined(waiting)
+            waiting = []
+            for start in range(0, waiting_rows, ROWS_AT_A_TIME):
+                rows = slice(start, start + ROWS_AT_A_TIME)
+                yield pd.DataFrame({name: values[rows] for name, values in ready.items()})
+            waiting_rows = 0
     if waiting:
         yield pd.DataFrame(_joined(waiting))
+
+
+def _joined(tables: list[Columns]) -> Columns:
+    """The rows of the tables, one table after another."""
+    return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+
+
+def _by_realization(tables: Iterable[Columns]) -> Columns:
+    """The rows of the tables, sorted by realization and otherwise in the order that they came in."""
+    columns = _joined(list(tables))
+    order = np.argsort(columns["realization"], kind="stable")
+    for name in columns:  # one at a time, to save memory
+        columns[name] = columns[name][order]
+    return columns
 
 
 def stored_texts(study: Study, batches: Sequence[str], parts: Parts) -> Iterator[StoredTexts]:
     """Where each realization's kept texts are, in the order of the tables."""
     opened = lru_cache(maxsize=8)(ZipFile)
-    for piece in in_table_order(study.families, parts):
-        for number in range(piece[0].first, piece[0].end):
-            for part in piece:
-                yield StoredTexts(part.point, number, opened(batches[part.batch]), part.stored_as)
-
-
-def _joined(tables: list[dict[str, Array]]) -> dict[str, Array]:
-    return {name: np.concatenate([each[name] for each in tables]) for name in tables[0]}
+    for aligned_parts in in_table_order(study.families, parts):
+        any_part = aligned_parts[0]  # they all cover the same realizations
+        for number in range(any_part.first, any_part.end):
+            for part in aligned_parts:
+                archive = opened(batches[part.batch])
+                yield StoredTexts(point=part.point, number=number, archive=archive, stored_as=part.stored_as)
 
 
 def sorted_rows(study: Study, batches: Sequence[str], parts: Parts, table: Output) -> pd.DataFrame:
@@ -76,26 +102,32 @@ def sorted_rows(study: Study, batches: Sequence[str], parts: Parts, table: Outpu
         rows[group] = pd.Categorical(rows[group], in_order, ordered=True)
     keys = ["point", *groups]
     rows = rows.sort_values([*keys, "realization"], ignore_index=True)
-    return rows[[*keys, *(column for column in rows if column not in keys)]]
+    other_columns = [column for column in rows if column not in keys]
+    return rows[keys + other_columns]
 
 
 def summarise(study: Study, rows: pd.DataFrame, table: Output) -> pd.DataFrame:
-    """The mean, standard deviation and standard error of each metric over the realizations."""
+    """The mean, standard deviation and standard error of each metric, for each sweep point and group.
+
+    They are taken over the realizations that have a value. The standard error is sd / √n for n of those.
+    """
     assert table.metrics
     metrics = table.metrics(study.settings)
     grouped = rows.groupby(["point", *table.groups(study.settings)], observed=True)
     summary = {"realizations": grouped[metrics[0]].count()}
     for name in metrics:
-        summary[f"{name}_mean"] = grouped[name].mean()
-        summary[f"{name}_sd"] = grouped[name].std()
-        summary[f"{name}_se"] = summary[f"{name}_sd"] / np.sqrt(grouped[name].count())
+        values = grouped[name]
+        summary[f"{name}_mean"] = values.mean()
+        deviation = values.std()
+        summary[f"{name}_sd"] = deviation
+        summary[f"{name}_se"] = deviation / np.sqrt(values.count())
     return pd.DataFrame(summary).reset_index()
 
 
 def write_rows(path: str, study: Study, rows: pd.DataFrame | Iterable[pd.DataFrame]) -> None:
-    """A piece at a time, with the swept keys' values in place of each sweep point's number."""
+    """Write a table a piece at a time, with the swept keys' values in place of each point's index."""
     if isinstance(rows, pd.DataFrame):
-        starts = range(0, len(rows) or 1, ROWS_AT_A_TIME)
+        starts = range(0, len(rows) or 1, ROWS_AT_A_TIME)  # an empty table still has its header
         rows = [rows[start : start + ROWS_AT_A_TIME] for start in starts]
     write_table(path, (_with_swept_keys(study, piece) for piece in rows))
 
@@ -104,25 +136,34 @@ def describe(
     study: Study, batches: Sequence[str], parts: Parts, versions: Mapping[str, str]
 ) -> dict[str, Any]:
     """The contents of experiment.json."""
-    record = {
+    record: dict[str, Any] = {
         "quoterlib": __version__,
         "versions": versions,
         "design": study.plain(),
         "points": [point.values for point in study.points],
     }
-    if study.section != "datasets":
-        return record
+    if study.section == "datasets":
+        record["authors"] = _extents_of_authors(study, batches, parts)
+    return record
+
+
+def _extents_of_authors(study: Study, batches: Sequence[str], parts: Parts) -> list[dict[str, Any]]:
+    """For each sweep point of a dataset, the fields of each author's Extent, by the author's name."""
     authors = pd.concat(stored_rows(study, batches, parts, "authors")).set_index("name")
-    extents = [rows[list(Extent._fields)] for _, rows in authors.groupby("point")]
-    return record | {
-        "authors": [dict(zip(each.index, each.to_numpy().tolist(), strict=True)) for each in extents]
-    }
+    of_points = []
+    for _, rows in authors.groupby("point"):
+        extents = rows[list(Extent._fields)].to_numpy().tolist()
+        of_points.append(dict(zip(rows.index, extents, strict=True)))
+    return of_points
 
 
 def _with_swept_keys(study: Study, table: pd.DataFrame) -> pd.DataFrame:
-    """If `realizations` or `pairs` is swept, the count of that name gets `_count` added."""
+    """The table with a column for each swept key, in place of the column `point`.
+
+    If `realizations` or `pairs` is swept, the table's own column of that name gets `_count` added.
+    """
     table = table.rename(columns={key: f"{key}_count" for key in study.keys})
-    swept = pd.DataFrame([point.values for point in study.points], dtype=object).iloc[table["point"]]
-    return pd.concat(
-        [swept.reset_index(drop=True), table.drop(columns="point").reset_index(drop=True)], axis=1
-    )
+    values_of_points = pd.DataFrame([point.values for point in study.points], dtype=object)
+    swept = values_of_points.iloc[table["point"]].reset_index(drop=True)
+    measured = table.drop(columns="point").reset_index(drop=True)
+    return pd.concat([swept, measured], axis=1)
