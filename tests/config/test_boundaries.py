@@ -22,12 +22,19 @@ def plan(experiment, **top):
 
 
 @pytest.mark.parametrize("pair", CLASHING)
-def test_ways_of_quoting_that_clash_are_refused(pair):
+def test_ways_of_quoting_that_clash_are_refused_in_a_config(pair):
     ways = {key: WAYS[key] for key in pair}
     with pytest.raises(InputError, match=r"do not apply|either `latest` or `span`"):
         plan({"quoting": {"kind": "shared", "q": 0.5, **ways}})
+
+
+@pytest.mark.parametrize("pair", CLASHING)
+def test_ways_of_quoting_that_clash_are_refused_by_simulate(pair):
+    ways = {key: WAYS[key] for key in pair}
+    if "rule" in ways:
+        ways["rule"] = print  # the library takes the function itself
     with pytest.raises(ValueError, match="Give only one"):
-        ql.simulate(nx.path_graph(2), q=0.5, turns=1, **ways | ({"rule": print} if "rule" in ways else {}))
+        ql.simulate(nx.path_graph(2), q=0.5, turns=1, **ways)
 
 
 @pytest.mark.parametrize(

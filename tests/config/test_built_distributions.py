@@ -24,6 +24,9 @@ def topics(contexts):
 def test_a_topic_is_left_once_in_its_duration_for_any_other_alike():
     expected = [[0.8, 0.1, 0.1], [0.1, 0.8, 0.1], [0.1, 0.1, 0.8]]
     assert topics(3).transitions == pytest.approx(np.array(expected))
+
+
+def test_a_single_topic_is_never_left():
     assert topics(1).transitions.tolist() == [[1]]
 
 
@@ -34,8 +37,11 @@ def test_the_first_topic_is_the_base_and_the_others_have_its_frequencies():
         assert sorted(each.probabilities.values()) == pytest.approx([0.1, 0.2, 0.3, 0.4])
 
 
-def test_the_mean_length_weighs_a_table_and_spans_a_changing_mean():
+def test_the_mean_length_of_a_table_is_weighted():
     assert TabledLength(kind="table", weights={10: 1, 2: 3}).mean_range() == (4, 4)
+
+
+def test_the_range_of_a_changing_mean_is_from_its_lowest_to_its_highest():
     assert PoissonLength(kind="poisson", mean={0: 5, 10: 9, 20: 2}).mean_range() == (2, 9)
 
 

@@ -1,3 +1,5 @@
+"""How a config is read, and how a bad one is refused."""
+
 import json
 import re
 from pathlib import Path
@@ -107,9 +109,13 @@ def test_a_runaway_generator_is_stopped(height):
         plan_of(generated("balanced_tree", r=10, h=height), limits={"generator_seconds": 0.2})
 
 
-def test_a_limit_can_be_raised():
+def test_the_limit_on_a_generators_time_can_be_raised():
     assert plan_of(generated("balanced_tree", r=10, h=3), limits={"generator_seconds": 20}).built
-    assert plan_of({"schedule": {"turns": 1e8}}, limits={"words": 1e9}).built["e"].sizes[0].words == 6e8
+
+
+def test_the_limit_on_words_can_be_raised():
+    plan = plan_of({"schedule": {"turns": 1e8}}, limits={"words": 1e9})
+    assert plan.built["e"].sizes[0].words == 6e8
 
 
 @pytest.mark.parametrize(
@@ -150,6 +156,9 @@ def test_numbers_and_names_are_read_as_people_mean_them():
         "a": ["1e4", "1.5E-3", "10_000", "010", "1:30", "no", None, float("inf"), True, "2026-01-01"],
         "1": "x",
     }
+
+
+def test_a_key_that_needs_a_number_takes_it_as_text():
     assert plan_of({"schedule": {"turns": "1e4"}}).studies["e"].settings.schedule.turns == 10_000
 
 
@@ -176,17 +185,29 @@ def test_bad_yaml_is_refused(text, message):
         read_config(Path("c.yaml"))
 
 
-def test_how_configs_are_laid_over_one_another():
-    below = {"experiments": {"e": LINK | {"realizations": 7, "sweep": {"quoting.q": [0, 1]}}, "gone": LINK}}
+EARLIER = LINK | {"realizations": 7, "sweep": {"quoting.q": [0, 1]}}
 
-    def merged(change):
-        return merge_configs([below, {"experiments": {"e": change, "gone": None}}])["experiments"]
 
-    assert merged({"quoting": {"q": 1}}) == {
-        "e": below["experiments"]["e"] | {"quoting": {"kind": "shared", "q": 1}}
-    }
+def merged(change):
+    """The experiments, once a later config has changed one and set the other to null."""
+    below = {"experiments": {"e": EARLIER, "gone": LINK}}
+    above = {"experiments": {"e": change, "gone": None}}
+    return merge_configs([below, above])["experiments"]
+
+
+def test_a_later_config_changes_only_the_keys_that_it_gives():
+    assert merged({"quoting": {"q": 1}}) == {"e": EARLIER | {"quoting": {"kind": "shared", "q": 1}}}
+
+
+def test_another_kind_replaces_the_earlier_mapping():
     assert merged({"quoting": {"kind": "random"}})["e"]["quoting"] == {"kind": "random"}
+
+
+def test_a_sweep_is_replaced_whole():
     assert merged({"sweep": {"length.mean": [2]}})["e"]["sweep"] == {"length.mean": [2]}
+
+
+def test_a_study_that_is_written_in_full_inherits_nothing():
     assert merged(COLLIDER)["e"] == COLLIDER
 
 
@@ -195,64 +216,79 @@ def test_ranges_include_both_ends_without_rounding_noise():
         "quoting.q": {"start": 0, "stop": 0.3, "step": 0.1},
         "length.mean": {"start": 1, "stop": 100, "count": 3, "log": True},
     }
-    values = [tuple(point.values.values()) for point in plan_of({"sweep": sweep}).studies["e"].points]
-    even = plan_of({"sweep": {"length.mean": {"start": 1, "stop": 9, "count": 3}}}).studies["e"].points
-    assert [point.settings.length.mean for point in even] == [1, 5, 9]
+    points = plan_of({"sweep": sweep}).studies["e"].points
+    values = [tuple(point.values.values()) for point in points]
     assert values == [(mean, q) for mean in (1, 10, 100) for q in (0, 0.1, 0.2, 0.3)]
 
 
-def test_build_selects_studies_and_their_figures():
+def test_a_range_with_a_count_is_evenly_spaced():
+    points = plan_of({"sweep": {"length.mean": {"start": 1, "stop": 9, "count": 3}}}).studies["e"].points
+    assert [point.settings.length.mean for point in points] == [1, 5, 9]
+
+
+@pytest.mark.parametrize(
+    ("build", "studies", "drawn"),
+    [("a", ["a"], ["one"]), ("b", ["b"], ["b"]), ("both", ["a", "b"], ["both"])],
+)
+def test_build_selects_studies_and_their_figures(build, studies, drawn):
     figures = {
         "one": {"kind": "boxes", "experiment": "a"},
         "both": {"kind": "boxes", "experiment": ["a", "b"], "x": "experiment"},
     }
-    for build, studies, drawn in (("a", "a", ["one"]), ("b", "b", ["b"]), ("both", "ab", ["both"])):
-        plan = Plan([{"experiments": {"a": LINK, "b": LINK}, "figures": figures, "build": [build]}])
-        assert (list(plan.built), list(plan.figures)) == (list(studies), drawn)
+    plan = Plan([{"experiments": {"a": LINK, "b": LINK}, "figures": figures, "build": [build]}])
+    assert list(plan.built) == studies
+    assert list(plan.figures) == drawn
 
 
 def as_an_editor_reads(value):
     if isinstance(value, dict):
         return {key: as_an_editor_reads(each) for key, each in value.items()}
-    return list(map(as_an_editor_reads, value)) if isinstance(value, list) else as_number(value)
+    if isinstance(value, list):
+        return [as_an_editor_reads(each) for each in value]
+    return as_number(value)
 
 
-def test_the_schema_accepts_our_configs_and_refuses_a_mistake():
-    validator = jsonschema.Draft202012Validator(json.loads(json.dumps(config_schema())))
+@pytest.fixture(scope="module")
+def validator():
+    schema = json.loads(json.dumps(config_schema()))
+    return jsonschema.Draft202012Validator(schema)
+
+
+def test_the_schema_accepts_our_configs(validator):
     for path in (PROJECT / "config").rglob("*.yaml"):
         validator.validate(as_an_editor_reads(read_config(path)))
-    for mistake in (
-        {"realisations": 3},
-        {"quoting": {"kind": "shared", "q": 2}},
-        {"topology": {"kind": "ring"}},
-    ):
-        assert not validator.is_valid({"experiments": {"e": LINK | mistake}})
+
+
+@pytest.mark.parametrize(
+    "mistake", [{"realisations": 3}, {"quoting": {"kind": "shared", "q": 2}}, {"topology": {"kind": "ring"}}]
+)
+def test_the_schema_refuses_a_mistake(validator, mistake):
+    assert not validator.is_valid({"experiments": {"e": LINK | mistake}})
 
 
 def test_the_paper_is_at_full_size_and_quick_keeps_apart():
-    full, quick = (
-        Plan.of_files([PROJECT / "config" / f"{name}.yaml" for name in names])
-        for names in (["config"], ["config", "quick"])
-    )
-    sizes = {name: (len(each.points), each.realizations([0])) for name, each in full.studies.items()}
-    assert (
-        sizes.items()
-        >= {
-            "trace": (1, 10),
-            "link": (378, 100),
-            "link_diversity": (168, 100),
-            "chain": (5, 300),
-            "chain_uniform": (5, 100),
-            "fork": (441, 1000),
-            "collider": (231, 100),
-            "erdos_renyi": (10, 100),
-            "barabasi_albert": (10, 100),
-        }.items()
-    )
+    paper = PROJECT / "config" / "config.yaml"
+    full = Plan.of_files([paper])
+    quick = Plan.of_files([paper, PROJECT / "config" / "quick.yaml"])
+
+    points_and_realizations = {
+        "trace": (1, 10),
+        "link": (378, 100),
+        "link_diversity": (168, 100),
+        "chain": (5, 300),
+        "chain_uniform": (5, 100),
+        "fork": (441, 1000),
+        "collider": (231, 100),
+        "erdos_renyi": (10, 100),
+        "barabasi_albert": (10, 100),
+    }
+    for name, (points, realizations) in points_and_realizations.items():
+        study = full.studies[name]
+        assert len(study.points) == points, name
+        assert study.realizations([0]) == realizations, name
     assert [name[:5] for name in full.figures][:9] == [f"fig{number}_" for number in range(1, 10)]
+
     assert list(quick.figures) == list(full.figures)
-    assert all(
-        path.startswith(("results/quick/", "figures/quick/"))
-        for job in jobs_of(quick)
-        for path in job.outputs
-    )
+    for job in jobs_of(quick):
+        for path in job.outputs:
+            assert path.startswith(("results/quick/", "figures/quick/"))

@@ -21,17 +21,22 @@ def test_names_that_look_like_numbers_stay_as_written():
         "    quoting: {kind: shared, q: 0.50}\n    schedule: {turns: 1_000, initial_words: 1e1}\n"
     )
     ours = read_config(Path("c.yaml"))
-    assert as_written(yaml.safe_load(Path("c.yaml").read_text()), [Path("c.yaml")], [], {}) == ours
+    theirs = yaml.safe_load(Path("c.yaml").read_text())
+    assert as_written(theirs, [Path("c.yaml")], [], {}) == ours
     plan = Plan([ours])
     settings = plan.studies["e"].settings
-    assert plan.results == "results/2024_01" and [edge[1] for edge in settings.topology.edges] == NAMES
-    assert (settings.quoting.q, settings.schedule.turns, settings.schedule.initial_words) == (0.5, 1000, 10)
+    assert plan.results == "results/2024_01"
+    assert [target for _, target, _ in settings.topology.edges] == NAMES
+    assert settings.quoting.q == 0.5
+    assert settings.schedule.turns == 1000
+    assert settings.schedule.initial_words == 10
 
 
 def test_null_on_the_command_line_unsets():
     base = {"subfolder": "a", "experiments": {"e": LINK, "f": LINK}}
     plan = Plan([base, *read_arguments(["subfolder=null", "experiments={f: null}"])])
-    assert plan.results == "results" and list(plan.built) == ["e"]
+    assert plan.results == "results"
+    assert list(plan.built) == ["e"]
 
 
 def test_a_module_gets_nested_arguments_as_they_were_written():
@@ -43,7 +48,8 @@ def test_a_module_gets_nested_arguments_as_they_were_written():
 def test_keys_that_snakemake_has_merged_are_refused_until_they_are_quoted():
     def handed_over(first):
         Path("c.yaml").write_text(f"inner:\n  nodes: {{{first}: a, 8: b, 011: c}}")
-        return as_written(yaml.safe_load(Path("c.yaml").read_text())["inner"], [Path("c.yaml")], [], {})
+        theirs = yaml.safe_load(Path("c.yaml").read_text())
+        return as_written(theirs["inner"], [Path("c.yaml")], [], {})
 
     with pytest.raises(InputError, match=r"nodes: Snakemake has merged the keys 010, 8\. Put them in quotes"):
         handed_over("010")

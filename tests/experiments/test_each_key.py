@@ -119,6 +119,7 @@ OF_EXPERIMENTS = [
 
 
 def cases_of_nodes():
+    """Each key of OF_NODES, given for the experiment, for a group and for a node."""
     for key, variants in OF_NODES.items():
         section = key.partition(".")[0]
         for settings, *values in variants:
@@ -186,10 +187,13 @@ def test_named_and_numbered_words_are_not_shared():
 
 
 def defined(model, name):
-    return next(base for base in model.__mro__ if name in inspect.get_annotations(base)), name
+    """The class that defines a model's field, and the field's name."""
+    owner = next(base for base in model.__mro__ if name in inspect.get_annotations(base))
+    return owner, name
 
 
 def keys_along(settings, dotted):
+    """Each field that a dotted key passes through."""
     for name in dotted.split("."):
         if isinstance(settings, BaseModel):
             yield defined(type(settings), name)
@@ -205,13 +209,11 @@ def test_the_cases_reach_every_key():
         study = Study("e", "experiments", 1, BASE | needs | {"sweep": {key: [first]}})
         reached.update(keys_along(study.settings, key))
     models = [Experiment, GroupSettings, ScheduleSettings, Cumulative, HeavyTail, Spread]
-    models += [
-        kind for base in (Topology, Quoting, LengthSettings, VocabularySettings) for kind in kinds_of(base)
-    ]
-    keys = {
-        defined(model, name)
-        for model in models
-        for name in model.model_fields.keys() - {"kind", "depends_on", *UNSWEPT}
-        if not issubclass(model, Reading | NetworkFile)
-    }
+    for base in (Topology, Quoting, LengthSettings, VocabularySettings):
+        models += kinds_of(base)
+    keys = set()
+    for model in models:
+        if not issubclass(model, Reading | NetworkFile):
+            names = model.model_fields.keys() - {"kind", "depends_on", *UNSWEPT}
+            keys.update(defined(model, name) for name in names)
     assert keys - reached == set()

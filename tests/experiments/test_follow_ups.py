@@ -31,10 +31,12 @@ def test_rewiring_keeps_degrees_and_connection(graph):
     )
     first, second = networks()
     for at, each in enumerate((first, second)):
-        assert dict(each.degree) == dict(graph.degree) and nx.is_connected(each)
+        assert dict(each.degree) == dict(graph.degree)
+        assert nx.is_connected(each)
         assert table["transitivity"][at] == pytest.approx(nx.transitivity(each))
         assert table["mean_degree"][at] == pytest.approx(2 * graph.size() / len(graph))
-    assert len(nx.difference(first, graph).edges) > 5 and len(nx.difference(first, second).edges) > 5
+    assert len(nx.difference(first, graph).edges) > 5
+    assert len(nx.difference(first, second).edges) > 5
 
 
 def test_blocks_by_degree_and_share():
@@ -52,7 +54,7 @@ def test_blocks_by_degree_and_share():
     assert read_table("results/test/realizations.csv")["modularity"][0] == pytest.approx(expected)
 
 
-def test_groups_by_degree_overlap_and_q():
+def test_groups_by_degree_and_overlap():
     graph = nx.relabel_nodes(nx.karate_club_graph(), str)
     keys = {"group_by": ["target_degree", "source_degree", "overlap"], "keep": "pairs"}
     pairs = summary_of(KARATE | keys | {"bins": {"overlap": [0, 0.45, 1.05]}}, "pairs.csv").dropna()
@@ -62,9 +64,13 @@ def test_groups_by_degree_overlap_and_q():
         overlap = len(nx.common_neighbors(graph, row.target, row.source)) / (min(degrees) - 1)
         assert (float(row.target_degree), float(row.source_degree)) == degrees
         assert float(row.overlap) == (0.225 if overlap < 0.45 else 0.75)
+
+
+def test_groups_by_q():
     quoting = {"kind": "per_edge", "q": {"C": {"A": 0.1, "B": 0.8}}}
     table = summary_of(LINK | {"topology": {"kind": "collider"}, "quoting": quoting, "group_by": "q"})
-    assert table["q"].tolist() == [0.1, 0.8] and table["hx_mean"][0] > table["hx_mean"][1]
+    assert table["q"].tolist() == [0.1, 0.8]
+    assert table["hx_mean"][0] > table["hx_mean"][1]
 
 
 @pytest.mark.parametrize(("allowance", "errors", "code"), [(0.03, 0, 0), (0.01, 0, 1), (0.01, 1e6, 0)])
@@ -101,14 +107,23 @@ def test_true_sources_lie_below_the_controls_only_with_quoting():
     assert set(table["k"]) == {1, 2, 3}
     assert set(read_table("results/test/cumulative_realizations.csv")["targets"]) == {8}
     for (q, *_), rows in table.groupby(["quoting.q", "own_past", "k"]):
-        true, controls = rows[rows["curve"] == "top sources"].iloc[0], rows[rows["curve"] != "top sources"]
+        true = rows[rows["curve"] == "top sources"].iloc[0]
+        controls = rows[rows["curve"] != "top sources"]
         gaps = (controls["hx_mean"] - true["hx_mean"]) / np.hypot(controls["hx_se"], true["hx_se"])
-        assert len(gaps) == 2 and ((gaps > 3) if q else (gaps.abs() < 4)).all()
+        assert len(gaps) == 2
+        if q:
+            assert (gaps > 3).all()
+        else:
+            assert (gaps.abs() < 4).all()
 
 
 def test_a_dataset_with_named_sources():
     rng = np.random.default_rng(1)
-    rows = [f"{at},{'abcde'[at % 5]},{' '.join(rng.choice(list('uvwxyz'), 4))}" for at in range(200)]
+    rows = []
+    for time in range(200):
+        author = "abcde"[time % 5]
+        text = " ".join(rng.choice(list("uvwxyz"), 4))
+        rows.append(f"{time},{author},{text}")
     Path("chat.csv").write_text("\n".join(["time,author,text", *rows]))
     dataset = {"path": "chat.csv", "cumulative": {"top": 2, "sources": {"a": ["d", "b"]}}}
     run_in_process({"build": "d", "datasets": {"d": dataset}})

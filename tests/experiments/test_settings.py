@@ -22,10 +22,10 @@ def q_of(topology, quoting=LINK["quoting"], realizations=1, **more):
     """For each realization, the true q by source and target."""
     experiment = SHORT | {"topology": topology, "quoting": quoting, "realizations": realizations} | more
     pairs = summary_of(experiment | {"keep": "pairs"}, "pairs.csv")
-    return [
-        dict(zip(zip(rows["source"], rows["target"], strict=True), rows["q"], strict=True))
-        for _, rows in pairs.groupby("realization")
-    ]
+    of_realizations = []
+    for _, rows in pairs.groupby("realization"):
+        of_realizations.append({(row.source, row.target): row.q for row in rows.itertuples()})
+    return of_realizations
 
 
 def edges_of(**topology):
@@ -33,7 +33,8 @@ def edges_of(**topology):
 
 
 def both_ways(edges):
-    return {(str(a), str(b)) for edge in edges for a, b in (edge, edge[::-1])}
+    forward = {(str(source), str(target)) for source, target in edges}
+    return forward | {(target, source) for source, target in forward}
 
 
 def test_the_small_topologies():
@@ -44,12 +45,15 @@ def test_the_small_topologies():
 
 
 def test_erdos_renyi():
-    plain, directed = (
-        edges_of(kind="erdos_renyi", n=80, mean_degree=8, directed=each) for each in (False, True)
-    )
-    assert plain == both_ways(plain) and len(both_ways(directed)) > 1.8 * len(directed)
+    plain = edges_of(kind="erdos_renyi", n=80, mean_degree=8, directed=False)
+    directed = edges_of(kind="erdos_renyi", n=80, mean_degree=8, directed=True)
+    assert plain == both_ways(plain)
+    assert len(both_ways(directed)) > 1.8 * len(directed)
     assert {target for _, target in plain} == set(map(str, range(80)))
     assert [len(plain), len(directed)] == pytest.approx([640, 640], rel=0.2)
+
+
+def test_erdos_renyi_of_the_highest_degree_is_complete():
     assert len(edges_of(kind="erdos_renyi", n=5, mean_degree=4)) == 20
 
 
@@ -161,9 +165,8 @@ def test_the_kinds_of_length(length, halves):
 )
 def test_the_kinds_of_vocabulary(vocabulary, word, shares):
     texts = texts_of(NO_QUOTES | {"vocabulary": vocabulary, "schedule": {"turns": 2000}})
-    assert [(texts[name].words == word).mean() for name in ("alter", "ego")] == pytest.approx(
-        shares, abs=0.025
-    )
+    found = [(texts[name].words == word).mean() for name in ("alter", "ego")]
+    assert found == pytest.approx(shares, abs=0.025)
 
 
 @pytest.mark.parametrize("shared", [True, False])
@@ -171,27 +174,38 @@ def test_topics(shared):
     base = {"kind": "zipf", "size": 1000, "alpha": 40}  # each context has, in effect, one word
     topics = {"kind": "topics", "base": base, "contexts": 3, "duration": 20, "shared": shared}
     texts = texts_of(NO_QUOTES | constant(1) | {"vocabulary": topics, "schedule": {"turns": 10_000}})
-    alter, ego = texts["alter"].words, texts["ego"].words
-    assert len(set(ego)) == 3 and 1 in ego
+    alter = texts["alter"].words
+    ego = texts["ego"].words
+    assert len(set(ego)) == 3
+    assert 1 in ego
     assert (np.diff(ego) != 0).mean() == pytest.approx(1 / 20, rel=0.2)
     assert (alter == ego).mean() == pytest.approx(1 if shared else 1 / 3, abs=0.1)
 
 
-def test_the_schedule():
-    def times(**schedule):
-        return texts_of(constant(2) | {"schedule": schedule})["ego"].times.tolist()
+def egos_times(**schedule):
+    return texts_of(constant(2) | {"schedule": schedule})["ego"].times.tolist()
 
-    assert times(turns=3) == [1, 1, 3, 3, 5, 5]
-    assert times(words=3) == [1, 1, 3, 3]
-    assert times(turns=1, initial_words=3) == [0, 1, 2, 4, 4]
-    assert {time % 2 for time in times(turns=30, order="random")} == {0, 1}
+
+def test_each_turn_has_its_own_time():
+    assert egos_times(turns=3) == [1, 1, 3, 3, 5, 5]
+
+
+def test_a_run_can_stop_when_every_text_has_enough_words():
+    assert egos_times(words=3) == [1, 1, 3, 3]
+
+
+def test_initial_words_take_a_time_step_each():
+    assert egos_times(turns=1, initial_words=3) == [0, 1, 2, 4, 4]
+
+
+def test_nodes_do_not_alternate_in_random_order():
+    assert {time % 2 for time in egos_times(turns=30, order="random")} == {0, 1}
 
 
 def test_a_nodes_own_vocabulary():
     texts = texts_of({"nodes": OWN_WORDS})
-    assert set(texts["alter"].words) == {"alter"} and {post[0] for post in posts_of(texts["ego"])} == set(
-        OWN_WORDS
-    )
+    assert set(texts["alter"].words) == {"alter"}
+    assert {post[0] for post in posts_of(texts["ego"])} == set(OWN_WORDS)
 
 
 @pytest.mark.parametrize(
@@ -228,7 +242,8 @@ def test_kept_match_lengths_follow_the_window():
 @pytest.mark.parametrize("share_texts", [False, True])
 def test_only_shared_texts_are_equal_across_a_sweep(share_texts):
     experiment = {"share_texts": share_texts, "sweep": {"quoting.q": [0, 1]}, "nodes": {}}
-    first, second = (texts_of(experiment, point) for point in (0, 1))
+    first = texts_of(experiment, 0)
+    second = texts_of(experiment, 1)
     assert np.array_equal(first["alter"].words, second["alter"].words) == share_texts
     assert not np.array_equal(first["ego"].words, second["ego"].words)
 
@@ -244,7 +259,8 @@ def test_impossible_points_are_left_out_and_the_rest_keep_their_labels():
 @pytest.mark.parametrize(("asked", "cap", "run"), [(3, None, 3), (3, 2, 2), (3, 5, 3)])
 def test_the_number_of_realizations(asked, cap, run):
     rows = summary_of(LINK | {"realizations": asked}, "realizations.csv", max_realizations=cap)
-    assert rows["realization"].tolist() == list(range(run)) and rows["hx"].is_unique
+    assert rows["realization"].tolist() == list(range(run))
+    assert rows["hx"].is_unique
 
 
 def test_the_theory_takes_each_parameter_from_the_right_node():
@@ -253,9 +269,8 @@ def test_the_theory_takes_each_parameter_from_the_right_node():
         "ego": constant(2) | {"vocabulary": {"kind": "uniform", "size": 50}},
     }
     settings = {"nodes": nodes, "quoting": {"kind": "shared", "q": 0.3}, "realizations": 1}
-    row = summary_of(LINK | settings | {"schedule": {"turns": 100, "initial_words": 300}}, "theory.csv").iloc[
-        0
-    ]
+    schedule = {"turns": 100, "initial_words": 300}
+    row = summary_of(LINK | settings | {"schedule": schedule}, "theory.csv").iloc[0]
     assert row["hx_paper"] == pytest.approx(ql.theory.paper_cross_entropy(0.3, 2, 1 / 50, 1000))
     closer = ql.theory.refined_cross_entropy(0.3, ql.Constant(2), ql.Uniform(4), 1000, ql.Uniform(50))
     assert row["hx_refined"] == pytest.approx(closer)

@@ -43,7 +43,8 @@ def test_the_summary_follows_from_the_pairs_and_the_pairs_from_the_texts():
         "keep": ["pairs", "texts"],
         "sweep": {"topology.k": [2, 4]},
     }
-    summary, pairs = summary_of(experiment), read_table("results/test/pairs.csv")
+    summary = summary_of(experiment)
+    pairs = read_table("results/test/pairs.csv")
     assert list(summary)[:6] == ["topology.k", "edge", "realizations", "hx_mean", "hx_sd", "hx_se"]
     runs = pairs.groupby(["topology.k", "edge", "realization"])["hx"].mean()
     assert read_table("results/test/realizations.csv")["hx"].tolist() == pytest.approx(runs.tolist())
@@ -70,7 +71,8 @@ def test_tables_do_not_depend_on_the_batch_size():
             "fork": FORK | {"share_texts": True, "realizations": 4},
         }
     }
-    found, counts = [], []
+    found = []
+    counts = []
     for seconds in (1e-9, 0.02, 100):
         plan = run_in_process(config, {"batch": {"seconds": seconds}})
         found.append((tables_in("."), Path("results/ring/texts.npz").read_bytes()))
@@ -84,20 +86,17 @@ def test_tables_do_not_depend_on_the_batch_size():
 @pytest.mark.parametrize("share", [False, True])
 def test_a_point_does_not_depend_on_the_rest_of_the_sweep(share):
     experiment = FORK | {"share_texts": share, "realizations": 2}
-    whole, part = (
-        summary_of(experiment),
-        summary_of(experiment | {"sweep": {"quoting.q.B.A": [1], "quoting.q.C.A": [1]}}),
-    )
+    whole = summary_of(experiment)
+    part = summary_of(experiment | {"sweep": {"quoting.q.B.A": [1], "quoting.q.C.A": [1]}})
     assert part["hx_mean"].tolist() == whole["hx_mean"].tolist()[-2:]
 
 
 def test_shared_texts_keep_each_points_distribution():
-    apart, together = (
-        summary_of(FORK | {"share_texts": share, "realizations": 150}) for share in (False, True)
-    )
-    assert (
-        abs(apart["hx_mean"] - together["hx_mean"]) < 3.5 * np.hypot(apart["hx_se"], together["hx_se"])
-    ).all()
+    apart = summary_of(FORK | {"share_texts": False, "realizations": 150})
+    together = summary_of(FORK | {"share_texts": True, "realizations": 150})
+    gaps = abs(apart["hx_mean"] - together["hx_mean"])
+    standard_errors = np.hypot(apart["hx_se"], together["hx_se"])
+    assert (gaps < 3.5 * standard_errors).all()
     assert (together["hx_sd"] / apart["hx_sd"]).between(0.75, 1.33).all()
 
 
@@ -137,16 +136,21 @@ def test_distances_follow_the_arrows():
     assert dict(zip(rows["distance"], rows["pairs"], strict=True)) == {1: 3, 2: 2, 3: 1, np.inf: 6}
 
 
-def test_undefined_values_are_missing_and_never_zero():
+def test_the_values_of_empty_texts_are_missing_and_never_zero():
     with pytest.warns(UserWarning):
         summary = summary_of(LINK | {"length": {"kind": "constant", "words": 0}})
-    assert summary["realizations"][0] == 0 and summary["hx_mean"].isna().all()
+    assert summary["realizations"][0] == 0
+    assert summary["hx_mean"].isna().all()
+
+
+def test_a_network_with_no_edges_has_no_values():
+    no_edges = {
+        "topology": {"kind": "erdos_renyi", "n": 3, "mean_degree": 0},
+        "keep": ["pairs", "match_lengths"],
+    }
     with pytest.warns(UserWarning, match="undefined"):
-        no_edges = {
-            "topology": {"kind": "erdos_renyi", "n": 3, "mean_degree": 0},
-            "keep": ["pairs", "match_lengths"],
-        }
-        assert summary_of(LINK | no_edges)["realizations"][0] == 0
+        summary = summary_of(LINK | no_edges)
+    assert summary["realizations"][0] == 0
 
 
 def test_the_theory_table():
@@ -257,21 +261,27 @@ def test_a_dataset_gives_the_table_of_quoter_flow():
         {"seed": 0, "datasets": {"chat": {"path": str(path), "window": 50, "shuffles": 20, "keep": "texts"}}},
         draw=True,
     )
-    streams, summary = ql.read_streams(path), read_table("results/chat/summary.csv")
+    streams = ql.read_streams(path)
+    summary = read_table("results/chat/summary.csv")
     direct = ql.flow_table(streams, window=50, shuffles=20)
     assert summary[["hx_mean", "z_mean", "p_mean"]].to_numpy() == pytest.approx(
         direct[["hx", "z", "p"]].to_numpy()
     )
     kept = ql.load_texts("results/chat/texts.npz")["Bo"]
-    assert (kept.words == streams["Bo"].words).all() and (kept.times == streams["Bo"].times).all()
+    assert (kept.words == streams["Bo"].words).all()
+    assert (kept.times == streams["Bo"].times).all()
 
 
-def test_results_from_a_newer_format_are_refused():
+def test_a_record_in_a_newer_format_is_refused():
     Path("experiment.json").write_text(json.dumps({"format": 2}))
+    with pytest.raises(InputError, match="newer quoterlib"):
+        read_record("experiment.json")
+
+
+def test_texts_in_a_newer_format_are_refused():
     np.savez("texts.npz", format=2)
-    for read in (lambda: read_record("experiment.json"), lambda: ql.load_texts("texts.npz")):
-        with pytest.raises(InputError, match="newer quoterlib"):
-            read()
+    with pytest.raises(InputError, match="newer quoterlib"):
+        ql.load_texts("texts.npz")
 
 
 def test_texts_in_format_1_open():
@@ -285,22 +295,28 @@ def test_texts_in_format_1_open():
     arrays["lexicon"] = np.frombuffer(b'["go", "flight"]', dtype=np.uint8)
     np.savez("texts.npz", format=1, points="[{}]", **{f"0/0/{name}": value for name, value in arrays.items()})
     streams = ql.load_texts("texts.npz")
-    assert [(s.words.tolist(), s.times.tolist()) for s in streams.values()] == [
+    assert [(stream.words.tolist(), stream.times.tolist()) for stream in streams.values()] == [
         (["go", "flight"], [4, 4]),
         (["flight"], [9]),
     ]
+
+
+def ends_of(axis):
+    if isinstance(axis, dict):
+        return [axis["start"], axis["stop"]]
+    return [axis[0], axis[-1]]
 
 
 def shrunk(config):
     """The ends of each sweep, on short texts."""
     for experiment in config["experiments"].values():
         schedule = experiment.get("schedule", {})
-        experiment["schedule"] = schedule | ({"words": 100} if "words" in schedule else {"turns": 40})
-        sweep = {
-            key: [each["start"], each["stop"]] if isinstance(each, dict) else [each[0], each[-1]]
-            for key, each in experiment.get("sweep", {}).items()
-        }
-        experiment["sweep"] = sweep | ({"schedule.turns": [20, 40]} if "schedule.turns" in sweep else {})
+        short = {"words": 100} if "words" in schedule else {"turns": 40}
+        experiment["schedule"] = schedule | short
+        sweep = {key: ends_of(axis) for key, axis in experiment.get("sweep", {}).items()}
+        if "schedule.turns" in sweep:
+            sweep["schedule.turns"] = [20, 40]
+        experiment["sweep"] = sweep
         if experiment["topology"].get("n", 0) >= 100:
             experiment["topology"] = experiment["topology"] | {"n": 51}
     return config | {"max_realizations": 2}
@@ -316,6 +332,7 @@ def shrunk(config):
 )
 def test_every_shipped_config_runs_and_draws_at_a_small_size(path):
     plan = run_in_process(shrunk(read_config(PROJECT / path)), draw=True)
-    assert plan.figures and all(len(read_table(f"figures/{name}.csv")) for name in plan.figures)
+    assert plan.figures
+    assert all(len(read_table(f"figures/{name}.csv")) for name in plan.figures)
     for study in plan.built.values():
         assert (read_table(f"{study.folder}/summary.csv")["hx_mean"] > 0).all()
