@@ -1,4 +1,8 @@
-"""Streams laid end to end on one alphabet and one clock: the form that every kernel reads."""
+"""Streams laid end to end on one alphabet and one clock: the form that every kernel reads.
+
+A match depends only on which words are equal and on which times are earlier. So each word becomes a small
+integer, its code, and each time becomes a 32-bit integer, its tick.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,8 +15,10 @@ from quoterlib.arrays import MAX_WORDS, Array
 from quoterlib.errors import InputError, warn
 from quoterlib.streams import Stream
 
-NEVER = 2**31 - 1
+NEVER = 2**31 - 1  # a tick that is later than every word's
 PADDING = 64  # kernels read up to this many words ahead without checking for the end
+NARROW_CODES = 2**16  # the codes that fit in 16 bits
+EXACT_IN_FLOAT = 2**53  # a float holds every integer up to this
 
 
 class Text(NamedTuple):
@@ -26,12 +32,12 @@ class Text(NamedTuple):
 
     def by_position(self) -> "Text":
         """The same words with their positions as the clock, which is how a text is matched to itself."""
-        return Text(self.words, np.arange(len(self.words), dtype=np.int32))
+        return Text(self.words, clock=np.arange(len(self.words), dtype=np.int32))
 
 
 @dataclass(frozen=True)
 class Corpus:
-    """Text i is words[starts[i] : starts[i + 1] - 1].
+    """Text i is words[starts[i] : starts[i + 1] - 1], and `clock` has the tick of each word.
 
     Words are codes below `alphabet`. After text i stands the separator `alphabet + i`, which occurs
     nowhere else, so no match runs past the end of a text.
@@ -44,112 +50,187 @@ class Corpus:
 
     @classmethod
     def of(cls, streams: Sequence[Stream]) -> "Corpus":
-        for stream in streams:
-            if not isinstance(stream, Stream):
-                raise TypeError(f"Expected a Stream, not {type(stream).__name__}. Use Stream(words, times).")
-        starts = np.cumsum([0, *(len(stream) + 1 for stream in streams)])
-        if starts[-1] > MAX_WORDS:
-            raise ValueError(f"The texts hold {starts[-1]:,} words. The limit is {MAX_WORDS:,} at a time.")
-        filled = [index for index, stream in enumerate(streams) if len(stream)]
-        codes, alphabet = _common_codes([streams[index] for index in filled])
-        ticks = _common_clock([streams[index] for index in filled])
-        _check_clocks([streams[index] for index in filled], ticks)
+        """The corpus in which text i is stream i. Refuses streams that cannot be compared."""
+        starts = _text_starts(streams)
+        end = starts[-1]
+        filled_indices = [index for index, stream in enumerate(streams) if len(stream)]
+        filled = [streams[index] for index in filled_indices]
+        codes, alphabet = _common_codes(filled)
+        ticks = _common_clock(filled)
+        _check_clocks(filled, ticks)
+
         # The kernels wait on memory more than on anything else, so narrow words pay.
-        words = np.empty(
-            starts[-1] + PADDING, dtype=np.uint16 if alphabet + len(streams) <= 2**16 else np.uint32
-        )
-        clock = np.empty(starts[-1] + PADDING, dtype=np.int32)
-        for index, text_codes, text_ticks in zip(filled, codes, ticks, strict=True):
+        word_type = np.uint16 if alphabet + len(streams) <= NARROW_CODES else np.uint32
+        words = np.empty(end + PADDING, dtype=word_type)
+        clock = np.empty(end + PADDING, dtype=np.int32)
+        for index, text_codes, text_ticks in zip(filled_indices, codes, ticks, strict=True):
             span = slice(starts[index], starts[index + 1] - 1)
-            words[span], clock[span] = text_codes, text_ticks
-        words[starts[1:] - 1], clock[starts[1:] - 1] = alphabet + np.arange(len(streams)), NEVER
-        words[starts[-1] :], clock[starts[-1] :] = 0, NEVER
-        return cls(words, clock, starts, alphabet)
+            words[span] = text_codes
+            clock[span] = text_ticks
+
+        separators = starts[1:] - 1
+        words[separators] = alphabet + np.arange(len(streams))
+        clock[separators] = NEVER
+        words[end:] = 0
+        clock[end:] = NEVER
+        return cls(words=words, clock=clock, starts=starts, alphabet=alphabet)
 
     @property
     def sizes(self) -> Array:
+        """The number of words in each text."""
         return np.diff(self.starts) - 1
 
     @property
     def latest(self) -> int:
         """The time of the last word. There must be one."""
-        return int(self.clock[self.starts[1:] - 2][self.sizes > 0].max())
+        last_ticks = self.clock[self.starts[1:] - 2]
+        return int(last_ticks[self.sizes > 0].max())
 
     def text(self, index: int) -> Text:
         span = slice(self.starts[index], self.starts[index + 1] - 1)
         return Text(self.words[span], self.clock[span])
 
+    def sample(self, most: int) -> Array:
+        """Up to this many codes, evenly spaced over the corpus. Separators can be among them."""
+        end = self.starts[-1]
+        step = 1 + end // most
+        return self.words[:end:step]
+
+
+def _text_starts(streams: Sequence[Stream]) -> Array:
+    """Where each text starts when a separator follows each, and lastly where the corpus ends."""
+    for stream in streams:
+        if not isinstance(stream, Stream):
+            raise TypeError(f"Expected a Stream, not {type(stream).__name__}. Use Stream(words, times).")
+    sizes_with_separator = [len(stream) + 1 for stream in streams]
+    starts = np.cumsum([0, *sizes_with_separator])
+    if starts[-1] > MAX_WORDS:
+        raise ValueError(f"The texts hold {starts[-1]:,} words. The limit is {MAX_WORDS:,} at a time.")
+    return starts
+
 
 def _common_codes(streams: Sequence[Stream]) -> tuple[list[Array], int]:
-    """Each stream's words as small integers, equal exactly where the words are equal."""
-    codes = [stream._codes for stream in streams]
+    """Each stream's words as small integers, equal exactly where the words are equal, and a bound on them."""
     if not streams:
-        return codes, 0
-    if all(stream._lexicon is streams[0]._lexicon for stream in streams):
-        low, high = min(int(part.min()) for part in codes), max(int(part.max()) for part in codes)
-        if low >= 0 and high < max(2**16, sum(map(len, codes))):
-            return codes, high + 1
-        return _ranks(codes)
-    if (
-        len({(isinstance(word, str), isinstance(word, tuple)) for each in streams for word in each[:1].words})
-        > 1
-    ):
+        return [], 0
+    if any(stream._lexicon is not streams[0]._lexicon for stream in streams):
+        _check_one_kind_of_word(streams)
+        return _recoded(streams)
+
+    # The streams' own codes agree already. They are kept unless they would make the alphabet needlessly big.
+    codes = [stream._codes for stream in streams]
+    lowest = min(int(part.min()) for part in codes)
+    highest = max(int(part.max()) for part in codes)
+    words = sum(map(len, codes))
+    if lowest >= 0 and highest < max(NARROW_CODES, words):
+        return codes, highest + 1
+    return _ranks(codes)
+
+
+def _check_one_kind_of_word(streams: Sequence[Stream]) -> None:
+    kinds = set()
+    for stream in streams:
+        (first_word,) = stream[:1].words
+        kinds.add((isinstance(first_word, str), isinstance(first_word, tuple)))
+    if len(kinds) > 1:
         raise TypeError(
             "Some streams hold strings and others integers or tuples, which never match. Use one kind."
         )
-    index: dict[Any, int] = {}
+
+
+def _recoded(streams: Sequence[Stream]) -> tuple[list[Array], int]:
+    """New codes for streams whose lexicons differ, and the number of distinct words."""
+    code_of: dict[Any, int] = {}
     recoded = []
     for stream in streams:
-        used, inverse = np.unique(stream._codes, return_inverse=True)
-        words = used if stream._lexicon is None else stream._lexicon[used]
-        recoded.append(np.array([index.setdefault(word, len(index)) for word in words.tolist()])[inverse])
-    return recoded, len(index)
+        old_codes, index_in_distinct = np.unique(stream._codes, return_inverse=True)
+        distinct = old_codes if stream._lexicon is None else stream._lexicon[old_codes]
+        new_codes = np.array([code_of.setdefault(word, len(code_of)) for word in distinct.tolist()])
+        recoded.append(new_codes[index_in_distinct])
+    return recoded, len(code_of)
 
 
 def _common_clock(streams: Sequence[Stream]) -> list[Array]:
     """Each stream's times as 32-bit ticks in the same order, ties included."""
-    times = [np.arange(len(s), dtype=np.int32) if s._times is None else s._times for s in streams]
-    kinds = {part.dtype.kind for part in times}
-    if kinds <= {"i", "u"} and all(part[0] >= 0 and int(part[-1]) < NEVER for part in times):
+    times = [_times_or_positions(stream) for stream in streams]
+    if all(_can_serve_as_ticks(part) for part in times):
         return times
-    if len(kinds) > 1 and kinds & {"M", "m"}:
-        raise TypeError("Some streams have datetimes and others plain numbers or no times. Use one clock.")
-    if len(kinds) > 1 and any(
-        int(abs(part[[0, -1]]).max()) > 2**53 for part in times if part.dtype.kind != "f"
-    ):
-        raise TypeError("Integer times this large lose digits beside other types. Give all times one type.")
+    _check_comparable_types(times)
+
     # Ranking one time for each post, not for each word, keeps the sort small.
-    firsts = [np.flatnonzero(np.concatenate(([True], part[1:] != part[:-1]))) for part in times]
-    ranks, _ = _ranks([part[first] for part, first in zip(times, firsts, strict=True)])
-    return [
-        np.repeat(rank.astype(np.int32), np.diff(first, append=len(part)))
-        for rank, first, part in zip(ranks, firsts, times, strict=True)
-    ]
+    post_starts = [_post_starts(part) for part in times]
+    post_times = [part[starts] for part, starts in zip(times, post_starts, strict=True)]
+    post_ranks, _ = _ranks(post_times)
+    ticks = []
+    for ranks, starts, part in zip(post_ranks, post_starts, times, strict=True):
+        post_sizes = np.diff(starts, append=len(part))
+        ticks.append(np.repeat(ranks.astype(np.int32), post_sizes))
+    return ticks
 
 
-def _were_read_together(streams: Sequence[Stream]) -> bool:
-    """They then share one lexicon and one clock, and a gap means only that people come and go."""
-    return all(each._lexicon is not None and each._lexicon is streams[0]._lexicon for each in streams)
+def _times_or_positions(stream: Stream) -> Array:
+    if stream._times is None:
+        return np.arange(len(stream), dtype=np.int32)
+    return stream._times
+
+
+def _can_serve_as_ticks(times: Array) -> bool:
+    is_integer = times.dtype.kind in ("i", "u")
+    return is_integer and times[0] >= 0 and int(times[-1]) < NEVER
+
+
+def _post_starts(times: Array) -> Array:
+    """The positions at which a new time begins."""
+    is_new_time = np.concatenate(([True], times[1:] != times[:-1]))
+    return np.flatnonzero(is_new_time)
+
+
+def _check_comparable_types(times: Sequence[Array]) -> None:
+    """Refuses times of several types, unless they can be put in order exactly."""
+    kinds = {part.dtype.kind for part in times}
+    if len(kinds) == 1:
+        return
+    if kinds & {"M", "m"}:  # NumPy's letters for datetimes and durations
+        raise TypeError("Some streams have datetimes and others plain numbers or no times. Use one clock.")
+    integer_ends = [part[[0, -1]] for part in times if part.dtype.kind != "f"]
+    if any(int(abs(ends).max()) > EXACT_IN_FLOAT for ends in integer_ends):
+        raise TypeError("Integer times this large lose digits beside other types. Give all times one type.")
 
 
 def _check_clocks(streams: Sequence[Stream], ticks: Sequence[Array]) -> None:
-    """Times on different clocks give a number all the same, and a wrong one."""
-    zones = {stream._zoned for stream in streams}
-    if {True, False} <= zones:
+    """Refuses or warns of streams that seem to be on different clocks, which would give a wrong number."""
+    zoned = {stream._zoned for stream in streams}
+    if True in zoned and False in zoned:
         raise InputError(
             "Some streams' times have a zone and others have none. Give all of them a zone, or none."
         )
-    if {True, None} <= zones:
+    if True in zoned and None in zoned:
         warn("Some streams' times have a zone and others have none, which are taken as UTC.")
-    spans = sorted((part.item(0), part.item(-1)) for part in ticks)
-    reached = accumulate((last for _, last in spans), max)
-    has_gap = any(last < first for last, (first, _) in zip(reached, spans[1:], strict=False))
-    if has_gap and not _were_read_together(streams):
+
+    untimed = [stream._times is None for stream in streams]
+    if _has_gap(ticks) and not _were_read_together(streams):
         warn("Some streams never overlap in time with the others. Check that all have times, in one unit.")
-    elif len({stream._times is None for stream in streams}) > 1:
+    elif any(untimed) and not all(untimed):
         warn("Some streams have times and others have none, so their words' positions count as times.")
 
 
+def _has_gap(ticks: Sequence[Array]) -> bool:
+    """Whether some stream starts only after all the earlier ones have ended."""
+    spans = sorted((part.item(0), part.item(-1)) for part in ticks)
+    firsts = [first for first, _ in spans]
+    lasts = [last for _, last in spans]
+    latest_so_far = accumulate(lasts, max)
+    return any(latest < next_first for latest, next_first in zip(latest_so_far, firsts[1:], strict=False))
+
+
+def _were_read_together(streams: Sequence[Stream]) -> bool:
+    """Whether they share a lexicon. They then share a clock, and a gap means only that people come and go."""
+    lexicon = streams[0]._lexicon
+    return lexicon is not None and all(stream._lexicon is lexicon for stream in streams)
+
+
 def _ranks(parts: Sequence[Array]) -> tuple[list[Array], int]:
-    values, inverse = np.unique(np.concatenate(parts), return_inverse=True)
-    return np.split(inverse, np.cumsum([len(part) for part in parts])[:-1]), len(values)
+    """Each value's rank among the distinct values of all the parts, and the number of those."""
+    distinct, ranks = np.unique(np.concatenate(parts), return_inverse=True)
+    ends = np.cumsum([len(part) for part in parts])
+    return np.split(ranks, ends[:-1]), len(distinct)

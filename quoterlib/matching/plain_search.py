@@ -20,7 +20,10 @@ _ALLOWED = ContextVar("plain search", default=False)
 
 @contextmanager
 def plain_if_small(allowed: bool = True) -> Iterator[None]:
-    """For a process that will make one pass. One that makes many gains from compiling."""
+    """Inside this block, a small corpus is matched by the plain search.
+
+    That suits a process that will make one pass. One that makes many gains from compiling.
+    """
     token = _ALLOWED.set(allowed)
     try:
         yield
@@ -29,26 +32,40 @@ def plain_if_small(allowed: bool = True) -> Iterator[None]:
 
 
 def suits(corpus: Corpus) -> bool:
+    """Whether the plain search is allowed here, and the corpus is small enough for it."""
     if not _ALLOWED.get() or corpus.alphabet > sys.maxunicode:
         return False
-    return len(corpus.sizes) * int(corpus.sizes.sum()) <= MOST_POSITIONS
+    positions_of_all_pairs = len(corpus.sizes) * int(corpus.sizes.sum())
+    return positions_of_all_pairs <= MOST_POSITIONS
 
 
 class PlainSearch:
+    """Set up once for a source, and walked by any number of targets."""
+
     def __init__(self, source: Text, window: int | None) -> None:
-        self._text, self._clock, self._window = _as_string(source), source.clock, window or len(source.words)
+        self._source = _as_string(source)
+        self._clock = source.clock
+        self._window = window or len(source.words)
 
     def walk(self, target: Text, lengths: Array) -> int:
         """Write each position's longest match into `lengths`, and return their sum."""
-        text, find, length, earliest = _as_string(target), self._text.find, 0, 0
-        for at, past in enumerate(np.searchsorted(self._clock, target.clock).tolist()):
-            start = max(past - self._window, 0)
-            length = (
-                max(length - 1, 0) if start <= earliest + 1 else 0
-            )  # or the window may have left it behind
-            while at + length < len(text) and find(text[at : at + length + 1], start, past) >= 0:
+        text = _as_string(target)
+        find = self._source.find
+        past_ends = np.searchsorted(self._clock, target.clock).tolist()
+        length = 0
+        previous_past_start = 0
+        for position, past_end in enumerate(past_ends):
+            past_start = max(past_end - self._window, 0)
+            # If the window has jumped, it may have left the rest of the previous match behind.
+            has_jumped = past_start > previous_past_start + 1
+            length = 0 if has_jumped else max(length - 1, 0)
+            while position + length < len(text):
+                one_word_longer = text[position : position + length + 1]
+                if find(one_word_longer, past_start, past_end) < 0:
+                    break
                 length += 1
-            lengths[at], earliest = length, start
+            lengths[position] = length
+            previous_past_start = past_start
         return int(lengths.sum())
 
 
