@@ -14,37 +14,54 @@ from quoterlib.matching.corpus import Corpus
 
 KEY_BITS = 63  # the sign bit stays clear
 WIDEST = 40  # bits of a code, which leaves room for any alphabet
+ALL_ROOM = 1 << WIDEST
 SAMPLE = 2**16  # words that set the frequencies
 
 
 class PrefixCode(NamedTuple):
     bits: Array  # of each word, at the top of KEY_BITS
-    widths: Array
+    widths: Array  # how many bits each word has
 
     @classmethod
     def of(cls, corpus: Corpus) -> "PrefixCode":
-        sample = corpus.words[: corpus.starts[-1] : 1 + corpus.starts[-1] // SAMPLE]
-        counts = np.bincount(sample, minlength=corpus.alphabet)[: corpus.alphabet]
+        """A code for the corpus's alphabet, fitted to the frequencies in a sample of its words."""
+        counts_with_separators = np.bincount(corpus.sample(SAMPLE), minlength=corpus.alphabet)
+        counts = counts_with_separators[: corpus.alphabet]
         # The words that the sample missed are about as common, together, as those it met once.
-        weights = np.maximum(counts, (1 + np.count_nonzero(counts == 1)) / max(corpus.alphabet, 1) / 2)
+        met_once = np.count_nonzero(counts == 1)
+        least_weight = (1 + met_once) / max(corpus.alphabet, 1) / 2
+        weights = np.maximum(counts, least_weight)
+
         met = np.flatnonzero(counts)
-        order = np.concatenate((met[np.argsort(-counts[met])], np.flatnonzero(counts == 0)))
-        code = cls(np.empty(corpus.alphabet, dtype=np.int64), np.empty(corpus.alphabet, dtype=np.uint8))
-        _assign(order, weights, float(weights.sum()), *code)
-        return code
+        missed = np.flatnonzero(counts == 0)
+        commonest_first = np.concatenate((met[np.argsort(-counts[met])], missed))
+
+        bits = np.empty(corpus.alphabet, dtype=np.int64)
+        widths = np.empty(corpus.alphabet, dtype=np.uint8)
+        _assign(commonest_first, weights, float(weights.sum()), bits, widths)
+        return cls(bits=bits, widths=widths)
 
 
 @kernel
 def _assign(order: Array, weights: Array, weight_left: float, bits: Array, widths: Array) -> None:
-    """Commonest first, each word takes the power of two nearest to its share of the room that is left."""
-    room, width = 1 << WIDEST, 1
+    """Commonest first, each word takes the power of two nearest to its share of the room that is left.
+
+    The room is the integers below 2**WIDEST, and a code of some width takes all those that start with it.
+    Invariant: widths never fall, so the free room starts at a multiple of what the next word takes.
+    """
+    room = ALL_ROOM
+    width = 1
     for rank in range(len(order)):
-        word, words_left = order[rank], len(order) - rank - 1
+        word = order[rank]
+        words_left = len(order) - rank - 1
         share = room * weights[word] / max(weight_left, weights[word])
-        while width < WIDEST and (
-            1 << (WIDEST - width) > min(share * 2**0.5, room - words_left - (room >> 4) * (words_left > 0))
-        ):
+        # The words to come keep one integer each, and a sixteenth of the room besides.
+        reserved = words_left + (room >> 4) if words_left > 0 else 0
+        most = min(share * 2**0.5, room - reserved)
+        while width < WIDEST and 1 << (WIDEST - width) > most:
             width += 1
-        bits[word], widths[word] = ((1 << WIDEST) - room) << (KEY_BITS - WIDEST), width
+        first_free = ALL_ROOM - room
+        bits[word] = first_free << (KEY_BITS - WIDEST)
+        widths[word] = width
         room -= 1 << (WIDEST - width)
         weight_left -= weights[word]

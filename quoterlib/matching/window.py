@@ -14,48 +14,69 @@ from quoterlib._kernels.compiler import kernel
 from quoterlib.arrays import Array
 from quoterlib.matching.corpus import Text
 
+NOWHERE = -1  # the end of a chain
+
 
 class Chains(NamedTuple):
     """Each word's occurrences in the source's past, linked from the newest back."""
 
-    newest: Array  # by word, or −1
-    previous: Array  # by position
+    newest: Array  # by word: its latest position, or NOWHERE
+    previous: Array  # by position: where the same word came before, or NOWHERE
 
 
 class WindowScanner:
     """Set up once for a source, and walked by any number of targets."""
 
     def __init__(self, source: Text, alphabet: int, window: int) -> None:
-        self._source, self._window = source, window
-        self._chains = Chains(np.full(alphabet, -1, np.int32), np.empty(len(source.words), np.int32))
+        self._source = source
+        self._window = window
+        self._chains = Chains(
+            newest=np.full(alphabet, NOWHERE, np.int32),
+            previous=np.empty(len(source.words), np.int32),
+        )
 
     def walk(self, target: Text, lengths: Array) -> int:
         """Write each position's longest match into `lengths`, and return their sum."""
-        run_ends = np.zeros(len(self._source.words) + len(target.words), dtype=np.int32)
+        diagonals = len(self._source.words) + len(target.words)
+        run_ends = np.zeros(diagonals, dtype=np.int32)
         return _scan(target, self._source, self._window, self._chains, run_ends, lengths)
 
 
 @kernel
-def _scan(target: Text, searched: Text, window: int, chains: Chains, run_ends: Array, lengths: Array) -> int:
-    """Invariant: the chains hold the source's first `past` words."""
-    (words, clock), (source, source_clock), (newest, previous) = target, searched, chains
-    past, total = 0, 0
+def _scan(target: Text, source: Text, window: int, chains: Chains, run_ends: Array, lengths: Array) -> int:
+    """At each position of the target, extend a match from every place in the window that has its word.
+
+    Invariant: the chains hold the source's first `past` words, and `run_ends` has, for each diagonal, the
+    target position up to which its latest run is known to match.
+    """
+    words, clock = target
+    source_words, source_clock = source
+    newest, previous = chains
+    past = 0
+    total = 0
     for start in range(len(words)):
-        while past < len(source) and source_clock[past] < clock[start]:
-            previous[past], newest[source[past]] = newest[source[past]], past
+        while past < len(source_words) and source_clock[past] < clock[start]:
+            arrived = source_words[past]
+            previous[past] = newest[arrived]
+            newest[arrived] = past
             past += 1
-        best, oldest = 0, max(past - window, 0)
+
+        longest = 0
+        window_start = max(past - window, 0)
         candidate = int(newest[words[start]])
-        while candidate >= oldest:
+        while candidate >= window_start:
             shift = candidate - start
-            end = max(run_ends[shift + len(words)], start + 1)
-            while end < len(words) and end + shift < past and words[end] == source[end + shift]:
+            diagonal = shift + len(words)  # never negative
+            end = max(run_ends[diagonal], start + 1)
+            while end < len(words) and end + shift < past and words[end] == source_words[end + shift]:
                 end += 1
-            run_ends[shift + len(words)] = end
-            best = max(best, end - start)
+            run_ends[diagonal] = end
+            longest = max(longest, end - start)
             candidate = previous[candidate]
-        lengths[start] = best
-        total += best
-    for word in source[:past]:
-        newest[word] = -1
+        lengths[start] = longest
+        total += longest
+
+    # The next target starts with empty chains.
+    for word in source_words[:past]:
+        newest[word] = NOWHERE
     return total
