@@ -1,4 +1,8 @@
-"""Adds an n-gram's occurrences to the sums of match lengths."""
+"""Adds an n-gram's occurrences to the sums of match lengths.
+
+An occurrence in a target adds one to its pair with each source that completed the same n-gram at an earlier
+time. Over n-grams of every length, that adds up to the length of the match. `depth` is the n-gram's length.
+"""
 
 from typing import NamedTuple
 
@@ -21,18 +25,45 @@ from quoterlib.matching.occurrences import (
     time_at,
 )
 
-BEYOND, WITHIN = 0, 1  # whether the target's own past lacks the n-gram or holds it
+# The two parts of a pair's sum.
+BEYOND = 0  # from n-grams that the target's own past lacks
+WITHIN = 1  # from those that it holds
+
 COMPARED_PER_STEP = 16  # words that can be compared in the time it takes to split off one occurrence
 LONG_RUN = 8  # occurrences in each text, from which it pays to skip along their runs
 
 
 class Sums(NamedTuple):
+    """The sums so far, with a row for each target and a column for each source."""
+
     pairs: Array  # BEYOND and WITHIN × rows × columns
-    own: Array  # by row
+    own: Array  # by row: the target against its own past
     rows: Array  # of each text as a target
     columns: Array  # of each text as a source
     cliques: Array  # the pairs inside a clique are left unfinished
     completed: Array  # scratch, by column: when that source first completed the n-gram. NEVER between uses.
+
+    @classmethod
+    def zeros(cls, texts: int, targets: Array, sources: Array) -> "Sums":
+        """A text that is no target counts into a spare row, and one that is no source into a spare column."""
+        spare_row = len(targets)
+        rows = np.full(texts, spare_row, np.uint32)
+        rows[targets] = np.arange(len(targets))
+
+        spare_column = len(sources)
+        columns = np.full(texts, spare_column, np.uint32)
+        columns[sources] = np.arange(len(sources))
+
+        height = spare_row + 1
+        width = (spare_column // LANES + 1) * LANES  # a whole number of vectors
+        return cls(
+            pairs=np.zeros((2, height, width), np.int32),
+            own=np.zeros(height, np.int64),
+            rows=rows,
+            columns=columns,
+            cliques=np.arange(texts),
+            completed=np.full(width, NEVER, np.int32),
+        )
 
 
 @inner
@@ -41,25 +72,27 @@ def tally(occurrences: Array, depth: int, weight: int, cells: Cells, sums: Sums)
 
     Returns False if no occurrence can have counted it, in which case none counts a longer one.
     """
-    pairs, own, rows, columns, _, completed = sums
-    width, long_runs = len(completed), len(occurrences) > LONG_RUN * len(rows)
-    all_completed, index = 0 if long_runs else NEVER, 0
-    if long_runs:
-        while index < len(occurrences):
-            time = time_at(cells, occurrences[index], depth - 1)
-            completed[columns[text_of(occurrences[index])]], all_completed = time, max(all_completed, time)
-            index = run_end(occurrences, index)
-    else:
-        for index in range(len(occurrences) - 1, -1, -1):  # backwards, so that each text's first one stays
-            occurrence = occurrences[unsigned(index)]
-            completed[columns[text_of(occurrence)]] = time_at(cells, occurrence, depth - 1)
-    first, index, last_start = occurrences[0], 0, NEVER if long_runs else 0
+    pairs, own, rows, _, _, completed = sums
+    width = len(completed)
+    has_long_runs = len(occurrences) > LONG_RUN * len(rows)
+    all_completed = _note_completions(occurrences, depth, has_long_runs, cells, sums)
+
+    # The latest time at which an occurrence starts. NEVER keeps the longer n-grams whatever the times, as is
+    # needed where occurrences are skipped, or where a text repeats itself.
+    last_start = NEVER if has_long_runs else 0
+    first = occurrences[0]
+    index = 0
     while index < len(occurrences):
         occurrence = occurrences[unsigned(index)]
         prefetch(cells.values, occurrences[unsigned(index + LOOK_AHEAD // 4)] & POSITION)
         first = first_in_text(first, occurrence)
-        now, repeated = time_at(cells, occurrence, 0), int(occurrence >= first + depth)
-        row, alike, last_start = int(rows[text_of(occurrence)]), 1, max(last_start, now, repeated * NEVER)
+        now = time_at(cells, occurrence, 0)
+        # 1 if the text's own past holds the n-gram, or else 0. Products with it spare branches.
+        repeated = int(occurrence >= first + depth)
+        row = int(rows[text_of(occurrence)])
+        last_start = max(last_start, now, repeated * NEVER)
+
+        alike = 1
         if now > all_completed and repeated:
             # Every source and the text itself have the n-gram, so the rest of the run counts alike.
             alike = run_end(occurrences, index) - index
@@ -68,60 +101,104 @@ def tally(occurrences: Array, depth: int, weight: int, cells: Cells, sums: Sums)
         for column in range(0, width, LANES):
             add_where_below(pairs, row_start + column, completed, column, now, alike * weight)
         index += alike
-    earliest = np.int32(NEVER - 1)
+
+    first_completed = np.int32(NEVER - 1)
     for column in range(width):
-        earliest, completed[column] = min(earliest, completed[column]), NEVER
-    return bool(earliest < last_start)
+        first_completed = min(first_completed, completed[column])
+        completed[column] = NEVER
+    return bool(first_completed < last_start)
+
+
+@inner
+def _note_completions(occurrences: Array, depth: int, has_long_runs: bool, cells: Cells, sums: Sums) -> int:
+    """Write into `sums.completed` when each source first completed the n-gram.
+
+    Returns the latest of those times if the runs are long. Otherwise it is of no use, and NEVER is returned.
+    """
+    if not has_long_runs:
+        for index in range(len(occurrences) - 1, -1, -1):  # backwards, so that each text's first one stays
+            occurrence = occurrences[unsigned(index)]
+            sums.completed[sums.columns[text_of(occurrence)]] = time_at(cells, occurrence, depth - 1)
+        return NEVER
+
+    latest = 0
+    index = 0
+    while index < len(occurrences):
+        time = time_at(cells, occurrences[index], depth - 1)
+        sums.completed[sums.columns[text_of(occurrences[index])]] = time
+        latest = max(latest, time)
+        index = run_end(occurrences, index)
+    return latest
 
 
 @inner
 def tally_partly_written(occurrences: Array, depth: int, stride: int, cells: Cells, sums: Sums) -> int:
     """Count what `tally` misses after a stride: sources that had completed only the shorter n-grams.
 
-    Returns how many times it looked at an occurrence.
+    The n-gram has just grown by `stride` words, to `depth`. Returns how often an occurrence was looked at.
     """
-    index, looks, before = 0, 0, depth - 1 - stride
+    before_stride = depth - 1 - stride  # the offset of the n-gram's last word before it grew
+    looks = 0
+    index = 0
     while index < len(occurrences):
-        source, index = occurrences[index], run_end(occurrences, index)
-        begun, ended = time_at(cells, source, before), time_at(cells, source, depth - 1)
+        source = occurrences[index]  # the first in its text
+        index = run_end(occurrences, index)
+        begun = time_at(cells, source, before_stride)
+        ended = time_at(cells, source, depth - 1)
         if begun == ended:
             continue
-        first, looks = occurrences[0], looks + len(occurrences)
+        looks += len(occurrences)
+        first = occurrences[0]
         for target in occurrences:
-            first, now = first_in_text(first, target), time_at(cells, target, 0)
+            first = first_in_text(first, target)
+            now = time_at(cells, target, 0)
             if begun < now <= ended:
-                last, size = before, stride  # a binary search for the last word written in time
-                while size > 1:
-                    half = size >> 1
-                    last += half * (time_at(cells, source, last + half) < now)
-                    size -= half
                 part = WITHIN if target >= first + depth else BEYOND
-                sums.pairs[part, sums.rows[text_of(target)], sums.columns[text_of(source)]] += (
-                    last - before + 1
-                )
+                row = sums.rows[text_of(target)]
+                column = sums.columns[text_of(source)]
+                sums.pairs[part, row, column] += _written_before(now, cells, source, before_stride, stride)
     return looks
+
+
+@inner
+def _written_before(now: int, cells: Cells, occurrence: int, offset: int, count: int) -> int:
+    """How many of the `count` words from `offset` on are earlier than `now`. The first of them must be."""
+    last = offset
+    candidates = count
+    while candidates > 1:
+        half = candidates >> 1
+        is_earlier = time_at(cells, occurrence, last + half) < now
+        last += half * is_earlier
+        candidates -= half
+    return last - offset + 1
 
 
 @inner
 def finish(occurrences: Array, depth: int, cells: Cells, sums: Sums, steps_apart: Array) -> int:
     """Count all n-grams from `depth` on, pair by pair, for a few occurrences in different texts.
 
-    Returns the words in long matches, which is the only cost that can grow large.
+    No text holds the n-gram twice, so all of it counts as BEYOND. Two texts with a very long match join a
+    clique. Returns the words in long matches, which is the only cost that can grow large.
     """
     compared = 0
     for index in range(1, len(occurrences)):
         one = occurrences[index]
         for other in occurrences[:index]:
-            target = one if cell_at(cells, one, 0) > cell_at(cells, other, 0) else other  # the later one
+            # Only the later of the two can have the other in its past.
+            target = one if cell_at(cells, one, 0) > cell_at(cells, other, 0) else other
             source = one ^ other ^ target  # whichever is left, with no branch
-            now = cell_at(cells, target, 0) & ~cells.word_mask
-            at, start = (target & POSITION) + depth - 1, (source & POSITION) + depth - 1
-            length = matching_run(cells.values, at, start, cells.word_mask, now)
+            now = cell_at(cells, target, 0) & ~cells.word_mask  # the cells of earlier words are below this
+
+            # From the n-gram's last word on, each word that matches is one more n-gram.
+            in_target = (target & POSITION) + depth - 1
+            in_source = (source & POSITION) + depth - 1
+            length = matching_run(cells.values, in_target, in_source, cells.word_mask, now)
             if length == LANES and sums.cliques[text_of(one)] != sums.cliques[text_of(other)]:
-                length = long_run(cells, at, start, now, NEVER)
+                length = long_run(cells, in_target, in_source, now, NEVER)
                 compared += length
-                apart = steps_apart[text_of(one)] + steps_apart[text_of(other)]
-                if length * length > 2 * COMPARED_PER_STEP * apart:
+                # The match would be compared again from each of its words: length² / 2 words in all.
+                cost_apart = steps_apart[text_of(one)] + steps_apart[text_of(other)]
+                if length * length > 2 * COMPARED_PER_STEP * cost_apart:
                     join(sums.cliques, text_of(one), text_of(other))
             sums.pairs[BEYOND, sums.rows[text_of(target)], sums.columns[text_of(source)]] += length
     return compared
