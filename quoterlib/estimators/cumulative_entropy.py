@@ -1,16 +1,29 @@
-"""The cross-entropy from a target's first 1, 2, … sources together, and its temporal control's texts."""
+"""The cross-entropy from a target's first 1, 2, … sources together, and the texts of its temporal control.
+
+Each value is a set cross-entropy, as `entropy` defines it. The temporal control keeps each source's times but
+fills them with other people's posts, to show what timing alone would give.
+"""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from quoterlib.arrays import Array, Floats, ranges
-from quoterlib.estimators.entropy import MIN_SOURCE_WORDS, bits_per_word, check_defined
+from quoterlib.estimators.entropy import bits_per_word, check_defined, mean_source_words
 from quoterlib.matching.corpus import Text
 from quoterlib.matching.matcher import Matcher
 from quoterlib.streams import Stream
 
 Matches = tuple[Array, int]  # the longest match at each of the target's positions, and the source's length
+
+
+class _Posts(NamedTuple):
+    """The posts of several texts that are laid end to end."""
+
+    times: Array
+    starts: Array  # the position of each post's first word
+    sizes: Array
 
 
 def cumulative_cross_entropy(
@@ -37,57 +50,99 @@ def cumulative_cross_entropy(
     Reference: Bagrow, Liu & Mitchell, Nature Human Behaviour 3, 122 (2019).
     """
     listed = [sources] if isinstance(sources, Stream) else list(sources)
-    if not listed or len({id(each) for each in [target, *listed]}) <= len(listed):
+    streams = [target, *listed]
+    has_repeats = len({id(stream) for stream in streams}) < len(streams)
+    if not listed or has_repeats:
         raise ValueError("Give one or more different sources. For the target's own past, use own_past=True.")
-    matcher = Matcher([target, *listed], window)
-    check_defined(target, listed + [target] * own_past)
+    matcher = Matcher(streams, window)
+
+    # The target is text 0. Its own past goes first, so that it is in every set.
+    first_source = 0 if own_past else 1
+    check_defined(target, streams[first_source:])
     matches = [
-        (matcher.lengths(0, at), int(matcher.sizes[at])) for at in range(not own_past, len(listed) + 1)
+        (matcher.lengths(target=0, source=source), len(streams[source]))
+        for source in range(first_source, len(streams))
     ]
-    return running_cross_entropy(matches, window)[int(own_past) :]
+    curve = running_cross_entropy(matches, window)
+    return curve[1:] if own_past else curve
 
 
 def running_cross_entropy(matches: Sequence[Matches], window: int | None) -> Floats:
-    longest, totals = np.zeros_like(matches[0][0]), []
-    for lengths, _ in matches:
-        totals.append(np.maximum(longest, lengths, out=longest).sum(dtype=np.int64))
-    sizes, weights = np.transpose([(size, np.count_nonzero(lengths)) for lengths, size in matches])
-    plain = np.cumsum(sizes) / np.arange(1, len(sizes) + 1)  # while no source has matched at all
-    mean_sizes = np.divide(
-        np.cumsum(sizes * weights), np.cumsum(weights), out=plain, where=np.cumsum(weights) > 0
-    )
-    is_defined = np.minimum.accumulate(sizes) >= MIN_SOURCE_WORDS
-    return np.where(is_defined, bits_per_word(len(longest), mean_sizes, np.array(totals), window), np.nan)
+    """The set cross-entropy from the first of these sources, from the first two, and so on."""
+    first_lengths, _ = matches[0]
+    longest = np.zeros_like(first_lengths)  # over the sources so far
+    match_sums = []
+    matched = []
+    sizes = []
+    for lengths, size in matches:
+        np.maximum(longest, lengths, out=longest)
+        match_sums.append(longest.sum(dtype=np.int64))
+        matched.append(np.count_nonzero(lengths))
+        sizes.append(size)
+    source_words = mean_source_words(np.array(sizes), matched=np.array(matched), running=True)
+    return bits_per_word(len(longest), source_words, np.array(match_sums), window)
 
 
 def with_others_posts(
     sources: Sequence[Text], others: Sequence[Text], rng: np.random.Generator
 ) -> list[Text]:
-    """Each source's times, filled with the others' posts from about the same times.
+    """A text for each source, in which each of its posts is replaced by one of the others' posts.
+
+    The replacement comes from about the same time, and takes the time of the post that it replaces.
+    """
+    posts = _posts(sources)
+    pool = _posts(others)
+    chosen = _choose_replacements(posts.times, pool.times, rng)
+
+    sizes = pool.sizes[chosen]
+    pool_words = np.concatenate([text.words for text in others])
+    words = pool_words[ranges(pool.starts[chosen], sizes)]
+    clock = np.repeat(posts.times, sizes)
+
+    # Cut the new words after the replacement for each source's last post.
+    source_ends = np.cumsum([len(text.words) for text in sources])
+    last_posts = np.searchsorted(posts.starts, source_ends) - 1
+    cuts = np.cumsum(sizes)[last_posts[:-1]]
+    return [
+        Text(text_words, text_clock)
+        for text_words, text_clock in zip(np.split(words, cuts), np.split(clock, cuts), strict=True)
+    ]
+
+
+def _choose_replacements(times: Array, pool_times: Array, rng: np.random.Generator) -> Array:
+    """For each of these times, the index of the post in the pool that fills it.
 
     A time takes the latest post that is not later and not yet used. A later post could quote the target, so
     one is taken only when there is no other, and a post is used again only when none is left.
     """
-    pool_times, pool_starts, pool_sizes = _posts(others)
-    pool, waiting, arrived = np.lexsort((rng.random(len(pool_times)), pool_times)), list[int](), 0
-    times, starts, _ = _posts(sources)
-    chosen, order = np.empty(len(times), dtype=np.int64), np.lexsort((rng.random(len(times)), times))
-    for post, available in zip(
-        order.tolist(), np.searchsorted(pool_times[pool], times[order], "right").tolist(), strict=True
-    ):
-        reach = min(max(available, arrived + (not waiting)), len(pool))
-        waiting += range(arrived, reach)
-        arrived = reach
-        chosen[post] = pool[waiting.pop() if waiting else rng.integers(max(available, 1))]
-    words, sizes = np.concatenate([each.words for each in others]), pool_sizes[chosen]
-    places = ranges(pool_starts[chosen], sizes)
-    last_posts = np.searchsorted(starts, np.cumsum([len(each.words) for each in sources])) - 1
-    ends = np.cumsum(sizes)[last_posts[:-1]]
-    return list(map(Text, np.split(words[places], ends), np.split(np.repeat(times, sizes), ends)))
+    pool_order = _in_time_order(pool_times, rng)
+    order = _in_time_order(times, rng)
+    counts_not_later = np.searchsorted(pool_times[pool_order], times[order], side="right")
+
+    chosen = np.empty(len(times), dtype=np.int64)
+    unused: list[int] = []  # ranks in `pool_order`, the latest last
+    admitted = 0  # how many of the pool's posts have entered `unused` so far
+    for post, not_later in zip(order.tolist(), counts_not_later.tolist(), strict=True):
+        if not_later > admitted:
+            unused.extend(range(admitted, not_later))
+            admitted = not_later
+        if not unused and admitted < len(pool_order):  # only later posts are left, so take the next
+            unused.append(admitted)
+            admitted += 1
+        rank = unused.pop() if unused else rng.integers(max(not_later, 1))
+        chosen[post] = pool_order[rank]
+    return chosen
 
 
-def _posts(texts: Sequence[Text]) -> tuple[Array, Array, Array]:
-    """Each post's time, its first word among all the texts end to end, and its length."""
-    starts = np.flatnonzero(np.concatenate([np.diff(each.clock, prepend=-1) for each in texts]))
-    clock = np.concatenate([each.clock for each in texts])
-    return clock[starts], starts, np.diff(starts, append=len(clock))
+def _in_time_order(times: Array, rng: np.random.Generator) -> Array:
+    """The indices that sort these times, with ties in random order."""
+    tie_breakers = rng.random(len(times))
+    return np.lexsort((tie_breakers, times))
+
+
+def _posts(texts: Sequence[Text]) -> _Posts:
+    """A post starts at each text's first word, and wherever its time changes."""
+    time_steps = np.concatenate([np.diff(text.clock, prepend=-1) for text in texts])
+    starts = np.flatnonzero(time_steps)
+    clock = np.concatenate([text.clock for text in texts])
+    return _Posts(times=clock[starts], starts=starts, sizes=np.diff(starts, append=len(clock)))

@@ -2,12 +2,11 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 
-import numpy as np
 import pandas as pd
 
 from quoterlib.arrays import Floats, all_pairs
 from quoterlib.errors import list_names, warn
-from quoterlib.estimators.entropy import MIN_SOURCE_WORDS, bits_per_word
+from quoterlib.estimators.entropy import MIN_SOURCE_WORDS
 from quoterlib.estimators.pair_estimates import PairEstimates
 from quoterlib.streams import Name, Stream, check_named
 
@@ -31,26 +30,25 @@ def cross_entropy_matrix(streams: Mapping[Name, Stream], *, window: int | None =
     """
     check_named(streams)
     targets, sources = all_pairs(len(streams))
-    pairs = PairEstimates(list(streams.values()), targets, sources, window)
+    pairs = PairEstimates(list(streams.values()), targets=targets, sources=sources, window=window)
     warn_of_undefined(streams)
-    matrix, sizes = np.empty((len(streams), len(streams))), pairs.matcher.sizes
-    matrix[targets, sources] = pairs.hx
-    own_sums = np.array([pairs.matcher.own_sum(text) for text in range(len(streams))])
-    np.fill_diagonal(matrix, bits_per_word(sizes, sizes, own_sums, window))
-    return labelled_matrix(matrix, list(streams))
+    return labelled_matrix(pairs.hx_matrix_with_own_rates, list(streams))
 
 
 def labelled_matrix(values: Floats, names: Sequence[Hashable]) -> pd.DataFrame:
-    return pd.DataFrame(
-        values, index=name_index(names).rename("target"), columns=name_index(names).rename("source")
-    )
+    """A square table whose rows are the names as targets, and whose columns are the names as sources."""
+    targets = name_index(names).rename("target")
+    sources = name_index(names).rename("source")
+    return pd.DataFrame(values, index=targets, columns=sources)
 
 
 def name_index(names: Sequence[Hashable]) -> pd.Index:
+    """An index in which a name that is a tuple stays one name, where pandas would split it into levels."""
     return pd.Index(names, tupleize_cols=False)
 
 
 def warn_of_undefined(streams: Mapping[Name, Stream]) -> None:
+    """Names the streams that are too short to have a cross-entropy, if there are any."""
     short = [name for name, stream in streams.items() if len(stream) < MIN_SOURCE_WORDS]
     if short:
         warn(

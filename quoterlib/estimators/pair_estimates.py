@@ -1,9 +1,12 @@
-"""Every estimate for a list of pairs among many streams, each computed at most once."""
+"""Every estimate for a list of pairs among many streams, each computed at most once.
 
-from collections.abc import Sequence
+h×(T|S) is the cross-entropy of a target T from a source S, and h(T) is the target's entropy rate. `entropy`
+defines them both.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +17,7 @@ from quoterlib.estimators.entropy import (
     bits_per_word,
     check_defined,
     fano_bound,
+    mean_source_words,
     set_cross_entropy,
 )
 from quoterlib.matching.matcher import Matcher, MatchSums, Progress, pairs_by_text
@@ -41,14 +45,22 @@ def transfer(target: Stream, source: Stream, *, window: int | None = None) -> fl
 
     Reference: Bagrow & Mitchell, Chaos 28, 075304 (2018), section I.
     """
-    pair = PairEstimates([target, source], np.array([0]), np.array([1]), window, detailed=True)
+    pair = PairEstimates(
+        [target, source], targets=np.array([0]), sources=np.array([1]), window=window, detailed=True
+    )
     check_defined(target, [target, source])
-    return 0.0 if source is target else float(pair.transfer[0])
+    if source is target:
+        return 0.0
+    return float(pair.transfer[0])
 
 
 @dataclass
 class PairEstimates:
-    """Each estimate is an array with one value for each pair (targets[k], sources[k]), NaN if undefined."""
+    """Each estimate is an array with one value for each pair (targets[k], sources[k]), NaN if undefined.
+
+    Targets and sources are indices into `streams`. A matrix has a row for each stream as a target, and a
+    column for each as a source.
+    """
 
     streams: Sequence[Stream]
     targets: Array
@@ -63,36 +75,40 @@ class PairEstimates:
 
     @cached_property
     def sums(self) -> MatchSums:
-        return self.matcher.sums(self.targets, self.sources, self.detailed, self.progress)
+        """Each pair's sums of match lengths."""
+        return self.matcher.sums(self.targets, self.sources, detailed=self.detailed, progress=self.progress)
 
     @cached_property
     def hx(self) -> Floats:
-        return bits_per_word(
-            self._sizes[self.targets], self._sizes[self.sources], self.sums.total, self.window
-        )
+        """The cross-entropy h×(T|S)."""
+        return self._cross_entropies(self.targets, self.sources, match_sums=self.sums.total)
 
     @cached_property
     def entropy_rate(self) -> Floats:
-        """The target's own entropy rate."""
-        return bits_per_word(
-            self._sizes[self.targets], self._sizes[self.targets], self._own_sums, self.window
-        )
+        """The target's own entropy rate h(T)."""
+        return self._cross_entropies(self.targets, self.targets, match_sums=self._own_sums)
+
+    @cached_property
+    def distinct_words(self) -> Array:
+        """The number of different words in the target."""
+        return self._per_target(self._distinct_words_in)
 
     @cached_property
     def transfer(self) -> Floats:
+        """h(T) − h×(T|{T, S}): the bits that the source saves when it is added to the target's own past."""
         sums = self.sums
-        assert sums.matched is not None and sums.beyond_own is not None
-        own_size, size = self._sizes[self.targets], self._sizes[self.sources]
-        own_matched = (
-            own_size - self.distinct_words
-            if self.window is None  # every word but its first use has a match
-            else self._per_target([int(np.count_nonzero(self.matcher.lengths(t, t))) for t in self._distinct])
+        assert sums.matched is not None
+        assert sums.beyond_own is not None
+        target_words = self._sizes[self.targets]
+        source_words = mean_source_words(
+            np.stack([target_words, self._sizes[self.sources]]),
+            matched=np.stack([self._own_matched, sums.matched]),
         )
-        unmatched = own_matched + sums.matched == 0  # then the two lengths weigh the same
-        own_weight, weight = own_matched + unmatched, sums.matched + unmatched
-        mean_size = (own_weight * own_size + weight * size) / (own_weight + weight)
-        together = bits_per_word(own_size, mean_size, self._own_sums + sums.beyond_own, self.window)
-        return np.where(size >= MIN_SOURCE_WORDS, self.entropy_rate - together, np.nan)
+        # The longer of two matches is the target's own, plus what the source's has beyond it.
+        # So the sums are enough, and no position's lengths need be kept.
+        match_sum = self._own_sums + sums.beyond_own
+        hx_from_both = bits_per_word(target_words, source_words, match_sum, self.window)
+        return self.entropy_rate - hx_from_both
 
     @cached_property
     def hx_set(self) -> Floats:
@@ -100,75 +116,114 @@ class PairEstimates:
         values = np.full(len(self.targets), np.nan)
         for target, pairs in pairs_by_text(self.targets):
             sources = self.sources[pairs]
-            if self._sizes[sources].min() >= MIN_SOURCE_WORDS:
+            source_sizes = self._sizes[sources].tolist()
+            if min(source_sizes) >= MIN_SOURCE_WORDS:
                 lengths = [self.matcher.lengths(target, source) for source in sources]
-                values[pairs] = set_cross_entropy(lengths, self._sizes[sources].tolist(), self.window)
+                values[pairs] = set_cross_entropy(lengths, source_sizes, self.window)
         return values
 
     @cached_property
+    def hx_centred(self) -> Floats:
+        """h×, less the target's mean and the source's mean over all pairs, plus the overall mean."""
+        return self._at_pairs(centred(self._hx_matrix))
+
+    @cached_property
     def net_flow(self) -> Floats:
-        """Positive when information runs from the source to the target."""
+        """r(S|T) − r(T|S), which is positive when information runs from the source to the target.
+
+        r(T|S) is h×(T|S) over the mean of h×(T|X) across all other nodes X. After South et al. (2022).
+        """
         if len(self._sizes) < MIN_NODES_FOR_NET_FLOW:
             return np.full(len(self.targets), np.nan)
-        ratio = self._hx_matrix / mean_of_known(self._hx_matrix, axis=1, least=MIN_NODES_FOR_NET_FLOW - 1)
-        return np.asarray((ratio.T - ratio)[self.targets, self.sources])
+        mean_over_sources = mean_of_known(self._hx_matrix, axis=1, least=MIN_NODES_FOR_NET_FLOW - 1)
+        ratio = self._hx_matrix / mean_over_sources
+        return self._at_pairs(ratio.T - ratio)
 
     def net_variant(self, basis: str, divisor: str) -> Floats:
-        """South's variants, of h× or of predictability. Positive for flow from source to target."""
-        values = self._with_own_rates if basis == "hx" else self._predictabilities
-        own, others = values.diagonal(), np.where(np.eye(len(values), dtype=bool), np.nan, values)
-        divisors: dict[str, Any] = {"plain": 1, "source_rate": own, "target_rate": own[:, None]}
-        divisors |= {
-            "source_sum": np.nansum(others, axis=0),
-            "target_sum": np.nansum(others, axis=1)[:, None],
-        }
+        """A variant of net flow from South's thesis, chapter 3. Positive for flow from source to target.
+
+        It is the difference between a pair's two directions. Each direction's value is its h× if `basis` is
+        "hx", or else its predictability, and is first divided as `divisor` says:
+
+        - "plain": by nothing.
+        - "source_rate" or "target_rate": by that node's value from its own past.
+        - "source_sum": by the source's sum over all its targets.
+        - "target_sum": by the target's sum over all its sources.
+        """
+        values = self.hx_matrix_with_own_rates if basis == "hx" else self._predictability_matrix
         if divisor.endswith("sum") and len(values) < MIN_NODES_FOR_NET_FLOW:
             return np.full(len(self.targets), np.nan)
-        ratio = others / np.where(divisors[divisor] > 0, divisors[divisor], np.nan)
-        return np.asarray((ratio.T - ratio if basis == "hx" else ratio - ratio.T)[self.targets, self.sources])
+        from_own_past = values.diagonal()
+        from_others = np.where(np.eye(len(values), dtype=bool), np.nan, values)
+        divisors = {
+            "plain": np.array(1),
+            "source_rate": from_own_past,
+            "target_rate": from_own_past[:, None],
+            "source_sum": np.nansum(from_others, axis=0),
+            "target_sum": np.nansum(from_others, axis=1)[:, None],
+        }
+        divide_by = divisors[divisor]
+        ratio = from_others / np.where(divide_by > 0, divide_by, np.nan)
+        # Flow lowers the cross-entropy, but raises the predictability.
+        flow = ratio.T - ratio if basis == "hx" else ratio - ratio.T
+        return self._at_pairs(flow)
 
     @cached_property
-    def _with_own_rates(self) -> Floats:
+    def hx_matrix_with_own_rates(self) -> Floats:
+        """The matrix of h× among all the streams, with their entropy rates on the diagonal."""
         matrix = self._hx_matrix.copy()
-        own_sums = np.array([self.matcher.own_sum(text) for text in range(len(matrix))])
-        np.fill_diagonal(matrix, bits_per_word(self._sizes, self._sizes, own_sums, self.window))
+        texts = np.arange(len(matrix))
+        own_sums = np.array([self.matcher.own_sum(text) for text in texts.tolist()])
+        np.fill_diagonal(matrix, self._cross_entropies(texts, texts, match_sums=own_sums))
         return matrix
-
-    @cached_property
-    def _predictabilities(self) -> Floats:
-        kinds = [self.matcher.corpus.text(each).distinct_words() for each in range(len(self._sizes))]
-        return fano_bound(self._with_own_rates, np.array(kinds)[:, None])
-
-    @cached_property
-    def hx_centred(self) -> Floats:
-        return np.asarray(centred(self._hx_matrix)[self.targets, self.sources])
 
     @cached_property
     def _hx_matrix(self) -> Floats:
+        """The matrix of h× among all the streams, whichever pairs were asked for. Its diagonal is NaN."""
         count = len(self._sizes)
         matrix = np.full((count, count), np.nan)
-        if len(self.targets) == count * (count - 1):
+        has_all_pairs = len(self.targets) == count * (count - 1)
+        if has_all_pairs:
             matrix[self.targets, self.sources] = self.hx
         else:
             targets, sources = all_pairs(count)
-            total = self.matcher.sums(targets, sources).total
-            matrix[targets, sources] = bits_per_word(
-                self._sizes[targets], self._sizes[sources], total, self.window
-            )
+            sums = self.matcher.sums(targets, sources)
+            matrix[targets, sources] = self._cross_entropies(targets, sources, match_sums=sums.total)
         return matrix
 
     @cached_property
-    def _distinct(self) -> list[int]:
-        return [int(target) for target in np.unique(self.targets)]
-
-    def _per_target(self, values: Sequence[float]) -> Array:
-        return np.array(values)[np.searchsorted(self._distinct, self.targets)]
+    def _predictability_matrix(self) -> Floats:
+        distinct_words = np.array([self._distinct_words_in(text) for text in range(len(self._sizes))])
+        return fano_bound(self.hx_matrix_with_own_rates, distinct_words[:, None])
 
     @cached_property
     def _own_sums(self) -> Array:
+        """The target's sum of match lengths against its own past."""
         self.sums  # noqa: B018  # a pass over all pairs finds these on the way
-        return self._per_target([self.matcher.own_sum(target) for target in self._distinct])
+        return self._per_target(self.matcher.own_sum)
 
     @cached_property
-    def distinct_words(self) -> Array:
-        return self._per_target([self.matcher.corpus.text(t).distinct_words() for t in self._distinct])
+    def _own_matched(self) -> Array:
+        """How many of the target's positions have a match in its own past."""
+        if self.window is None:  # every word but its first use has a match
+            return np.asarray(self._sizes[self.targets] - self.distinct_words)
+        return self._per_target(lambda text: int(np.count_nonzero(self.matcher.lengths(text, text))))
+
+    def _cross_entropies(self, targets: Array, sources: Array, match_sums: Array) -> Floats:
+        return bits_per_word(self._sizes[targets], self._sizes[sources], match_sums, self.window)
+
+    def _distinct_words_in(self, text: int) -> int:
+        return self.matcher.corpus.text(text).distinct_words()
+
+    def _per_target(self, value_of: Callable[[int], int]) -> Array:
+        """The value of each pair's target, computed once for each distinct target."""
+        values = np.array([value_of(target) for target in self._distinct_targets])
+        return values[np.searchsorted(self._distinct_targets, self.targets)]
+
+    @cached_property
+    def _distinct_targets(self) -> list[int]:
+        return [int(target) for target in np.unique(self.targets)]
+
+    def _at_pairs(self, matrix: Floats) -> Floats:
+        """Each pair's cell of a matrix."""
+        return np.asarray(matrix[self.targets, self.sources])
