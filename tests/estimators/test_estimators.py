@@ -1,7 +1,10 @@
+"""The estimators against their definitions, and what they accept as words and times."""
+
 import math
 import warnings
 from datetime import UTC, datetime, timedelta, timezone
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,47 +16,99 @@ from quoterlib.estimators.pair_estimates import PairEstimates
 
 
 def by_definition(target, sources, window=None):
+    """The set cross-entropy, from match lengths that are found by brute force."""
     lengths = np.array([brute_force(target, source, window) for source in sources])
     weights = (lengths > 1).sum(axis=1)
     size = np.average([len(source) for source in sources], weights=weights if weights.any() else None)
-    return len(target) * math.log2(min(size, window or size)) / lengths.max(axis=0).sum()
+    if window:
+        size = min(size, window)
+    return len(target) * math.log2(size) / lengths.max(axis=0).sum()
 
 
-@pytest.mark.parametrize("window", [None, 5])
-@pytest.mark.parametrize("seed", range(4))
-def test_every_measure_follows_its_definition(seed, window):
-    streams = [each for each in awkward_streams(np.random.default_rng(seed), 14, longest=40) if len(each) > 1]
-    named, (targets, sources) = dict(enumerate(streams)), all_pairs(len(streams))
+def without_short(streams):
+    return [stream for stream in streams if len(stream) > 1]
+
+
+@pytest.fixture(scope="module", params=[None, 5])
+def window(request):
+    return request.param
+
+
+@pytest.fixture(scope="module", params=range(4))
+def streams(request):
+    rng = np.random.default_rng(request.param)
+    return without_short(awkward_streams(rng, 14, longest=40))
+
+
+@pytest.fixture(scope="module")
+def hx(streams, window):
+    """The matrix of h× by its definition, with the entropy rates on the diagonal."""
+    rows = []
+    for target in streams:
+        rows.append([by_definition(target, [source], window) for source in streams])
+    return np.array(rows)
+
+
+@pytest.fixture(scope="module")
+def flows(streams, window):
     with warnings.catch_warnings(action="ignore"):
-        table, matrix = ql.flow_table(named, window=window), ql.cross_entropy_matrix(named, window=window)
-    hx = np.array([[by_definition(a, [b], window) for b in streams] for a in streams])
+        return ql.flow_table(dict(enumerate(streams)), window=window)
+
+
+def test_the_matrix_follows_its_definition(streams, window, hx):
+    with warnings.catch_warnings(action="ignore"):
+        matrix = ql.cross_entropy_matrix(dict(enumerate(streams)), window=window)
     assert matrix.to_numpy() == pytest.approx(hx)
-    assert table["hx"].tolist() == pytest.approx(hx[targets, sources])
-    assert table["entropy_rate"].tolist() == pytest.approx(hx[targets, targets])
-    pairs = [(streams[t], streams[s]) for t, s in zip(targets, sources, strict=True)]
-    transfer = hx[targets, targets] - [by_definition(a, [a, b], window) for a, b in pairs]
-    assert table["transfer"].tolist() == pytest.approx(transfer)
-    assert [ql.transfer(a, b, window=window) for a, b in pairs] == pytest.approx(transfer)
-    ratio = hx / ((hx.sum(axis=1) - hx.diagonal()) / (len(hx) - 1))[:, None]
-    assert table["net_flow"].tolist() == pytest.approx(ratio[sources, targets] - ratio[targets, sources])
-    whole_set = by_definition(streams[0], streams[1:], window)
-    assert ql.cross_entropy(streams[0], streams[1:], window=window) == pytest.approx(whole_set)
-    assert PairEstimates(streams, targets, sources, window).hx_set[0] == pytest.approx(whole_set)
+
+
+def test_a_tables_entropies_follow_their_definition(flows, hx):
+    targets, sources = all_pairs(len(hx))
+    assert flows["hx"].tolist() == pytest.approx(hx[targets, sources])
+    assert flows["entropy_rate"].tolist() == pytest.approx(hx[targets, targets])
+
+
+def test_transfer_follows_its_definition(streams, window, flows, hx):
+    targets, sources = all_pairs(len(streams))
+    pairs = [(streams[target], streams[source]) for target, source in zip(targets, sources, strict=True)]
+    hx_from_both = [by_definition(target, [target, source], window) for target, source in pairs]
+    expected = hx[targets, targets] - hx_from_both
+    assert flows["transfer"].tolist() == pytest.approx(expected)
+    assert [ql.transfer(target, source, window=window) for target, source in pairs] == pytest.approx(expected)
+
+
+def test_net_flow_follows_its_definition(flows, hx):
+    targets, sources = all_pairs(len(hx))
+    mean_over_others = (hx.sum(axis=1) - hx.diagonal()) / (len(hx) - 1)
+    ratio = hx / mean_over_others[:, None]
+    assert flows["net_flow"].tolist() == pytest.approx(ratio[sources, targets] - ratio[targets, sources])
+
+
+def test_the_set_cross_entropy_follows_its_definition(streams, window):
+    first, *others = streams
+    expected = by_definition(first, others, window)
+    assert ql.cross_entropy(first, others, window=window) == pytest.approx(expected)
+    targets, sources = all_pairs(len(streams))
+    assert PairEstimates(streams, targets, sources, window).hx_set[0] == pytest.approx(expected)
 
 
 def test_centring_removes_what_is_common_to_a_row_or_a_column():
-    streams = [each for each in awkward_streams(np.random.default_rng(1), 9) if len(each) > 1]
-    measures = PairEstimates(streams, *all_pairs(len(streams)))
-    pairs = pd.DataFrame({"target": measures.targets, "source": measures.sources, "hx": measures.hx})
-    means = [pairs.groupby(end)["hx"].transform("mean") for end in ("target", "source")]
-    assert measures.hx_centred == pytest.approx(pairs["hx"] - means[0] - means[1] + pairs["hx"].mean())
+    streams = without_short(awkward_streams(np.random.default_rng(1), 9))
+    targets, sources = all_pairs(len(streams))
+    estimates = PairEstimates(streams, targets, sources)
+    hx = pd.Series(estimates.hx)
+    target_means = hx.groupby(targets).transform("mean")
+    source_means = hx.groupby(sources).transform("mean")
+    assert estimates.hx_centred == pytest.approx(hx - target_means - source_means + hx.mean())
 
 
 def test_net_flow_is_positive_from_the_quoted_to_the_quoter():
     graph = link(0.8)
     graph.add_node("other")
     table = ql.flow_table(ql.simulate(graph, turns=2000, seed=1)).set_index(["target", "source"])
-    assert table.loc[("ego", "alter"), "net_flow"] == -table.loc[("alter", "ego"), "net_flow"] > 0.03
+    to_the_quoter = table.loc[("ego", "alter"), "net_flow"]
+    to_the_quoted = table.loc[("alter", "ego"), "net_flow"]
+    assert to_the_quoter == -to_the_quoted
+    assert to_the_quoter > 0.03
 
 
 @pytest.mark.parametrize(("share", "words"), [(0.5, 2), (0.9, 2), (0.3, 1000), (0.999, 50)])
@@ -62,55 +117,73 @@ def test_predictability_solves_fanos_equation(share, words):
     assert ql.predictability(entropy, words) == pytest.approx(share, abs=1e-7)
 
 
-def test_predictability_at_its_edges():
+def test_a_text_with_no_entropy_is_wholly_predictable():
     assert ql.predictability(0, 10) == 1
+
+
+def test_predictability_is_missing_above_the_highest_entropy():
     assert math.isnan(ql.predictability(3.1, 8))
 
 
-def test_an_undefined_pair_raises_alone_and_is_missing_in_a_table():
-    empty, single, text = ql.Stream([]), ql.Stream([1]), ql.Stream([1, 2, 1])
+def test_an_undefined_pair_raises_alone():
+    empty = ql.Stream([])
+    single = ql.Stream([1])
+    text = ql.Stream([1, 2, 1])
     for target, source in ((empty, text), (text, single), (text, []), (text, [text, empty])):
         with pytest.raises(ValueError, match=r"empty|at least 2"):
             ql.cross_entropy(target, source)
+
+
+def test_an_undefined_pair_is_missing_in_a_table():
+    streams = {"empty": ql.Stream([]), "single": ql.Stream([1]), "text": ql.Stream([1, 2, 1])}
     with pytest.warns(UserWarning, match="missing for empty, single"):
-        matrix = ql.cross_entropy_matrix({"empty": empty, "single": single, "text": text})
-    assert matrix.notna().to_numpy().tolist() == [[False] * 3, [False, False, True], [False, False, True]]
+        matrix = ql.cross_entropy_matrix(streams)
+    assert matrix.notna().to_numpy().tolist() == [
+        [False, False, False],
+        [False, False, True],
+        [False, False, True],
+    ]
 
 
 @pytest.mark.parametrize(
     "respell",
     [
-        lambda w: w * 10**15 - 7,
-        lambda w: f"word {w}",
-        lambda w: 2**70 + w,
-        lambda w: np.uint64(2**63 + w),
+        lambda word: word * 10**15 - 7,
+        lambda word: f"word {word}",
+        lambda word: 2**70 + word,
+        lambda word: np.uint64(2**63 + word),
         np.int8,
     ],
 )
 def test_only_the_equality_of_words_matters(respell):
-    a, b = np.random.default_rng(0).integers(4, size=(2, 50)).tolist()
-    expected = brute_force(ql.Stream(a), ql.Stream(b))
-    assert ql.match_lengths(ql.Stream(map(respell, a)), ql.Stream(map(respell, b))).tolist() == expected
+    target_words, source_words = np.random.default_rng(0).integers(4, size=(2, 50)).tolist()
+    expected = brute_force(ql.Stream(target_words), ql.Stream(source_words))
+    target = ql.Stream(map(respell, target_words))
+    source = ql.Stream(map(respell, source_words))
+    assert ql.match_lengths(target, source).tolist() == expected
 
 
 @pytest.mark.parametrize(
-    ("first", "second"),
+    ("target_clock", "source_clock"),
     [
-        (lambda t: t / 8 - 2, lambda t: t / 8 - 2),
-        (lambda t: t + 2**60, lambda t: t + 2**60),
+        (lambda time: time / 8 - 2, lambda time: time / 8 - 2),
+        (lambda time: time + 2**60, lambda time: time + 2**60),
         (float, int),
         (
-            lambda t: datetime.fromtimestamp(t, UTC),
-            lambda t: datetime.fromtimestamp(t, timezone(timedelta(hours=5))),
+            lambda time: datetime.fromtimestamp(time, UTC),
+            lambda time: datetime.fromtimestamp(time, timezone(timedelta(hours=5))),
         ),
-        (lambda t: pd.Timestamp(t, unit="ns"), lambda t: np.datetime64(t, "ns")),
+        (lambda time: pd.Timestamp(time, unit="ns"), lambda time: np.datetime64(time, "ns")),
     ],
 )
-def test_only_the_order_of_times_matters(first, second):
+def test_only_the_order_of_times_matters(target_clock, source_clock):
     rng = np.random.default_rng(0)
-    (a, b), (at, bt) = rng.integers(3, size=(2, 50)), np.sort(rng.integers(30, size=(2, 50))).tolist()
-    expected = brute_force(ql.Stream(a, at), ql.Stream(b, bt))
-    assert ql.match_lengths(ql.Stream(a, map(first, at)), ql.Stream(b, map(second, bt))).tolist() == expected
+    target_words, source_words = rng.integers(3, size=(2, 50))
+    target_times, source_times = np.sort(rng.integers(30, size=(2, 50))).tolist()
+    expected = brute_force(ql.Stream(target_words, target_times), ql.Stream(source_words, source_times))
+    target = ql.Stream(target_words, map(target_clock, target_times))
+    source = ql.Stream(source_words, map(source_clock, source_times))
+    assert ql.match_lengths(target, source).tolist() == expected
 
 
 @pytest.mark.parametrize(
@@ -135,52 +208,94 @@ def test_bad_streams_are_refused(make, message):
 
 
 def test_the_null_flags_about_one_unrelated_pair_in_twenty():
-    import networkx as nx
-
     streams = ql.simulate(nx.empty_graph(21, nx.DiGraph), turns=400, order="random", seed=1)
     table = ql.flow_table(streams, window=50, shuffles=99, seed=1)
-    assert abs((table["p"] <= 0.05).mean() - 0.05) < 3 * math.sqrt(0.05 * 0.95 / len(table))
-    assert abs(table["z"].mean()) < 0.2 and 0.85 < table["z"].std() < 1.15
+    share_flagged = (table["p"] <= 0.05).mean()
+    standard_error = math.sqrt(0.05 * 0.95 / len(table))
+    assert abs(share_flagged - 0.05) < 3 * standard_error
+    assert abs(table["z"].mean()) < 0.2
+    assert 0.85 < table["z"].std() < 1.15
     assert (table["p_adjusted"] >= table["p"]).all()
 
 
-def test_the_null_finds_a_link_and_follows_its_seed():
+def flows_around_a_link(seed):
+    """The flows among an alter, its ego and a bystander, with rotations that are drawn from this seed."""
     graph = link(0.3)
     graph.add_node("other")
     streams = ql.simulate(graph, turns=1000, seed=1, span=20)
-    table, again, other = (ql.flow_table(streams, window=50, shuffles=199, seed=seed) for seed in (1, 1, 2))
-    assert table.equals(again) and not table["z"].equals(other["z"])
-    found = table.loc[table["z"].idxmax()]
-    assert (found["target"], found["source"]) == ("ego", "alter")
+    return ql.flow_table(streams, window=50, shuffles=199, seed=seed)
+
+
+@pytest.fixture(scope="module")
+def link_flows():
+    return flows_around_a_link(seed=1)
+
+
+def test_the_null_finds_a_link(link_flows):
+    strongest = link_flows.loc[link_flows["z"].idxmax()]
+    assert strongest["target"] == "ego"
+    assert strongest["source"] == "alter"
     # A rotation by less than the window keeps the quotes in reach, so p need not be its least value.
-    assert 1 / 200 <= found["p"] <= 0.05 and found["p_adjusted"] == pytest.approx(6 * found["p"])
+    assert 1 / 200 <= strongest["p"] <= 0.05
+    assert strongest["p_adjusted"] == pytest.approx(6 * strongest["p"])
 
 
-def test_streams_on_different_clocks_are_refused_or_warned_of():
-    words, wall = [1, 2, 3], pd.date_range("2024-01-01", periods=3, freq="h")
+def test_the_null_follows_its_seed(link_flows):
+    assert link_flows.equals(flows_around_a_link(seed=1))
+    assert not link_flows["z"].equals(flows_around_a_link(seed=2)["z"])
+
+
+def test_times_with_a_zone_beside_times_without_one_are_refused():
+    wall_times = pd.date_range("2024-01-01", periods=3, freq="h")
+    unzoned = ql.Stream([1, 2, 3], wall_times)
+    zoned = ql.Stream([1, 2, 3], wall_times.tz_localize("Asia/Tokyo"))
     with pytest.raises(ValueError, match="zone"):
-        ql.cross_entropy(ql.Stream(words, wall), ql.Stream(words, wall.tz_localize("Asia/Tokyo")))
-    seconds = ql.Stream(words, [10**9, 10**9, 10**9 + 2])
-    for other in (ql.Stream(words, seconds.times * 1000), ql.Stream(words)):
+        ql.cross_entropy(unzoned, zoned)
+
+
+def test_streams_on_different_clocks_are_warned_of():
+    words = [1, 2, 3]
+    in_seconds = ql.Stream(words, [10**9, 10**9, 10**9 + 2])
+    in_milliseconds = ql.Stream(words, in_seconds.times * 1000)
+    untimed = ql.Stream(words)
+    for other in (in_milliseconds, untimed):
         for function in (ql.cross_entropy, ql.match_lengths, ql.transfer):
             with pytest.warns(UserWarning, match="never overlap"):
-                function(seconds, other)
+                function(in_seconds, other)
         for function in (ql.cross_entropy_matrix, ql.flow_table, ql.fit_quoting, ql.find_quotes):
             with pytest.warns(UserWarning) as notes:
-                function({"a": seconds, "b": other})
-            assert any("never overlap" in str(each.message) for each in notes)
+                function({"a": in_seconds, "b": other})
+            assert any("never overlap" in str(note.message) for note in notes)
 
 
-def test_what_python_can_give_as_words_and_times():
-    frame = pd.DataFrame({"lat": [1.0, 2.0], "lng": [3, 4]})
+@pytest.fixture
+def frame():
+    return pd.DataFrame({"lat": [1.0, 2.0], "lng": [3, 4]})
+
+
+def test_a_table_a_dict_or_a_set_is_refused_as_words(frame):
     for wrong in (frame, {"a": 1}, {"a"}):
         with pytest.raises(TypeError, match=r"list"):
             ql.Stream(wrong)
+
+
+def test_a_missing_word_is_refused():
     with pytest.raises(ValueError, match="Word 1 is missing"):
         ql.Stream(pd.Series(["a", None]))
+
+
+def test_a_column_of_whole_floats_can_be_words(frame):
     assert ql.Stream(frame["lat"]).words.tolist() == [1, 2]
-    places = [ql.Stream([(1, 3), (2, 4)], pd.to_timedelta(hours, "h")) for hours in ([1, 3], [0, 2])]
-    assert ql.match_lengths(*places).tolist() == [2, 2]
+
+
+def test_tuples_can_be_words_and_durations_can_be_times():
+    places = [(1, 3), (2, 4)]
+    target = ql.Stream(places, pd.to_timedelta([1, 3], "h"))
+    source = ql.Stream(places, pd.to_timedelta([0, 2], "h"))
+    assert ql.match_lengths(target, source).tolist() == [2, 2]
+
+
+def test_a_table_is_refused_as_streams(frame):
     for function in (ql.flow_table, ql.cross_entropy_matrix, ql.fit_quoting, ql.find_quotes):
         with pytest.raises(TypeError, match="dict of streams"):
             function(frame)

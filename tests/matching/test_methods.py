@@ -1,5 +1,6 @@
 """Every fast method against the brute-force definition."""
 
+import networkx as nx
 import numpy as np
 import pytest
 from helpers import awkward_streams, brute_force, refined, searched
@@ -13,6 +14,9 @@ from quoterlib.matching.matcher import Matcher
 from quoterlib.matching.prefix_code import KEY_BITS, PrefixCode
 from quoterlib.matching.window import WindowScanner
 
+UNWRITTEN = -9  # no length is negative, so a position that a method skips will show
+
+# The target's words and times, the source's, and Λ at each of the target's words.
 CASES = {
     "equal times are not past": (([1, 2], [5, 5]), ([1, 2], [5, 5]), [1, 1]),
     "an empty past": (([1, 2], [0, 1]), ([1, 2], [7, 8]), [1, 1]),
@@ -27,10 +31,18 @@ CASES = {
 }
 
 
+def assert_same_refinement(one, other):
+    for one_field, other_field in zip(one, other, strict=True):
+        assert (one_field == other_field).all()
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_worked_cases(case):
-    target, source, expected = ql.Stream(*CASES[case][0]), ql.Stream(*CASES[case][1]), CASES[case][2]
-    assert ql.match_lengths(target, source).tolist() == brute_force(target, source) == expected
+    target_arguments, source_arguments, expected = CASES[case]
+    target = ql.Stream(*target_arguments)
+    source = ql.Stream(*source_arguments)
+    assert ql.match_lengths(target, source).tolist() == expected
+    assert brute_force(target, source) == expected
 
 
 def test_a_self_match_never_overlaps_its_own_position():
@@ -40,27 +52,32 @@ def test_a_self_match_never_overlaps_its_own_position():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_one_pair_by_every_method(seed):
-    rng, finished = np.random.default_rng(seed), 0
+    rng = np.random.default_rng(seed)
+    finished = 0
     for _ in range(60):
-        target, source = awkward_streams(rng, 2)
-        corpus = Corpus.of([target, source])
-        for other, texts in (
-            (source, (corpus.text(0), corpus.text(1))),
-            (target, (corpus.text(0).by_position(),) * 2),
-        ):
-            expected, lengths = brute_force(target, other), np.full(len(target), -9, dtype=np.int32)
-            assert ql.match_lengths(target, other).tolist() == expected
-            assert Automaton(texts[1]).walk(texts[0], lengths) == sum(expected) - len(target)
+        target, other = awkward_streams(rng, 2)
+        corpus = Corpus.of([target, other])
+        itself = corpus.text(0).by_position()
+        pairs = [(other, corpus.text(0), corpus.text(1)), (target, itself, itself)]
+        for source, target_text, source_text in pairs:
+            expected = brute_force(target, source)
+            expected_total = sum(expected) - len(target)  # of L = Λ − 1
+            assert ql.match_lengths(target, source).tolist() == expected
+
+            lengths = np.full(len(target), UNWRITTEN, dtype=np.int32)
+            assert Automaton(source_text).walk(target_text, lengths) == expected_total
             assert (lengths + 1).tolist() == expected
-            lengths[:] = -9
-            if len(other) and (total := searched(corpus, *texts, lengths)) is not None:
+
+            lengths[:] = UNWRITTEN
+            total = searched(corpus, target_text, source_text, lengths) if len(source) else None
+            if total is not None:
                 finished += 1
-                assert total == sum(expected) - len(target)
+                assert total == expected_total
                 assert (lengths + 1).tolist() == expected
+
             window = int(rng.integers(2, 30))
-            assert ql.match_lengths(target, other, window=window).tolist() == brute_force(
-                target, other, window
-            )
+            windowed = ql.match_lengths(target, source, window=window)
+            assert windowed.tolist() == brute_force(target, source, window)
     assert finished > 60
 
 
@@ -68,42 +85,44 @@ def test_one_pair_by_every_method(seed):
 def test_all_pairs_at_once(seed):
     rng = np.random.default_rng(seed)
     for _ in range(12):
-        streams = awkward_streams(rng, int(rng.integers(2, 12)), longest=40)
-        targets, sources = (np.unique(rng.integers(len(streams), size=2 * len(streams))) for _ in range(2))
+        count = int(rng.integers(2, 12))
+        streams = awkward_streams(rng, count, longest=40)
+        targets = np.unique(rng.integers(count, size=2 * count))
+        sources = np.unique(rng.integers(count, size=2 * count))
         if not any(len(streams[text]) for text in (*targets, *sources)):
             continue
-        own, beyond, within, *_ = refined(Corpus.of(streams), targets, sources)
-        first_words = refined(Corpus.of(streams), targets, sources, first_word_only=True)[1:3]
+        corpus = Corpus.of(streams)
+        found = refined(corpus, targets, sources)
+        first_words = refined(corpus, targets, sources, first_word_only=True)
+        matched = first_words.beyond + first_words.within
         for row, target in enumerate(targets):
             itself = np.array(brute_force(streams[target], streams[target])) - 1
-            assert own[row] == itself.sum()
+            assert found.own[row] == itself.sum()
             for column in np.flatnonzero(sources != target):
                 lengths = np.array(brute_force(streams[target], streams[sources[column]])) - 1
-                assert beyond[row, column] == np.maximum(lengths - itself, 0).sum()
-                assert within[row, column] == np.minimum(lengths, itself).sum()
-                assert sum(first_words)[row, column] == np.count_nonzero(lengths)
+                assert found.beyond[row, column] == np.maximum(lengths - itself, 0).sum()
+                assert found.within[row, column] == np.minimum(lengths, itself).sum()
+                assert matched[row, column] == np.count_nonzero(lengths)
 
 
 @pytest.mark.parametrize("size", [2, 30, 1000])
 def test_the_methods_agree_on_longer_simulated_texts(size):
-    import networkx as nx
-
     graph = nx.complete_graph(20, nx.DiGraph)
     nx.set_edge_attributes(graph, 0.9 / 19, "q")
-    streams = list(
-        ql.simulate(
-            graph, turns=1500, seed=size, order="random", initial_words=5, vocabulary=ql.Zipf(size, 1.2)
-        ).values()
+    vocabulary = ql.Zipf(size, 1.2)
+    streams = ql.simulate(
+        graph, turns=1500, seed=size, order="random", initial_words=5, vocabulary=vocabulary
     )
-    corpus, nodes = Corpus.of(streams), np.arange(20)
-    _, beyond, within, *_ = refined(corpus, nodes, nodes)
+    corpus = Corpus.of(list(streams.values()))
+    nodes = np.arange(20)
+    together = refined(corpus, nodes, nodes)
+    totals = together.beyond + together.within
     for source in nodes:
         automaton = Automaton(corpus.text(source))
         for target in np.delete(nodes, source):
-            walked, found = np.empty((2, len(streams[target])), dtype=np.int32)
-            assert (
-                automaton.walk(corpus.text(target), walked) == beyond[target, source] + within[target, source]
-            )
+            walked = np.empty(corpus.sizes[target], dtype=np.int32)
+            found = np.empty_like(walked)
+            assert automaton.walk(corpus.text(target), walked) == totals[target, source]
             assert searched(corpus, corpus.text(target), corpus.text(source), found) == walked.sum()
             assert (walked == found).all()
 
@@ -111,64 +130,90 @@ def test_the_methods_agree_on_longer_simulated_texts(size):
 def test_repetitive_text_makes_refinement_give_up_and_the_result_stays_exact():
     words = np.random.default_rng(0).integers(1000, size=20_000)
     streams = [ql.Stream(words, np.full(len(words), time)) for time in range(12)]
-    corpus, nodes = Corpus.of(streams), np.arange(12)
-    assert refined(corpus, nodes, nodes, steps_per_word=100) is None
+    nodes = np.arange(12)
+    assert refined(Corpus.of(streams), nodes, nodes, steps_per_word=100) is None
+
     targets, sources = all_pairs(12)
-    expected = np.where(sources < targets, len(words) * (len(words) + 1) // 2, 0)
+    sum_of_a_whole_copy = len(words) * (len(words) + 1) // 2
+    expected = np.where(sources < targets, sum_of_a_whole_copy, 0)
     assert (Matcher(streams).sums(targets, sources).total == expected).all()
 
 
 def test_sums_past_32_bits():
     size = 100_000
-    source, target = ql.Stream([0] * size, [0] * size), ql.Stream([0] * size, [1] * size)
-    assert ql.cross_entropy(target, source) == pytest.approx(size * np.log2(size) / (size * (size + 3) / 2))
+    source = ql.Stream([0] * size, times=[0] * size)
+    target = ql.Stream([0] * size, times=[1] * size)
+    lambda_sum = size * (size + 3) / 2
+    assert ql.cross_entropy(target, source) == pytest.approx(size * np.log2(size) / lambda_sum)
 
 
 def test_an_alphabet_past_16_bits():
     rng = np.random.default_rng(0)
-    narrow = [ql.Stream(rng.integers(3, size=300)) for _ in range(12)]
-    wide = [ql.Stream(np.array([1, 2**16 + 1, 2**16])[stream.words]) for stream in narrow]
-    padding = [ql.Stream(np.arange(2**16 + 2, 2**17))]  # enough words that the codes are kept as they are
-    expected, found = (Matcher(streams + padding) for streams in (narrow, wide))
-    assert found.corpus.words.dtype == np.uint32
-    assert (found.sums(*all_pairs(12)).total == expected.sums(*all_pairs(12)).total).all()
+    narrow_streams = [ql.Stream(rng.integers(3, size=300)) for _ in range(12)]
+    wide_words = np.array([1, 2**16 + 1, 2**16])
+    wide_streams = [ql.Stream(wide_words[stream.words]) for stream in narrow_streams]
+    padding = ql.Stream(np.arange(2**16 + 2, 2**17))  # enough words that the codes are kept as they are
+    narrow = Matcher([*narrow_streams, padding])
+    wide = Matcher([*wide_streams, padding])
+    assert wide.corpus.words.dtype == np.uint32
+
+    targets, sources = all_pairs(12)
+    assert (wide.sums(targets, sources).total == narrow.sums(targets, sources).total).all()
     nodes = np.arange(12)
-    together = [refined(matcher.corpus, nodes, nodes) for matcher in (expected, found)]
-    assert all((one == other).all() for one, other in zip(*together, strict=True))
-    assert (found.lengths(0, 1) + 1).tolist() == brute_force(narrow[0], narrow[1])
+    assert_same_refinement(refined(narrow.corpus, nodes, nodes), refined(wide.corpus, nodes, nodes))
+    assert (wide.lengths(0, 1) + 1).tolist() == brute_force(narrow_streams[0], narrow_streams[1])
 
 
 def test_long_matches_amid_ordinary_text():
     source, target = np.random.default_rng(0).integers(5, size=(2, 4000))
     target[2000:3000] = source[500:1500]
-    corpus = Corpus.of([ql.Stream(target), ql.Stream(source)])
-    walked, scanned = np.empty((2, 4000), dtype=np.int32)
+    streams = [ql.Stream(target), ql.Stream(source)]
+    corpus = Corpus.of(streams)
+    walked = np.empty(4000, dtype=np.int32)
+    scanned = np.empty(4000, dtype=np.int32)
     Automaton(corpus.text(1)).walk(corpus.text(0), walked)
-    WindowScanner(corpus.text(1), corpus.alphabet, 4000).walk(corpus.text(0), scanned)
-    assert (walked == scanned).all() and walked[2000] >= 1000
-    assert (Matcher([ql.Stream(target), ql.Stream(source)]).lengths(0, 1) == walked).all()
+    WindowScanner(corpus.text(1), corpus.alphabet, window=4000).walk(corpus.text(0), scanned)
+    assert (walked == scanned).all()
+    assert walked[2000] >= 1000
+    assert (Matcher(streams).lengths(0, 1) == walked).all()
+
+
+def bursty_stream(rng, words):
+    pauses = rng.zipf(2, len(words))
+    is_after_a_pause = rng.random(len(words)) < rng.random()
+    return ql.Stream(words, times=np.cumsum(pauses * is_after_a_pause))
+
+
+def corpus_with_copies(rng, source_size, vocabulary):
+    """A target and a source with bursts, pauses and ties, where the target copies short passages."""
+    target_size = int(rng.integers(30, 3 * source_size))
+    target = rng.zipf(1.3, target_size) % vocabulary
+    source = rng.zipf(1.3, source_size) % vocabulary
+    for length in rng.integers(1, 30, size=source_size // 100):
+        into = rng.integers(target_size - length)
+        start = rng.integers(source_size - length)
+        target[into : into + length] = source[start : start + length]
+    return Corpus.of([bursty_stream(rng, target), bursty_stream(rng, source)])
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_index_on_texts_of_many_eras(seed):
-    """Bursts, pauses, ties and copied passages, with sizes on both sides of a power of two."""
-    rng, finished = np.random.default_rng(seed), 0
+    """The sizes lie on both sides of a power of two."""
+    rng = np.random.default_rng(seed)
+    finished = 0
     for size in (254, 255, 256, 510, 511, 4095, 4096, 9000):
         for vocabulary in (2, 50, 100_000):
-            texts = [rng.zipf(1.3, count) % vocabulary for count in (int(rng.integers(30, 3 * size)), size)]
-            for length in rng.integers(1, 30, size=size // 100):
-                into, start = (rng.integers(len(text) - length) for text in texts)
-                texts[0][into : into + length] = texts[1][start : start + length]
-            pauses = [rng.zipf(2, len(text)) * (rng.random(len(text)) < rng.random()) for text in texts]
-            corpus = Corpus.of(
-                [ql.Stream(text, np.cumsum(each)) for text, each in zip(texts, pauses, strict=True)]
-            )
-            for target, source in ((corpus.text(0), corpus.text(1)), (corpus.text(1).by_position(),) * 2):
-                walked, found = np.full((2, len(target.words)), -9, dtype=np.int32)
+            corpus = corpus_with_copies(rng, size, vocabulary)
+            itself = corpus.text(1).by_position()
+            for target, source in ((corpus.text(0), corpus.text(1)), (itself, itself)):
+                walked = np.full(len(target.words), UNWRITTEN, dtype=np.int32)
+                found = walked.copy()
                 Automaton(source).walk(target, walked)
-                if (total := searched(corpus, target, source, found)) is not None:
+                total = searched(corpus, target, source, found)
+                if total is not None:
                     finished += 1
-                    assert (found == walked).all() and total == walked.sum()
+                    assert (found == walked).all()
+                    assert total == walked.sum()
     assert finished > 36
 
 
@@ -176,23 +221,27 @@ def test_the_index_on_texts_of_many_eras(seed):
     "counts", [[5], [1, 1], [0, 0, 9], [3] * 1000, 2 ** np.arange(17), [60_000] + [1, 0] * 100_000], ids=len
 )
 def test_no_word_has_a_code_that_starts_another(counts):
-    code = PrefixCode.of(Corpus.of([ql.Stream(np.repeat(np.arange(len(counts)), counts))]))
+    words = np.repeat(np.arange(len(counts)), counts)
+    code = PrefixCode.of(Corpus.of([ql.Stream(words)]))
     order = np.argsort(code.bits)
-    firsts, widths = code.bits[order], code.widths[order].astype(int)
-    room = 1 << (KEY_BITS - widths)
-    assert firsts[0] >= 0 and widths.min() >= 1 and not (firsts % room).any()
+    firsts = code.bits[order]
+    widths = code.widths[order].astype(int)
+    room = 1 << (KEY_BITS - widths)  # how many keys start with each code
+    assert firsts[0] >= 0
+    assert widths.min() >= 1
+    assert not (firsts % room).any()
     assert (firsts[:-1] + room[:-1] <= firsts[1:]).all()
 
 
 @pytest.mark.parametrize("latest", [2**24 - 2, 2**24 - 1, 2**24, 2**31 - 2])
 def test_all_pairs_when_a_word_and_its_time_outgrow_32_bits(latest):
-    words = np.random.default_rng(0).integers(3, size=(12, 200)) * 50
-    times, nodes = np.arange(200) // 3 - 66, np.arange(12)
-    early, late = (
-        refined(Corpus.of([ql.Stream(text, times + end) for text in words]), nodes, nodes)
-        for end in (66, latest)
-    )
-    assert all((one == other).all() for one, other in zip(early, late, strict=True))
+    texts = np.random.default_rng(0).integers(3, size=(12, 200)) * 50
+    early_times = np.arange(200) // 3
+    late_times = early_times - early_times[-1] + latest
+    early = Corpus.of([ql.Stream(words, early_times) for words in texts])
+    late = Corpus.of([ql.Stream(words, late_times) for words in texts])
+    nodes = np.arange(12)
+    assert_same_refinement(refined(early, nodes, nodes), refined(late, nodes, nodes))
 
 
 @pytest.mark.parametrize("window", [None, 2, 7])
