@@ -173,7 +173,7 @@ def _base_settings(model: type[StudySettings], raw: dict[str, Any], keys: Iterab
         section = section_of(key)
         default = model.model_fields[section].default
         # The default schedule has its own `turns`, and a schedule may have only one way to stop.
-        is_stopping_rule = key.endswith(("turns", "words"))
+        is_stopping_rule = key in ("schedule.turns", "schedule.words")
         if section not in base and isinstance(default, Settings) and not is_stopping_rule:
             base[section] = default.plain()
     return base

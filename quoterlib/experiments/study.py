@@ -14,6 +14,7 @@ from quoterlib.config.settings import canonical
 from quoterlib.config.studies import Dataset, Experiment, StudySettings
 from quoterlib.config.sweeps import Point, expand, section_of, with_text_keys
 from quoterlib.config.topologies import NetworkFile, Topology
+from quoterlib.errors import InputError
 from quoterlib.experiments.populations import OverfullError, Population
 from quoterlib.measures.outputs import OUTPUTS, Output
 from quoterlib.model.edge_swaps import highest_total_weight
@@ -193,6 +194,8 @@ class Study:
             self.check_each_draw(settings)
         except OverfullError:
             return False
+        except InputError:  # another kind of mistake, which the checks will name with its place
+            return True
         return True
 
 

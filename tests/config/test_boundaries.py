@@ -66,3 +66,15 @@ def test_a_limit_allows_its_own_value(limit, amount):
     assert plan(experiment, limits={limit: amount}).names == ["e"]
     with pytest.raises(InputError, match=f"limits.{limit}"):
         plan(experiment, limits={limit: amount - 1})
+
+
+def test_a_sweep_of_initial_words_keeps_the_default_turns():
+    experiment = {"topology": LINK["topology"], "quoting": LINK["quoting"]}
+    sweep = {"sweep": {"schedule.initial_words": [0, 5]}}
+    study = Plan([{"experiments": {"e": experiment | sweep}}]).studies["e"]
+    assert [point.settings.schedule.turns for point in study.points] == [1000, 1000]
+
+
+def test_a_mistake_is_placed_in_its_experiment_when_impossible_points_are_skipped():
+    with pytest.raises(InputError, match=r"^experiments\.e\.quoting: `kind: weights` needs a weight"):
+        plan({"quoting": {"kind": "weights"}, "skip_impossible": True})
