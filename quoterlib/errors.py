@@ -13,36 +13,47 @@ class InputError(ValueError):
 
 
 def warn(message: str) -> None:
-    """Tell the user of something assumed or left out. It points at their own line that called us."""
-    modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(sys._getframe())]
-    # A Snakefile's name is None, and Python drops a warning that points there.
-    outside = (
-        at for at, name in enumerate(modules, 1) if name is not None and not name.startswith("quoterlib.")
-    )
-    warnings.warn(message, stacklevel=next(outside, 1))
+    """Tell the user of something assumed or left out. The warning points at their line that called us."""
+    stacklevel = 1
+    for level, (frame, _) in enumerate(traceback.walk_stack(sys._getframe()), start=1):
+        module = frame.f_globals.get("__name__", "")
+        # A Snakefile's name is None, and Python drops a warning that points there.
+        if module is not None and not module.startswith("quoterlib."):
+            stacklevel = level
+            break
+    warnings.warn(message, stacklevel=stacklevel)
 
 
 @contextmanager
 def noted() -> Iterator[list[str]]:
-    """Collects the warnings of a block, and then gives them as usual."""
+    """Yield a list that, once the block ends, holds the text of its warnings. They are still shown."""
     notes: list[str] = []
     try:
         with warnings.catch_warnings(record=True) as caught:
             yield notes
     finally:
-        for each in caught:
-            notes.append(str(each.message))
-            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+        for warning in caught:
+            notes.append(str(warning.message))
+            warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
 
 
 def suggest(wrong: object, choices: Iterable[object]) -> str:
-    """A sentence that offers the nearest choice, or lists them all."""
+    """A sentence that offers the choice nearest to `wrong`, or lists the choices if none is near."""
     names = [str(choice) for choice in choices]
     by_folded = {name.casefold(): name for name in names}
     close = difflib.get_close_matches(str(wrong).casefold(), by_folded, n=1)
-    return f"Did you mean '{by_folded[close[0]]}'?" if close else f"The choices are: {list_names(names, 20)}."
+    if close:
+        return f"Did you mean '{by_folded[close[0]]}'?"
+    return f"The choices are: {list_names(names, most=20)}."
 
 
 def list_names(names: Sequence[object], most: int = 10) -> str:
+    """The first names with commas between them, and a count of the rest.
+
+    >>> list_names(["a", "b", "c", "d"], most=2)
+    'a, b and 2 more'
+    """
     listed = ", ".join(map(str, names[:most])) or "none"
-    return listed if len(names) <= most else f"{listed} and {len(names) - most:,} more"
+    if len(names) <= most:
+        return listed
+    return f"{listed} and {len(names) - most:,} more"

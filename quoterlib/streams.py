@@ -1,10 +1,14 @@
-"""The Stream type: one node's words, each with a time."""
+"""The Stream type: one node's words, each with a time.
+
+A stream keeps its words as integer codes. Integer words are their own codes. Other words are listed once
+each in a lexicon, and a word's code is its index there.
+"""
 
 from collections.abc import Hashable, Iterable, Mapping
 from collections.abc import Set as AbstractSet
 from datetime import UTC, date, datetime, timedelta
-from functools import partial
 from numbers import Real
+from types import UnionType
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -13,6 +17,8 @@ from quoterlib.arrays import Array
 from quoterlib.errors import InputError, list_names
 
 Name = TypeVar("Name", bound=Hashable)  # of an author or a node
+
+_LARGEST_EXACT_FLOAT = 2**53  # above this, floats skip integers
 
 
 class Stream:
@@ -33,7 +39,7 @@ class Stream:
     def __init__(self, words: Iterable[Any], times: Iterable[Any] | None = None) -> None:
         self._codes, self._lexicon = _encode_words(words)
         self._times: Array | None = None
-        self._zoned: bool | None = None
+        self._zoned: bool | None = None  # whether the times came with a time zone, if that is known
         if times is not None:
             self._times, self._zoned = _checked_times(times, len(self._codes))
 
@@ -43,7 +49,10 @@ class Stream:
     ) -> Self:
         """Wrap arrays that are valid by construction. Streams that share a lexicon compare fastest."""
         stream = cls.__new__(cls)
-        stream._codes, stream._lexicon, stream._times, stream._zoned = codes, lexicon, times, zoned
+        stream._codes = codes
+        stream._lexicon = lexicon
+        stream._times = times
+        stream._zoned = zoned
         return stream
 
     @property
@@ -63,22 +72,28 @@ class Stream:
         """A run of consecutive words, with their times."""
         if not isinstance(positions, slice) or positions.step not in (None, 1):
             raise TypeError("Slice a stream as stream[start:stop]. For single words, use stream.words.")
-        return Stream._from_codes(self._codes[positions], self.times[positions], self._lexicon, self._zoned)
+        return Stream._from_codes(
+            codes=self._codes[positions],
+            times=self.times[positions],
+            lexicon=self._lexicon,
+            zoned=self._zoned,
+        )
 
     def __repr__(self) -> str:
         return f"<Stream of {len(self):,} words>"
 
 
 def check_named(streams: object) -> None:
+    """Raise unless the streams come as a mapping from their names."""
     if not isinstance(streams, Mapping):
         raise TypeError(
             f"This takes a dict of streams by name, not a {type(streams).__name__}. read_streams makes "
-            "one from "
-            "a table of messages, and dict(enumerate(streams)) from a list."
+            "one from a table of messages, and dict(enumerate(streams)) from a list."
         )
 
 
 def check_two_authors(streams: Mapping[Name, Stream]) -> None:
+    """Raise unless there are at least two named streams."""
     check_named(streams)
     if len(streams) < 2:
         raise InputError(
@@ -94,7 +109,18 @@ def _read_only(array: Array) -> Array:
     return view
 
 
+def _check_sequence(values: object, what: str) -> None:
+    """Refuse a table, a mapping or a set. Each can be iterated over, but does not give values in order."""
+    if hasattr(values, "columns"):
+        raise TypeError(
+            f"{what} must be one column, not a table. For several: list(zip(table[a], table[b]))."
+        )
+    if isinstance(values, Mapping | AbstractSet):
+        raise TypeError(f"{what} must be a sequence in order, not a {type(values).__name__}. Give a list.")
+
+
 def _encode_words(words: Iterable[Any]) -> tuple[Array, Array | None]:
+    """Return the words' codes and their lexicon. There is no lexicon if the words are their own codes."""
     if isinstance(words, str | bytes):
         raise TypeError("A stream takes a sequence of words, not one string. Split it first: text.split().")
     _check_sequence(words, "Words")
@@ -104,73 +130,109 @@ def _encode_words(words: Iterable[Any]) -> tuple[Array, Array | None]:
         if words.dtype.kind in "iu" and words.dtype != np.uint64:
             return words.copy(), None
         words = words.tolist()
-    items = list(words)
-    kinds = set(map(type, items))
-    if not all(issubclass(kind, str | int | np.integer | tuple) for kind in kinds):
-        for at in (at for at, word in enumerate(items) if _is_missing(word)):
-            raise ValueError(f"Word {at} is missing. Drop it, with its time.")
-        if all(
-            isinstance(word, Real) and float(word).is_integer() and abs(float(word)) <= 2**53
-            for word in items
-        ):
-            items, kinds = list(map(int, items)), {int}
-    if all(issubclass(kind, int | np.integer) for kind in kinds):
+
+    items, are_integers = _words_of_one_type(list(words))
+    if are_integers:
         try:
             return np.array(items, dtype=np.int64), None
         except OverflowError:
             pass  # 64-bit hashes of words, say: they go through a lexicon as strings do.
-    elif not any(all(issubclass(kind, each) for kind in kinds) for each in (str, tuple)):
-        found = ", ".join(sorted(kind.__name__ for kind in kinds))
-        raise TypeError(
-            f"Words must be all strings, all integers or all tuples, but these are of type {found}."
-        )
-    index: dict[Any, int] = {}
-    codes = np.array([index.setdefault(word, len(index)) for word in items], dtype=np.int32)
-    return codes, np.fromiter(index, dtype=object, count=len(index))
+
+    code_of: dict[Any, int] = {}
+    codes = np.array([code_of.setdefault(word, len(code_of)) for word in items], dtype=np.int32)
+    lexicon = np.fromiter(code_of, dtype=object, count=len(code_of))
+    return codes, lexicon
 
 
-def _check_sequence(values: object, what: str) -> None:
-    """Iterating over these gives something, but not what was meant."""
-    if hasattr(values, "columns"):
-        raise TypeError(
-            f"{what} must be one column, not a table. For several: list(zip(table[a], table[b]))."
-        )
-    if isinstance(values, Mapping | AbstractSet):
-        raise TypeError(f"{what} must be a sequence in order, not a {type(values).__name__}. Give a list.")
+def _words_of_one_type(words: list[Any]) -> tuple[list[Any], bool]:
+    """Return the words as all integers, all strings or all tuples, and whether they are integers.
+
+    Floats such as 3.0 become integers. Anything else raises.
+    """
+    kinds = set(map(type, words))
+    if _are_all(kinds, int | np.integer):
+        return words, True
+    if _are_all(kinds, str) or _are_all(kinds, tuple):
+        return words, False
+
+    if not _are_all(kinds, str | int | np.integer | tuple):
+        for position, word in enumerate(words):
+            if _is_missing(word):
+                raise ValueError(f"Word {position} is missing. Drop it, with its time.")
+        if all(map(_is_exact_integer, words)):
+            return list(map(int, words)), True
+    found = ", ".join(sorted(kind.__name__ for kind in kinds))
+    raise TypeError(f"Words must be all strings, all integers or all tuples, but these are of type {found}.")
+
+
+def _are_all(kinds: set[type], wanted: type | UnionType) -> bool:
+    return all(issubclass(kind, wanted) for kind in kinds)
 
 
 def _is_missing(value: object) -> bool:
-    return value is None or (not isinstance(value, str) and str(value) in ("nan", "<NA>", "NaT"))
+    """Whether this is None, or one of numpy's or pandas' marks for a missing value."""
+    if isinstance(value, str):
+        return False
+    return value is None or str(value) in ("nan", "<NA>", "NaT")
+
+
+def _is_exact_integer(value: object) -> bool:
+    if not isinstance(value, Real):
+        return False
+    number = float(value)
+    return number.is_integer() and abs(number) <= _LARGEST_EXACT_FLOAT
 
 
 def _checked_times(times: Iterable[Any], word_count: int) -> tuple[Array, bool | None]:
-    """And whether they have a zone, if that can be told."""
+    """Return the times as an array, and whether they had a time zone (None if that cannot be told)."""
     _check_sequence(times, "Times")
-    zoned = None
     array = np.array(times if isinstance(times, np.ndarray) else list(times))
     if array.shape != (word_count,):
         raise ValueError(f"Give one time for each word: there are {word_count} words and {array.size} times.")
-    if array.dtype == object and all(isinstance(time, date) for time in array):
-        zones = {getattr(time, "tzinfo", None) is not None for time in array if time == time}
-        if len(zones) > 1:
-            raise ValueError("Some times have a zone and others have none. Give all of them a zone, or none.")
-        array, zoned = np.array([_as_datetime64(time) for time in array]), any(zones)
-    elif array.dtype == object and all(isinstance(time, timedelta) for time in array):
-        array = np.array([getattr(time, "to_timedelta64", partial(np.timedelta64, time))() for time in array])
+
+    zoned = None
+    if array.dtype == object:
+        if all(isinstance(time, date) for time in array):
+            zoned = _have_zones(array)
+            array = np.array([_as_datetime64(time) for time in array])
+        elif all(isinstance(time, timedelta) for time in array):
+            array = np.array([_as_timedelta64(time) for time in array])
+
+    # numpy's letters: i and u are integers, f floats, M datetimes and m durations.
     if array.dtype.kind not in "iufMm":
         raise TypeError(f"Times must be numbers or datetimes, not {array.dtype}. Convert them first.")
     if array.dtype.kind in "fMm" and not np.isfinite(array).all():
         raise ValueError(f"The time of word {np.argmin(np.isfinite(array))} is missing or infinite.")
-    falls = array[1:] < array[:-1]
-    if falls.any():
-        at = int(falls.argmax()) + 1
-        raise ValueError(
-            f"Times must never fall, but word {at} has {array[at]} after {array[at - 1]}. Sort by time first."
-        )
+    _check_never_falling(array)
     return array, zoned
 
 
+def _have_zones(dates: Array) -> bool:
+    """Whether the dates have time zones. Raises if only some do."""
+    known = (time for time in dates if time == time)  # pandas' NaT does not equal itself
+    answers = {getattr(time, "tzinfo", None) is not None for time in known}
+    if len(answers) > 1:
+        raise ValueError("Some times have a zone and others have none. Give all of them a zone, or none.")
+    return any(answers)
+
+
+def _check_never_falling(times: Array) -> None:
+    falls = times[1:] < times[:-1]
+    if falls.any():
+        at = int(falls.argmax()) + 1
+        raise ValueError(
+            f"Times must never fall, but word {at} has {times[at]} after {times[at - 1]}. Sort by time first."
+        )
+
+
+def _as_timedelta64(duration: timedelta) -> Any:
+    if hasattr(duration, "to_timedelta64"):  # pandas' Timedelta, which may carry nanoseconds
+        return duration.to_timedelta64()
+    return np.timedelta64(duration)
+
+
 def _as_datetime64(time: date) -> np.datetime64:
+    """The same moment in numpy's type. One that has a time zone is put in UTC."""
     if time != time:  # pandas' NaT
         return np.datetime64("NaT", "s")
     if hasattr(time, "to_datetime64"):  # pandas' Timestamp, which may carry nanoseconds

@@ -1,3 +1,5 @@
+"""A kernel's digest covers all the library code that it imports, and no other."""
+
 import ast
 from pathlib import Path
 
@@ -11,15 +13,17 @@ from quoterlib._kernels.code_digests import code_digest, files_used
 @pytest.fixture
 def library(monkeypatch):
     """A made-up quoterlib. Returns a function that gives the files used by one more module."""
-    for name, text in {
+    sources = {
         "__init__": "if TYPE_CHECKING:\n    from quoterlib.part.used import Public",
         "part/__init__": "",
         "part/used": "from quoterlib.deep import value",
         "deep": "",
         "unused": "",
-    }.items():
-        Path(f"quoterlib/{name}.py").parent.mkdir(exist_ok=True)
-        Path(f"quoterlib/{name}.py").write_text(text)
+    }
+    for name, source in sources.items():
+        path = Path(f"quoterlib/{name}.py")
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(source)
     monkeypatch.setattr(code_digests, "ROOT", Path.cwd())
 
     def forget():
@@ -66,9 +70,12 @@ def test_every_spelling_of_an_import_is_followed(library, source):
     assert library(source) == {"user", "used", "deep"}
 
 
-def test_a_module_that_does_not_exist_is_an_error(library):
+def test_an_import_of_a_module_that_does_not_exist_is_an_error(library):
     with pytest.raises(ModuleNotFoundError, match=r"quoterlib\.renamed"):
         library("def late():\n    from quoterlib.renamed import thing")
+
+
+def test_a_digest_of_a_module_that_does_not_exist_is_an_error(library):
     with pytest.raises(ModuleNotFoundError, match=r"part\.used"):
         code_digest("part.used")
 
@@ -80,13 +87,15 @@ def test_the_digest_follows_the_code_that_is_used(library):
         return code_digest("quoterlib.part.user")
 
     first = digest_after_editing("another")
-    assert first == digest_after_editing("unused") != digest_after_editing("deep")
+    assert digest_after_editing("unused") == first
+    assert digest_after_editing("deep") != first
 
 
 def test_no_import_in_the_library_is_missed():
     for path in (PROJECT / "quoterlib").rglob("*.py"):
         source = path.read_text(encoding="utf-8")
-        nodes = [
-            each for each in ast.walk(ast.parse(source)) if isinstance(each, ast.Import | ast.ImportFrom)
-        ]
-        assert len(list(code_digests._imports(source, ""))) == sum(len(node.names) for node in nodes), path
+        nodes = ast.walk(ast.parse(source))
+        statements = [node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
+        expected = sum(len(statement.names) for statement in statements)
+        found = list(code_digests._imports(source, package=""))
+        assert len(found) == expected, path

@@ -21,7 +21,12 @@ from quoterlib._kernels.code_digests import code_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_OPTIONS = {
+    "_nrt": False,  # no reference counting
+    "nogil": True,  # threads may run kernels side by side
+    "no_cfunc_wrapper": True,  # nothing calls a kernel from C
+    "error_model": "numpy",  # no test for zero before each division
+}
 
 
 def inner(function: Function) -> Function:
@@ -39,20 +44,30 @@ def kernel(function: Function, **options: Any) -> Function:
     dispatcher = numba.njit(**_OPTIONS, **options)(function)
     with suppress(RuntimeError):  # no folder can be written to, so each process compiles for itself
         dispatcher.enable_caching()
-    compiled: set[object] = set()
+    compiled_word_types: set[object] = set()
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        variant = getattr(arguments[0][0] if isinstance(arguments[0], tuple) else arguments[0], "dtype", None)
-        if variant not in compiled:
-            _compile(dispatcher, tuple(numba.typeof(argument) for argument in arguments))
-            compiled.add(variant)
+        words = arguments[0]
+        if isinstance(words, tuple):
+            words = words[0]
+        word_type = getattr(words, "dtype", None)
+        if word_type not in compiled_word_types:
+            signature = tuple(numba.typeof(argument) for argument in arguments)
+            _compile(dispatcher, signature)
+            compiled_word_types.add(word_type)
         return dispatcher(*arguments)
 
     return cast(Function, call)
 
 
+def summing_kernel(function: Function) -> Function:
+    """A kernel whose floating-point sums may be regrouped, which lets them use vector instructions."""
+    return kernel(function, fastmath={"reassoc"})
+
+
 def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:
+    """Compile for these types of argument, or load the result from the cache, under the kernel's lock."""
     folder = dispatcher.stats.cache_path
     try:
         lock = FileLock(Path(folder, f"{dispatcher.__name__}.lock")) if folder else nullcontext()
@@ -64,7 +79,7 @@ def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
-    """numba reports only real compiling, and not a load from its cache."""
+    """Tells the user when compiling starts. numba does not call it for a load from the cache."""
 
     def on_start(self, _event: object) -> None:
         _announce()
@@ -75,11 +90,6 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 @functools.cache
 def _announce() -> None:
-    logging.getLogger("quoterlib").info(
-        "Compiling for this machine, which takes some seconds the first time."
-    )
-
-
-def summing_kernel(function: Function) -> Function:
-    """A kernel whose floating-point sums may be regrouped, which lets them use vector instructions."""
-    return kernel(function, fastmath={"reassoc"})
+    """Explain the wait, once in each process."""
+    logger = logging.getLogger("quoterlib")
+    logger.info("Compiling for this machine, which takes some seconds the first time.")
