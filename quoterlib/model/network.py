@@ -1,4 +1,7 @@
-"""A directed network with named nodes, and the cleaning that every source of edges goes through."""
+"""A directed network with named nodes, and the cleaning that every source of edges goes through.
+
+scipy and networkx are imported where they are used, so that planning does not load them.
+"""
 
 import hashlib
 import math
@@ -17,7 +20,11 @@ if TYPE_CHECKING:
     import networkx as nx
 
 Edge = tuple[str, str, float | None]  # source, target and weight
-COMMUNITY_ATTRIBUTES = ("community", "block", "club")
+_Weights = dict[tuple[str, str], float | None]  # by source and target
+
+COMMUNITY_ATTRIBUTES = ("community", "block", "club")  # the first that a node has names its community
+_NAMES_IN_A_NOTE = 5
+_NAMES_TO_SUGGEST_FROM = 5000  # comparing with more would be slow
 
 
 @dataclass(frozen=True)
@@ -28,7 +35,7 @@ class Network:
     sources: Array
     targets: Array
     weights: Floats | None
-    communities: list[str] | None = None
+    communities: list[str] | None = None  # of each node
     notes: list[str] = field(default_factory=list)  # what was odd, and what was done about it
     q: Floats | None = None  # on each edge, once a sweep point has set it
 
@@ -40,19 +47,30 @@ class Network:
         directed: bool,
         communities: Mapping[str, str] | None = None,
     ) -> "Network":
-        index = {name: position for position, name in enumerate(names)}
-        if len(index) < len(names):
+        """A network from edges between named nodes. Loops are dropped and repeats merged, with a note.
+
+        Weights are kept only if every edge has one, and communities only if every node has one.
+        """
+        index_of = {name: index for index, name in enumerate(names)}
+        if len(index_of) < len(names):
             raise InputError("Two nodes have the same name. Give each its own.")
-        weights, notes = _merged(edges, directed)
+
+        weight_of, notes = _merged(edges, directed)
         ordered = sorted(
-            (index[target], index[source], weight) for (source, target), weight in weights.items()
+            (index_of[target], index_of[source], weight) for (source, target), weight in weight_of.items()
         )
-        targets, sources = (np.array([edge[end] for edge in ordered], dtype=np.int64) for end in (0, 1))
-        weighted = bool(ordered) and all(edge[2] is not None for edge in ordered)
-        values = np.array([edge[2] for edge in ordered], dtype=float) if weighted else None
-        notes += _on_unquoting(names, sources, targets)
-        known = communities and len(communities) == len(names) and [communities[name] for name in names]
-        return cls(list(names), sources, targets, values, known or None, notes)
+        targets = np.array([target for target, _, _ in ordered], dtype=np.int64)
+        sources = np.array([source for _, source, _ in ordered], dtype=np.int64)
+        weights = [weight for _, _, weight in ordered]
+        is_weighted = bool(weights) and None not in weights
+        return cls(
+            names=list(names),
+            sources=sources,
+            targets=targets,
+            weights=np.array(weights, dtype=float) if is_weighted else None,
+            communities=_community_of_each(names, communities),
+            notes=notes + _notes_on_nodes_without_sources(names, sources, targets),
+        )
 
     @classmethod
     def mixed(
@@ -61,61 +79,78 @@ class Network:
         """From arcs, which go one way unless `directed` is false, and edges, which go both."""
         if directed is False or not arcs:
             return cls.of(names, arcs + edges, directed=False)
-        both_ways, notes = _merged(edges, directed=False)
-        network = cls.of(
-            names, [*arcs, *((*ends, weight) for ends, weight in both_ways.items())], directed=True
-        )
+        weight_of, notes = _merged(edges, directed=False)
+        both_ways = [(source, target, weight) for (source, target), weight in weight_of.items()]
+        network = cls.of(names, arcs + both_ways, directed=True)
         return replace(network, notes=notes + network.notes)
 
     @classmethod
     def from_numbered(cls, graph: "nx.Graph") -> "Network":
         """A faster `from_graph` for nodes 0, 1, … in order, with no loops and no attributes."""
-        names, neighbours = [str(node) for node in graph], [each for _, each in graph.adjacency()]
-        sources = np.repeat(np.arange(len(names)), [len(each) for each in neighbours])
-        targets = np.fromiter(chain.from_iterable(neighbours), dtype=np.int64)
+        names = [str(node) for node in graph]
+        targets_of_each = [neighbours for _, neighbours in graph.adjacency()]
+        out_degrees = [len(neighbours) for neighbours in targets_of_each]
+        sources = np.repeat(np.arange(len(names)), out_degrees)
+        targets = np.fromiter(chain.from_iterable(targets_of_each), dtype=np.int64)
         order = np.argsort(targets, kind="stable")
-        return cls(names, sources[order], targets[order], None, None, _on_unquoting(names, sources, targets))
+        return cls(
+            names=names,
+            sources=sources[order],
+            targets=targets[order],
+            weights=None,
+            notes=_notes_on_nodes_without_sources(names, sources, targets),
+        )
 
     @classmethod
     def from_graph(cls, graph: "nx.Graph", directed: bool | None = None, sort: bool = False) -> "Network":
-        names = [str(node) for node in graph]
-        edges = [(str(u), str(v), weight) for u, v, weight in graph.edges(data="weight")]
-        if directed and not graph.is_directed():
+        """From a NetworkX graph, with its weights and communities.
+
+        It is directed if the graph is, unless `directed` is false. `sort` puts the nodes in natural order.
+        """
+        if directed is None:
+            directed = graph.is_directed()
+        elif directed and not graph.is_directed():
             raise InputError("The network says that it is undirected. Remove `directed: true`.")
-        communities = {
-            str(node): str(sorted(value) if isinstance(value, set | frozenset) else value)
-            for attribute in reversed(COMMUNITY_ATTRIBUTES)
-            for node, value in graph.nodes(data=attribute)
-            if value is not None
-        }
-        directed = graph.is_directed() if directed is None else directed
-        return cls.of(sorted(names, key=natural_order) if sort else names, edges, directed, communities)
+        names = [str(node) for node in graph]
+        if sort:
+            names.sort(key=natural_order)
+        edges = [(str(source), str(target), weight) for source, target, weight in graph.edges(data="weight")]
+        return cls.of(names, edges, directed, communities=_communities_in(graph))
 
     def index(self, name: str) -> int:
+        """The index of the node with this name. Raises with a suggestion if there is none."""
         if name not in self._indices:
-            raise InputError(f"The network has no node '{name}'. {suggest(name, self.names[:5000])}")
+            suggestion = suggest(name, self.names[:_NAMES_TO_SUGGEST_FROM])
+            raise InputError(f"The network has no node '{name}'. {suggestion}")
         return self._indices[name]
 
     def edges_into(self, node: int) -> slice:
+        """Where the edges whose target is this node lie, in `sources`, `targets`, `weights` and `q`."""
         return slice(self._first_edges[node], self._first_edges[node + 1])
 
     def on_pairs(self, values: Floats, targets: Array, sources: Array) -> Floats:
-        """Each pair's entry of a value on the edges, and 0 for a pair that is no edge."""
-        count = len(self.names)
-        keys, wanted = np.append(self.targets * count + self.sources, count**2), targets * count + sources
-        at = np.searchsorted(keys, wanted)
-        return np.where(keys[at] == wanted, np.append(values, 0)[at], 0)
+        """Given a value for each edge, return the value of each pair of nodes, or 0 if it is no edge."""
+        # Each pair becomes one number, in the order of the edges. A last one above all ends every search.
+        node_count = len(self.names)
+        edge_keys = np.append(self.targets * node_count + self.sources, node_count**2)
+        edge_values = np.append(values, 0)
+        pair_keys = targets * node_count + sources
+        found = np.searchsorted(edge_keys, pair_keys)
+        is_edge = edge_keys[found] == pair_keys
+        return np.where(is_edge, edge_values[found], 0)
 
     @cached_property
     def neighbours(self) -> Any:
         """A sparse matrix with a 1 for each two nodes that an edge joins, in either direction."""
         from scipy.sparse import coo_array
 
-        arcs = coo_array((np.ones(len(self.sources)), (self.sources, self.targets)), (len(self.names),) * 2)
+        node_count = len(self.names)
+        ones = np.ones(len(self.sources))
+        arcs = coo_array((ones, (self.sources, self.targets)), shape=(node_count, node_count))
         return (arcs + arcs.T).tocsr().sign()
 
     def graph(self) -> "nx.DiGraph":
-        """The same edges between node indices."""
+        """A NetworkX graph with the same edges, whose nodes are the indices."""
         import networkx as nx
 
         graph = nx.empty_graph(len(self.names), nx.DiGraph)
@@ -124,44 +159,77 @@ class Network:
 
     @cached_property
     def digest(self) -> str:
-        """Of the nodes and edges alone."""
-        return hashlib.sha256(
-            repr((self.names, self.sources.tolist(), self.targets.tolist())).encode()
-        ).hexdigest()
+        """A digest of the nodes and edges. Weights, communities and q do not count."""
+        text = repr((self.names, self.sources.tolist(), self.targets.tolist()))
+        return hashlib.sha256(text.encode()).hexdigest()
 
     @cached_property
     def _indices(self) -> dict[str, int]:
-        return {name: position for position, name in enumerate(self.names)}
+        return {name: index for index, name in enumerate(self.names)}
 
     @cached_property
     def _first_edges(self) -> list[int]:
-        return list(np.searchsorted(self.targets, np.arange(len(self.names) + 1)).tolist())
+        """The first edge into each node, and then the number of edges."""
+        nodes_and_end = np.arange(len(self.names) + 1)
+        return list(np.searchsorted(self.targets, nodes_and_end).tolist())
 
 
 def natural_order(name: str) -> tuple[float, str]:
     """A sort key: numbers by value, then other names."""
     try:
-        return math.inf if math.isnan(float(name)) else float(name), name
+        number = float(name)
     except ValueError:
         return math.inf, name
+    if math.isnan(number):
+        return math.inf, name
+    return number, name
 
 
-def _on_unquoting(names: Sequence[str], sources: Array, targets: Array) -> list[str]:
-    unquoting, notes = set(range(len(names))) - set(targets.tolist()), []
-    isolated = unquoting - set(sources.tolist())
-    for nodes, kind, treatment in (
-        (isolated, "isolated", "they write fresh words, and nobody quotes them"),
-        (unquoting - isolated, "with no source", "they write only fresh words"),
-    ):
-        if nodes:
-            listed = list_names([names[node] for node in sorted(nodes)], 5)
-            notes.append(f"{len(nodes):,} node(s) {kind} ({listed}): kept; {treatment}.")
+def _communities_in(graph: "nx.Graph") -> dict[str, str]:
+    """The community of each node that has one, by the node's name."""
+    communities = {}
+    for attribute in reversed(COMMUNITY_ATTRIBUTES):  # so that the first overwrites the others
+        for node, community in graph.nodes(data=attribute):
+            if isinstance(community, set | frozenset):
+                communities[str(node)] = str(sorted(community))
+            elif community is not None:
+                communities[str(node)] = str(community)
+    return communities
+
+
+def _community_of_each(names: Sequence[str], communities: Mapping[str, str] | None) -> list[str] | None:
+    """The communities in the order of the nodes, or None unless every node has one."""
+    if not communities or len(communities) != len(names):
+        return None
+    return [communities[name] for name in names]
+
+
+def _notes_on_nodes_without_sources(names: Sequence[str], sources: Array, targets: Array) -> list[str]:
+    """A note on the nodes that have no edge, and one on those that are quoted but quote nobody."""
+    without_sources = set(range(len(names))) - set(targets.tolist())
+    isolated = without_sources - set(sources.tolist())
+    only_quoted = without_sources - isolated
+
+    def note(nodes: set[int], kind: str, treatment: str) -> str:
+        listed = list_names([names[node] for node in sorted(nodes)], _NAMES_IN_A_NOTE)
+        return f"{len(nodes):,} node(s) {kind} ({listed}): kept; {treatment}."
+
+    notes = []
+    if isolated:
+        notes.append(note(isolated, "isolated", "they write fresh words, and nobody quotes them"))
+    if only_quoted:
+        notes.append(note(only_quoted, "with no source", "they write only fresh words"))
     return notes
 
 
-def _merged(edges: Iterable[Edge], directed: bool) -> tuple[dict[tuple[str, str], float | None], list[str]]:
-    weights: dict[tuple[str, str], float | None] = {}
-    loops, repeats = [], []
+def _merged(edges: Iterable[Edge], directed: bool) -> tuple[_Weights, list[str]]:
+    """Return the weight of each distinct edge, and notes on what was dropped or merged.
+
+    Loops are dropped. The weights of a repeated edge are added. An undirected edge is listed both ways.
+    """
+    weights: _Weights = {}
+    loops = []
+    repeats = []
     for source, target, given in edges:
         weight = _as_weight(given, source, target)
         if source == target:
@@ -172,25 +240,31 @@ def _merged(edges: Iterable[Edge], directed: bool) -> tuple[dict[tuple[str, str]
             weights[source, target] = None if weight is None or earlier is None else earlier + weight
         else:
             weights[source, target] = weight
+
     notes = []
     if loops:
-        notes.append(f"{len(loops):,} self-loop(s) ({list_names(loops, 5)}): dropped; no node quotes itself.")
+        listed = list_names(loops, _NAMES_IN_A_NOTE)
+        notes.append(f"{len(loops):,} self-loop(s) ({listed}): dropped; no node quotes itself.")
     if repeats:
-        notes.append(
-            f"{len(repeats):,} repeated edge(s) ({list_names(repeats, 5)}): merged, with any weights added."
-        )
+        listed = list_names(repeats, _NAMES_IN_A_NOTE)
+        notes.append(f"{len(repeats):,} repeated edge(s) ({listed}): merged, with any weights added.")
     if not directed:
-        both_ways = sum((target, source) in weights for source, target in weights) // 2
-        for (source, target), weight in list(weights.items()):
-            if weights.setdefault((target, source), weight) != weight:
-                raise InputError(
-                    f"The edge {source} – {target} has a different weight in each direction, but the "
-                    "network is read as undirected. Make the weights agree, or in an "
-                    "edge list set `directed: true`."
-                )
-        if both_ways:
-            notes.append(f"{both_ways:,} edge(s) repeated in the other direction: each counted once.")
+        given_both_ways = sum((target, source) in weights for source, target in weights) // 2
+        if given_both_ways:
+            notes.append(f"{given_both_ways:,} edge(s) repeated in the other direction: each counted once.")
+        _add_reverses(weights)
     return weights, notes
+
+
+def _add_reverses(weights: _Weights) -> None:
+    """Give each edge a reverse of the same weight. Raises if it has one of another weight."""
+    for (source, target), weight in list(weights.items()):
+        reverse_weight = weights.setdefault((target, source), weight)
+        if reverse_weight != weight:
+            raise InputError(
+                f"The edge {source} – {target} has a different weight in each direction, but the network is "
+                "read as undirected. Make the weights agree, or in an edge list set `directed: true`."
+            )
 
 
 def _as_weight(given: Any, source: str, target: str) -> float | None:

@@ -8,6 +8,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def rewired(graph, swaps_for_each_edge, realizations=3):
+    """The rewired graph of each realization."""
     edges = [list(edge) for edge in graph.edges]
     experiment = {
         "topology": {"kind": "edges", "edges": edges, "rewire": swaps_for_each_edge},
@@ -24,7 +25,11 @@ def rewired(graph, swaps_for_each_edge, realizations=3):
 
 def uneven_graph():
     """Each node is a source of its multiples, so in- and out-degrees differ."""
-    return nx.DiGraph((str(a), str(b)) for a in range(1, 25) for b in range(2 * a, 25, a))
+    graph = nx.DiGraph()
+    for number in range(1, 25):
+        for multiple in range(2 * number, 25, number):
+            graph.add_edge(str(number), str(multiple))
+    return graph
 
 
 def test_rewiring_keeps_each_in_degree_and_each_out_degree():
