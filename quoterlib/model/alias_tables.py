@@ -1,5 +1,12 @@
 """Bulk random draws: from a finite distribution by Walker's alias method, and uniform ones.
 
+An alias table spreads a distribution of n values over n columns of equal mass. Column k gives the part
+shares[k] of its mass to its own value, values[2 * k], and the rest to one other value, values[2 * k + 1].
+So one uniform number, which picks a column and a height in it, draws a value.
+
+The leading bits of that number mostly settle the value. For long runs of draws, a guide lists the value
+for each setting of those bits, or UNSURE. A guide saves time and changes no draw.
+
 The kernels step numpy's SFC64 in line, which gives the very numbers of a Generator without a call each.
 So every `rng` must come from quoterlib.seeds.generator.
 """
@@ -15,94 +22,123 @@ import numpy as np
 from quoterlib._kernels.compiler import inner, kernel
 from quoterlib.arrays import Array, Floats
 
-State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
+State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]  # of SFC64
+
+# A uniform number in [0, 1) is the top 53 of 64 random bits, over 2⁵³.
+DROPPED_BITS = 11
+FRACTIONS = 2**53
+
+LOW_HALF = 2**32 - 1  # a mask for the lower 32 of 64 bits
+NO_SPARE = -1  # in place of a half that is left over from the last draw
 
 MOST_GUIDED = 2048  # columns: a guide to more would not stay in the cache
+GUIDE_ENTRIES_PER_COLUMN = 32
+SHARED_GUIDE_ENTRIES = 1024  # in the one guide that draw_choices refills for each table
+GUIDED_VALUES = 2**15  # a guide's 16-bit entries hold only the values below this
 UNSURE = -1
 NO_GUIDE = np.full(2, UNSURE, dtype=np.int16)
 
 
 class Tables(NamedTuple):
-    """Several distributions, end to end."""
+    """Several distributions, end to end, which a kernel turns into alias tables in place."""
 
-    shares: Floats
+    shares: Floats  # at first, each value's chance
     values: Array  # two for each column
-    firsts: Array  # each one's first column
-    totals: Floats
+    first_columns: Array  # of each distribution, and then the number of columns
+    totals: Floats  # the sum of each distribution's chances
 
 
 class AliasSampler:
-    """Every value owns a column of equal mass, which it shares with at most one other value.
-
-    A draw's leading bits mostly settle its value, so for long runs of draws a guide lists those cases.
-    """
+    """Draws values[k] with a chance in proportion to probabilities[k]."""
 
     def __init__(self, probabilities: Floats, values: Array) -> None:
-        self._share = probabilities * (len(probabilities) / probabilities.sum())
+        self._shares = probabilities * (len(probabilities) / probabilities.sum())
         self._values = values.astype(np.int32).repeat(2)
-        _make_table(self._share, self._values, np.empty(len(values), dtype=np.int64))
+        stacks = np.empty(len(values), dtype=np.int64)
+        _make_table(self._shares, self._values, stacks)
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
+        """A new array of so many draws."""
         return self.fill(rng, np.empty(count, dtype=np.int32))
 
     def fill(self, rng: np.random.Generator, out: Array) -> Array:
-        columns = len(self._share)
-        guide = self._guide if columns <= min(MOST_GUIDED, len(out) // 8) else NO_GUIDE
-        whole: Any = rng.bit_generator.state
-        _draw(out, whole["state"]["state"], guide, self._share, self._values)
-        rng.bit_generator.state = whole
+        """Fill `out` with draws, and return it."""
+        columns = len(self._shares)
+        is_worth_guiding = columns <= MOST_GUIDED and 8 * columns <= len(out)
+        guide = self._guide if is_worth_guiding else NO_GUIDE
+        saved: Any = rng.bit_generator.state
+        _draw(out, saved["state"]["state"], guide, self._shares, self._values)
+        rng.bit_generator.state = saved
         return out
 
     @cached_property
     def _guide(self) -> Array:
-        guide = np.empty(32 << (len(self._share) - 1).bit_length(), dtype=np.int16)
-        _make_guide(guide, self._share, self._values)
+        column_bits = (len(self._shares) - 1).bit_length()
+        guide = np.empty(GUIDE_ENTRIES_PER_COLUMN << column_bits, dtype=np.int16)
+        _make_guide(guide, self._shares, self._values)
         return guide
 
 
 def draw_choices(
     rngs: Sequence[np.random.Generator], chances: Sequence[Sequence[float]], values: Array, starts: Array
 ) -> tuple[Array, Floats]:
-    """From starts[k] on: draws by an AliasSampler of chances[k], and then as many of rngs[k].random().
+    """Draw from several distributions in one call. Return the drawn values, and a uniform number for each.
 
-    `values` are those of all the tables, end to end. An empty table gives zeros. The generators are left
-    as they were, so this must be their last use. One call for all saves a dozen for each.
+    Run k fills both results from starts[k] up to starts[k + 1]. It takes from rngs[k] what an AliasSampler
+    of chances[k] would draw, and then as many uniform numbers. A run with no chances gives zeros.
+    `values` are those of all the distributions, end to end.
+
+    The generators do not advance, so this must be their last use. One call for all saves a dozen for each.
     """
-    firsts, share = np.cumsum([0, *map(len, chances)]), np.fromiter(chain.from_iterable(chances), float)
-    totals = np.array([share[first:end].sum() for first, end in pairwise(firsts.tolist())])
+    first_columns = np.cumsum([0, *map(len, chances)])
+    shares = np.fromiter(chain.from_iterable(chances), float)
+    tables = Tables(
+        shares=shares,
+        values=values.astype(np.int32).repeat(2),
+        first_columns=first_columns,
+        totals=np.array([shares[first:end].sum() for first, end in pairwise(first_columns.tolist())]),
+    )
     states = np.array([cast(Any, rng.bit_generator.state)["state"]["state"] for rng in rngs])
-    drawn, fractions = np.empty(starts[-1], dtype=np.int32), np.empty(starts[-1])
-    tables = Tables(share, values.astype(np.int32).repeat(2), firsts, totals)
-    stacks, guide = np.empty(len(share), dtype=np.int64), np.empty(1024, dtype=np.int16)
+    drawn = np.empty(starts[-1], dtype=np.int32)
+    fractions = np.empty(starts[-1])
+    stacks = np.empty(len(shares), dtype=np.int64)
+    guide = np.empty(SHARED_GUIDE_ENTRIES, dtype=np.int16)
     _draw_choices(drawn, fractions, starts, states, tables, stacks, guide)
     return drawn, fractions
 
 
 def fill_integers(rng: np.random.Generator, low: int, high: int, out: Array) -> Array:
-    """As rng.integers(low, high, len(out), dtype=np.int32)."""
+    """Fill `out` with the numbers of rng.integers(low, high, len(out), dtype=np.int32), and return it."""
     if high - low == 1:  # numpy draws nothing for this
         out[:] = low
         return out
-    whole: Any = rng.bit_generator.state
-    spare = whole["uinteger"] if whole["has_uint32"] else -1
-    spare = _integers(out, whole["state"]["state"], spare, low, high - low)
-    rng.bit_generator.state = whole | {"has_uint32": int(spare >= 0), "uinteger": max(spare, 0)}
+    saved: Any = rng.bit_generator.state
+    spare = saved["uinteger"] if saved["has_uint32"] else NO_SPARE
+    spare = _integers(out, saved["state"]["state"], spare, low, high - low)
+    saved["has_uint32"] = int(spare != NO_SPARE)
+    saved["uinteger"] = max(spare, 0)
+    rng.bit_generator.state = saved
     return out
 
 
-@kernel
-def _make_table(share: Floats, values: Array, stacks: Array) -> None:
-    _pair_up(share, values, stacks)
+# Python can call only a kernel, and a kernel can call only an inner function. So the steps that both need
+# have a thin kernel each.
 
 
 @kernel
-def _make_guide(guide: Array, share: Floats, values: Array) -> None:
-    _fill_guide(guide, share, values)
+def _make_table(shares: Floats, values: Array, stacks: Array) -> None:
+    _pair_up(shares, values, stacks)
 
 
 @kernel
-def _draw(out: Array, stored: Array, guide: Array, share: Floats, values: Array) -> None:
-    stored[0], stored[1], stored[2], stored[3] = _look_up(out, stored, guide, share, values)
+def _make_guide(guide: Array, shares: Floats, values: Array) -> None:
+    _fill_guide(guide, shares, values)
+
+
+@kernel
+def _draw(out: Array, stored_state: Array, guide: Array, shares: Floats, values: Array) -> None:
+    state = _look_up(out, _load(stored_state), guide, shares, values)
+    _store(state, stored_state)
 
 
 @kernel
@@ -115,101 +151,154 @@ def _draw_choices(
     stacks: Array,
     full_guide: Array,
 ) -> None:
-    shares, all_values, firsts, totals = tables
+    """For each run: build its alias table, draw its values, and then draw its uniform numbers."""
+    all_shares, all_values, first_columns, totals = tables
     for run in range(len(states)):
-        out, after = drawn[starts[run] : starts[run + 1]], fractions[starts[run] : starts[run + 1]]
-        share, values = shares[firsts[run] : firsts[run + 1]], all_values[2 * firsts[run] :]
-        if not len(share):
-            out[:], after[:] = 0, 0
+        own_drawn = drawn[starts[run] : starts[run + 1]]
+        own_fractions = fractions[starts[run] : starts[run + 1]]
+        shares = all_shares[first_columns[run] : first_columns[run + 1]]
+        values = all_values[2 * first_columns[run] :]
+        if not len(shares):
+            own_drawn[:] = 0
+            own_fractions[:] = 0
             continue
-        for column in range(len(share)):
-            share[column] *= len(share) / totals[run]
-        _pair_up(share, values, stacks)
-        worth_guiding = 8 * len(share) <= len(full_guide) <= len(out) // 2
-        guide = full_guide if worth_guiding else full_guide[:2]
-        _fill_guide(guide, share, values)
-        state = _look_up(out, states[run], guide, share, values)
-        for index in range(len(after)):
+
+        for column in range(len(shares)):
+            shares[column] *= len(shares) / totals[run]
+        _pair_up(shares, values, stacks)
+        is_worth_guiding = 8 * len(shares) <= len(full_guide) <= len(own_drawn) // 2
+        guide = full_guide if is_worth_guiding else full_guide[:2]
+        _fill_guide(guide, shares, values)
+
+        state = _look_up(own_drawn, _load(states[run]), guide, shares, values)
+        for index in range(len(own_fractions)):
             bits, state = _next(state)
-            after[index] = np.int64(bits >> np.uint64(11)) / 2**53
+            own_fractions[index] = np.int64(bits >> np.uint64(DROPPED_BITS)) / FRACTIONS
+
+
+@kernel
+def _integers(out: Array, stored_state: Array, spare: int, low: int, choices: int) -> int:
+    """Fill `out` with integers from `low` on, by Lemire's method, and return the new spare.
+
+    Each draw takes 32 random bits, which is half of a step of the generator. `spare` is a half that is still
+    unused, or NO_SPARE. The high half of (bits × choices) is the draw. It is rejected if the low half is
+    below 2³² mod choices, which leaves every choice equally likely.
+    """
+    state = _load(stored_state)
+    least_fair = 2**32 % choices
+    filled = 0
+    while filled < len(out):
+        if spare < 0:
+            bits, state = _next(state)
+            half = int(np.int64(bits & np.uint64(LOW_HALF)))
+            spare = int(np.int64(bits >> np.uint64(32)))
+        else:
+            half = spare
+            spare = NO_SPARE
+        product = half * choices
+        out[np.uint32(filled)] = low + (product >> 32)
+        is_fair = (product & LOW_HALF) >= least_fair
+        filled += is_fair  # if not, the next draw overwrites this one
+    _store(state, stored_state)
+    return spare
 
 
 @inner
-def _pair_up(share: Floats, values: Array, stacks: Array) -> None:
-    """Vose's construction. Light columns stack up from the front, and heavy ones from the back."""
-    light, heavy = 0, len(share)
-    for column in range(len(share)):
-        if share[column] < 1:
-            stacks[light] = column
-            light += 1
+def _pair_up(shares: Floats, values: Array, stacks: Array) -> None:
+    """Make an alias table in place, by Vose's construction, from shares whose mean is 1.
+
+    A column is light if its share is below 1, and heavy otherwise. Each light column is topped up from a
+    heavy one, which may turn light by it. Invariant: stacks[:light_end] are the light columns that still
+    wait, and stacks[heavy_start:len(shares)] are the heavy ones.
+    """
+    light_end = 0
+    heavy_start = len(shares)
+    for column in range(len(shares)):
+        if shares[column] < 1:
+            stacks[light_end] = column
+            light_end += 1
         else:
-            heavy -= 1
-            stacks[heavy] = column
-    while light and heavy < len(share):
-        taker, giver = stacks[light - 1], stacks[heavy]
+            heavy_start -= 1
+            stacks[heavy_start] = column
+
+    while light_end > 0 and heavy_start < len(shares):
+        taker = stacks[light_end - 1]
+        giver = stacks[heavy_start]
         values[2 * taker + 1] = values[2 * giver]
-        share[giver] -= 1 - share[taker]
-        if share[giver] < 1:
-            stacks[light - 1] = giver
-            heavy += 1
+        shares[giver] -= 1 - shares[taker]
+        if shares[giver] < 1:
+            stacks[light_end - 1] = giver
+            heavy_start += 1
         else:
-            light -= 1
+            light_end -= 1
 
 
 @inner
-def _next(state: State) -> tuple[np.uint64, State]:
-    """One step of SFC64: the next 64 bits, and the new state."""
-    a, b, c, counter = state
-    bits, turned = a + b + counter, (c << np.uint64(24)) | (c >> np.uint64(40))
-    return bits, (b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), turned + bits, counter + np.uint64(1))
-
-
-@inner
-def _slot(bits: np.uint64, share: Floats) -> np.uint32:
-    """Twice the column, plus 1 for its second value. It never falls as the bits rise."""
-    scaled = np.int64(bits >> np.uint64(11)) * (len(share) / 2**53)
-    column = np.int64(scaled)
-    return np.uint32(2 * column + (scaled - column >= share[np.uint32(column)]))
+def _slot(bits: np.uint64, shares: Floats) -> np.uint32:
+    """The index into a table's values that 64 random bits draw. It never falls as the bits rise."""
+    position = np.int64(bits >> np.uint64(DROPPED_BITS)) * (len(shares) / FRACTIONS)
+    column = np.int64(position)
+    height = position - column
+    is_second_value = height >= shares[np.uint32(column)]
+    return np.uint32(2 * column + is_second_value)
 
 
 @inner
 def _shift(guide: Array) -> np.uint64:
     """The shift that turns 64 bits into an index of the guide, whose length is a power of 2."""
-    return np.uint64(65 - math.frexp(float(len(guide)))[1])
+    _, exponent = math.frexp(float(len(guide)))
+    index_bits = exponent - 1
+    return np.uint64(64 - index_bits)
 
 
 @inner
-def _fill_guide(guide: Array, share: Floats, values: Array) -> None:
-    low, shift = _slot(np.uint64(0), share), _shift(guide)
+def _fill_guide(guide: Array, shares: Floats, values: Array) -> None:
+    """Give each setting of the leading bits its value, if the other bits cannot change it, or else UNSURE.
+
+    Slots never fall as the bits rise. So an entry is sure if its highest bits draw the same slot as the
+    highest bits of the entry before.
+    """
+    shift = _shift(guide)
+    low_slot = _slot(np.uint64(0), shares)
     for leading in range(len(guide)):
-        high = _slot((np.uint64(leading + 1) << shift) - np.uint64(1), share)
-        guide[leading] = values[low] if low == high and 0 <= values[low] < 2**15 else UNSURE
-        low = high
+        highest_bits = (np.uint64(leading + 1) << shift) - np.uint64(1)
+        high_slot = _slot(highest_bits, shares)
+        if low_slot == high_slot and 0 <= values[low_slot] < GUIDED_VALUES:
+            guide[leading] = values[low_slot]
+        else:
+            guide[leading] = UNSURE
+        low_slot = high_slot
 
 
 @inner
-def _look_up(out: Array, stored: Array, guide: Array, share: Floats, values: Array) -> State:
-    state, shift = (stored[0], stored[1], stored[2], stored[3]), _shift(guide)
+def _look_up(out: Array, state: State, guide: Array, shares: Floats, values: Array) -> State:
+    """Fill `out` with draws from an alias table, and return the generator's new state."""
+    shift = _shift(guide)
     for index in range(len(out)):
         bits, state = _next(state)
-        value = guide[bits >> shift]
-        out[index] = value if value != UNSURE else values[_slot(bits, share)]
+        guided = guide[bits >> shift]
+        out[index] = guided if guided != UNSURE else values[_slot(bits, shares)]
     return state
 
 
-@kernel
-def _integers(out: Array, stored: Array, spare: int, low: int, choices: int) -> int:
-    """Lemire's method, on each half of 64 bits in turn. `spare` is an unused half, or −1."""
-    state, biased, filled = (stored[0], stored[1], stored[2], stored[3]), 2**32 % choices, 0
-    while filled < len(out):
-        if spare < 0:
-            bits, state = _next(state)
-            half, spare = int(np.int64(bits & np.uint64(2**32 - 1))), int(np.int64(bits >> np.uint64(32)))
-        else:
-            half, spare = spare, -1
-        out[np.uint32(filled)] = low + (half * choices >> 32)
-        low_half = half * choices & 2**32 - 1
-        is_fair = low_half >= biased  # if not, the next draw overwrites this one
-        filled += is_fair
-    stored[0], stored[1], stored[2], stored[3] = state
-    return spare
+@inner
+def _next(state: State) -> tuple[np.uint64, State]:
+    """One step of SFC64: the next 64 bits, and the new state. The names a, b and c are its author's."""
+    a, b, c, counter = state
+    bits = a + b + counter
+    rotated_c = (c << np.uint64(24)) | (c >> np.uint64(40))
+    new_a = b ^ (b >> np.uint64(11))
+    new_b = c + (c << np.uint64(3))
+    new_c = rotated_c + bits
+    return bits, (new_a, new_b, new_c, counter + np.uint64(1))
+
+
+@inner
+def _load(stored_state: Array) -> State:
+    """numpy's array of a generator's state as a tuple, which stays in registers."""
+    return stored_state[0], stored_state[1], stored_state[2], stored_state[3]
+
+
+@inner
+def _store(state: State, stored_state: Array) -> None:
+    stored_state[0], stored_state[1], stored_state[2], stored_state[3] = state

@@ -1,4 +1,11 @@
-"""Draws every node's fresh words, and puts them on one alphabet."""
+"""Draws every node's fresh words, and gives them integer codes that all nodes share.
+
+In the paper (section II), node i draws its fresh words with replacement from its vocabulary W_i. Here every
+post is given fresh words, even one that a quote will later cover.
+
+A vocabulary either numbers its words or names them. Numbers are their own codes, where they fit in 32 bits.
+Names are given codes in the order in which they are met, and a lexicon leads back from codes to words.
+"""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -16,89 +23,123 @@ Supply = Vocabulary | Topics | Draw | Stream  # a stream holds the fresh words t
 
 
 class FreshWords:
+    """The fresh words of one simulation. It keeps what the nodes share: codes, and chains of contexts."""
+
     def __init__(self, posts: Posts, initial_words: int, seed: int) -> None:
-        self._posts, self._initial_words, self._seed = posts, initial_words, seed
-        self._codes: dict[str, int] = {}  # of the words that tables name
-        self._recoding: dict[Vocabulary, Array] = {}
-        self._numbered = False
-        self._contexts: dict[tuple[str, bytes], Array] = {}
+        self._posts = posts
+        self._initial_words = initial_words
+        self._seed = seed
+        self._has_numbered_words = False
+        self._code_of_name: dict[str, int] = {}
+        self._codes_of_table: dict[Vocabulary, Array] = {}  # the code of each name, in the table's order
+        self._context_paths: dict[tuple[str, bytes], Array] = {}
 
     def draw(
         self,
         labels: Sequence[str],
-        vocabularies: Sequence[Supply],
+        supplies: Sequence[Supply],
         rngs: Sequence[np.random.Generator],
         starts: Array,
         padding: int,
     ) -> tuple[Array, Array | None]:
-        """All the texts in one array of 16 or 32 bits, and the lexicon that it indexes if it needs one."""
-        spans = list(pairwise(starts.tolist()))
-        ranked = [each for each in vocabularies if isinstance(each, Uniform | Zipf) and each.size]
-        if len(ranked) < len(vocabularies):
-            texts = [
-                self._text(node, labels[node], vocabularies[node], rngs[node], end - start)
-                for node, (start, end) in enumerate(spans)
-            ]
-            return self._join(texts, padding)
-        # Quoting waits on memory, so narrow words pay.
-        narrow = max(each.size or 0 for each in ranked) < 2**16
-        words = np.empty(starts[-1] + padding, dtype=np.uint16 if narrow else np.int32)
-        for vocabulary, rng, (start, end) in zip(ranked, rngs, spans, strict=True):
-            vocabulary._fill(rng, words[start:end])
-        return words, None
+        """Return all the texts in one array of 16 or 32 bits, and the lexicon that it indexes, if any.
 
-    def _text(self, node: int, label: str, vocabulary: Supply, rng: np.random.Generator, count: int) -> Array:
-        if isinstance(vocabulary, Vocabulary):
-            return self._draw(vocabulary, rng, count)
-        if not isinstance(vocabulary, Topics):
-            return self._coded(
-                vocabulary if isinstance(vocabulary, Stream) else own_words(vocabulary, rng, count)
-            )
-        path = self._path(vocabulary, label)
-        of_posts = np.repeat(path[self._posts.rounds_of(node)], self._posts.lengths[node])
-        contexts = np.concatenate((np.full(self._initial_words, path[0]), of_posts))
+        Node k's words run from starts[k] up to starts[k + 1]. So many cells of `padding` follow the last.
+        """
+        ranked = [supply for supply in supplies if isinstance(supply, Uniform | Zipf) and supply.size]
+        if len(ranked) == len(supplies):
+            return _draw_ranks(ranked, rngs, starts, padding), None
+
+        texts = []
+        for node, count in enumerate(np.diff(starts).tolist()):
+            texts.append(self._text(node, labels[node], supplies[node], rngs[node], count))
+        return self._join(texts, padding)
+
+    def _text(self, node: int, label: str, supply: Supply, rng: np.random.Generator, count: int) -> Array:
+        """The codes of one node's fresh words."""
+        if isinstance(supply, Vocabulary):
+            return self._from_vocabulary(supply, rng, count)
+        if isinstance(supply, Topics):
+            return self._from_topics(supply, node, label, rng, count)
+        if isinstance(supply, Stream):
+            return self._from_stream(supply)
+        return self._from_stream(own_words(supply, rng, count))
+
+    def _from_vocabulary(self, vocabulary: Vocabulary, rng: np.random.Generator, count: int) -> Array:
+        words = vocabulary._draw(rng, count)
+        if vocabulary._names is None:
+            self._has_numbered_words = True
+            return words
+        if vocabulary not in self._codes_of_table:
+            self._codes_of_table[vocabulary] = np.array(self._codes_of(vocabulary._names), dtype=np.int32)
+        return np.asarray(self._codes_of_table[vocabulary][words])
+
+    def _from_topics(
+        self, topics: Topics, node: int, label: str, rng: np.random.Generator, count: int
+    ) -> Array:
+        """Draw each word from the vocabulary of its round's context. Initial words take the first round's."""
+        path = self._context_path(topics, label)
+        initial_contexts = np.full(self._initial_words, path[0])
+        post_contexts = path[self._posts.rounds_of(node)]
+        later_contexts = np.repeat(post_contexts, self._posts.lengths[node])
+        word_contexts = np.concatenate((initial_contexts, later_contexts))
+
         words = np.empty(count, dtype=np.int64)
-        for context, each in enumerate(vocabulary.vocabularies):
-            chosen = np.flatnonzero(contexts == context)
-            words[chosen] = self._draw(each, rng, len(chosen))
+        for context, vocabulary in enumerate(topics.vocabularies):
+            positions = np.flatnonzero(word_contexts == context)
+            words[positions] = self._from_vocabulary(vocabulary, rng, len(positions))
         return words
 
+    def _from_stream(self, text: Stream) -> Array:
+        """A stream's words in the shared codes, in place of its own."""
+        if not len(text):
+            return text._codes
+        if text._lexicon is None:
+            self._has_numbered_words = True
+            return text._codes
+        used_codes, index_in_used = np.unique(text._codes, return_inverse=True)
+        shared_codes = np.array(self._codes_of(text._lexicon[used_codes]))
+        return shared_codes[index_in_used]
+
+    def _codes_of(self, names: list[str] | Array) -> list[int]:
+        """Each name's code. A new name takes the next free one."""
+        return [self._code_of_name.setdefault(name, len(self._code_of_name)) for name in names]
+
+    def _context_path(self, topics: Topics, label: str) -> Array:
+        """The context in each round, for the node with this label. Nodes that share a chain get one path."""
+        chain = f"own {label}" if topics.shared is False else f"shared {topics.shared}"
+        key = (chain, topics.transitions.tobytes())
+        if key not in self._context_paths:
+            node_count = len(self._posts.lengths)
+            rounds = len(self._posts.authors) // node_count + 1
+            rng = generator(self._seed, "contexts", chain)
+            self._context_paths[key] = topics._contexts(rng, rounds)
+        return self._context_paths[key]
+
     def _join(self, texts: list[Array], padding: int) -> tuple[Array, Array | None]:
+        """The texts end to end as 32-bit codes, and their lexicon if they need one."""
         words = np.concatenate([*texts, np.zeros(padding, dtype=np.int32)])
-        if self._codes and self._numbered:
-            raise ValueError(
-                "Some vocabularies name their words and others number them. Use one kind for all."
-            )
-        if self._codes:
-            return words.astype(np.int32), np.array(list(self._codes), dtype=object)
-        if words.dtype == np.int32 or 0 <= words.min(initial=0) <= words.max(initial=0) < 2**31:
+        if self._code_of_name:
+            if self._has_numbered_words:
+                raise ValueError(
+                    "Some vocabularies name their words and others number them. Use one kind for all."
+                )
+            return words.astype(np.int32), np.array(list(self._code_of_name), dtype=object)
+
+        numbers_fit = words.dtype == np.int32 or 0 <= words.min(initial=0) <= words.max(initial=0) < 2**31
+        if numbers_fit:
             return words.astype(np.int32, copy=False), None
         lexicon, codes = np.unique(words, return_inverse=True)
         return codes.astype(np.int32), lexicon
 
-    def _draw(self, vocabulary: Vocabulary, rng: np.random.Generator, count: int) -> Array:
-        words = vocabulary._draw(rng, count)
-        if vocabulary._names is None:
-            self._numbered = True
-            return words
-        if vocabulary not in self._recoding:
-            codes = [self._codes.setdefault(name, len(self._codes)) for name in vocabulary._names]
-            self._recoding[vocabulary] = np.array(codes, dtype=np.int32)
-        return np.asarray(self._recoding[vocabulary][words])
 
-    def _coded(self, text: Stream) -> Array:
-        if text._lexicon is None or not len(text):
-            self._numbered |= bool(len(text))
-            return text._codes
-        used, places = np.unique(text._codes, return_inverse=True)
-        return np.array([self._codes.setdefault(word, len(self._codes)) for word in text._lexicon[used]])[
-            places
-        ]
-
-    def _path(self, topics: Topics, label: str) -> Array:
-        chain = f"own {label}" if topics.shared is False else f"shared {topics.shared}"
-        key = (chain, topics.transitions.tobytes())
-        if key not in self._contexts:
-            rounds = len(self._posts.authors) // len(self._posts.lengths) + 1
-            self._contexts[key] = topics._contexts(generator(self._seed, "contexts", chain), rounds)
-        return self._contexts[key]
+def _draw_ranks(
+    vocabularies: Sequence[Uniform | Zipf], rngs: Sequence[np.random.Generator], starts: Array, padding: int
+) -> Array:
+    """The usual case: all words are ranks in finite vocabularies, and are drawn straight into one array."""
+    largest_rank = max(vocabulary.size or 0 for vocabulary in vocabularies)
+    word_type = np.uint16 if largest_rank < 2**16 else np.int32  # quoting waits on memory, so narrow pays
+    words = np.empty(starts[-1] + padding, dtype=word_type)
+    for vocabulary, rng, (start, end) in zip(vocabularies, rngs, pairwise(starts.tolist()), strict=True):
+        vocabulary._fill(rng, words[start:end])
+    return words

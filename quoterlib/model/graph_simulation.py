@@ -5,7 +5,7 @@ import secrets
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,19 @@ from quoterlib.streams import Stream
 
 if TYPE_CHECKING:
     import networkx as nx
+
+
+class _Range(NamedTuple):
+    """The numbers that an argument may take."""
+
+    allows: Callable[[Any], bool]
+    description: str  # completes "The argument must be …"
+
+
+_PROBABILITY = _Range(lambda value: 0 <= value <= 1, "from 0 to 1")
+_RATE = _Range(lambda value: 0 < value < math.inf, "above 0")
+_SPAN = _Range(lambda value: value > 0, "above 0, or None for no limit")
+_COUNT = _Range(lambda value: value > 0, "at least 1")
 
 
 def simulate(
@@ -73,55 +86,121 @@ def simulate(
 
     Reference: Bagrow & Mitchell, Chaos 28, 075304 (2018), section II.
     """
-    schedule = Schedule(order, turns, words, initial_words)
+    schedule = Schedule(order=order, turns=turns, words=words, initial_words=initial_words)
     seed = secrets.randbits(128) if seed is None else whole_number("The seed", seed, least=0)
-    if not hasattr(graph, "is_multigraph") or graph.is_multigraph() or not len(graph):
-        raise TypeError("The graph must be a networkx DiGraph or Graph with at least one node.")
-    index = {node: position for position, node in enumerate(graph)}
-    lengths = _per_node("length", Poisson(3) if length is None else length, index, Length | Callable)
-    kinds: Any = Vocabulary | Topics | Messages | Callable
-    vocabularies = _per_node(
-        "vocabulary", Zipf(1000, 1.5) if vocabulary is None else vocabulary, index, kinds
-    )
-    totals = _per_node("q", q, index, Real | None, lambda each: 0 <= each <= 1, "from 0 to 1")
-    rates = _per_node("activity", activity, index, Real, lambda each: 0 < each < math.inf, "above 0")
-    spans = _per_node(
-        "span", span, index, Real | None, lambda each: each > 0, "above 0, or None for no limit"
-    )
-    changes = _per_node("change", change, index, Real, lambda each: 0 <= each <= 1, "from 0 to 1")
-    insides = _per_node("inside", inside, index, Integral | None, lambda each: each > 0, "at least 1")
-    rules, is_latest = (
-        _per_node("rule", rule, index, Callable | None),
-        _per_node("latest", latest, index, bool),
-    )
-    incoming = dict((graph.reverse(copy=False) if graph.is_directed() else graph).adjacency())
+    edges_into = _edges_into_each_node(graph)
+    index_of = {name: index for index, name in enumerate(graph)}
+    if length is None:
+        length = Poisson(3)
+    if vocabulary is None:
+        vocabulary = Zipf(1000, 1.5)
+
+    lengths = _per_node("length", length, index_of, Length | Callable)
+    vocabulary_kinds: Any = Vocabulary | Topics | Messages | Callable
+    vocabularies = _per_node("vocabulary", vocabulary, index_of, vocabulary_kinds)
+    total_qs = _per_node("q", q, index_of, Real | None, _PROBABILITY)
+    activities = _per_node("activity", activity, index_of, Real, _RATE)
+    spans = _per_node("span", span, index_of, Real | None, _SPAN)
+    changes = _per_node("change", change, index_of, Real, _PROBABILITY)
+    insides = _per_node("inside", inside, index_of, Integral | None, _COUNT)
+    rules = _per_node("rule", rule, index_of, Callable | None)
+    quotes_latest = _per_node("latest", latest, index_of, bool)
+
     nodes = []
-    for node, at in index.items():
-        if (is_latest[at] and spans[at]) or (
-            rules[at] and (is_latest[at] or spans[at] or changes[at] or insides[at])
-        ):
-            raise ValueError(
-                "Give only one of `latest` and `span`, and no other way of quoting beside a `rule`."
-            )
-        if totals[at] is None:
-            by_index = {
-                index[source]: _checked_q(source, node, edge) for source, edge in incoming[node].items()
-            }
-        else:
-            others = [index[source] for source in incoming[node] if source != node]
-            by_index = dict.fromkeys(others, totals[at] / max(len(others), 1))
-        sources = sorted(by_index)
-        chances = [by_index[source] for source in sources]
-        if math.fsum(chances) > 1 + SUM_TOLERANCE:
-            raise ValueError(
-                f"The q of the edges into node {node!r} sum to {sum(chances):.10g}. The most is 1."
-            )
-        own_length = lengths[at] if isinstance(lengths[at], Length) else OwnLength(lengths[at])
-        ways = LATEST if is_latest[at] else spans[at], rates[at], changes[at], insides[at], rules[at]
-        nodes.append(Node(str(at), sources, chances, own_length, vocabularies[at], *ways, node))
+    for name, index in index_of.items():
+        _check_ways_of_quoting(
+            latest=quotes_latest[index],
+            span=spans[index],
+            change=changes[index],
+            inside=insides[index],
+            rule=rules[index],
+        )
+        sources, chances = _sources_and_chances(name, edges_into[name], total_qs[index], index_of)
+        node = Node(
+            label=str(index),
+            sources=sources,
+            q=chances,
+            length=_as_length(lengths[index]),
+            vocabulary=vocabularies[index],
+            span=LATEST if quotes_latest[index] else spans[index],
+            activity=activities[index],
+            change=changes[index],
+            inside=insides[index],
+            rule=rules[index],
+            name=name,
+        )
+        nodes.append(node)
+
     texts = simulate_nodes(nodes, schedule, seed)
     texts = replace(texts, words=texts.words.astype(np.int32, copy=False))
-    return dict(zip(index, texts.streams(), strict=True))
+    return dict(zip(index_of, texts.streams(), strict=True))
+
+
+def _edges_into_each_node(graph: "nx.Graph") -> dict[Any, Mapping[Any, Any]]:
+    """For each node, a mapping from its sources to their edges' attributes. Raises for an unusable graph."""
+    if not hasattr(graph, "is_multigraph") or graph.is_multigraph() or not len(graph):
+        raise TypeError("The graph must be a networkx DiGraph or Graph with at least one node.")
+    reversed_graph = graph.reverse(copy=False) if graph.is_directed() else graph
+    return dict(reversed_graph.adjacency())
+
+
+def _per_node(
+    argument: str, given: Any, nodes: Mapping[Any, int], kind: Any, allowed: _Range | None = None
+) -> list[Any]:
+    """Each node's checked value of an argument, which is `given` as one value or as a mapping from nodes."""
+    if not isinstance(given, Mapping):
+        _check_value(argument, given, kind, allowed)
+        return [given] * len(nodes)
+
+    for node in nodes:
+        if node not in given:
+            raise ValueError(f"`{argument}` has no entry for the node {node!r}.")
+    for node in given:
+        if node not in nodes:
+            raise ValueError(f"`{argument}` names a node that is not in the graph: {node!r}.")
+    values = [given[node] for node in nodes]
+    for value in values:
+        _check_value(argument, value, kind, allowed)
+    return values
+
+
+def _check_value(argument: str, value: Any, kind: Any, allowed: _Range | None) -> None:
+    # A class, such as Poisson without its brackets, would pass for a function.
+    if not isinstance(value, kind) or isinstance(value, type):
+        raise TypeError(f"{value!r} is not a valid {argument}. See help(quoterlib.simulate).")
+    if allowed and value is not None and not allowed.allows(value):
+        raise ValueError(f"The {argument} must be {allowed.description}, not {value!r}.")
+
+
+def _check_ways_of_quoting(
+    *, latest: bool, span: float | None, change: float, inside: int | None, rule: Rule | None
+) -> None:
+    """Raise if one node is given ways of quoting that exclude each other."""
+    has_another_way = latest or span or change or inside
+    if (latest and span) or (rule and has_another_way):
+        raise ValueError("Give only one of `latest` and `span`, and no other way of quoting beside a `rule`.")
+
+
+def _sources_and_chances(
+    target: Hashable, edges: Mapping[Any, Any], total_q: float | None, index_of: Mapping[Any, int]
+) -> tuple[list[int], list[float]]:
+    """The indices of a node's sources, in order, and its chance of quoting each: the paper's q_ij.
+
+    `total_q` is split evenly over the sources, and a self-loop takes no share. Without it, each edge has its
+    own q.
+    """
+    if total_q is None:
+        q_of = {index_of[source]: _checked_q(source, target, edge) for source, edge in edges.items()}
+    else:
+        others = [index_of[source] for source in edges if source != target]
+        q_of = dict.fromkeys(others, total_q / max(len(others), 1))
+    sources = sorted(q_of)
+    chances = [q_of[source] for source in sources]
+    if math.fsum(chances) > 1 + SUM_TOLERANCE:
+        raise ValueError(
+            f"The q of the edges into node {target!r} sum to {sum(chances):.10g}. The most is 1."
+        )
+    return sources, chances
 
 
 def _checked_q(source: Hashable, target: Hashable, edge: Mapping[str, Any]) -> float:
@@ -133,26 +212,5 @@ def _checked_q(source: Hashable, target: Hashable, edge: Mapping[str, Any]) -> f
     return float(q)
 
 
-def _per_node(
-    name: str,
-    value: Any,
-    nodes: Mapping[Any, int],
-    kind: Any,
-    is_allowed: Callable[[Any], bool] | None = None,
-    allowed: str = "",
-) -> list[Any]:
-    values = [value] * len(nodes)
-    if isinstance(value, Mapping):
-        for node in [*nodes, *value]:
-            if node not in value or node not in nodes:
-                problem = (
-                    "has no entry for the node" if node in nodes else "names a node that is not in the graph:"
-                )
-                raise ValueError(f"`{name}` {problem} {node!r}.")
-        values = [value[node] for node in nodes]
-    for each in values if isinstance(value, Mapping) else [value]:
-        if not isinstance(each, kind) or isinstance(each, type):
-            raise TypeError(f"{each!r} is not a valid {name}. See help(quoterlib.simulate).")
-        if is_allowed and each is not None and not is_allowed(each):
-            raise ValueError(f"The {name} must be {allowed}, not {each!r}.")
-    return values
+def _as_length(length: Length | Draw) -> Length:
+    return length if isinstance(length, Length) else OwnLength(length)

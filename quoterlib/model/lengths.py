@@ -1,4 +1,8 @@
-"""Distributions of the length of a post."""
+"""Distributions of the length of a post.
+
+In the paper (section II), node i writes λ_i(t) words at its turn t, drawn from its length distribution
+L_i(t). A `Length` is such an L. Its time is counted in rounds: the turns taken so far ÷ the number of nodes.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -14,7 +18,7 @@ from quoterlib.model.parameters import LONGEST_POST, non_negative, normalised, w
 
 
 class Length(ABC):
-    """A distribution of post lengths. Time is counted in rounds: turns taken so far ÷ nodes."""
+    """A distribution of post lengths."""
 
     changes_over_time = False
 
@@ -29,6 +33,7 @@ class Length(ABC):
         return AliasSampler(probabilities[lengths], lengths)
 
     def _draw(self, rng: np.random.Generator, count: int, rounds: Callable[[], Array]) -> Array:
+        """The lengths of so many posts. `rounds` gives each post's round, and is called only if needed."""
         return self._sampler.draw(rng, count)
 
 
@@ -47,7 +52,9 @@ class Constant(Length):
         self.words = _within_limit(whole_number("A constant length", words, least=0))
 
     def _probabilities(self) -> Floats:
-        return np.append(np.zeros(self.words), 1.0)
+        probabilities = np.zeros(self.words + 1)
+        probabilities[self.words] = 1
+        return probabilities
 
     def __repr__(self) -> str:
         return f"Constant({self.words})"
@@ -70,32 +77,29 @@ class Poisson(Length):
         self.mean = mean
         self.changes_over_time = callable(mean) or isinstance(mean, Mapping)
         if isinstance(mean, Mapping):
-            if not mean:
-                raise ValueError("A changing mean needs at least one round, as in {0: 3, 1000: 9}.")
-            knots = sorted(
-                (non_negative("A round", time), _checked_mean(value)) for time, value in mean.items()
-            )
-            times, values = np.transpose(knots)
-            self._means: Callable[[Array], Array] = lambda rounds: np.interp(rounds, times, values)
+            self._means_in = _interpolated_means(mean)
         elif callable(mean):
-            self._means = np.vectorize(lambda time: _checked_mean(mean(int(time))), otypes=[float])
+            self._means_in = np.vectorize(lambda round_: _checked_mean(mean(int(round_))), otypes=[float])
         else:
-            self._level = _checked_mean(mean)
+            self._steady_mean = _checked_mean(mean)
 
     def _probabilities(self) -> Floats:
+        """L(n) = exp(−λ) λⁿ / n!, worked out in logarithms."""
         if self.changes_over_time:
             raise ValueError("A length whose mean changes over time has no single distribution.")
-        if self._level == 0:
+        mean = self._steady_mean
+        if mean == 0:
             return np.ones(1)
-        # The mass beyond this cut is below 1e-20.
-        lengths = np.arange(int(self._level + 10 * math.sqrt(self._level)) + 30)
+        cut = int(mean + 10 * math.sqrt(mean)) + 30  # the mass beyond this is below 1e-20
+        lengths = np.arange(cut)
         log_factorials = np.cumsum(np.log(np.maximum(lengths, 1)))
-        weights = np.exp(lengths * math.log(self._level) - self._level - log_factorials)
+        weights = np.exp(lengths * math.log(mean) - mean - log_factorials)
         return np.asarray(weights / weights.sum())
 
     def _draw(self, rng: np.random.Generator, count: int, rounds: Callable[[], Array]) -> Array:
         if self.changes_over_time:
-            return rng.poisson(self._means(rounds())).astype(np.int32)
+            means = self._means_in(rounds())
+            return rng.poisson(means).astype(np.int32)
         return super()._draw(rng, count, rounds)
 
     def __repr__(self) -> str:
@@ -117,25 +121,17 @@ class LengthTable(Length):
         self.probabilities = dict(zip(lengths, shares.tolist(), strict=True))
 
     def _probabilities(self) -> Floats:
-        return np.bincount(list(self.probabilities), list(self.probabilities.values())).astype(float)
+        lengths = list(self.probabilities)
+        shares = list(self.probabilities.values())
+        return np.bincount(lengths, weights=shares).astype(float)
 
     def __repr__(self) -> str:
         return f"<LengthTable of {len(self.probabilities)} lengths>"
 
 
-def _checked_mean(mean: object) -> float:
-    value = non_negative("A Poisson mean", mean)
-    _within_limit(int(value))
-    return value
-
-
-def _within_limit(words: int) -> int:
-    if words > LONGEST_POST:
-        raise ValueError(f"A post of {words:,} words is past the limit of {LONGEST_POST:,}.")
-    return words
-
-
 class OwnLength(Length):
+    """Lengths that a user's own function draws."""
+
     changes_over_time = True  # for all that we know
 
     def __init__(self, draw: Draw) -> None:
@@ -146,3 +142,25 @@ class OwnLength(Length):
 
     def _draw(self, rng: np.random.Generator, count: int, rounds: Callable[[], Array]) -> Array:
         return own_lengths(self._function, rng, count)
+
+
+def _interpolated_means(mean_by_round: Mapping[float, float]) -> Callable[[Array], Array]:
+    """A function from rounds to means, which joins the given ones with straight lines."""
+    if not mean_by_round:
+        raise ValueError("A changing mean needs at least one round, as in {0: 3, 1000: 9}.")
+    knots = [(non_negative("A round", round_), _checked_mean(mean)) for round_, mean in mean_by_round.items()]
+    known_rounds, known_means = np.transpose(sorted(knots))
+    return lambda rounds: np.interp(rounds, known_rounds, known_means)
+
+
+def _checked_mean(mean: object) -> float:
+    value = non_negative("A Poisson mean", mean)
+    _within_limit(int(value))
+    return value
+
+
+def _within_limit(words: int) -> int:
+    """Return the length, or raise if no post may be so long."""
+    if words > LONGEST_POST:
+        raise ValueError(f"A post of {words:,} words is past the limit of {LONGEST_POST:,}.")
+    return words

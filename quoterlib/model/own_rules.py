@@ -10,7 +10,9 @@ from quoterlib.errors import InputError
 from quoterlib.model.parameters import LONGEST_POST
 from quoterlib.streams import Stream
 
-Draw = Callable[[np.random.Generator, int], Any]  # so many lengths, or so many words
+Draw = Callable[[np.random.Generator, int], Any]  # from (rng, count) to so many lengths, or so many words
+
+WORD_CODES = 2**31  # words are 32-bit integers from 0 up
 
 
 class Turn(NamedTuple):
@@ -39,15 +41,18 @@ Rule = Callable[[Turn], Any]
 
 
 def own_lengths(draw: Draw, rng: np.random.Generator, count: int) -> Array:
+    """Call a user's function for so many lengths, and return them checked."""
     lengths = np.asarray(draw(rng, count))
-    if lengths.shape != (count,) or not _are_whole(lengths, LONGEST_POST + 1):
+    if lengths.shape != (count,) or not _are_whole(lengths, below=LONGEST_POST + 1):
         raise InputError(f"A length must return `count` whole numbers from 0 up, not {str(lengths)[:60]}.")
     return lengths.astype(np.int32)
 
 
 def own_words(draw: Draw, rng: np.random.Generator, count: int) -> Stream:
+    """Call a user's function for so many words, and return them checked."""
     try:
-        words = Stream(drawn := draw(rng, count))
+        drawn = draw(rng, count)
+        words = Stream(drawn)
     except TypeError as error:
         raise InputError(f"A vocabulary must return a sequence of words. {error}") from None
     if len(words) != count:
@@ -55,12 +60,18 @@ def own_words(draw: Draw, rng: np.random.Generator, count: int) -> Stream:
     return words
 
 
-def own_post(rule: Rule, turn: Turn, kinds: int = 2**31) -> Array:
+def own_post(rule: Rule, turn: Turn, kinds: int = WORD_CODES) -> Array:
+    """Call a user's quoting rule, and return its post. Each word must be a code below `kinds`."""
     post = np.asarray(rule(turn))
-    if post.ndim != 1 or not _are_whole(post, kinds):
+    if post.ndim != 1 or not _are_whole(post, below=kinds):
         raise InputError(f"A quoting rule must return words of `fresh` or `pasts`, not {str(post)[:60]}.")
     return post
 
 
-def _are_whole(values: Array, limit: int) -> bool:
-    return values.dtype.kind in "iuf" and bool(((values >= 0) & (values < limit) & (values % 1 == 0)).all())
+def _are_whole(values: Array, below: int) -> bool:
+    """Whether all are whole numbers from 0 up to, but not including, `below`."""
+    if values.dtype.kind not in "iuf":  # integers or floats
+        return False
+    is_in_range = (values >= 0) & (values < below)
+    is_whole = values % 1 == 0
+    return bool((is_in_range & is_whole).all())

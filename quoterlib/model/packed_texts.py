@@ -1,4 +1,4 @@
-"""A simulated conversation in its compact form: the words, and one length and time for each post."""
+"""A simulated conversation in its compact form: the words, and one length and author for each post."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -13,12 +13,12 @@ from quoterlib.streams import Stream
 
 @dataclass(frozen=True)
 class PackedTexts:
-    """Initial word k has time k, and turn n has time initial_words + n."""
+    """Every node's text. Initial word k has time k, and the post of turn n has time initial_words + n."""
 
     words: Array  # node after node
     word_starts: Array  # where each node's words begin, and the total
     lengths: Array  # of each node's posts, node after node
-    post_starts: Array
+    post_starts: Array  # where each node's lengths begin, and the total
     authors: Array  # of each turn
     initial_words: int
     lexicon: Array | None  # if set, `words` are indices into it
@@ -30,35 +30,49 @@ class PackedTexts:
         )
 
     def streams(self) -> list[Stream]:
-        starts = self.word_starts + LANES * np.arange(len(self.word_starts))  # with a gap after each text
-        times = np.empty(starts[-1], dtype=np.int32)
-        authors, lengths = (each.astype(np.int32, copy=False) for each in (self.authors, self.lengths))
-        cursors = starts[:-1].copy(), self.post_starts.copy()
-        _spread_times(authors, lengths, self.initial_words, *cursors, times)
-        return [
-            Stream._from_codes(self.words[start:end], times[at : at + end - start], self.lexicon)
-            for at, (start, end) in zip(starts.tolist(), pairwise(self.word_starts.tolist()), strict=False)
-        ]
+        """Each node's text as a Stream, with a time for every word."""
+        # _spread_times writes past the end of a post, so each node's times are followed by a gap.
+        time_starts = self.word_starts + LANES * np.arange(len(self.word_starts))
+        times = np.empty(time_starts[-1], dtype=np.int32)
+        authors = self.authors.astype(np.int32, copy=False)
+        lengths = self.lengths.astype(np.int32, copy=False)
+        next_word = time_starts[:-1].copy()
+        next_post = self.post_starts.copy()
+        _spread_times(authors, lengths, self.initial_words, next_word, next_post, times)
+
+        streams = []
+        word_bounds = pairwise(self.word_starts.tolist())
+        for time_start, (start, end) in zip(time_starts[:-1].tolist(), word_bounds, strict=True):
+            own_times = times[time_start : time_start + end - start]
+            streams.append(Stream._from_codes(self.words[start:end], own_times, self.lexicon))
+        return streams
 
 
 @kernel
 def _spread_times(
     authors: Array, lengths: Array, initial_words: int, next_word: Array, next_post: Array, times: Array
 ) -> None:
-    """Each post writes its time LANES words at once, whatever its length. The next one covers the excess."""
+    """Fill `times` with the time of every word, going through the turns in order.
+
+    Each post writes its time to LANES words at once, whatever its length, and the node's next post covers the
+    excess. Invariant: a node's times before its `next_word` are final.
+    """
     for node in range(len(next_word)):
         for position in range(initial_words):
             times[next_word[node] + position] = position
         next_word[node] += initial_words
+
     for turn in range(len(authors)):
         author = np.uint32(authors[turn])
-        length, at = lengths[unsigned(next_post[author])], next_word[author]
+        words_left = lengths[unsigned(next_post[author])]
+        position = next_word[author]
         next_post[author] += 1
-        next_word[author] = at + length
-        prefetch(times, at + 3 * LANES)
+        next_word[author] = position + words_left
+        prefetch(times, position + 3 * LANES)
         while True:
             for lane in range(LANES):
-                times[int64(np.uint32(at)) + lane] = initial_words + turn
-            at, length = at + LANES, length - LANES
-            if length <= 0:
+                times[int64(np.uint32(position)) + lane] = initial_words + turn
+            position += LANES
+            words_left -= LANES
+            if words_left <= 0:
                 break

@@ -25,20 +25,25 @@ class Messages:
     def __init__(self, stream: Stream) -> None:
         if not isinstance(stream, Stream) or not len(stream):
             raise TypeError("Messages takes one author's Stream, with at least one word.")
-        times, self._stream = stream.times, stream
-        self._starts = np.flatnonzero(np.concatenate(([True], times[1:] != times[:-1], [True])))
+        self._stream = stream
+        times = stream.times
+        time_changes = times[1:] != times[:-1]
+        # Where each message starts, and then where the last one ends.
+        self._starts = np.flatnonzero(np.concatenate(([True], time_changes, [True])))
+        self._message_count = len(self._starts) - 1
 
     def _shuffled(self, rng: np.random.Generator, count: int) -> tuple[Array, Stream]:
-        """So many messages' lengths, and their words end to end."""
-        if count >= len(self._starts):
+        """Draw so many different messages. Return their lengths, and their words end to end."""
+        if count > self._message_count:
             raise InputError(
-                f"A node takes {count:,} turns, but its author has {len(self._starts) - 1:,} messages. "
+                f"A node takes {count:,} turns, but its author has {self._message_count:,} messages. "
                 "Lower `turns`."
             )
-        chosen = rng.permutation(len(self._starts) - 1)[:count]
+        chosen = rng.permutation(self._message_count)[:count]
         lengths = np.diff(self._starts)[chosen]
-        codes = self._stream._codes[ranges(self._starts[chosen], lengths)]
-        return lengths.astype(np.int32), Stream._from_codes(codes, None, self._stream._lexicon)
+        positions = ranges(self._starts[chosen], lengths)
+        words = Stream._from_codes(self._stream._codes[positions], times=None, lexicon=self._stream._lexicon)
+        return lengths.astype(np.int32), words
 
     def __repr__(self) -> str:
-        return f"<Messages: {len(self._starts) - 1:,}>"
+        return f"<Messages: {self._message_count:,}>"

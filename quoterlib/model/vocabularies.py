@@ -1,4 +1,9 @@
-"""Distributions of fresh words. Unless a table names them, words are the ranks 1, 2, … z."""
+"""Distributions of fresh words.
+
+In the paper (section II), a vocabulary W gives each of z words a probability: W(w) = 1 / z if it is uniform,
+and W(w) ∝ r^−α for the word of rank r under Zipf's law. Here z is `size` and α is `alpha`. Unless a table
+names them, the words are the ranks 1, 2, … z.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -27,6 +32,7 @@ class Vocabulary(ABC):
         """The probability of each word of a finite vocabulary, in the order of _words."""
 
     def _words(self) -> Array:
+        """The words of a finite vocabulary."""
         return np.arange(1, (self.size or 0) + 1)
 
     @cached_property
@@ -34,6 +40,7 @@ class Vocabulary(ABC):
         return AliasSampler(self._probabilities(), self._words())
 
     def _draw(self, rng: np.random.Generator, count: int) -> Array:
+        """So many words, drawn with replacement."""
         return self._fill(rng, np.empty(count, dtype=np.int32))
 
     def _fill(self, rng: np.random.Generator, out: Array) -> Array:
@@ -63,7 +70,7 @@ class Uniform(Vocabulary):
         return np.full(self.size, 1 / self.size)
 
     def _fill(self, rng: np.random.Generator, out: Array) -> Array:
-        return fill_integers(rng, 1, self.size + 1, out)
+        return fill_integers(rng, low=1, high=self.size + 1, out=out)
 
     def __repr__(self) -> str:
         return f"Uniform({self.size})"
@@ -85,8 +92,9 @@ class Zipf(Vocabulary):
 
     def __init__(self, size: float | None, alpha: float) -> None:
         self.alpha = non_negative("Zipf's alpha", alpha)
-        self.size = None if size is None or size == math.inf else _checked_size(size)
-        if self.size is None and self.alpha <= 1:
+        is_infinite = size is None or size == math.inf
+        self.size = None if is_infinite else _checked_size(size)
+        if is_infinite and self.alpha <= 1:
             raise ValueError(f"An infinite Zipf vocabulary needs alpha above 1, not {alpha}. Or give a size.")
 
     def _probabilities(self) -> Floats:
@@ -94,17 +102,9 @@ class Zipf(Vocabulary):
         return np.asarray(weights / weights.sum())
 
     def _draw(self, rng: np.random.Generator, count: int) -> Array:
-        if self.size is not None:
-            return super()._draw(rng, count)
-        from scipy.special import zeta
-
-        ranks = rng.zipf(self.alpha, count)
-        while (inexact := ranks > EXACT_RANKS).any():
-            ranks[inexact] = rng.zipf(self.alpha, int(inexact.sum()))
-        # Near alpha = 1 the higher ranks hold real mass. None recurs, so any unused number will do.
-        beyond = rng.random(count) < zeta(self.alpha, EXACT_RANKS + 1.0) / zeta(self.alpha)
-        ranks[beyond] = rng.integers(EXACT_RANKS + 1, 2**63 - 1, int(beyond.sum()))
-        return ranks
+        if self.size is None:
+            return _draw_unbounded_ranks(self.alpha, rng, count)
+        return super()._draw(rng, count)
 
     def __repr__(self) -> str:
         return f"Zipf({self.size}, {self.alpha})"
@@ -139,6 +139,7 @@ class WordTable(Vocabulary):
 
     @cached_property
     def _sampler(self) -> AliasSampler:
+        """It draws indices into the table, since the words need not be 32-bit integers."""
         return AliasSampler(self._shares, np.arange(len(self._shares)))
 
     def _draw(self, rng: np.random.Generator, count: int) -> Array:
@@ -169,24 +170,45 @@ class Topics:
         *,
         shared: bool | str = True,
     ) -> None:
-        self.vocabularies, self.shared = list(vocabularies), shared
+        self.vocabularies = list(vocabularies)
+        self.shared = shared
         self.transitions = np.array(transitions, dtype=float)
         count = len(self.vocabularies)
         if not count or not all(isinstance(each, Vocabulary) for each in self.vocabularies):
             raise TypeError("Topics needs a list of one or more vocabularies: Uniform, Zipf or WordTable.")
         if self.transitions.shape != (count, count):
             raise ValueError(f"{count} contexts need a {count} × {count} table of transitions.")
-        if not (self.transitions >= 0).all() or not np.allclose(self.transitions.sum(axis=1), 1):
+        row_sums = self.transitions.sum(axis=1)
+        if not (self.transitions >= 0).all() or not np.allclose(row_sums, 1):
             raise ValueError("Each row of the transitions must hold probabilities that sum to 1.")
 
     def _contexts(self, rng: np.random.Generator, rounds: int) -> Array:
-        """The context in each round."""
-        count = len(self.vocabularies)
-        path, context = np.empty(rounds, dtype=np.int64), int(rng.integers(count))
-        thresholds = np.cumsum(self.transitions, axis=1)[:, :-1]
-        for index, draw in enumerate(rng.random(rounds)):
-            path[index], context = context, int(thresholds[context].searchsorted(draw, side="right"))
+        """Run the Markov chain, and return the context in each round."""
+        thresholds = np.cumsum(self.transitions, axis=1)[:, :-1]  # they cut [0, 1) into the next contexts
+        path = np.empty(rounds, dtype=np.int64)
+        context = int(rng.integers(len(self.vocabularies)))
+        for round_, uniform in enumerate(rng.random(rounds)):
+            path[round_] = context
+            context = int(thresholds[context].searchsorted(uniform, side="right"))
         return path
+
+
+def _draw_unbounded_ranks(alpha: float, rng: np.random.Generator, count: int) -> Array:
+    """So many ranks from the infinite Zipf law, in which rank r has the probability r^−α / ζ(α).
+
+    Ranks are first drawn up to EXACT_RANKS. Near α = 1, those beyond hold real mass, so that share of the
+    words is then replaced. No such rank recurs in a text, so any unused number will do for one.
+    """
+    from scipy.special import zeta  # here, so that other simulations do not load scipy
+
+    ranks = rng.zipf(alpha, count)
+    while (is_inexact := ranks > EXACT_RANKS).any():
+        ranks[is_inexact] = rng.zipf(alpha, int(is_inexact.sum()))
+
+    mass_beyond = zeta(alpha, EXACT_RANKS + 1.0) / zeta(alpha)
+    is_beyond = rng.random(count) < mass_beyond
+    ranks[is_beyond] = rng.integers(EXACT_RANKS + 1, 2**63 - 1, size=int(is_beyond.sum()))
+    return ranks
 
 
 def _checked_size(size: object) -> int:
