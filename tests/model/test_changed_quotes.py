@@ -72,7 +72,8 @@ def test_a_rule_is_given_each_sources_q_and_its_words_so_far():
     seen = []
 
     def watch(turn):
-        seen.append((turn.node, dict(turn.q), {name: len(past) for name, past in turn.pasts.items()}))
+        words_so_far = {name: len(past) for name, past in turn.pasts.items()}
+        seen.append((turn.node, dict(turn.q), words_so_far))
         return turn.fresh
 
     graph = nx.DiGraph([("a", "c", {"q": 0.1}), ("b", "c", {"q": 0.6})])
@@ -85,9 +86,16 @@ def test_a_rule_is_given_each_sources_q_and_its_words_so_far():
     ]
 
 
-def test_an_author_needs_exactly_one_message_for_each_turn():
-    messages = ql.Messages(ql.Stream(["go", "flight", "no", "go", "stand", "by"], [1, 1, 2, 2, 3, 3]))
-    (text,) = ql.simulate(nx.empty_graph(1), turns=3, seed=1, vocabulary=messages).values()
+@pytest.fixture
+def three_messages():
+    return ql.Messages(ql.Stream(["go", "flight", "no", "go", "stand", "by"], times=[1, 1, 2, 2, 3, 3]))
+
+
+def test_one_message_for_each_turn_is_enough(three_messages):
+    (text,) = ql.simulate(nx.empty_graph(1), turns=3, seed=1, vocabulary=three_messages).values()
     assert sorted(text.words) == ["by", "flight", "go", "go", "no", "stand"]
+
+
+def test_more_turns_than_messages_are_refused(three_messages):
     with pytest.raises(ValueError, match="takes 4 turns, but its author has 3 messages"):
-        ql.simulate(nx.empty_graph(1), turns=4, seed=1, vocabulary=messages)
+        ql.simulate(nx.empty_graph(1), turns=4, seed=1, vocabulary=three_messages)

@@ -52,13 +52,19 @@ def test_a_quote_stands_anywhere_inside_a_fresh_post():
     texts = quoted(inside=3)
     copied = np.isin(posts_of(texts["ego"]), texts["alter"].words)
     whole = copied[copied.sum(axis=1) == 3]
-    assert len(whole) > 380 and set(whole.argmax(axis=1)) == set(range(6))
-    assert (np.ptp(whole.nonzero()[1].reshape(-1, 3), axis=1) == 2).all()
+    assert len(whole) > 380
+    assert set(whole.argmax(axis=1)) == set(range(6))
+    _, positions = whole.nonzero()
+    first_to_last = np.ptp(positions.reshape(-1, 3), axis=1)
+    assert (first_to_last == 2).all()
 
 
 def test_turns_follow_activity():
     texts = texts_of({"schedule": RANDOM, "activity": 2, "nodes": {"ego": {"activity": 8}}})
     assert len(texts["ego"]) / len(texts["alter"]) == pytest.approx(4, rel=0.2)
+
+
+def test_pareto_activity_spreads_the_lengths_of_the_texts():
     many = {"topology": {"kind": "chain", "n": 400}, "schedule": RANDOM, "activity": {"pareto": 3}}
     low, high = np.quantile([len(each) for each in texts_of(many).values()], [0.1, 0.9])
     assert high / low == pytest.approx(9 ** (1 / 3), rel=0.15)
@@ -75,6 +81,7 @@ def test_own_rules_are_used_and_editing_them_reruns():
     alter = np.reshape(texts["alter"].words, (100, 5))
     assert set(alter.ravel()) == {"tea", "cake"}
     assert texts["ego"].words.tolist() == alter[:, :2:-1].ravel().tolist()
+
     config = {"build": ["own", "plain"], "experiments": {"own": experiment, "plain": LINK}}
     run_in_process(config)
     Path("my_rules.py").write_text(RULES.replace("cake", "toast"))
@@ -87,16 +94,21 @@ def test_fresh_posts_are_an_authors_messages_once_each():
     Path("chat.csv").write_text("\n".join(["time,author,text", *rows]))
     vocabulary = {"kind": "messages", "path": "chat.csv"}
     texts = texts_of({"vocabulary": vocabulary, "quoting": {"kind": "shared", "q": 0}})
+    fields = [row.split(",") for row in rows]
     for name, author in (("alter", "b"), ("ego", "a")):
         posts = {" ".join(post) for post in posts_of(texts[name])}
-        assert len(posts) == 100 and posts <= {row.split(",")[2] for row in rows if f",{author}," in row}
+        messages = {text for _, writer, text in fields if writer == author}
+        assert len(posts) == 100
+        assert posts <= messages
 
 
 def test_one_q_is_split_over_the_sources():
     graph = nx.karate_club_graph()
-    edges = nx.DiGraph([(u, v, {"q": 0.5 / graph.degree[v]}) for u, v in graph.to_directed().edges])
-    explicit = nx.compose(nx.empty_graph(graph, nx.DiGraph), edges)
-    found, expected = ql.simulate(graph, q=0.5, turns=50, seed=1), ql.simulate(explicit, turns=50, seed=1)
+    explicit = nx.empty_graph(graph, nx.DiGraph)
+    for source, target in graph.to_directed().edges:
+        explicit.add_edge(source, target, q=0.5 / graph.degree[target])
+    found = ql.simulate(graph, q=0.5, turns=50, seed=1)
+    expected = ql.simulate(explicit, turns=50, seed=1)
     assert all(found[node].words.tolist() == expected[node].words.tolist() for node in graph)
 
 

@@ -20,18 +20,23 @@ ALONE = nx.empty_graph(1, nx.DiGraph)
 
 def fits(values, probabilities):
     """A chi-squared test, with all rare values in one cell."""
-    counts = np.bincount(np.minimum(values, len(probabilities)), minlength=len(probabilities) + 1)
-    expected = len(values) * np.append(probabilities, max(1 - np.sum(probabilities), 0))
+    last_cell = len(probabilities)  # for all the values past the table
+    counts = np.bincount(np.minimum(values, last_cell), minlength=last_cell + 1)
+    probability_past = max(1 - np.sum(probabilities), 0)
+    expected = len(values) * np.append(probabilities, probability_past)
     assert not counts[expected == 0].any()
-    common = expected > 5
-    cells = [np.append(each[common], each[~common].sum()) for each in (counts, expected)]
-    return stats.chisquare(*(each[cells[1] > 1e-6] for each in cells)).pvalue > LEVEL
+
+    is_common = expected > 5
+    pooled_counts = np.append(counts[is_common], counts[~is_common].sum())
+    pooled_expected = np.append(expected[is_common], expected[~is_common].sum())
+    is_possible = pooled_expected > 1e-6
+    return stats.chisquare(pooled_counts[is_possible], pooled_expected[is_possible]).pvalue > LEVEL
 
 
 def same(first, second):
-    return all(
-        (first[n].words == second[n].words).all() and (first[n].times == second[n].times).all() for n in first
-    )
+    """Whether two runs gave every node the same words at the same times."""
+    same_words = all((first[node].words == second[node].words).all() for node in first)
+    return same_words and all((first[node].times == second[node].times).all() for node in first)
 
 
 RANKS = np.arange(1, 1001)
@@ -68,14 +73,17 @@ def test_lengths_with_empty_posts(length, probabilities):
 
 def test_a_mean_that_changes_over_time():
     times = ql.simulate(link(0), turns=9000, seed=1, length=ql.Poisson({3000: 2, 6000: 8}))["ego"].times
-    totals, expected = np.bincount(times // 2 // 3000), 3000 * np.array([2, 5, 8])
+    rounds = times // 2
+    totals = np.bincount(rounds // 3000)
+    expected = 3000 * np.array([2, 5, 8])
     assert (abs(totals - expected) < 3.3 * np.sqrt(expected)).all()
 
 
 def test_each_source_is_quoted_at_its_rate():
     graph = nx.DiGraph([("a", "c", {"q": 0.1}), ("b", "c", {"q": 0.6})])
     own = {node: ql.WordTable({node: 1}) for node in graph}
-    posts = posts_of(ql.simulate(graph, turns=20_000, seed=1, initial_words=30, vocabulary=own)["c"])[30:]
+    streams = ql.simulate(graph, turns=20_000, seed=1, initial_words=30, vocabulary=own)
+    posts = posts_of(streams["c"])[30:]
     assert all(len(set(post)) == 1 for post in posts)
     assert fits(np.array(["abc".index(post[0]) for post in posts]), [0.1, 0.6, 0.3])
 
@@ -93,7 +101,8 @@ def test_a_quote_starts_anywhere_that_it_fits_whole(span, length):
         vocabulary=ql.Uniform(10**8),
         span=span,
     )
-    source, quotes = streams["alter"].words, streams["ego"].words[30:].reshape(-1, length)
+    source = streams["alter"].words
+    quotes = streams["ego"].words[30:].reshape(-1, length)
     starts = (quotes[:, :1] == source).argmax(axis=1)
     assert (quotes == source[starts[:, None] + np.arange(length)]).all()
     weights = np.exp(np.arange(31 - length) / (span or math.inf))
@@ -104,7 +113,8 @@ def test_a_quote_comes_from_the_past_and_is_fresh_where_it_fits_nowhere():
     lengths = {"alter": ql.Constant(1), "ego": ql.Constant(5)}
     streams = ql.simulate(link(1), turns=50, seed=1, length=lengths, vocabulary=ql.Uniform(10**8))
     at_post_starts = ql.match_lengths(streams["ego"], streams["alter"])[::5]
-    assert (at_post_starts[:4] == 1).all() and (at_post_starts[4:] >= 6).all()
+    assert (at_post_starts[:4] == 1).all()
+    assert (at_post_starts[4:] >= 6).all()
 
 
 def test_times_in_sweep_order_with_initial_words():
@@ -117,7 +127,8 @@ def test_random_order_gives_each_turn_to_one_node():
     streams = ql.simulate(nx.empty_graph(10), turns=1000, seed=1, order="random", length=ql.Constant(1))
     counts = [len(stream) for stream in streams.values()]
     assert sorted(np.concatenate([stream.times for stream in streams.values()])) == list(range(10_000))
-    assert len(set(counts)) > 1 and stats.chisquare(counts).pvalue > LEVEL
+    assert len(set(counts)) > 1
+    assert stats.chisquare(counts).pvalue > LEVEL
 
 
 @pytest.mark.parametrize("order", ["sweep", "random"])
@@ -135,28 +146,42 @@ def test_an_undirected_edge_is_quoted_both_ways():
 
 
 def test_the_seed_decides_the_texts():
-    first, again, other = (
-        ql.simulate(link(0.5), turns=100, seed=seed, length=ql.Constant(3)) for seed in (1, 1, 2)
-    )
-    assert same(first, again) and not same(first, other)
+    def run(seed):
+        return ql.simulate(link(0.5), turns=100, seed=seed, length=ql.Constant(3))
+
+    first = run(seed=1)
+    assert same(first, run(seed=1))
+    assert not same(first, run(seed=2))
 
 
-def test_an_unlimited_span_and_a_single_context_give_the_basic_model():
-    def run(**options):
-        return ql.simulate(link(0.7), turns=2000, seed=1, order="random", initial_words=5, **options)
+def run_link(**options):
+    return ql.simulate(link(0.7), turns=2000, seed=1, order="random", initial_words=5, **options)
 
-    assert same(run(), run(span=math.inf)) and same(run(), run(span=1e15)) and not same(run(), run(span=100))
-    assert same(run(), run(vocabulary=ql.Topics([ql.Zipf(1000, 1.5)], [[1]])))
+
+@pytest.mark.parametrize("span", [math.inf, 1e15])
+def test_an_unlimited_span_gives_the_basic_model(span):
+    assert same(run_link(), run_link(span=span))
+
+
+def test_a_short_span_changes_the_texts():
+    assert not same(run_link(), run_link(span=100))
+
+
+def test_a_single_context_gives_the_basic_model():
+    one_topic = ql.Topics([ql.Zipf(1000, 1.5)], [[1]])
+    assert same(run_link(), run_link(vocabulary=one_topic))
 
 
 @pytest.mark.parametrize("shared", [True, False])
 def test_contexts_follow_their_markov_chain(shared):
     topics = ql.Topics([ql.WordTable({0: 1}), ql.WordTable({1: 1})], [[0.9, 0.1], [0.3, 0.7]], shared=shared)
-    alter, ego = (
-        s.words
-        for s in ql.simulate(link(0), turns=20_000, seed=1, length=ql.Constant(1), vocabulary=topics).values()
-    )
-    assert fits(ego[1:][ego[:-1] == 0], [0.9, 0.1]) and fits(ego[1:][ego[:-1] == 1], [0.3, 0.7])
+    streams = ql.simulate(link(0), turns=20_000, seed=1, length=ql.Constant(1), vocabulary=topics)
+    alter = streams["alter"].words
+    ego = streams["ego"].words
+    before = ego[:-1]
+    after = ego[1:]
+    assert fits(after[before == 0], [0.9, 0.1])
+    assert fits(after[before == 1], [0.3, 0.7])
     assert (alter == ego).mean() == pytest.approx(1 if shared else 0.625, abs=0.03)
 
 
@@ -193,7 +218,8 @@ def test_bad_arguments_are_refused(call, message):
 
 
 def test_the_inlined_generator_is_numpys():
-    ours, numpys = generator("test"), generator("test")
+    ours = generator("test")
+    numpys = generator("test")
     drawn = AliasSampler(np.ones(1024), np.arange(1024)).draw(ours, 5000)
     assert (drawn == (numpys.random(5000) * 1024).astype(int)).all()
     assert ours.random() == numpys.random()
@@ -201,7 +227,8 @@ def test_the_inlined_generator_is_numpys():
 
 @pytest.mark.parametrize("choices", [1, 2, 3, 1000, 10**8])
 def test_inlined_integers_are_numpys(choices):
-    ours, numpys = generator("test"), generator("test")
+    ours = generator("test")
+    numpys = generator("test")
     for count in (0, 1, 1001, 4, 3):  # an odd count leaves half a draw for the next call
         drawn = fill_integers(ours, 1, choices + 1, np.empty(count, dtype=np.int32))
         assert (drawn == numpys.integers(1, choices + 1, count, dtype=np.int32)).all()
@@ -210,18 +237,23 @@ def test_inlined_integers_are_numpys(choices):
 
 @pytest.mark.parametrize("size", [1, 2, 30, 1000])
 def test_a_guide_changes_no_draw(size):
-    sampler, rng = AliasSampler(np.arange(1, size + 1) ** -1.5, np.arange(size) * 99 - 5), generator("test")
+    sampler = AliasSampler(probabilities=np.arange(1, size + 1) ** -1.5, values=np.arange(size) * 99 - 5)
+    rng = generator("test")
     unguided = np.concatenate([sampler.draw(rng, 7) for _ in range(2000)])
     assert (sampler.draw(generator("test"), len(unguided)) == unguided).all()
 
 
 def test_choices_drawn_together_are_those_drawn_apart():
-    chances, starts = [[0.2, 0.8], [], [0.1] * 9, [0, 1]], np.array([0, 5000, 5003, 5100, 5100])
-    drawn, fractions = draw_choices([generator(run) for run in range(4)], chances, np.arange(13), starts)
+    chances = [[0.2, 0.8], [], [0.1] * 9, [0, 1]]
+    starts = np.array([0, 5000, 5003, 5100, 5100])
+    rngs = [generator(run) for run in range(4)]
+    drawn, fractions = draw_choices(rngs, chances, values=np.arange(13), starts=starts)
     for run, values in ((0, np.arange(2)), (2, np.arange(2, 11))):
-        rng, own = generator(run), slice(*starts[run : run + 2])
-        assert (drawn[own] == AliasSampler(np.array(chances[run]), values).draw(rng, len(drawn[own]))).all()
-        assert (fractions[own] == rng.random(len(drawn[own]))).all()
+        rng = generator(run)
+        start, end = starts[run : run + 2]
+        sampler = AliasSampler(np.array(chances[run]), values)
+        assert (drawn[start:end] == sampler.draw(rng, end - start)).all()
+        assert (fractions[start:end] == rng.random(end - start)).all()
     assert not drawn[5000:5003].any()
 
 
@@ -229,5 +261,8 @@ def test_choices_drawn_together_are_those_drawn_apart():
 @pytest.mark.parametrize("chance", [0, 0.05, 1])
 def test_numbered_graphs_convert_like_any_other(chance, directed):
     graph = nx.fast_gnp_random_graph(30, chance, seed=1, directed=directed)
-    quick, general = Network.from_numbered(graph), Network.from_graph(graph)
-    assert (quick.digest, quick.notes, quick.weights) == (general.digest, general.notes, general.weights)
+    quick = Network.from_numbered(graph)
+    general = Network.from_graph(graph)
+    assert quick.digest == general.digest
+    assert quick.notes == general.notes
+    assert quick.weights == general.weights
