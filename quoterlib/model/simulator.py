@@ -65,6 +65,8 @@ def simulate_nodes(nodes: Sequence[Node], schedule: Schedule, seed: int) -> Pack
         activity=[node.activity for node in nodes],
     )
     supplies = _supplies_of_words(nodes, rngs, schedule, posts)
+    post_starts = np.cumsum([0, *map(len, posts.lengths)])
+    lengths = np.concatenate(posts.lengths)
     word_starts = _word_starts(posts, schedule.initial_words)
 
     # Second pass: fresh words for every post. The padding lets a quote be copied LANES words at a time.
@@ -74,8 +76,8 @@ def simulate_nodes(nodes: Sequence[Node], schedule: Schedule, seed: int) -> Pack
     texts = PackedTexts(
         words=padded_words[:-LANES],
         word_starts=word_starts,
-        lengths=np.concatenate(posts.lengths),
-        post_starts=np.cumsum([0, *map(len, posts.lengths)]),
+        lengths=lengths,
+        post_starts=post_starts,
         authors=posts.authors,
         initial_words=schedule.initial_words,
         lexicon=lexicon,
