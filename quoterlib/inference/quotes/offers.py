@@ -77,7 +77,7 @@ def _room_for(count: int) -> Offers:
 
 
 @kernel
-def _list_offers(line: Timeline, level: Repeats, pasts: _Pasts, users: _Users, out: Offers) -> int:
+def _list_offers(line: Timeline, level: Repeats, pasts: _Pasts, users: _Users, out: Offers) -> int:  # noqa: C901 (one kernel, whose cursors serve three kinds of origin)
     """Returns their number, and writes them if there is room.
 
     Invariant: `users` counts the passage's occurrences before `past`, which are those at earlier times.

@@ -45,7 +45,7 @@ class ColumnChoice:
         others = ("author",) if self.needs_author else ("author", "time")
         return bool(any(self._candidates(role, cells) for role in others) and self._candidates("text", cells))
 
-    def locate(self, header: Sequence[str]) -> dict[str, int]:
+    def locate(self, header: Sequence[str]) -> dict[str, int]:  # noqa: C901 (each refusal is a branch)
         """The index of each role's column. `time` may be absent, and further roles may be there."""
         if not self.needs_author and not self.is_header(header):
             raise NoMessagesError
