@@ -2,7 +2,8 @@
 
 Each claim is a function that measures one number. Its docstring gives the paper's statement, and then says
 what the number is. The docstrings, the notes and the order of the claims are published in the table of
-claims. z is the size of the vocabulary, d its diversity, and λ the mean length of a post.
+claims. z is the size of the vocabulary, d its diversity, and λ the mean length of a post. h× is the
+cross-entropy of the ego's text from the alter's past, and q is the chance that the ego quotes the alter.
 """
 
 import math

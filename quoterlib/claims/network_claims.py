@@ -1,6 +1,7 @@
 """The paper's statements about the chain, the fork, the collider and random networks.
 
 The claims are written as in `link_claims`, and their texts and their order are published likewise.
+h× is the cross-entropy of a target's text from a source's past, in bits. A lower h× means more flow.
 
 - On the chain, each node quotes the one before it, and h× is measured from node 0.
 - On the fork, B quotes A with the probability q_B, and C quotes A with q_C. B and C have no link.

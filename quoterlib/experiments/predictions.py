@@ -1,5 +1,6 @@
 """The theory table of a link experiment: the ego's cross-entropy h× from the alter, by two theories.
 
+The ego is the node that quotes, and the alter is the one that it quotes.
 `hx_paper` is the paper's closed form, and `hx_refined` is the closer theory that docs/theory.md derives.
 """
 

@@ -1,5 +1,7 @@
 """How well a score for each pair recovers a known network.
 
+A pair's true q is the chance that a post of its target is a quote of its source.
+
 networkx and scipy are imported where they are used, so that a job loads only the one that it needs.
 """
 

@@ -60,10 +60,10 @@ def own_words(draw: Draw, rng: np.random.Generator, count: int) -> Stream:
     return words
 
 
-def own_post(rule: Rule, turn: Turn, kinds: int = WORD_CODES) -> Array:
-    """Call a user's quoting rule, and return its post. Each word must be a code below `kinds`."""
+def own_post(rule: Rule, turn: Turn, word_codes: int = WORD_CODES) -> Array:
+    """Call a user's quoting rule, and return its post. Each word must be a code below `word_codes`."""
     post = np.asarray(rule(turn))
-    if post.ndim != 1 or not _are_whole(post, below=kinds):
+    if post.ndim != 1 or not _are_whole(post, below=word_codes):
         raise InputError(f"A quoting rule must return words of `fresh` or `pasts`, not {str(post)[:60]}.")
     return post
 

@@ -1,4 +1,8 @@
-"""Finds earlier results that a run will leave in place, and that the present config would not give."""
+"""Finds earlier results that a run will leave in place, and that the present config would not give.
+
+The receipt beside a result lists its files, and names its edition: a digest of the settings and realizations
+behind its numbers. A result is old if the present config gives another edition.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
