@@ -89,7 +89,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         folder: The study's folder, such as "results/ring".
 
     Returns:
-        An object with a DataFrame for each table that was measured, under its file's name: `summary` and
+        An object with a DataFrame for each measured table, under its file's name. It has `summary` and
         `realizations`, and if the config asked for them, `pairs`, `recovery` and the others.
         Nodes' names are text, as in `load_texts`. docs/outputs.md gives the columns.
 
