@@ -148,3 +148,17 @@ def test_the_closing_line_has_the_mean_the_root_mean_square_and_the_worst():
         "1 of 3 values agree within their allowance, and 1 were not run. "
         "Ours less theirs: mean -0.3000, RMS 0.5000, worst 0.7000."
     )
+
+
+@pytest.mark.parametrize("experiments", [("e", "short"), ("short", "e")])
+def test_each_of_a_claims_experiments_needs_enough_realizations(experiments):
+    def first_mean(first, _second):
+        """The statement.
+
+        The mean.
+        """
+        return first.mean.iloc[0]
+
+    results = COIN | {"short": Evidence(pd.DataFrame({"x": [0.0, 0.0]}))}
+    judged = claim("here", experiments=experiments, holds=at_least(-1), least_realizations=3)(first_mean)
+    assert judged.judge(results).verdict == TOO_FEW

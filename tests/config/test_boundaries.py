@@ -78,3 +78,16 @@ def test_a_sweep_of_initial_words_keeps_the_default_turns():
 def test_a_mistake_is_placed_in_its_experiment_when_impossible_points_are_skipped():
     with pytest.raises(InputError, match=r"^experiments\.e\.quoting: `kind: weights` needs a weight"):
         plan({"quoting": {"kind": "weights"}, "skip_impossible": True})
+
+
+@pytest.mark.parametrize("key", ["turns", "words"])
+def test_a_swept_stopping_rule_replaces_the_default_one(key):
+    experiment = {"topology": LINK["topology"], "quoting": LINK["quoting"], "sweep": {f"schedule.{key}": [7]}}
+    study = Plan([{"experiments": {"e": experiment}}]).studies["e"]
+    assert study.settings.schedule.plain() == {key: 7}
+
+
+def test_a_figure_of_no_study_is_drawn_only_if_build_names_it():
+    figures = {"drawing": {"kind": "cartoon"}}
+    assert list(plan({}, figures=figures).figures) == ["e"]
+    assert list(plan({}, figures=figures, build=["drawing"]).figures) == ["drawing"]

@@ -143,3 +143,16 @@ def test_an_author_without_posts_has_no_q():
         q = ql.fit_quoting(streams)
     assert q.loc["silent", ["alter", "ego"]].isna().all()
     assert q.loc["ego", "silent"] == 0
+
+
+def test_the_span_is_estimated_without_the_words_that_are_called_initial():
+    """Without its first 3,000 words, the ego's text shows only the long span of its second half."""
+    recent = ql.simulate(link(0.8), turns=1000, seed=1, span=20, length=ql.Constant(3))
+    alter = recent["alter"].words
+    starts = np.random.default_rng(1).integers(0, len(alter) - 3, 300)
+    later = np.concatenate([alter[start : start + 3] for start in starts])
+    later_times = recent["ego"].times[-1] + 1 + np.arange(len(later)) // 3
+    ego = ql.Stream(np.append(recent["ego"].words, later), np.append(recent["ego"].times, later_times))
+    streams = {"alter": recent["alter"], "ego": ego}
+    with pytest.warns(UserWarning, match="No posts"):
+        assert ql.fit_model(streams, initial_words=3000).estimate_span() > len(alter)

@@ -254,3 +254,11 @@ def test_the_plain_search_equals_brute_force(window):
             assert plain_search.suits(matcher.corpus)
             assert (matcher.lengths(0, 1) + 1).tolist() == brute_force(target, source, window)
             assert (matcher.lengths(0, 0) + 1).tolist() == brute_force(target, target, window)
+
+
+def test_a_window_holds_among_many_long_texts():
+    """So many pairs would otherwise be matched all at once, by a method that knows no window."""
+    rng = np.random.default_rng(1)
+    streams = {name: ql.Stream(rng.integers(0, 30, 3000)) for name in range(30)}
+    matrix = ql.cross_entropy_matrix(streams, window=20)
+    assert matrix.loc[3, 7] == pytest.approx(ql.cross_entropy(streams[3], streams[7], window=20))

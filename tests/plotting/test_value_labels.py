@@ -92,3 +92,8 @@ def test_short_texts_grey_out_only_the_measures_that_they_mislead(saved, measure
     dataset = {"path": "chat.csv", "measures": measure}
     run_in_process({"datasets": {"e": dataset}, "figures": {"e": chart}, "build": ["e"]}, draw=True)
     assert saved[0].axes[0].collections[0].get_array().count() == cells
+
+
+def test_where_can_pick_by_a_derived_quantity(saved):
+    draw({"sweep": {"schedule.turns": [10, 20]}}, kind="boxes", x="schedule.turns", where={"words": 60})
+    assert ticks(saved[0].axes[0].xaxis) == ["20"]

@@ -145,3 +145,14 @@ def test_columns_with_rs_names_follow_the_rows_of_those_names():
     network = read_network(Path("matrix.csv"))
     edges = zip(network.sources, network.targets, strict=True)
     assert {(network.names[a], network.names[b]) for a, b in edges} == {("V1", "V2"), ("V2", "V3")}
+
+
+def test_a_nested_graphml_graph_has_its_own_direction():
+    text = """<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph edgedefault="directed">
+      <node id="a"/>
+      <node id="g"><graph edgedefault="undirected">
+        <node id="b"/><node id="c"/><edge source="b" target="c"/>
+      </graph></node>
+      <edge source="a" target="b"/>
+    </graph></graphml>"""
+    assert set(edges_in(text)) == {"ab", "bc", "cb"}
