@@ -48,6 +48,9 @@ class Topology(Settings):
         """Whether the network depends on the seed even before it is rewired."""
         return self.is_random
 
+    def before_rewiring(self) -> Self:
+        return self.model_copy(update={"rewire": 0})
+
     def build(self, seed: int) -> Network:
         """The network for this seed, rewired if the settings ask for that."""
         network = self._draw(seed)

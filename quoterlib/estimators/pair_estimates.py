@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from quoterlib.arrays import Array, Floats, all_pairs
 from quoterlib.estimators.comparability import centred, mean_of_known
@@ -125,7 +126,7 @@ class PairEstimates:
     @cached_property
     def hx_centred(self) -> Floats:
         """h×, less the target's mean and the source's mean over all pairs, plus the overall mean."""
-        return self._at_pairs(centred(self._hx_matrix))
+        return self.of_matrix(centred(self._hx_matrix))
 
     @cached_property
     def net_flow(self) -> Floats:
@@ -137,7 +138,7 @@ class PairEstimates:
             return np.full(len(self.targets), np.nan)
         mean_over_sources = mean_of_known(self._hx_matrix, axis=1, least=MIN_NODES_FOR_NET_FLOW - 1)
         ratio = self._hx_matrix / mean_over_sources
-        return self._at_pairs(ratio.T - ratio)
+        return self.of_matrix(ratio.T - ratio)
 
     def net_variant(self, basis: str, divisor: str) -> Floats:
         """A variant of net flow from South's thesis, chapter 3. Positive for flow from source to target.
@@ -166,7 +167,7 @@ class PairEstimates:
         ratio = from_others / np.where(divide_by > 0, divide_by, np.nan)
         # Flow lowers the cross-entropy, but raises the predictability.
         flow = ratio.T - ratio if basis == "hx" else ratio - ratio.T
-        return self._at_pairs(flow)
+        return self.of_matrix(flow)
 
     @cached_property
     def hx_matrix_with_own_rates(self) -> Floats:
@@ -224,6 +225,6 @@ class PairEstimates:
     def _distinct_targets(self) -> list[int]:
         return [int(target) for target in np.unique(self.targets)]
 
-    def _at_pairs(self, matrix: Floats) -> Floats:
-        """Each pair's cell of a matrix."""
-        return np.asarray(matrix[self.targets, self.sources])
+    def of_matrix(self, matrix: ArrayLike) -> Floats:
+        """Each pair's cell of a targets × sources table over all the streams."""
+        return np.asarray(np.asarray(matrix)[self.targets, self.sources])

@@ -3,7 +3,6 @@
 A batch outlives the config that it was made for, so a point may be stored under another index than it has.
 """
 
-import hashlib
 import json
 import os
 import zipfile
@@ -14,11 +13,10 @@ from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from quoterlib.storage.whole_files import written_whole
+from quoterlib.storage.whole_files import head_digest, written_whole
 
 CONTENTS = "contents.json"  # in a batch's archive: a list of Held
 SEAL_BYTES = 64  # an archive ends in its comment, which is the SHA-256 of all that stands before it
-BLOCK_BYTES = 2**20  # read at a time
 
 
 class Held(NamedTuple):
@@ -73,11 +71,9 @@ def is_intact(batch: Path) -> bool:
 
 def _seals(batch: Path) -> _Seals:
     sealed_bytes = max(batch.stat().st_size - SEAL_BYTES, 0)
-    digest = hashlib.sha256()
     with batch.open("rb") as file:
-        while block := file.read(min(BLOCK_BYTES, sealed_bytes - file.tell())):
-            digest.update(block)
-        return _Seals(due=digest.hexdigest().encode(), actual=file.read())
+        due = head_digest(file, sealed_bytes).encode()
+        return _Seals(due=due, actual=file.read())
 
 
 def read_contents(batch: Path) -> list[Held]:

@@ -133,7 +133,7 @@ class Study:
         topology = settings.topology
         if isinstance(topology, NetworkFile):
             # A file counts by the network that it holds, and not by its name or its format.
-            digest = self.example_network(_before_rewiring(topology)).digest
+            digest = self.example_network(topology.before_rewiring()).digest
             shape["topology"] = [digest, topology.rewire] if topology.rewire else digest
         return derive_seed(self.seed, self.name, canonical(shape))
 
@@ -182,7 +182,7 @@ class Study:
         )
         if not is_unscaled or not topology.varies:
             return False
-        unrewired = _before_rewiring(topology)
+        unrewired = topology.before_rewiring()
         if unrewired.varies:
             return True
         return highest_total_weight(self.example_network(unrewired)) > 1 + SUM_TOLERANCE
@@ -197,7 +197,3 @@ class Study:
         except InputError:  # another kind of mistake, which the checks will name with its place
             return True
         return True
-
-
-def _before_rewiring(topology: Topology) -> Topology:
-    return topology.model_copy(update={"rewire": 0})

@@ -65,6 +65,11 @@ class Output:
     metrics: Callable[[Any], Sequence[str]] | None = None
 
     @property
+    def first_file(self) -> str:
+        """The file that its receipt is named after."""
+        return next(iter(self.files))
+
+    @property
     def script(self) -> str:
         """The script in scripts/ that its rule runs. All the outputs from `_summarised` share one."""
         is_summarised = self.metrics is not None and self.rule == self.name

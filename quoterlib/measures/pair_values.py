@@ -18,8 +18,6 @@ from quoterlib.measures.user_code import own_score
 from quoterlib.model.network import Network
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from quoterlib.inference.fit import ModelFit
 
 
@@ -81,7 +79,3 @@ class PairValues(PairEstimates):
         """Each pair's score from the user's function, which is named module:function."""
         streams = {str(node): stream for node, stream in zip(self.names, self.streams, strict=True)}
         return self.of_matrix(own_score(name, streams))
-
-    def of_matrix(self, matrix: "Floats | pd.DataFrame") -> Floats:
-        """Each pair's cell of a targets × sources table over all the streams."""
-        return np.asarray(np.asarray(matrix)[self.targets, self.sources])

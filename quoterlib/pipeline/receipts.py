@@ -1,12 +1,11 @@
 """A job's receipt says what its outputs were made from. It lies beside them, so it travels with a copy."""
 
-import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from quoterlib.storage.whole_files import file_digest, written_whole
+from quoterlib.storage.whole_files import file_digest, head_digest, written_whole
 from quoterlib.version import __version__
 
 RECEIPT_FORMAT = 1
@@ -83,8 +82,6 @@ def _place(first_output: Path) -> Path:
 
 def _summary(path: Path) -> str:
     """The size, and a digest of the first HASHED_BYTES."""
-    digest = hashlib.sha256()
     with path.open("rb") as file:
-        while block := file.read(min(2**20, HASHED_BYTES - file.tell())):
-            digest.update(block)
-    return f"{path.stat().st_size} {digest.hexdigest()}"
+        digest = head_digest(file, HASHED_BYTES)
+    return f"{path.stat().st_size} {digest}"

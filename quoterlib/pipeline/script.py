@@ -87,7 +87,7 @@ def _check_inputs(inputs: SimpleNamespace, terms: Terms) -> None:
     """An executor can take a lost job for a finished one, and so hand on an earlier run's file."""
     unsound = [path for path in getattr(inputs, "batches", ()) if not is_intact(Path(path))]
     for path in map(Path, getattr(inputs, "tables", ())):
-        first_output = path.with_name(next(iter(OUTPUT_OF_FILE[path.name].files)))
+        first_output = path.with_name(OUTPUT_OF_FILE[path.name].first_file)
         if read_receipt(first_output).get("recipe") not in terms.made_from:
             unsound.append(path)
     if unsound:

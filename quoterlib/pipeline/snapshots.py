@@ -13,7 +13,7 @@ from quoterlib.storage.tables import read_table
 
 # For each table that is gathered from batches, the first output of its job, whose receipt lists it.
 RECEIPT_HOLDERS = {
-    file.removesuffix(".csv"): next(iter(output.files))
+    file.removesuffix(".csv"): output.first_file
     for file, output in OUTPUT_OF_FILE.items()
     if output.fill and file.endswith(".csv")
 }

@@ -80,7 +80,7 @@ class StudyPlan:
         for point in self.study.points:
             topology = getattr(point.settings, "topology", None)
             if isinstance(topology, NetworkFile | ListedEdges | Generated):
-                before_rewiring = topology.model_copy(update={"rewire": 0})
+                before_rewiring = topology.before_rewiring()
                 if not before_rewiring.varies:
                     topologies[canonical(before_rewiring.plain())] = before_rewiring
         notes = [note for each in topologies.values() for note in self.study.example_network(each).notes]

@@ -67,7 +67,8 @@ class Supervision:
             job = self.job_writing(listed.outputs)
             if is_needed and job and job.terms.recipe:
                 jobs.append(job)
-        self._awaited(lambda: all(map(self._is_done, jobs)))
+        if self._awaited(lambda: all(map(self._is_done, jobs))):
+            return []
         return sorted(self._outputs_of(job)[0] for job in jobs if not self._is_done(job))
 
     def outdated_note(self) -> str:

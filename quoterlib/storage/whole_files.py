@@ -7,11 +7,21 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+BLOCK_BYTES = 2**20  # read at a time
+
 
 def file_digest(path: Path) -> str:
     """The SHA-256 of a file's bytes, in hexadecimal."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def head_digest(file: BinaryIO, size: int) -> str:
+    """The SHA-256 of the first `size` bytes of a newly opened file, which is left just after them."""
+    digest = hashlib.sha256()
+    while block := file.read(min(BLOCK_BYTES, size - file.tell())):
+        digest.update(block)
+    return digest.hexdigest()
 
 
 @contextmanager
