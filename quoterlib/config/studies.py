@@ -15,6 +15,7 @@ from quoterlib.config.settings import (
     Label,
     OneOrMore,
     Positive,
+    Probability,
     Settings,
     Unlimited,
     by_shape,
@@ -186,9 +187,15 @@ class StudySettings(Settings):
         """The user's functions that the study calls, each as module:name."""
         return [name for name in (*self.measures, *self.scores) if ":" in name]
 
-    def input_files(self) -> list[str]:
-        """The files and folders of conversations or networks that the study reads."""
+    def conversations(self) -> list[str]:
+        """The files and folders of real conversations that the study reads."""
         return list(getattr(self, "paths", []))
+
+    def input_files(self) -> list[str]:
+        """Those, and the file of its network."""
+        topology = getattr(self, "topology", None)
+        networks = [topology.path] if isinstance(topology, NetworkFile) else []
+        return self.conversations() + networks
 
 
 class ScheduleSettings(Settings):
@@ -224,17 +231,24 @@ class NodeSettings(Settings):
 
 
 class GroupSettings(NodeSettings):
-    """What several nodes do differently. Give either `members` or `community`."""
+    """What several nodes do differently. Give one of `members`, `community` and `fraction`."""
 
     members: list[Label] | None = None
     """The nodes, by name."""
     community: Label | None = None
     """The nodes of one community."""
+    fraction: Probability | None = None
+    """This share of all nodes, rounded, chosen anew in each realization from those in no other group."""
+    choose: Literal["random", "best_connected"] = "random"
+    """Which nodes a `fraction` takes: `random` ones, or the `best_connected`, with the most neighbours."""
 
     @model_validator(mode="after")
     def _one_selection(self) -> Self:
-        if (self.members is None) == (self.community is None):
-            raise ValueError("give either `members` or `community`")
+        given = [each for each in (self.members, self.community, self.fraction) if each is not None]
+        if len(given) != 1:
+            raise ValueError("give one of `members`, `community` and `fraction`")
+        if self.choose != "random" and self.fraction is None:
+            raise ValueError("`choose` is for a group with a `fraction`")
         return self
 
 
@@ -282,9 +296,15 @@ class Experiment(StudySettings):
         return any(isinstance(each, HeavyTail) for each in self.choices("activity"))
 
     @property
+    def draws_its_groups(self) -> bool:
+        """Whether some group's nodes are chosen anew in each realization."""
+        return any(group.fraction is not None for group in self.groups.values())
+
+    @property
     def draws_its_nodes(self) -> bool:
-        """Whether some node's activity or q is drawn anew in each realization."""
-        return self.draws_its_activity or any(each.is_random for each in self.choices("quoting"))
+        """Whether some node's group, activity or q is drawn anew in each realization."""
+        draws_its_q = any(each.is_random for each in self.choices("quoting"))
+        return self.draws_its_groups or self.draws_its_activity or draws_its_q
 
     @property
     def is_the_papers_model(self) -> bool:
@@ -303,14 +323,19 @@ class Experiment(StudySettings):
         distributions = [each.function for each in self._distributions() if isinstance(each, OwnFunction)]
         return [*measures, *rules, *distributions]
 
-    def input_files(self) -> list[str]:
+    def conversations(self) -> list[str]:
         files = []
         for vocabulary in self.choices("vocabulary"):
             if isinstance(vocabulary, Reading):
                 files += vocabulary.paths
-        if isinstance(self.topology, NetworkFile):
-            files.append(self.topology.path)
         return files
+
+    @model_validator(mode="after")
+    def _groupings_have_groups(self) -> Self:
+        for name in self.group_by:
+            if GROUPINGS[name].needs == "groups" and not self.groups:
+                raise ValueError(f"`group_by: {name}` needs `groups`")
+        return self
 
     @model_validator(mode="after")
     def _recovery_is_possible(self) -> Self:
@@ -335,7 +360,9 @@ class Dataset(Reading, StudySettings):
     def _needs_no_network(self) -> Self:
         groups_by_network = any(GROUPINGS[name].needs != "names" for name in self.group_by)
         if self.pairs == "edges" or groups_by_network:
-            raise ValueError("a dataset has no known network, so it has no edges, distances or communities")
+            raise ValueError(
+                "a dataset has no known network, so it has no edges, distances, groups or communities"
+            )
         keeps_network = any(OUTPUTS[name].uses_network for name in self.keep)
         if keeps_network or any(find_measure(name).needs == "the network" for name in self.measures):
             raise ValueError("a dataset has no known network to measure or keep")

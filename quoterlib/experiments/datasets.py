@@ -1,6 +1,7 @@
 """Reads a dataset into the same form as a batch of simulated texts."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -41,9 +42,8 @@ def read_batch(study: Study, batch: Batch) -> Iterator[Realization]:
         authors = Network.of(list(streams), edges=[], directed=True)
         pairs = PairTable.of(
             study,
-            network=authors,
+            networks=[replace(authors, q=np.empty(0))],
             names=authors.names,
             texts_of={point: np.arange(len(streams))},
-            q=[np.empty(0)],
         )
         yield Realization(settings, pairs, number=0, seed=study.seed, texts=list(streams.values()))

@@ -1,7 +1,7 @@
 """Which pairs of a network are measured, and the group that each is averaged in."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,35 +83,31 @@ class PairTable:
 
     @classmethod
     def of(
-        cls, study: Study, network: Network, names: list[str], texts_of: dict[int, Array], q: Sequence[Floats]
+        cls, study: Study, networks: Sequence[Network], names: list[str], texts_of: dict[int, Array]
     ) -> "PairTable":
-        """The table of the sweep points in `texts_of`. `q` has each one's q on the edges of the network."""
+        """The table of the sweep points in `texts_of`. `networks` has each one's network, with its q."""
         groupings = study.settings.group_by
-        needs_network = _needs_network(study)
-        networks = {}
         pieces = []
         first_row = 0
-        for (point, texts), edge_q in zip(texts_of.items(), q, strict=True):
+        for (point, texts), network in zip(texts_of.items(), networks, strict=True):
             settings = study.points[point].settings
             targets, sources = choose_pairs(settings.pairs, network)
-            with_q = replace(network, q=edge_q) if groupings or needs_network else network
-            if needs_network:
-                networks[point] = with_q
-            groups = {name: _group_of_pairs(name, settings, with_q, targets, sources) for name in groupings}
+            groups = {name: _group_of_pairs(name, settings, network, targets, sources) for name in groupings}
             row_of, first_pairs = _rows_of_pairs(groups, len(targets))
             # An ungrouped point keeps its row even in a realization with no pairs, so that the gap shows.
             row_count = len(first_pairs) if groups else 1
             piece = _Columns(
                 targets=texts[targets],
                 sources=texts[sources],
-                true_q=network.on_pairs(edge_q, targets, sources),
+                true_q=network.on_pairs(np.asarray(network.q), targets, sources),
                 row_of=first_row + row_of,
                 row_points=np.full(row_count, point),
                 row_groups={name: values[first_pairs] for name, values in groups.items()},
             )
             pieces.append(piece)
             first_row += row_count
-        return cls(names=names, texts_of=texts_of, networks=networks, **_joined(pieces)._asdict())
+        kept_networks = dict(zip(texts_of, networks, strict=True)) if _needs_network(study) else {}
+        return cls(names=names, texts_of=texts_of, networks=kept_networks, **_joined(pieces)._asdict())
 
 
 class _Columns(NamedTuple):

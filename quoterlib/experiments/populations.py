@@ -1,7 +1,7 @@
 """Who the nodes of one sweep point are: each one's settings, and its quote probabilities."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +10,10 @@ from quoterlib.arrays import Floats
 from quoterlib.config.distributions import LengthSettings, VocabularySettings
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.quoting import Quoting
-from quoterlib.config.studies import Experiment, GroupSettings, HeavyTail, NodeSettings
-from quoterlib.errors import InputError, suggest
+from quoterlib.config.studies import Experiment, HeavyTail
+from quoterlib.errors import InputError
+from quoterlib.experiments.node_groups import Members, group_of_each_node, members_of_groups
+from quoterlib.measures.groupings import GROUPINGS
 from quoterlib.model.network import Network
 from quoterlib.model.parameters import SUM_TOLERANCE
 from quoterlib.seeds import generator
@@ -35,20 +37,22 @@ class Population:
     vocabularies: list[VocabularySettings]
     q: Floats  # on each edge of the network: the paper's q_ij, for the target i and the source j
     activity: list[float]
+    members: Members
 
     @classmethod
     def of(cls, settings: Experiment, network: Network, seed: int) -> "Population":
-        """Give each node its settings, and draw any q or activity that is random.
+        """Give each node its settings, and draw any group, q or activity that is random.
 
         The path of a ConfigError from here starts inside the experiment, as in `nodes.ego.quoting`.
         """
-        quoting = _per_node(settings, network, "quoting")
+        members = members_of_groups(settings.groups, network, seed)
+        quoting = _per_node(settings, network, members, "quoting")
         _check_quoting(quoting, network)
         q = _quote_probabilities(quoting.values, network, seed)
         _check_totals(q, network, quoting.paths, settings.skip_impossible)
-        lengths = _per_node(settings, network, "length").values
-        vocabularies = _per_node(settings, network, "vocabulary").values
-        activity = _per_node(settings, network, "activity").values
+        lengths = _per_node(settings, network, members, "length").values
+        vocabularies = _per_node(settings, network, members, "vocabulary").values
+        activity = _per_node(settings, network, members, "activity").values
         return cls(
             settings=settings,
             network=network,
@@ -57,7 +61,14 @@ class Population:
             vocabularies=vocabularies,
             q=q,
             activity=_drawn_activity(activity, seed),
+            members=members,
         )
+
+    def labelled_network(self) -> Network:
+        """The network with its q, and with its nodes' groups if the tables are grouped by them."""
+        needs_groups = any(GROUPINGS[name].needs == "groups" for name in self.settings.group_by)
+        groups = group_of_each_node(self.members, self.network) if needs_groups else None
+        return replace(self.network, q=self.q, groups=groups)
 
     def place(self, node: int) -> float:
         """The node's place among the nodes, which its vocabulary is built with."""
@@ -126,39 +137,26 @@ def _drawn_activity(given: list[Any], seed: int) -> list[float]:
     return rates
 
 
-def _per_node(settings: Experiment, network: Network, key: str) -> _PerNode:
+def _per_node(settings: Experiment, network: Network, members: Members, key: str) -> _PerNode:
     """Each node's value of a setting: its own, or else its group's, or else the experiment's."""
     values = [getattr(settings, key)] * len(network.names)
     paths = [key] * len(network.names)
-    for section, entries in (("groups", settings.groups), ("nodes", settings.nodes)):
-        for name, entry in sorted(entries.items()):
-            try:
-                nodes = _nodes_of(name, entry, network)
-            except InputError as error:
-                raise ConfigError(f"{section}.{name}", error) from None
-            value = getattr(entry, key)
-            if value is None:
-                continue
-            path = f"{section}.{name}.{key}"
-            for node in nodes:
-                is_already_set = paths[node] != key
-                if section == "groups" and is_already_set:
-                    cause = f"node '{network.names[node]}' has this from {paths[node]} too. Keep one."
-                    raise ConfigError(path, cause)
-                values[node] = value
-                paths[node] = path
+    for name, group in sorted(settings.groups.items()):
+        if getattr(group, key) is None:
+            continue
+        path = f"groups.{name}.{key}"
+        for node in members[name]:
+            if paths[node] != key:
+                cause = f"node '{network.names[node]}' has this from {paths[node]} too. Keep one."
+                raise ConfigError(path, cause)
+            values[node] = getattr(group, key)
+            paths[node] = path
+    for name, own in sorted(settings.nodes.items()):
+        try:
+            node = network.index(name)
+        except InputError as error:
+            raise ConfigError(f"nodes.{name}", error) from None
+        if getattr(own, key) is not None:
+            values[node] = getattr(own, key)
+            paths[node] = f"nodes.{name}.{key}"
     return _PerNode(values, paths)
-
-
-def _nodes_of(name: str, entry: NodeSettings, network: Network) -> set[int]:
-    """The nodes that an entry of `groups` or `nodes` applies to."""
-    if not isinstance(entry, GroupSettings):
-        return {network.index(name)}
-    if entry.members is not None:
-        return {network.index(member) for member in entry.members}
-    communities = network.communities or []
-    known = sorted(set(communities))
-    if entry.community not in known:
-        hint = suggest(entry.community, known)
-        raise InputError(f"The network has no community '{entry.community}'. {hint}")
-    return {node for node, community in enumerate(communities) if community == entry.community}

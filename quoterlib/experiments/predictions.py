@@ -71,6 +71,8 @@ def _link_population(settings: Experiment) -> Population:
         raise ValueError(
             "The theories assume equal activity, whole and exact quotes, and a known vocabulary and length."
         )
+    if settings.draws_its_groups:
+        raise ValueError("The theories assume that each node has the same settings in every realization.")
     network = settings.topology.build(seed=0)
     nodes = Population.of(settings, network, seed=0)
     quoting = nodes.quoting[EGO]

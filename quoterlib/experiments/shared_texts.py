@@ -55,7 +55,9 @@ def check_sharing(populations: Sequence[Population]) -> None:
 def _check_simulation(settings: Experiment) -> None:
     is_drawn = settings.topology.varies or settings.draws_its_nodes
     if is_drawn or settings.schedule.order != "sweep" or settings.schedule.words:
-        raise InputError("Sharing needs a fixed network and q, `order: sweep`, and `turns`. Remove this key.")
+        raise InputError(
+            "Sharing needs a fixed network and q, `order: sweep`, `turns` and no `fraction`. Remove this key."
+        )
     if not settings.is_the_papers_model or settings.cumulative:
         raise InputError(
             "Sharing needs whole and exact quotes, no function or text of your own, and no `cumulative`."

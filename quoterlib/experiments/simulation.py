@@ -46,7 +46,7 @@ def simulate_batch(study: Study, batch: Batch) -> Iterator[Realization]:
         distributions = _Distributions()
         for number in range(first, end):
             seed = derive_seed(family_seed, number)
-            # Realizations have the same nodes, unless each draws its own network, q or activity.
+            # Realizations have the same nodes, unless each draws its own network, groups, q or activity.
             if number == first or settings.topology.varies or settings.draws_its_nodes:
                 nodes, pairs = _nodes_and_pairs(study, family, seed, distributions)
             texts = simulate_nodes(nodes, schedule, seed).narrowed()
@@ -85,9 +85,8 @@ def _nodes_and_pairs(
 
     pairs = PairTable.of(
         study,
-        network,
+        networks=[population.labelled_network() for population in populations],
         names=[network.names[owner.node] for owner in texts.owners.values()],
         texts_of=dict(zip(family, texts.of_points, strict=True)),
-        q=[population.q for population in populations],
     )
     return nodes, pairs

@@ -5,11 +5,12 @@ its seed comes from the settings alone, so no result depends on how units are pa
 """
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from quoterlib.config.quoting import Weights
+from quoterlib.config.quoting import PerEdge, Weights
 from quoterlib.config.settings import canonical
 from quoterlib.config.studies import Dataset, Experiment, StudySettings
 from quoterlib.config.sweeps import Point, expand, section_of, with_text_keys
@@ -143,19 +144,23 @@ class Study:
             return self.example_network(topology)
         return topology.build(derive_seed(realization_seed, "network") % 2**32)
 
-    def check_each_draw(self, settings: Experiment) -> None:
-        """Raise OverfullError if the weights of any realization's own network take a node's q past 1."""
-        if not self._may_overfill(settings):
-            return
+    def each_population(self, settings: Experiment) -> Iterator[Population]:
+        """The nodes of each of a point's realizations. Raises OverfullError if some node's q sum past 1."""
         family_seed = self.family_seed(settings)
         for number in range(settings.realizations):
             seed = derive_seed(family_seed, number)
             network = self.network(settings.topology, seed)
             try:
-                Population.of(settings, network, seed)
+                yield Population.of(settings, network, seed)
             except OverfullError as error:
                 path, cause = error.problems[0]
                 raise OverfullError(path, f"in the network of realization {number}, {cause}") from None
+
+    def check_each_draw(self, settings: Experiment) -> None:
+        """Raise OverfullError if any realization's own network or groups take a node's q past 1."""
+        if self._may_overfill(settings):
+            for _ in self.each_population(settings):
+                pass
 
     def example_network(self, topology: Topology) -> Network:
         """The network of a fixed topology, or one draw of a random one."""
@@ -172,14 +177,15 @@ class Study:
         return {}
 
     def _may_overfill(self, settings: Experiment) -> bool:
-        """Whether a node's q could sum past 1 in some realizations' networks and not in others.
+        """Whether a node's q could sum past 1 in some realizations and not in others.
 
-        That takes a network that varies, and edge weights that are used as probabilities unscaled.
+        That takes a network or groups that vary, and probabilities that are given for each edge.
         """
         topology = settings.topology
-        is_unscaled = any(
-            isinstance(quoting, Weights) and quoting.q is None for quoting in settings.choices("quoting")
-        )
+        quotings = settings.choices("quoting")
+        is_unscaled = any(isinstance(each, Weights) and each.q is None for each in quotings)
+        if settings.draws_its_groups:
+            return is_unscaled or any(isinstance(each, PerEdge) for each in quotings)
         if not is_unscaled or not topology.varies:
             return False
         unrewired = topology.before_rewiring()

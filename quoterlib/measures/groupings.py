@@ -16,6 +16,7 @@ from quoterlib.model.network import Network
 
 Bins = float | list[float] | None  # a width, the edges, or None for no bins
 GroupsOfPairs = Callable[[Network, Array, Array], Array]  # given the pairs' targets and sources
+NO_GROUP = "other"  # what the tables call the nodes that are in none of the experiment's `groups`
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,19 @@ class Grouping:
     meaning: str  # for the key reference
     label: AxisLabel
     compute: GroupsOfPairs  # each pair's group, as text
-    needs: Literal["names", "edges", "communities"] = "edges"  # a dataset has only names
+    needs: Literal["names", "edges", "communities", "groups"] = "edges"  # a dataset has only names
     values: tuple[str, ...] = ()  # if they are fixed. They then explain themselves in a legend.
     most_values: int | None = None  # for the cost. By default those listed, or else one for each node.
     is_numeric: bool = False
     is_whole: bool = False  # so that a bin is shown as the whole numbers in it
     # If this is given, `compute` gives numbers, and this gives their bins from the experiment's settings.
     default_bins: Callable[[Any], Bins] | None = None
+
+    def known_values(self, settings: Any) -> list[str]:
+        """All that it can take in an experiment, or none if that depends on the network."""
+        if self.needs == "groups":
+            return list(dict.fromkeys([*settings.groups, NO_GROUP]))
+        return list(self.values)
 
 
 # Bins. A value is rounded before it is placed, so that an error in its last bit cannot take it over an edge.
@@ -168,7 +175,7 @@ def _true_q(network: Network, targets: Array, sources: Array) -> Floats:
 
 
 def _groupings_by_end(end: Literal["target", "source"]) -> dict[str, Grouping]:
-    """The groupings by the name, the community and the degree of one end of a pair."""
+    """The groupings by the name, the group, the community and the degree of one end of a pair."""
 
     def at_this_end(node_values: Callable[[Network], Any]) -> GroupsOfPairs:
         def compute(network: Network, targets: Array, sources: Array) -> Array:
@@ -183,6 +190,13 @@ def _groupings_by_end(end: Literal["target", "source"]) -> dict[str, Grouping]:
             label=AxisLabel(end),
             compute=at_this_end(lambda network: network.names),
             needs="names",
+        ),
+        f"{end}_group": Grouping(
+            meaning=f"The name of the {end}'s entry in `groups`, or `{NO_GROUP}` if it is in none.",
+            label=AxisLabel(f"{end}'s group"),
+            compute=at_this_end(lambda network: network.groups),
+            needs="groups",
+            most_values=10,
         ),
         f"{end}_community": Grouping(
             meaning=f"The {end}'s community.",

@@ -244,7 +244,7 @@ _DECLARED = [
         asked_by="",
         is_wanted=lambda _: True,
         fill=_mean_rows,
-        groups=lambda settings: {name: list(GROUPINGS[name].values) for name in settings.group_by},
+        groups=lambda settings: {name: GROUPINGS[name].known_values(settings) for name in settings.group_by},
         metrics=lambda settings: list(map(column_name, settings.all_measures)),
     ),
     Output(

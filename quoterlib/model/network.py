@@ -38,6 +38,7 @@ class Network:
     communities: list[str] | None = None  # of each node
     notes: list[str] = field(default_factory=list)  # what was odd, and what was done about it
     q: Floats | None = None  # on each edge, once a sweep point has set it
+    groups: list[str] | None = None  # of each node, likewise
 
     @classmethod
     def of(

@@ -210,6 +210,9 @@ def _check_family(study: Study, family: Family, limits: Limits) -> Size:
     populations = _checked_populations(study, points, outline, limits)
     with _blamed(study.path, first.where):
         message_lengths = _checked_message_lengths(populations[0], limits)
+        if first.settings.draws_its_groups and first.settings.conversations():
+            for population in study.each_population(first.settings):  # each has other authors post
+                _checked_message_lengths(population, limits)
     with _blamed(f"{study.path}.share_texts"):
         if first.settings.share_texts:
             check_sharing(populations)
@@ -245,6 +248,7 @@ def _checked_populations(
             if varied != last_checked:
                 _check_pair_limit(settings, outline, limits)
                 _check_nodes(settings, population)
+                population.labelled_network()  # raises if a node is in two groups, and needs one name
                 try_own_rules(population)
                 _check_cumulative(settings, outline.network)
                 _check_pairs(settings, outline.network)

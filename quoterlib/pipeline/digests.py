@@ -44,6 +44,7 @@ _STUDY = (
         "arrays seeds streams config storage.cells experiments.study experiments.populations",
         "numpy networkx",
     )
+    | Stage.of("experiments.node_groups")
     | Stage.of("model.parameters model.network model.own_rules model.edge_swaps")
     | Stage.of("measures.groupings measures.outputs measures.user_code measures.catalogue")
 )

@@ -1,5 +1,6 @@
 """The jobs of one study."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 
@@ -7,6 +8,7 @@ from quoterlib.config.settings import canonical
 from quoterlib.config.top_level import Config
 from quoterlib.config.topologies import Generated, ListedEdges, NetworkFile
 from quoterlib.experiments.batches import Held, Part
+from quoterlib.experiments.node_groups import share_of_nodes
 from quoterlib.experiments.study import Batch, Study
 from quoterlib.measures.outputs import Output
 from quoterlib.pipeline.agenda import BatchWork, Job, JobCost, StudyWork
@@ -86,7 +88,15 @@ class StudyPlan:
         notes = [note for each in topologies.values() for note in self.study.example_network(each).notes]
         if skipped := len(self.study.swept) - len(self.study.points):
             notes.append(f"{skipped:,} sweep point(s) where a node's q sums past 1: left out.")
+        notes += self._notes_on_empty_groups()
         return list(dict.fromkeys(notes))
+
+    def _notes_on_empty_groups(self) -> Iterator[str]:
+        for family, size in zip(self.study.families, self.sizes, strict=True):
+            for name, group in getattr(self.study.family_settings(family), "groups", {}).items():
+                if group.fraction and share_of_nodes(group.fraction, size.nodes) == 0:
+                    share = f"{group.fraction:g} of {size.nodes} nodes"
+                    yield f"groups.{name} is empty, since {share} rounds to 0."
 
     def _contents(self, batch: CostedBatch) -> list[Held]:
         keys = self.provenance.keys

@@ -16,7 +16,7 @@ from quoterlib.errors import InputError
 from quoterlib.storage.whole_files import written_whole
 
 RESULTS_FORMAT = 1
-NAME_COLUMNS = ("target", "source", "target_community", "source_community")
+NAME_COLUMNS = ("target", "source", "target_community", "source_community", "target_group", "source_group")
 
 _FORMULA = re.compile(
     r"""

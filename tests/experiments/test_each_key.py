@@ -47,6 +47,7 @@ SPARSE = {"kind": "erdos_renyi", "n": 8, "mean_degree": 3}
 GROWN = {"kind": "barabasi_albert", "n": 8, "m": 2}
 GENERATED = {"kind": "networkx", "generator": "path_graph", "args": {"n": 4}}
 SPREAD = {"kind": "zipf", "size": 50, "alpha": {"first": 1, "last": 2}}
+HALF_FRESH = {"fraction": 0.5, "quoting": SHARED | {"q": 0}}
 RANDOM_ORDER = {"schedule": {"turns": 40, "order": "random"}}
 TOP = {"topology": RING, "cumulative": {"top": 1}}
 
@@ -92,6 +93,8 @@ OF_EXPERIMENTS = [
     ("groups.g.activity", RANDOM_ORDER | {"groups": {"g": {"members": ["c"]}}}, 5, 1),
     ("groups.g.members", {"groups": {"g": {"quoting": SHARED | {"q": 0}}}}, ["b"], ["c"]),
     ("groups.g.community", {"topology": BLOCKS, "groups": {"g": {"quoting": SHARED | {"q": 0}}}}, 0, 1),
+    ("groups.g.fraction", {"topology": GROWN, "groups": {"g": {"quoting": SHARED | {"q": 0}}}}, 0.25, 0.75),
+    ("groups.g.choose", {"topology": GROWN, "groups": {"g": HALF_FRESH}}, "random", "best_connected"),
     ("vocabulary.weights", {"vocabulary": {"kind": "table"}}, {"x": 1, "y": 1}, {"x": 9, "y": 1}),
     ("schedule.order", {}, "sweep", "random"),
     ("schedule.turns", {}, 20, 40),
