@@ -1,7 +1,7 @@
 """The interface for a user's own vocabulary, length or quoting rule, and the checks of what they return."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -15,7 +15,15 @@ Draw = Callable[[np.random.Generator, int], Any]  # from (rng, count) to so many
 WORD_CODES = 2**31  # words are 32-bit integers from 0 up
 
 
-class Turn(NamedTuple):
+class _TurnItems(NamedTuple):
+    rng: np.random.Generator
+    node: Any
+    fresh: Array
+    pasts: Mapping[Any, Array]
+    q: Mapping[Any, float]
+
+
+class Turn(_TurnItems):
     """What a quoting rule is given. It returns the words to post. Words are integers here, even named ones.
 
     Attributes:
@@ -24,17 +32,32 @@ class Turn(NamedTuple):
         fresh: The post as it would be with no quote.
         pasts: Each source's words so far, by name.
         q: Each source's quote probability, by name.
+        round: The turns before this one, divided by the number of nodes and rounded down. In sweep order,
+            that is the number of posts that this node has written.
 
     >>> def parrot(turn):  # repeats the last words of its wordiest source
     ...     past = max(turn.pasts.values(), key=len, default=[])
     ...     return past[-3:] if len(past) else turn.fresh
     """
 
-    rng: np.random.Generator
-    node: Any
-    fresh: Array
-    pasts: Mapping[Any, Array]
-    q: Mapping[Any, float]
+    round: int  # is no item of the tuple, since rules may unpack a turn into its five items
+
+    def __new__(
+        cls,
+        rng: np.random.Generator,
+        node: Any,
+        fresh: Array,
+        pasts: Mapping[Any, Array],
+        q: Mapping[Any, float],
+        round: int = 0,
+    ) -> Self:
+        turn = super().__new__(cls, rng, node, fresh, pasts, q)
+        turn.round = round
+        return turn
+
+    def _replace(self, **changes: Any) -> Self:
+        kept: dict[str, Any] = self._asdict() | {"round": self.round}
+        return type(self)(**(kept | changes))
 
 
 Rule = Callable[[Turn], Any]

@@ -51,7 +51,7 @@ def quote_stepwise(
     cumulative_q = [list(accumulate(node.q)) for node in nodes]
     word_codes = WORD_CODES if fresh.lexicon is None else len(fresh.lexicon)
 
-    for author in fresh.authors.tolist():
+    for turn_number, author in enumerate(fresh.authors.tolist()):
         node = nodes[author]
         rng = rngs[author]
         post_index = next_post[author]
@@ -62,7 +62,8 @@ def quote_stepwise(
         if node.rule:
             pasts = {nodes[source].name: texts[source].words for source in node.sources}
             q = dict(zip(pasts, node.q, strict=True))
-            turn = Turn(rng=rng, node=node.name, fresh=post, pasts=pasts, q=q)
+            round_number = turn_number // len(nodes)
+            turn = Turn(rng=rng, node=node.name, fresh=post, pasts=pasts, q=q, round=round_number)
             post = own_post(node.rule, turn, word_codes)
         else:
             choice = bisect_right(cumulative_q[author], rng.random())

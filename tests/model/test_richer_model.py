@@ -136,3 +136,16 @@ def test_one_q_is_split_over_the_sources():
 def test_bad_values_stop_the_plan(change, path):
     with pytest.raises(InputError, match=path):
         Plan([{"experiments": {"e": LINK | change}}])
+
+
+@pytest.mark.parametrize("order", ["sweep", "random"])
+def test_a_rule_is_told_the_round(order):
+    rounds = []
+
+    def rule(turn):
+        _rng, _node, fresh, _pasts, _q = turn
+        rounds.append(turn._replace(node="another").round)
+        return fresh
+
+    ql.simulate(nx.path_graph(3), q=0.5, turns=2, order=order, rule=rule, seed=1)
+    assert rounds == [0, 0, 0, 1, 1, 1]
