@@ -140,7 +140,7 @@ def run(
 
     Args:
         config: A file or a dict. Unless it has a `build`, only the studies and figures that it names are
-            built, or the paper if it names none.
+            built, or the paper if it names none. In a dict, a `topology` may be a NetworkX graph.
         cores: The most jobs to run at once. By default, one for each core.
 
     Returns:
@@ -217,7 +217,11 @@ def _as_layer(config: str | os.PathLike[str] | Mapping[str, Any]) -> dict[str, A
 
 
 def _plain(value: Any) -> Any:
-    """A path, a range or an array, as JSON can hold it."""
+    """A path, a range, an array or a graph, as JSON can hold it."""
+    if hasattr(value, "is_directed"):
+        from quoterlib.pipeline.stored_graphs import store_graph  # few configs need NetworkX
+
+        return {"kind": "file", "path": store_graph(value).as_posix()}
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, range):
