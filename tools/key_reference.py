@@ -131,7 +131,7 @@ def _choices(model: type[Settings], name: str) -> list[str]:
 
 def _dataset_takes(key: str, value: str) -> bool:
     try:
-        studies.Dataset.model_validate({"path": "chat.csv", "shuffles": 9, key: value})
+        studies.Dataset.model_validate({"path": "chat.csv", "shuffles": 19, key: value})
     except ValueError:
         return False
     return True

@@ -22,7 +22,14 @@ from quoterlib.config.settings import (
 )
 from quoterlib.config.topologies import AnyTopology, NetworkFile
 from quoterlib.errors import suggest
-from quoterlib.measures.catalogue import MEASURES, column_name, find_measure
+from quoterlib.measures.catalogue import (
+    DETECTION_LEVEL,
+    FLOW_MEASURES,
+    LEAST_SHUFFLES_TO_DETECT,
+    MEASURES,
+    column_name,
+    find_measure,
+)
 from quoterlib.measures.groupings import GROUPINGS
 from quoterlib.measures.outputs import OUTPUTS
 
@@ -155,6 +162,11 @@ class StudySettings(Settings):
 
     @model_validator(mode="after")
     def _null_has_shuffles(self) -> Self:
+        if "detected" in self.measures and self.shuffles < LEAST_SHUFFLES_TO_DETECT:
+            raise ValueError(
+                f"the measure detected needs `shuffles` of at least {LEAST_SHUFFLES_TO_DETECT}, since with "
+                f"fewer no p can reach {DETECTION_LEVEL}"
+            )
         if self.shuffles:
             return self
         for name in [*self.measures, *self.scores]:
@@ -175,7 +187,7 @@ class StudySettings(Settings):
         """The measures with a column in the tables: hx, those asked for, and those that shuffles add."""
         names = ["hx", *self.measures]
         if self.shuffles:
-            names += [name for name, measure in MEASURES.items() if measure.needs == "shuffles"]
+            names += [name for name, measure in FLOW_MEASURES.items() if measure.needs == "shuffles"]
         return list(dict.fromkeys(names))
 
     @property

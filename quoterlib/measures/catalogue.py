@@ -17,6 +17,9 @@ from quoterlib.model.network import Network
 if TYPE_CHECKING:
     from quoterlib.measures.pair_values import PairValues
 
+DETECTION_LEVEL = 0.05
+LEAST_SHUFFLES_TO_DETECT = round(1 / DETECTION_LEVEL) - 1  # the smallest p is 1 / (1 + shuffles)
+
 
 class AxisLabel(NamedTuple):
     description: str
@@ -109,6 +112,15 @@ FLOW_MEASURES = {
     ),
 }
 MEASURES = FLOW_MEASURES | {
+    "detected": Measure(
+        meaning=(
+            f"1 where p ≤ {DETECTION_LEVEL}, and else 0. Its mean is the power on edges, and the rate of "
+            "false alarms elsewhere."
+        ),
+        label=AxisLabel("share detected"),
+        compute=lambda pairs: is_detected(pairs.significance.p),
+        needs="shuffles",
+    ),
     "hx_set": Measure(
         meaning="The target's cross-entropy from all the sources that it is paired with.",
         label=AxisLabel("set cross-entropy", unit="bits"),
@@ -223,6 +235,11 @@ def column_name(measure: str) -> str:
     """What the tables call a measure: its own name, or for a user's module:function, the function's."""
     _, _, name = measure.rpartition(":")
     return name
+
+
+def is_detected(p: Floats) -> Floats:
+    """1 or 0 for each p-value, or NaN for a pair that was not tested."""
+    return np.where(np.isnan(p), np.nan, p <= DETECTION_LEVEL)
 
 
 def mean_degree(network: Network) -> float:

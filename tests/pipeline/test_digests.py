@@ -57,7 +57,7 @@ RING = SMALL | {"topology": {"kind": "watts_strogatz", "n": 6, "k": 2, "p": 0, "
 KINDS_OF_STUDY = {
     "plain": RING | {
         "measures": [name for name, each in MEASURES.items() if each.needs != "all texts"],
-        "shuffles": 2,
+        "shuffles": 19,
         "quoting": {"kind": "shared", "q": 0.5, "change": 0.1},
         "group_by": ["distance", "overlap"],
         "keep": ["pairs", "texts", "match_lengths", "networks"],
