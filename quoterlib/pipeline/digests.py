@@ -68,7 +68,8 @@ NETWORK_FILES = _FILES | Stage.of("readers.networks")
 GATHERING = _STUDY | _STORED | _TABLES | Stage.of("experiments.summaries estimators.comparability")
 THEORY = _STUDY | _DISTRIBUTIONS | _TABLES | Stage.of("theory experiments.predictions")
 FIGURES = THEORY | Stage.of(
-    "plotting estimators matching measures model experiments.derived_quantities", "matplotlib seaborn"
+    "plotting estimators matching measures model experiments.derived_quantities inference.intervals",
+    "matplotlib seaborn",
 )
 CLAIMS = THEORY | Stage.of("claims")
 WHOLE_LIBRARY = Stage(frozenset([""]), (FIGURES | CONVERSATIONS).packages)

@@ -13,7 +13,7 @@ from quoterlib.plotting.chart_data import levels, rows_with
 from quoterlib.plotting.figure_settings import AlongAxis, Chart
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import mpl, pd
-from quoterlib.plotting.style import COLUMN_WIDTH, PAGE_WIDTH, current_style, new_figure, points
+from quoterlib.plotting.style import COLUMN_WIDTH, GREY, PAGE_WIDTH, current_style, new_figure, points
 
 MOST_MEASURES_ACROSS = 3
 MOST_LEGEND_ENTRIES = 40
@@ -21,6 +21,15 @@ SAMPLED_LEGEND_ENTRIES = 12  # about this many are shown of a legend that is too
 MOST_RANGE_TICKS = 14
 MOST_NAME_TICKS = 30
 _SLANTED: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+LONE_TEXT = "one realization: error unknown"
+LONE_STYLE: dict[str, Any] = {
+    "color": GREY,
+    "marker": "o",
+    "linestyle": "",
+    "markerfacecolor": "white",
+    "markeredgewidth": 0.7,
+    "zorder": 3,
+}
 
 # In inches. Those of text are for the usual size of font.
 LEAST_PANEL_WIDTH = 1.9
@@ -151,6 +160,13 @@ def _add_wide_legend(
 def _printed_length(text: str) -> int:
     """About how many letters wide a text is, once the markup of its mathematics is gone."""
     return len(text) - 2 * text.count("$") - 5 * text.count("\\")
+
+
+def mark_lone_points(axes: mpl.axes.Axes, places: Any, values: Any, colour: Any, marker: str) -> None:
+    """Draw these symbols again, hollow. With no error bar, they would pass for the most certain."""
+    if len(values):
+        style: dict[str, Any] = LONE_STYLE | {"color": colour, "marker": marker}
+        axes.plot(places, values, markersize=1.3 * mpl.rcParams["lines.markersize"], **style)
 
 
 def mark_ranges(axis: mpl.axis.Axis, labels: Labels, column: str, values: Iterable[float]) -> None:

@@ -151,6 +151,11 @@ def new_figure(width: float, height: float) -> mpl.figure.Figure:
     return mpl.figure.Figure(figsize=(width, height))
 
 
+def has_usual_colours() -> bool:
+    """Whether the style leaves the palette as it is."""
+    return bool(mpl.rcParams["axes.prop_cycle"] == _SETTINGS["axes.prop_cycle"])
+
+
 def colours(count: int) -> list[Any]:
     """The first colours of the palette. If it has too few, even steps along the colour map."""
     palette = mpl.rcParams["axes.prop_cycle"].by_key().get("color", PALETTE)

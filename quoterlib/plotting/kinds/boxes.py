@@ -9,7 +9,7 @@ from quoterlib.plotting.chart_data import StoredStudy, chart_labels, chart_table
 from quoterlib.plotting.figure_settings import AlongAxis, Drawing
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.panels import add_legend, make_panels, name_ticks
-from quoterlib.plotting.style import colours
+from quoterlib.plotting.series_looks import series_looks
 
 FILL_OPACITY = 0.45
 GROUP_WIDTH = 0.8  # of all the boxes at one tick, where ticks are 1 apart
@@ -32,7 +32,8 @@ class Boxes(AlongAxis):
         along = [self.x] if self.x else []
         ticks = levels(table, along)
         hues = levels(table, self.hue)
-        palette = colours(len(hues))
+        # Boxes have no symbols, so only their colours can tell several columns apart.
+        palette = [look.colour for look in series_looks(self.hue if len(self.hue) == 1 else [], hues)]
         room = GROUP_WIDTH / len(hues)
         texts = [labels.value(self.x, value) for (value,) in ticks] if self.x else [studies[0].name]
 

@@ -11,12 +11,23 @@ from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import OneOrMore
 from quoterlib.errors import warn
 from quoterlib.experiments.study import Study
+from quoterlib.inference.intervals import half_interval
 from quoterlib.plotting.chart_data import StoredStudy, chart_labels, chart_table, levels, rows_with
 from quoterlib.plotting.figure_settings import AlongAxis, Drawing, check_simulated
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import mpl, pd
-from quoterlib.plotting.panels import Panel, add_legend, make_panels, mark_ranges, name_ticks
-from quoterlib.plotting.style import GREY, colours, marker
+from quoterlib.plotting.panels import (
+    LONE_STYLE,
+    LONE_TEXT,
+    Panel,
+    add_legend,
+    make_panels,
+    mark_lone_points,
+    mark_ranges,
+    name_ticks,
+)
+from quoterlib.plotting.series_looks import series_looks
+from quoterlib.plotting.style import GREY
 
 
 class Guide(NamedTuple):
@@ -31,7 +42,8 @@ GUIDES = {
 }
 THEORIES = {"paper": "paper's theory", "refined": "closer theory"}
 THEORY_LINEWIDTH = 0.9
-UNORDERED_COLUMNS = ("target", "source", "experiment", "score")  # no line joins their values
+# No line joins their values.
+UNORDERED_COLUMNS = ("target", "source", "target_group", "source_group", "experiment", "score")
 
 
 class XAxis(NamedTuple):
@@ -45,8 +57,8 @@ class Lines(AlongAxis):
     """Means against one column, with error bars."""
 
     kind: Literal["lines"]
-    error: Literal["se", "sd"] = "se"
-    """Error bars of one standard error, or one standard deviation."""
+    error: Literal["se", "sd", "ci95"] = "se"
+    """Error bars of one standard error, one standard deviation, or Student's 95% interval of the mean."""
     log_x: bool = False
     """A logarithmic x axis."""
     log_y: bool = False
@@ -72,24 +84,44 @@ class Lines(AlongAxis):
     def draw(self, studies: list[StoredStudy]) -> Drawing:
         entropies = [guide for guide in self.guides if guide != "diagonal"]
         table = chart_table(self, studies, extra=entropies)
-        labels = chart_labels(self, studies)
+        if self.error == "ci95":
+            for measure in self.y:
+                table[f"{measure}_ci95"] = half_interval(table[f"{measure}_sd"], table[f"{measure}_se"])
+        # A dataset has no realizations, so nobody looks for its error bars.
+        simulated = [each.name for each in studies if each.study.section == "experiments"]
+        expects_errors = table["experiment"].isin(simulated)
+        return self.draw_table(table, chart_labels(self, studies), expects_errors), table
+
+    def draw_table(self, table: pd.DataFrame, labels: Labels, expects_errors: pd.Series) -> mpl.figure.Figure:
+        """A row that `expects_errors` and has none gets a hollow symbol."""
         figure, panels = make_panels(self, table, labels)
         x_axis = _x_axis(self, table)
         hues = levels(table, self.hue)
-        styles = _series_styles(self, count=len(hues))
+        styles = _series_styles(self, hues)
+        has_lone_points = False
 
         for panel in panels:
             for hue, style in zip(hues, styles, strict=True):
                 rows = rows_with(panel.rows, self.hue, hue)
                 _draw_series(self, panel, rows, x_axis, style)
+                means = _means_without_errors(self, panel, rows[expects_errors[rows.index]])
+                mark_lone_points(
+                    panel.axes, x_axis.places[means.index], means, style["color"], style["marker"]
+                )
+                has_lone_points |= not means.empty
             _draw_guides(self, panel, x_axis)
             _mark_x_axis(self, panel, x_axis, labels)
             if self.log_y:
                 _use_log_y(panel)
 
         texts = [labels.case(self.hue, hue) or "simulation" for hue in hues]
-        _add_legend(self, figure, texts, styles)
-        return figure, table
+        _add_legend(self, figure, texts, styles, has_lone_points)
+        return figure
+
+
+def _means_without_errors(chart: Lines, panel: Panel, rows: pd.DataFrame) -> pd.Series:
+    lacks_error = rows[f"{panel.measure}_{chart.error}"].isna()
+    return rows.loc[lacks_error, f"{panel.measure}_mean"].dropna()
 
 
 def _x_axis(chart: Lines, table: pd.DataFrame) -> XAxis:
@@ -107,13 +139,13 @@ def _x_axis(chart: Lines, table: pd.DataFrame) -> XAxis:
     return XAxis(places=values.map(categories.index), categories=categories)
 
 
-def _series_styles(chart: Lines, count: int) -> list[dict[str, Any]]:
+def _series_styles(chart: Lines, hues: list[tuple[Any, ...]]) -> list[dict[str, Any]]:
     """The look of each hue. Its symbols are joined, unless x has no order or the lines are the theory's."""
     is_joined = chart.x not in UNORDERED_COLUMNS and not chart.theory
     linestyle = "-" if is_joined else ""
     return [
-        {"color": colour, "marker": marker(index), "linestyle": linestyle}
-        for index, colour in enumerate(colours(count))
+        {"color": look.colour, "marker": look.marker, "linestyle": linestyle}
+        for look in series_looks(chart.hue, hues)
     ]
 
 
@@ -148,7 +180,9 @@ def _mark_x_axis(chart: Lines, panel: Panel, x_axis: XAxis, labels: Labels) -> N
         name_ticks(panel.axes, [labels.value(column, category) for category in x_axis.categories])
         return
     if chart.log_x:
-        panel.axes.set_xscale("log")
+        from quoterlib.plotting.log_ticks import use_log_x  # it imports matplotlib
+
+        use_log_x(panel.axes)
     elif pd.api.types.is_integer_dtype(x_axis.places):
         whole_numbers = mpl.ticker.MaxNLocator(nbins="auto", integer=True, steps=[1, 2, 5, 10])
         panel.axes.xaxis.set_major_locator(whole_numbers)
@@ -164,7 +198,11 @@ def _use_log_y(panel: Panel) -> None:
 
 
 def _add_legend(
-    chart: Lines, figure: mpl.figure.Figure, hue_texts: list[str], hue_styles: list[dict[str, Any]]
+    chart: Lines,
+    figure: mpl.figure.Figure,
+    hue_texts: list[str],
+    hue_styles: list[dict[str, Any]],
+    has_lone_points: bool,
 ) -> None:
     """List the hues, the theory and the guides. A lone series with no `hue` needs no legend."""
     texts = list(hue_texts)
@@ -175,6 +213,9 @@ def _add_legend(
     for guide in chart.guides:
         texts.append(GUIDES[guide].text)
         styles.append({"color": GREY, "linestyle": GUIDES[guide].linestyle})
+    if has_lone_points:
+        texts.append(LONE_TEXT)
+        styles.append(LONE_STYLE)
     if chart.hue or len(texts) > 1:
         handles = [mpl.lines.Line2D([], [], **style) for style in styles]
         add_legend(figure, handles, texts)

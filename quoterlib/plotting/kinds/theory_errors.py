@@ -13,7 +13,7 @@ from quoterlib.plotting.chart_data import StoredStudy
 from quoterlib.plotting.figure_settings import DataFigure, Drawing
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import mpl, pd
-from quoterlib.plotting.panels import add_legend
+from quoterlib.plotting.panels import LONE_STYLE, LONE_TEXT, add_legend, mark_lone_points
 from quoterlib.plotting.style import GREY, PAGE_WIDTH, colours, marker, new_figure
 
 TITLES = {"paper": "the paper's theory", "refined": "the closer theory"}
@@ -42,7 +42,11 @@ class TheoryErrors(DataFigure):
                 ylabel="theory − simulation (bits)",
             )
         labels = Labels(self.labels)
-        add_legend(figure, handles, [labels.value("experiment", study.name) for study in studies])
+        texts = [labels.value("experiment", study.name) for study in studies]
+        if table["hx_se"].isna().any():
+            handles.append(mpl.lines.Line2D([], [], **LONE_STYLE))
+            texts.append(LONE_TEXT)
+        add_legend(figure, handles, texts)
         return figure, table.drop(columns="point")
 
 
@@ -66,4 +70,6 @@ def _draw_errors(axes: mpl.axes.Axes, summaries: list[pd.DataFrame], theory: str
             elinewidth=0.5,
         )
         handles.append(handle)
+        lone = summary[summary["hx_se"].isna()]
+        mark_lone_points(axes, lone["hx_mean"], _errors(lone, theory), palette[index], marker(index))
     return handles
