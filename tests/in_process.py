@@ -51,6 +51,7 @@ def outputs_of(plan, job):
     study = f"{plan.results}/{job.wildcards.get('study')}"
     batch = f"{study}/batches/{job.wildcards.get('batch')}"
     figure = f"{plan.figure_folder}/{job.wildcards.get('figure')}"
+    contrast = f"{plan.results}/{job.wildcards.get('contrast')}/contrast"
     by_rule = {
         "simulate": {"texts": f"{batch}.texts"},
         "read_dataset": {"texts": f"{batch}.texts"},
@@ -59,6 +60,8 @@ def outputs_of(plan, job):
         "keep_table": {"table": f"{study}/{job.wildcards.get('table')}.csv"},
         "theory": {"table": f"{study}/theory.csv"},
         "claims": {"table": f"{plan.results}/claims.csv", "page": f"{plan.results}/claims.html"},
+        "contrast": {"table": f"{contrast}.csv", "record": f"{contrast}.json"},
+        "numbers": {"table": f"{plan.results}/numbers.csv", "macros": f"{plan.results}/numbers.tex"},
         "plot": {"pdf": f"{figure}.pdf", "png": f"{figure}.png", "table": f"{figure}.csv"},
         "plot_svg": {"svg": f"{figure}.svg"},
     }
@@ -72,11 +75,12 @@ def outputs_of(plan, job):
 
 
 def inputs_and_params(plan, agenda, job):
+    if job.rule == "claims":
+        return {"tables": plan.paths_of(agenda.claim_tables)}, {}
     if "study" not in job.wildcards:
-        figure = agenda.figures.get(job.wildcards.get("figure"))
-        tables = figure.tables if figure else agenda.claim_tables
-        paths = [f"{plan.results}/{study}/{file}" for study, file in tables]
-        return {"tables": paths}, {"figure": figure and figure.settings}
+        kind, name = next(iter(job.wildcards.items()), ("numbers", None))
+        work = getattr(agenda, f"{kind}s")[name] if name else agenda.numbers
+        return {"tables": plan.paths_of(work.tables)}, {kind: work.settings}
     work = agenda.studies[job.wildcards["study"]]
     folder = f"{plan.results}/{job.wildcards['study']}/batches"
     params = {"study": work.settings}
@@ -85,7 +89,8 @@ def inputs_and_params(plan, agenda, job):
         return {"texts": f"{folder}/{name}.texts"}, params | work.batches[name]._asdict()
     if job.rule == "theory":
         return {}, params
-    params |= {"parts": work.parts, "versions": work.versions, "table": job.wildcards.get("table", job.rule)}
+    params |= {"parts": work.parts, "versions": work.versions, "digests": work.digests}
+    params["table"] = job.wildcards.get("table", job.rule)
     return {"batches": [f"{folder}/{name}.npz" for name in work.batches]}, params
 
 

@@ -9,6 +9,7 @@ from pydantic.fields import FieldInfo
 from quoterlib.config import distributions, quoting, studies, top_level, topologies
 from quoterlib.config.settings import Settings, kinds_of
 from quoterlib.config.sweeps import Range
+from quoterlib.config.write_up_keys import Contrast, NamedNumber
 from quoterlib.measures.catalogue import MEASURES
 from quoterlib.measures.groupings import GROUPINGS
 from quoterlib.pipeline.selection import WholeConfig
@@ -33,6 +34,8 @@ SECTIONS: dict[str, list[type[Settings]]] = {
     "`pairs` as a list": [studies.Pair],
     "A range in `sweep`": [Range],
     "`datasets.<name>`": [studies.Dataset],
+    "`contrasts.<name>`": [Contrast],
+    "`numbers.<name>`": [NamedNumber],
     "`figures.<name>`": kinds_of(FigureSettings),
     "`style`": [Style],
     "`references.<name>`": [top_level.Reference],

@@ -264,8 +264,9 @@ def _flow(options: argparse.Namespace) -> None:
 
     Example: quoter flow --example --window 50 --shuffles 99
     """
+    from quoterlib.estimators.comparability import SETTLED_WORDS
     from quoterlib.matching.plain_search import plain_if_small
-    from quoterlib.measures.conversation_flows import SETTLED_WORDS, flow_table
+    from quoterlib.measures.conversation_flows import flow_table
 
     streams = _read(options).streams
     _say("This measures how well one author's past predicts another. For who quotes whom: quoter quotes.")

@@ -14,7 +14,7 @@ from quoterlib.storage.cells import as_number
 LARGEST_CONFIG_MB = 20
 MOST_VALUES = 2_000_000  # a few nested aliases can stand for billions
 REPLACED_WHOLE = ("sweep", "pairs", "weights", "args", "mean")
-NAMED_SECTIONS = ("experiments", "datasets", "figures", "references")
+NAMED_SECTIONS = ("experiments", "datasets", "contrasts", "numbers", "figures", "references")
 
 MERGE_KEY = "<<"  # YAML's way to include another mapping
 
@@ -147,7 +147,7 @@ def _overlay(below: Any, above: Any, path: tuple[str, ...]) -> Any:
     for key, value in above.items():
         name = str(key)
         merged[name] = _overlay(inherited.get(name), value, (*path, name))
-        if merged[name] is None and _null_removes_keys(path):
+        if merged[name] is None and _null_removes_keys(path) and name != "baseline":  # a swept null
             del merged[name]
     return merged
 

@@ -6,7 +6,7 @@ of those values. A key's section is its first part, here `quoting`.
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -16,7 +16,7 @@ import numpy as np
 from pydantic import model_validator
 
 from quoterlib.config.problems import ConfigError, validated
-from quoterlib.config.settings import AboveZero, Number, Positive, Settings
+from quoterlib.config.settings import AboveZero, Number, Positive, Settings, canonical
 from quoterlib.config.studies import StudySettings
 from quoterlib.errors import suggest
 from quoterlib.storage.cells import is_infinite, table_value
@@ -110,6 +110,25 @@ def expand(model: type[Kind], raw: Any, path: str, most_points: float = math.inf
     points = list(_points(model, base, axes, path))
     _check_distinct(points, f"{path}.sweep")
     return points
+
+
+def full_settings(points: Sequence[Point[Any]], path: str) -> dict[str, Any]:
+    """A study's settings with every default filled in. A swept key stands only under `sweep`."""
+    keys = list(points[0].values)
+    swept_sections = {section_of(key) for key in keys}
+    values: dict[str, dict[str, Any]] = {key: {} for key in keys}  # by their JSON, to list each once
+    for point in points:
+        dumped = point.settings.model_dump(mode="json", by_alias=True, include=swept_sections)
+        for key in keys:
+            container, last_key = _locate(dumped, key, path)
+            values[key].setdefault(canonical(container[last_key]), container[last_key])
+
+    settings: dict[str, Any] = points[0].settings.model_dump(mode="json", by_alias=True)
+    for key in reversed(keys):  # a part of a section goes before the whole
+        container, last_key = _locate(settings, key, path)
+        if isinstance(container, dict):
+            del container[last_key]
+    return settings | {"sweep": {key: list(each.values()) for key, each in values.items()}}
 
 
 def section_of(key: str) -> str:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field
 
 from quoterlib.config.settings import AboveZero, Amount, Count, Label, OneOrMore, Positive, Settings
+from quoterlib.config.write_up_keys import Contrast, NamedNumber
 
 NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}"
 
@@ -83,7 +84,7 @@ class Config(Settings):
     seed: Count = 2018
     """Seeds everything."""
     build: Annotated[list[Label], OneOrMore] | None = None
-    """The experiments, datasets and figures to build, and `claims`. By default, all."""
+    """The experiments, datasets, contrasts and figures to build, `numbers` and `claims`. By default, all."""
     subfolder: Name | None = None
     """Write under results/<subfolder> and figures/<subfolder>."""
     max_realizations: Positive | None = None
@@ -93,11 +94,18 @@ class Config(Settings):
     """Simulations, by name."""
     datasets: dict[Name, Any] = Field(default={})
     """Real conversations, by name."""
+    contrasts: dict[Name, Contrast] = Field(default={})
+    """Differences between conditions, by name."""
+    numbers: dict[Name, NamedNumber] = Field(default={})
+    """Cells to write to results/numbers.csv and results/numbers.tex, by name."""
     figures: dict[Name, Any] = Field(default={})
-    """Figures, by name. A study that no figure shows gets a default one under its own name."""
+    """Figures, by name. A study or contrast that no figure shows gets a default one under its own name."""
     references: dict[Name, Reference] = Field(default={})
     """Published tables to compare with, by name."""
     limits: Limits = Limits()
     """The largest study that is accepted."""
     batch: Batching = Batching()
     """The size of jobs."""
+
+    def plain_numbers(self) -> dict[str, Any]:
+        return {name: number.plain() for name, number in self.numbers.items()}

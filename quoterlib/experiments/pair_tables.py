@@ -92,7 +92,7 @@ class PairTable:
         for (point, texts), network in zip(texts_of.items(), networks, strict=True):
             settings = study.points[point].settings
             targets, sources = choose_pairs(settings.pairs, network)
-            groups = {name: _group_of_pairs(name, settings, network, targets, sources) for name in groupings}
+            groups = {name: groups_of_pairs(name, settings, network, targets, sources) for name in groupings}
             row_of, first_pairs = _rows_of_pairs(groups, len(targets))
             # An ungrouped point keeps its row even in a realization with no pairs, so that the gap shows.
             row_count = len(first_pairs) if groups else 1
@@ -142,7 +142,7 @@ def _needs_network(study: Study) -> bool:
     return any(output.uses_network for output in study.outputs)
 
 
-def _group_of_pairs(name: str, settings: Any, network: Network, targets: Array, sources: Array) -> Array:
+def groups_of_pairs(name: str, settings: Any, network: Network, targets: Array, sources: Array) -> Array:
     """Each pair's value of one grouping, or its bin if the grouping has bins."""
     grouping = GROUPINGS[name]
     values = grouping.compute(network, targets, sources)

@@ -1,22 +1,20 @@
 """Joins a study's measured batches into its tables."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
 
 from quoterlib.arrays import Array
-from quoterlib.estimators.comparability import Extent
 from quoterlib.experiments.batches import Part, Parts, in_table_order
 from quoterlib.experiments.study import Study
 from quoterlib.measures.outputs import Columns, Output
 from quoterlib.model.network import natural_order
 from quoterlib.storage.kept_texts import StoredTexts
 from quoterlib.storage.tables import write_table
-from quoterlib.version import __version__
 
 ROWS_AT_A_TIME = 200_000
 
@@ -130,31 +128,6 @@ def write_rows(path: str, study: Study, rows: pd.DataFrame | Iterable[pd.DataFra
         starts = range(0, len(rows) or 1, ROWS_AT_A_TIME)  # an empty table still has its header
         rows = [rows[start : start + ROWS_AT_A_TIME] for start in starts]
     write_table(path, (_with_swept_keys(study, piece) for piece in rows))
-
-
-def describe(
-    study: Study, batches: Sequence[str], parts: Parts, versions: Mapping[str, str]
-) -> dict[str, Any]:
-    """The contents of experiment.json."""
-    record: dict[str, Any] = {
-        "quoterlib": __version__,
-        "versions": versions,
-        "design": study.plain(),
-        "points": [point.values for point in study.points],
-    }
-    if study.section == "datasets":
-        record["authors"] = _extents_of_authors(study, batches, parts)
-    return record
-
-
-def _extents_of_authors(study: Study, batches: Sequence[str], parts: Parts) -> list[dict[str, Any]]:
-    """For each sweep point of a dataset, the fields of each author's Extent, by the author's name."""
-    authors = pd.concat(stored_rows(study, batches, parts, "authors")).set_index("name")
-    of_points = []
-    for _, rows in authors.groupby("point"):
-        extents = rows[list(Extent._fields)].to_numpy().tolist()
-        of_points.append(dict(zip(rows.index, extents, strict=True)))
-    return of_points
 
 
 def _with_swept_keys(study: Study, table: pd.DataFrame) -> pd.DataFrame:

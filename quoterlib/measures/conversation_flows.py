@@ -9,6 +9,7 @@ from tqdm import tqdm
 
 from quoterlib.arrays import all_pairs
 from quoterlib.errors import list_names, warn
+from quoterlib.estimators.comparability import SETTLED_WORDS
 from quoterlib.estimators.entropy import MIN_SOURCE_WORDS
 from quoterlib.estimators.matrices import name_index, warn_of_undefined
 from quoterlib.estimators.pair_estimates import MIN_NODES_FOR_NET_FLOW
@@ -16,7 +17,6 @@ from quoterlib.measures.catalogue import FLOW_MEASURES
 from quoterlib.measures.pair_values import PairValues
 from quoterlib.streams import Name, Stream, check_two_authors
 
-SETTLED_WORDS = 1000  # below about this length, the estimate still moves with every added word
 _MANY_WORDS = 1_000_000  # in all the texts, so that matching them takes a while
 
 

@@ -70,6 +70,11 @@ class Output:
         return next(iter(self.files))
 
     @property
+    def realizations_file(self) -> str:
+        """For a summary over realizations, the file of the rows behind it."""
+        return list(self.files)[1]
+
+    @property
     def script(self) -> str:
         """The script in scripts/ that its rule runs. All the outputs from `_summarised` share one."""
         is_summarised = self.metrics is not None and self.rule == self.name
@@ -314,3 +319,11 @@ _DECLARED = [
 OUTPUTS = {output.name: output for output in _DECLARED}
 OUTPUT_OF_FILE = {file: output for output in _DECLARED for file in output.files}
 SUMMARY = OUTPUTS["summary"]
+CONTRAST_FILES = ("contrast.csv", "contrast.json")  # in a contrast's own folder
+NUMBERS_FILES = ("numbers.csv", "numbers.tex")  # beside the studies' folders
+CLAIMS_FILES = ("claims.csv", "claims.html")  # likewise
+
+
+def written_with(file: str) -> list[str]:
+    """The files of a study or contrast that one job writes with this one. The first has the receipt."""
+    return list(CONTRAST_FILES if file in CONTRAST_FILES else OUTPUT_OF_FILE[file].files)

@@ -20,7 +20,7 @@ MARGIN_MINUTES = 5
 BATCH_RULES = ("simulate", "read_dataset", "match_lengths")
 
 JobKey = tuple[str, frozenset[tuple[str, str]]]
-StudyFile = tuple[str, str]  # a study's name, and a file in its folder
+StudyFile = tuple[str, str]  # the name of a study or contrast, and a file in its folder
 
 
 @dataclass(frozen=True)
@@ -75,9 +75,12 @@ class StudyWork(NamedTuple):
     batches: dict[str, BatchWork]  # by name, stored or not
     parts: list[tuple[int, int, int, int, int]]  # each a batch_parts.Part
     versions: dict[str, str]  # behind its tables
+    digests: dict[str, str]  # of the user's files, by the names that its record gives them
 
 
-class FigureWork(NamedTuple):
+class TableWork(NamedTuple):
+    """Of a job that reads finished tables."""
+
     settings: str  # as JSON
     tables: list[StudyFile]
 
@@ -87,7 +90,9 @@ class Agenda:
     """All that the rules ask of the plan."""
 
     studies: dict[str, StudyWork] = field(default_factory=dict)
-    figures: dict[str, FigureWork] = field(default_factory=dict)
+    contrasts: dict[str, TableWork] = field(default_factory=dict)
+    figures: dict[str, TableWork] = field(default_factory=dict)
+    numbers: TableWork | None = None
     claim_tables: list[StudyFile] = field(default_factory=list)
     jobs: dict[JobKey, Job] = field(default_factory=dict)  # in an order in which they can run
 

@@ -65,11 +65,22 @@ CONVERSATIONS = _FILES | Stage.of(
     "readers.conversations experiments.datasets", "emoji openpyxl pyarrow regex webvtt-py"
 )
 NETWORK_FILES = _FILES | Stage.of("readers.networks")
-GATHERING = _STUDY | _STORED | _TABLES | Stage.of("experiments.summaries estimators.comparability")
+GATHERING = (
+    _STUDY
+    | _STORED
+    | _TABLES
+    | Stage.of("experiments.summaries experiments.records estimators.comparability")
+)
 THEORY = _STUDY | _DISTRIBUTIONS | _TABLES | Stage.of("theory experiments.predictions")
-FIGURES = THEORY | Stage.of(
-    "plotting estimators matching measures model experiments.derived_quantities inference.intervals",
-    "matplotlib seaborn",
+_READING_TABLES = (
+    _STUDY
+    | _TABLES
+    | Stage.of("experiments.stored_studies experiments.derived_quantities inference.intervals", "scipy")
+)
+CONTRASTS = _READING_TABLES | Stage.of("experiments.contrasts")
+NUMBERS = _READING_TABLES | Stage.of("experiments.named_numbers storage.latex")
+FIGURES = (
+    THEORY | _READING_TABLES | Stage.of("plotting estimators matching measures model", "matplotlib seaborn")
 )
 CLAIMS = THEORY | Stage.of("claims")
 WHOLE_LIBRARY = Stage(frozenset([""]), (FIGURES | CONVERSATIONS).packages)

@@ -10,14 +10,13 @@ from pathlib import Path
 
 from quoterlib.errors import InputError
 from quoterlib.pipeline.digests import Environment
-from quoterlib.pipeline.provenance import Provenance, claims_edition, figure_edition
+from quoterlib.pipeline.provenance import Provenance, contrast_edition, derived_edition, figure_edition
 from quoterlib.pipeline.receipts import edition_of, read_receipt
 from quoterlib.pipeline.selection import Selection
-from quoterlib.plotting.default_figure import default_figure
 
 
 class Leftovers:
-    """`paths` lists them: a study's folder, the first remaining file of a figure, or the claims' table."""
+    """`paths` lists them: a folder of tables, the first remaining file of a figure, or a table of its own."""
 
     def __init__(
         self, selection: Selection, built: Mapping[str, Provenance], root: Path, environment: Environment
@@ -29,14 +28,23 @@ class Leftovers:
         self._figures = root / selection.figure_folder
 
     def paths(self) -> list[Path]:
-        return sorted([*self._studies(), *self._pictures(), *self._claims()])
+        return sorted(
+            [*self._studies(), *self._contrasts(), *self._pictures(), *self._claims(), *self._numbers()]
+        )
 
     def _studies(self) -> Iterator[Path]:
         for record in self._results.glob("*/experiment.json"):
             folder = record.parent
             is_built = folder.name in self._selection.names
-            if not is_built and _is_old(folder / "summary.csv", partial(self._study_edition, folder.name)):
+            if not is_built and _is_old(folder / "summary.csv", partial(self._edition, folder.name)):
                 yield folder
+
+    def _contrasts(self) -> Iterator[Path]:
+        for record in self._results.glob("*/contrast.json"):
+            table = record.with_name("contrast.csv")
+            name = record.parent.name
+            if name not in self._selection.contrasts and _is_old(table, partial(self._edition, name)):
+                yield table
 
     def _pictures(self) -> Iterator[Path]:
         """A figure's files share the receipt of its PDF. Its SVG has its own."""
@@ -56,25 +64,41 @@ class Leftovers:
         if table.exists() and not self._selection.with_claims and _is_old(table, self._claims_edition):
             yield table
 
+    def _numbers(self) -> Iterator[Path]:
+        table = self._results / "numbers.csv"
+        is_left = read_receipt(table) and not self._selection.with_numbers
+        if is_left and _is_old(table, self._numbers_edition):
+            yield from filter(Path.exists, [table, table.with_suffix(".tex")])
+
     def _first_outputs(self, suffix: str) -> set[Path]:
         named = {path.with_suffix(suffix) for path in self._figures.glob("*.*")}
         return set(filter(read_receipt, named))
 
-    def _study_edition(self, name: str) -> str:
+    def _edition(self, name: str) -> str:
+        """Of a study or a contrast."""
+        if contrast := self._selection.config.contrasts.get(name):
+            return contrast_edition(contrast, list(map(self._edition, contrast.experiment)))
         return self._provenance(name).edition
 
     def _figure_edition(self, name: str) -> str:
-        named = self._selection.config.figures
+        selection = self._selection
+        named = selection.config.figures
         if name in named:
             figure = named[name]
-        elif any(name in each.studies for each in named.values()):
+        elif any(name in each.sources for each in named.values()):
             raise InputError(f"A named figure has taken the place of {name}'s default one.")
+        elif name in selection.studies or name in selection.config.contrasts:
+            figure = selection.default_figure_of(name)
         else:
-            figure = default_figure(self._provenance(name).study)
-        return figure_edition(figure, list(map(self._provenance, figure.studies)))
+            raise InputError(f"The config has no figure {name}.")
+        return figure_edition(figure, list(map(self._edition, figure.sources)))
 
     def _claims_edition(self) -> str:
-        return claims_edition(list(map(self._provenance, self._selection.unchanged)))
+        return derived_edition(None, list(map(self._edition, self._selection.unchanged)))
+
+    def _numbers_edition(self) -> str:
+        sources = list(map(self._edition, self._selection.number_sources))
+        return derived_edition(self._selection.config.plain_numbers(), sources)
 
     def _provenance(self, name: str) -> Provenance:
         if name not in self._selection.studies:

@@ -219,7 +219,8 @@ class LogHandler(LogHandlerBase):
 
 
 def _subject(job: RunningJob) -> str:
-    return job.wildcards.get("study") or job.wildcards.get("figure") or "the paper"
+    named = [job.wildcards[key] for key in ("study", "contrast", "figure") if key in job.wildcards]
+    return named[0] if named else f"the {job.rule}"
 
 
 def _has_finished(job: RunningJob) -> bool:

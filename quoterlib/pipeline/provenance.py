@@ -8,6 +8,7 @@ from typing import Any
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import canonical
 from quoterlib.config.studies import Dataset
+from quoterlib.config.write_up_keys import Contrast
 from quoterlib.errors import InputError
 from quoterlib.experiments.study import Study
 from quoterlib.measures.user_code import OwnCode, drop_bytecode, own_code
@@ -47,6 +48,19 @@ class Provenance:
         paths = {path for point in self.study.points for path in point.settings.input_files()}
         paths |= set(map(str, self.code_files.values()))
         return {path: content_digest(Path(path)) for path in sorted(paths)}
+
+    @cached_property
+    def files(self) -> dict[str, Path]:
+        """The user's files. Data go by their paths in the config, and modules by where Python finds them."""
+        data = {path: Path(path) for point in self.study.points for path in point.settings.input_files()}
+        named = {path.as_posix(): path for path in _named_files(self.study)}
+        modules = {_place_of_module(name, path): path for name, path in self.own_code.files.items()}
+        return data | named | modules
+
+    @property
+    def named_digests(self) -> dict[str, str]:
+        """Of `files`, so that they are the same wherever the project lies."""
+        return {name: self.digests.get(name) or self.digests[str(path)] for name, path in self.files.items()}
 
     @cached_property
     def source_terms(self) -> Terms:
@@ -89,14 +103,19 @@ class Provenance:
         return short_digest(canonical([self.study.plain(), self.keys]))
 
 
-def figure_edition(figure: FigureSettings, studies: Sequence[Provenance]) -> str:
+def figure_edition(figure: FigureSettings, sources: Sequence[str]) -> str:
     """A figure's style changes none of its numbers."""
     settings = {key: value for key, value in figure.plain().items() if key != "style"}
-    return short_digest(canonical([settings, [each.edition for each in studies]]))
+    return derived_edition(settings, sources)
 
 
-def claims_edition(studies: Sequence[Provenance]) -> str:
-    return short_digest(canonical([each.edition for each in studies]))
+def contrast_edition(contrast: Contrast, sources: Sequence[str]) -> str:
+    return derived_edition([contrast.plain(), contrast.names_its_baseline], sources)
+
+
+def derived_edition(settings: Any, sources: Sequence[str]) -> str:
+    """Of a result that follows from some settings, and from tables with these editions."""
+    return short_digest(canonical([settings, sources]))
 
 
 def _named_files(study: Study) -> list[Path]:
@@ -108,6 +127,12 @@ def _named_files(study: Study) -> list[Path]:
             raise ConfigError(f"{study.path}.depends_on", cause)
         files += files_under(path, WORKFLOW_FOLDERS) if path.is_dir() else [path]
     return files
+
+
+def _place_of_module(name: str, file: Path) -> str:
+    """The path from which Python would import it, such as my_rules/bots.py."""
+    depth = len(name.split(".")) + (file.stem == "__init__")
+    return "/".join(file.parts[-depth:])
 
 
 def _own_code(study: Study) -> OwnCode:

@@ -21,7 +21,7 @@ from quoterlib.pipeline.receipts import edition_of
 from quoterlib.pipeline.selection import Selection
 from quoterlib.pipeline.snapshots import RECEIPT_HOLDERS, Snapshot
 from quoterlib.storage.kept_texts import read_texts
-from quoterlib.storage.tables import read_record
+from quoterlib.storage.tables import read_record, read_table
 from quoterlib.streams import Stream
 
 if TYPE_CHECKING:
@@ -69,6 +69,8 @@ for _name in RECEIPT_HOLDERS:
 
 class Run(dict[str, Results]):
     """Each study's results by name. With one study, its tables are attributes of this too."""
+
+    contrasts: dict[str, pd.DataFrame]  # by name
 
     def __getattr__(self, name: str) -> Any:
         is_table = isinstance(getattr(Results, name, None), cached_property)
@@ -139,13 +141,13 @@ def run(
     """Build a config in the current folder, as `quoter run` does. It works in a script and in a notebook.
 
     Args:
-        config: A file or a dict. Unless it has a `build`, only the studies and figures that it names are
+        config: A file or a dict. Unless it has a `build`, only what it names is
             built, or the paper if it names none. In a dict, a `topology` may be a NetworkX graph.
         cores: The most jobs to run at once. By default, one for each core.
 
     Returns:
         A dict of each study's results, as `load_results` gives them. With one study, its tables are
-        attributes of the dict too.
+        attributes of the dict too. The attribute `contrasts` has each contrast's table, by its name.
 
     >>> link = {"topology": {"kind": "link"}, "quoting": {"kind": "shared", "q": 0.5}, "realizations": 3}
     >>> len(run({"experiments": {"pair": link}}).realizations)
@@ -160,7 +162,14 @@ def run(
         if cores:
             arguments += ["--cores", str(cores)]
         _run_command(arguments)
-    return Run({name: load_results(Path(chosen.results, name)) for name in chosen.names})
+    results = Run({name: load_results(Path(chosen.results, name)) for name in chosen.names})
+    results.contrasts = {name: _contrast_table(Path(chosen.results, name)) for name in chosen.contrasts}
+    return results
+
+
+def _contrast_table(folder: Path) -> pd.DataFrame:
+    table = read_table(folder / "contrast.csv")
+    return table.assign(paired=table["paired"] == "true")
 
 
 def load_figure(name: str, config: str | os.PathLike[str] | Mapping[str, Any] = "quoter.yaml") -> "Figure":
@@ -192,9 +201,8 @@ def load_figure(name: str, config: str | os.PathLike[str] | Mapping[str, Any] = 
     tables = plan.figure_tables(name)
     if not all(plan.has_current(study, file) for study, file in tables):
         raise InputError(f"The tables behind '{name}' are missing or out of date. Run the config first.")
-    inputs = [f"{plan.built[study].folder}/{file}" for study, file in tables]
     with styled(style):
-        figure, _ = draw_figure(plan.figures[name], inputs)
+        figure, _ = draw_figure(plan.figures[name], plan.paths_of(tables))
     for method in ("savefig", "draw"):  # matplotlib looks up some of its settings only then
         in_style = styled(style)
         setattr(figure, method, in_style(getattr(figure, method)))
@@ -202,16 +210,18 @@ def load_figure(name: str, config: str | os.PathLike[str] | Mapping[str, Any] = 
 
 
 def _as_layer(config: str | os.PathLike[str] | Mapping[str, Any]) -> dict[str, Any]:
-    """The config as plain data. Unless it has a `build`, it gets one of the studies and figures it names."""
+    """The config as plain data. Unless it has a `build`, it gets one of all that it names."""
     if isinstance(config, Mapping):
         layer = json.loads(json.dumps(config, default=_plain))
     else:
         layer = read_config(Path(str(config)))
     named = []
-    for key in ("experiments", "datasets", "figures"):
+    for key in ("experiments", "datasets", "contrasts", "figures"):
         section = layer.get(key)
         if isinstance(section, dict):
             named += [name for name, settings in section.items() if settings is not None]
+    if layer.get("numbers"):
+        named.append("numbers")
     default = {"build": named} if named else {}
     return default | dict(layer)
 

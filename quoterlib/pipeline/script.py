@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from quoterlib.errors import InputError
 from quoterlib.experiments.batches import is_intact
-from quoterlib.measures.outputs import OUTPUT_OF_FILE
+from quoterlib.measures.outputs import written_with
 from quoterlib.pipeline.agenda import Terms
 from quoterlib.pipeline.digests import installed_version, library_digest
 from quoterlib.pipeline.machine import collect_garbage_rarely, peak_megabytes
@@ -87,7 +87,7 @@ def _check_inputs(inputs: SimpleNamespace, terms: Terms) -> None:
     """An executor can take a lost job for a finished one, and so hand on an earlier run's file."""
     unsound = [path for path in getattr(inputs, "batches", ()) if not is_intact(Path(path))]
     for path in map(Path, getattr(inputs, "tables", ())):
-        first_output = path.with_name(OUTPUT_OF_FILE[path.name].first_file)
+        first_output = path.with_name(written_with(path.name)[0])
         if read_receipt(first_output).get("recipe") not in terms.made_from:
             unsound.append(path)
     if unsound:

@@ -1,6 +1,6 @@
-"""The studies and figures that a config asks for."""
+"""The studies, contrasts, figures and numbers that a config asks for."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -13,10 +13,13 @@ from quoterlib.config.sweeps import Range
 from quoterlib.config.top_level import Config, Name
 from quoterlib.errors import suggest
 from quoterlib.experiments.study import Study
+from quoterlib.measures.outputs import OUTPUTS
+from quoterlib.pipeline.agenda import StudyFile
 from quoterlib.pipeline.paper_settings import PAPER_DIGESTS, settings_digest
 from quoterlib.plotting.default_figure import default_figure
 from quoterlib.plotting.figure_settings import FigureSettings
 from quoterlib.plotting.kinds import AnyFigure
+from quoterlib.plotting.kinds.differences import Differences
 from quoterlib.plotting.style_keys import Style
 from quoterlib.storage.cells import as_number
 
@@ -42,6 +45,8 @@ class Selection:
         figure_folder: The folder for figures.
         studies: Every study of the config, whether it is built or not.
         figures: The figures to draw, each with its whole style.
+        contrasts: The contrasts to work out.
+        with_numbers: Whether the config's numbers are to be written.
         with_claims: Whether the paper's claims are to be tested.
         names: The studies to run, in the config's order.
     """
@@ -52,15 +57,47 @@ class Selection:
         self.figure_folder = self._folder_under("figures")
         self.studies = _studies_of(self.config)
         self._check_all_keys()
-        self.figures = self._figures_to_draw()
+        asked = self._asked_studies_and_contrasts()
+        self.figures = self._figures_to_draw(asked)
         self.with_claims = self._is_asked_for("claims")
-        self.names = self._studies_to_run()
+        needed = self._all_that_is_needed(asked)
+        self.contrasts = {name: each for name, each in self.config.contrasts.items() if name in needed}
+        self.names = [name for name in self.studies if name in needed]
+        self.with_numbers = bool(self.config.numbers) and set(self.number_sources) <= needed
+
+    @property
+    def number_sources(self) -> list[str]:
+        """The studies and contrasts that the numbers are taken from."""
+        return list(dict.fromkeys(number.source for number in self.config.numbers.values()))
 
     @cached_property
     def unchanged(self) -> list[str]:
         """The paper's experiments that still have the settings that the claims were written for."""
         present = [name for name in PAPER_DIGESTS if name in self.studies]
         return [name for name in present if settings_digest(self.studies[name]) == PAPER_DIGESTS[name]]
+
+    def figure_tables(self, name: str) -> list[StudyFile]:
+        figure = self.figures[name]
+        return [(source, file) for source in figure.sources for file in figure.files()]
+
+    def contrast_tables(self, name: str) -> list[StudyFile]:
+        contrast = self.contrasts[name]
+        files = ["experiment.json", OUTPUTS[contrast.table].realizations_file]
+        return [(study, file) for study in contrast.experiment for file in files]
+
+    def number_tables(self) -> list[StudyFile]:
+        tables = []
+        for number in self.config.numbers.values():
+            record = "contrast.json" if number.contrast else "experiment.json"
+            tables += [(number.source, record), (number.source, number.file)]
+        return list(dict.fromkeys(tables))
+
+    def claim_tables(self) -> list[StudyFile]:
+        return [(name, file) for name in self.unchanged for file in self.studies[name].files]
+
+    def paths_of(self, tables: Sequence[StudyFile]) -> list[str]:
+        """From the working folder."""
+        return [f"{self.results}/{source}/{file}" for source, file in tables]
 
     def _folder_under(self, top: str) -> str:
         return f"{top}/{self.config.subfolder}" if self.config.subfolder else top
@@ -71,7 +108,13 @@ class Selection:
 
     def _check_all_keys(self) -> None:
         """Studies that are not built are checked too, so that a mistake shows when it is made."""
-        problems = [*self._study_problems(), *self._figure_problems(), *self._build_problems()]
+        problems = [
+            *self._study_problems(),
+            *self._contrast_problems(),
+            *self._number_problems(),
+            *self._figure_problems(),
+            *self._build_problems(),
+        ]
         if problems:
             first, *others = problems
             raise ConfigError(*first, *others)
@@ -83,48 +126,87 @@ class Selection:
             except ConfigError as error:
                 yield from error.problems
 
+    def _contrast_problems(self) -> Iterator[Problem]:
+        taken = [*self.studies, *RESERVED_NAMES]
+        for name, contrast in self.config.contrasts.items():
+            _check_name(f"contrasts.{name}", name, taken)
+            taken.append(name)
+            yield from _unknown(f"contrasts.{name}.experiment", contrast.experiment, self.studies)
+
+    def _number_problems(self) -> Iterator[Problem]:
+        for name, number in self.config.numbers.items():
+            if number.contrast:
+                yield from _unknown(f"numbers.{name}.contrast", [number.source], self.config.contrasts)
+            elif number.source in self.config.contrasts:
+                yield f"numbers.{name}.experiment", f"this is a contrast. Write `contrast: {number.source}`."
+            else:
+                yield from _unknown(f"numbers.{name}.experiment", [number.source], self.studies)
+
     def _figure_problems(self) -> Iterator[Problem]:
         earlier: list[str] = []
         for name, figure in self.config.figures.items():
             _check_name(f"figures.{name}", name, taken=earlier)
             earlier.append(name)
-            for shown in figure.studies:
-                if shown not in self.studies and self._is_asked_for(name):
-                    cause = f"there is no '{shown}'. {suggest(shown, self.studies)}"
-                    yield f"figures.{name}.experiment", cause
+            if not self._is_asked_for(name):
+                continue
+            for shown in set(figure.studies) & set(self.config.contrasts):
+                yield f"figures.{name}.experiment", f"to draw it, write `kind: contrast, contrast: {shown}`."
+            yield from _unknown(
+                f"figures.{name}.experiment", figure.studies, [*self.studies, *self.config.contrasts]
+            )
+            yield from _unknown(f"figures.{name}.contrast", figure.contrasts, self.config.contrasts)
 
     def _build_problems(self) -> Iterator[Problem]:
-        known = [*self.studies, *self.config.figures, "claims"]
-        for name in self.config.build or ():
-            if name not in known:
-                yield "build", f"there is no '{name}'. {suggest(name, known)}"
+        known = [*self.studies, *self.config.contrasts, *self.config.figures, "claims"]
+        if self.config.numbers:
+            known.append("numbers")
+        return _unknown("build", self.config.build or [], known)
 
-    def _figures_to_draw(self) -> dict[str, FigureSettings]:
-        """A figure is drawn if `build` names it, or names all of its studies.
+    def _asked_studies_and_contrasts(self) -> list[str]:
+        """A contrast is asked for if `build` names it, or names all of its experiments."""
+        studies = [name for name in self.studies if self._is_asked_for(name)]
+        contrasts = [
+            name
+            for name, contrast in self.config.contrasts.items()
+            if self._is_asked_for(name) or set(contrast.experiment) <= set(studies)
+        ]
+        return studies + contrasts
 
-        A study that is asked for gets a default figure, unless a drawn one shows it or any has its name.
+    def _figures_to_draw(self, asked: list[str]) -> dict[str, FigureSettings]:
+        """A figure is drawn if `build` names it, or if all of its sources are asked for.
+
+        What is asked for gets a default figure, unless a drawn one shows it or any has its name.
         """
-        asked_studies = [name for name in self.studies if self._is_asked_for(name)]
         figures: dict[str, FigureSettings] = {}
         for name, figure in self.config.figures.items():
-            has_its_studies = figure.studies and set(figure.studies) <= set(asked_studies)
-            if self._is_asked_for(name) or has_its_studies:
+            has_its_sources = figure.sources and set(figure.sources) <= set(asked)
+            if self._is_asked_for(name) or has_its_sources:
                 figures[name] = figure
-        shown = _studies_shown(figures)
-        for name in asked_studies:
+        shown = _sources_of(figures)
+        for name in asked:
             if name not in shown and not _is_taken(name, list(self.config.figures)):
-                figures[name] = default_figure(self.studies[name])
+                figures[name] = self.default_figure_of(name)
         return {name: self._with_whole_style(figure) for name, figure in figures.items()}
+
+    def default_figure_of(self, name: str) -> FigureSettings:
+        if name in self.config.contrasts:
+            return Differences(kind="contrast", contrast=name)
+        return default_figure(self.studies[name])
 
     def _with_whole_style(self, figure: FigureSettings) -> FigureSettings:
         return figure.model_copy(update={"style": figure.style.over(self.config.style)})
 
-    def _studies_to_run(self) -> list[str]:
-        """Those that are asked for, and those that the figures and the claims need."""
-        needed = _studies_shown(self.figures)
+    def _all_that_is_needed(self, asked: list[str]) -> set[str]:
+        """The studies and contrasts that are asked for, and those behind all else that is."""
+        needed = {*asked, *_sources_of(self.figures)}
         if self.with_claims:
             needed.update(self.unchanged)
-        return [name for name in self.studies if self._is_asked_for(name) or name in needed]
+        if self._is_asked_for("numbers"):
+            needed.update(self.number_sources)
+        for name, contrast in self.config.contrasts.items():
+            if name in needed:
+                needed.update(contrast.experiment)
+        return needed
 
 
 def _studies_of(config: Config) -> dict[str, Study]:
@@ -142,8 +224,14 @@ def _studies_of(config: Config) -> dict[str, Study]:
     return studies
 
 
-def _studies_shown(figures: Mapping[str, FigureSettings]) -> set[str]:
-    return {study for figure in figures.values() for study in figure.studies}
+def _sources_of(figures: Mapping[str, FigureSettings]) -> set[str]:
+    return {source for figure in figures.values() for source in figure.sources}
+
+
+def _unknown(path: str, names: Sequence[str], known: Collection[str]) -> Iterator[Problem]:
+    for name in names:
+        if name not in known:
+            yield path, f"there is no '{name}'. {suggest(name, known)}"
 
 
 def _check_name(path: str, name: str, taken: Sequence[str]) -> None:

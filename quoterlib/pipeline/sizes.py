@@ -22,6 +22,13 @@ from quoterlib.pipeline.word_counts import WordCounts
 UNTABLED_WORDS = 2**32  # stands for the size of a vocabulary that has no table
 
 
+class TextRange(NamedTuple):
+    """The expected words of a sweep point's shortest and longest texts."""
+
+    shortest: float
+    longest: float
+
+
 @dataclass(frozen=True)
 class Size:
     """The size of one realization of one family."""
@@ -42,6 +49,7 @@ class Size:
     is_stepwise: bool = False  # simulated a turn at a time, in Python
     name_length: int = 8  # of the longest name of a node
     file_bytes: int = 0  # of a dataset, unpacked
+    text_ranges: Sequence[TextRange] = ()  # for each point of an experiment's family
 
 
 def dataset_size(settings: Dataset, counts: WordCounts) -> Size:
@@ -115,7 +123,24 @@ def family_size(populations: Sequence[Population], edges: float, message_lengths
         is_plain=largest_vocabulary < UNTABLED_WORDS and _is_steady(settings, writers, vocabularies),
         is_stepwise=not all(each.is_plain for each in settings.choices("quoting")),
         name_length=max(map(len, names)),
+        text_ranges=_text_ranges(settings, writers, relative_rates, texts),
     )
+
+
+def _text_ranges(
+    settings: Experiment, writers: Sequence[_Writer], relative_rates: Sequence[float], texts: DistinctTexts
+) -> list[TextRange]:
+    """A mean length that changes counts as the middle of its range."""
+    schedule = settings.schedule
+    words_a_round = np.array(
+        [(each.lowest_mean + each.highest_mean) / 2 * relative_rates[each.node] for each in writers]
+    )
+    if schedule.words:
+        rounds = max(schedule.words - schedule.initial_words, 0) / words_a_round.min()
+    else:
+        rounds = schedule.turns or 0
+    words = schedule.initial_words + rounds * words_a_round
+    return [TextRange(float(words[own].min()), float(words[own].max())) for own in texts.of_points]
 
 
 def _distinct_pairs_and_sources(

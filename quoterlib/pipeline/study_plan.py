@@ -66,6 +66,7 @@ class StudyPlan:
             batches=batches,
             parts=list(parts),
             versions=self.provenance.versions,
+            digests=self.provenance.named_digests,
         )
         return work, jobs
 

@@ -86,11 +86,11 @@ class WorkflowPlan:
         return self._final_files(self.agenda.jobs.values())
 
     def targets_of(self, name: str) -> Callable[[Wildcards], list[str]]:
-        """A figure's files, or a study's tables with each figure that shows that study alone."""
+        """A figure's files, or the tables of a study or contrast with each figure that shows it alone."""
 
         def is_named(job: Job) -> bool:
             if "figure" not in job.wildcards:
-                return job.wildcards.get("study") == name
+                return name in (job.wildcards.get("study"), job.wildcards.get("contrast"))
             figure = job.wildcards["figure"]
             shown = {study for study, _ in self.agenda.figures[figure].tables}
             return figure == name or shown == {name}
@@ -137,7 +137,16 @@ class WorkflowPlan:
     def figure_tables(self, wildcards: Wildcards) -> list[StudyFile]:
         return self.agenda.figures[wildcards.figure].tables
 
+    def contrast_tables(self, wildcards: Wildcards) -> list[StudyFile]:
+        return self.agenda.contrasts[wildcards.contrast].tables
+
+    def number_tables(self) -> list[StudyFile]:
+        assert self.agenda.numbers
+        return self.agenda.numbers.tables
+
     def claim_tables(self) -> list[StudyFile]:
+        if job_key("claims", {}) not in self.agenda.jobs:
+            _refuse(f"{self.names.results}/claims.csv", left_out_by_build("claims"))
         return self.agenda.claim_tables
 
     # Parameters
@@ -157,8 +166,18 @@ class WorkflowPlan:
     def versions(self, wildcards: Wildcards) -> dict[str, str]:
         return self.agenda.studies[wildcards.study].versions
 
+    def digests(self, wildcards: Wildcards) -> dict[str, str]:
+        return self.agenda.studies[wildcards.study].digests
+
     def figure(self, wildcards: Wildcards) -> str:
         return _for_report(self.agenda.figures[wildcards.figure].settings)
+
+    def contrast(self, wildcards: Wildcards) -> str:
+        return _for_report(self.agenda.contrasts[wildcards.contrast].settings)
+
+    def numbers(self, _wildcards: Wildcards) -> str:
+        assert self.agenda.numbers
+        return _for_report(self.agenda.numbers.settings)
 
     def caption(self, wildcards: Wildcards) -> str:
         return str(self.names.captions[wildcards.figure])

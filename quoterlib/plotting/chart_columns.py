@@ -11,6 +11,7 @@ from quoterlib.config.problems import ConfigError
 from quoterlib.config.studies import Dataset, Star
 from quoterlib.errors import suggest
 from quoterlib.experiments.derived_quantities import DETERMINED_BY
+from quoterlib.experiments.stored_studies import wanted_values
 from quoterlib.experiments.study import Study
 from quoterlib.measures.groupings import GROUPINGS
 from quoterlib.measures.outputs import OUTPUTS
@@ -108,11 +109,6 @@ def _check_number_of_panels(path: str, chart: "Chart", counts: Mapping[str, int]
     columns = counts.get(chart.column or "", 1)
     if rows * columns > MOST_PANELS:
         raise ConfigError(path, f"that is over {MOST_PANELS} panels. Use `hue`, or pick with `where`.")
-
-
-def wanted_values(wanted: Any) -> list[Any]:
-    """An entry of `where` as a list, since it may be a single value."""
-    return wanted if isinstance(wanted, list) else [wanted]
 
 
 def shown_counts(path: str, chart: "Chart", levels: Mapping[str, list[Any]]) -> dict[str, int]:

@@ -1,21 +1,15 @@
-"""Loads the tables that a figure shows, and picks rows from them.
-
-`storage.tables` is imported only where a table is read, to keep pandas out of planning.
-"""
+"""Joins the tables that a chart shows, and picks rows from them."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache, cached_property
-from pathlib import Path
 from typing import Any
 
 from quoterlib.errors import InputError
 from quoterlib.estimators.comparability import Extent, comparable
-from quoterlib.experiments.derived_quantities import DETERMINED_BY, derived_value
-from quoterlib.experiments.study import Study
+from quoterlib.experiments.derived_quantities import DETERMINED_BY
+from quoterlib.experiments.stored_studies import StoredStudy, wanted_rows
 from quoterlib.measures.groupings import GROUPINGS, bins_of
-from quoterlib.plotting.chart_columns import wanted_values
 from quoterlib.plotting.figure_settings import Chart
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import pd
@@ -24,55 +18,6 @@ from quoterlib.storage.cells import table_value
 
 class NothingToDrawError(InputError):
     """The tables hold nothing for this figure, which the checks could not know before they were made."""
-
-
-class StoredStudy:
-    """The folder of a study that has been run: its record, `experiment.json`, and its tables."""
-
-    def __init__(self, folder: Path) -> None:
-        from quoterlib.storage.tables import read_record
-
-        self.folder = folder
-        self.name = folder.name
-        self.record = read_record(folder / "experiment.json")
-        self.keys: list[str] = list(self.record["points"][0])  # those that are swept
-
-    @cached_property
-    def study(self) -> Study:
-        return Study(**self.record["design"])
-
-    def table(self, file: str, derived: Sequence[str] = ()) -> pd.DataFrame:
-        """A stored table, with some columns added.
-
-        `point` is the number of each row's sweep point, and `experiment` is the study's name. Each name in
-        `derived` is a quantity that follows from the point's settings, such as the diversity.
-        """
-        from quoterlib.storage.tables import read_table
-
-        table = read_table(self.folder / file)
-        table["point"] = self._point_numbers(table) if self.keys else 0
-        for name in derived:
-            values = [derived_value(name, point.settings) for point in self.study.points]
-            table[name] = table["point"].map(pd.Series(values))
-        return table.assign(experiment=self.name)
-
-    def _point_numbers(self, table: pd.DataFrame) -> list[int]:
-        """The sweep point of each row, found from the row's values of the swept keys."""
-        numbers = {}
-        for number, point in enumerate(self.record["points"]):
-            numbers[tuple(table_value(point[key]) for key in self.keys)] = number
-
-        @cache  # many rows have the same values
-        def number_of(cells: tuple[Any, ...]) -> int:
-            return numbers[tuple(map(table_value, cells))]
-
-        columns = [table[key].tolist() for key in self.keys]
-        return list(map(number_of, zip(*columns, strict=True)))
-
-    def with_theory(self, table: pd.DataFrame) -> pd.DataFrame:
-        """The table, with the h× that each theory predicts at each row's sweep point."""
-        theory = self.table("theory.csv")[["point", "hx_paper", "hx_refined"]]
-        return table.merge(theory, on="point", how="left")
 
 
 def chart_table(chart: Chart, studies: list[StoredStudy], extra: Sequence[str] = ()) -> pd.DataFrame:
@@ -109,10 +54,7 @@ def _wanted_rows(chart: Chart, table: pd.DataFrame) -> pd.DataFrame:
     """The rows that have a value in each placed column, and that `where` keeps. Raise if there are none."""
     # A pair may have no group, and a measure or a derived quantity may be undefined.
     table = table.dropna(subset=[name for name in chart.placed() if name in table])
-    for column, wanted in chart.where.items():
-        wanted_cells = {table_value(value) for value in wanted_values(wanted)}
-        kept = [value for value in table[column].unique() if table_value(value) in wanted_cells]
-        table = table[table[column].isin(kept)]
+    table = wanted_rows(table, chart.where)
     if table.empty:
         needs = [f"a value of {name}" for name in chart.placed()]
         needs += [f"{name} = {wanted}" for name, wanted in chart.where.items()]

@@ -8,26 +8,22 @@ Each class adds to the one that it extends:
 - `AlongAxis` is a chart of measures against one column, and `Surface` is a chart of one measure over two.
 """
 
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, model_validator
 
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import OneOrMore, Settings
 from quoterlib.config.studies import Dataset
+from quoterlib.config.write_up_keys import Summarised
+from quoterlib.experiments.stored_studies import StoredStudy
 from quoterlib.experiments.study import Study
-from quoterlib.measures.outputs import OUTPUT_OF_FILE, OUTPUTS
+from quoterlib.measures.outputs import OUTPUT_OF_FILE
 from quoterlib.plotting.chart_columns import check_columns
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.style_keys import Style
-
-if TYPE_CHECKING:
-    from quoterlib.plotting.chart_data import StoredStudy
-
-    Summarised = str
-else:
-    # The names of the tables that hold means of measures.
-    Summarised = Literal[tuple(name for name, output in OUTPUTS.items() if output.metrics)]
 
 Names = Annotated[list[str], OneOrMore]
 Drawing = tuple["mpl.figure.Figure", "pd.DataFrame"]  # a figure, and the numbers that it shows
@@ -47,8 +43,17 @@ class FigureSettings(Settings):
         """The names of the studies that it shows."""
         return list(getattr(self, "experiment", []))
 
+    @property
+    def contrasts(self) -> list[str]:
+        """The names of the contrasts that it shows."""
+        return []
+
+    @property
+    def sources(self) -> list[str]:
+        return self.studies + self.contrasts
+
     def files(self) -> list[str]:
-        """The files that it reads from each of its studies."""
+        """The files that it reads from each of its sources."""
         return ["experiment.json"]
 
     def check(self, path: str, studies: list[Study]) -> None:
@@ -59,7 +64,14 @@ class FigureSettings(Settings):
                 needed = OUTPUT_OF_FILE[missing.pop()].asked_by
                 raise ConfigError(path, f"this figure needs {study.path} to have {needed}.")
 
-    def draw(self, studies: list["StoredStudy"]) -> Drawing:
+    def check_contrast(self, path: str, columns: list[str]) -> None:
+        """The same, for a contrast that it shows, which has these key columns."""
+
+    def draw_from(self, folders: Mapping[str, Path]) -> Drawing:
+        """`folders` has that of each source, by its name."""
+        return self.draw([StoredStudy(folders[name]) for name in self.studies])
+
+    def draw(self, studies: list[StoredStudy]) -> Drawing:
         """The figure, and the numbers that it shows."""
         raise NotImplementedError
 

@@ -2,13 +2,13 @@
 
 import json
 from collections.abc import Sequence
-from pathlib import Path
 from string import ascii_lowercase
 
 from pydantic import TypeAdapter
 
 from quoterlib.errors import warn
-from quoterlib.plotting.chart_data import NothingToDrawError, StoredStudy
+from quoterlib.experiments.stored_studies import folders_of
+from quoterlib.plotting.chart_data import NothingToDrawError
 from quoterlib.plotting.figure_settings import Drawing, FigureSettings
 from quoterlib.plotting.kinds import AnyFigure
 from quoterlib.plotting.libraries import mpl, pd
@@ -24,12 +24,10 @@ def figure_of(as_json: str) -> FigureSettings:
 def draw_figure(settings: FigureSettings, inputs: Sequence[str]) -> Drawing:
     """The figure, and the numbers that it shows. Call this inside `styled`.
 
-    `inputs` are the paths of the files that it reads, each in a folder that is named after its study.
+    `inputs` are the paths of the files that it reads, each in a folder that is named after its source.
     """
-    folders = {Path(path).parent.name: Path(path).parent for path in inputs}
     try:
-        studies = [StoredStudy(folders[name]) for name in settings.studies]
-        figure, table = settings.draw(studies)
+        figure, table = settings.draw_from(folders_of(inputs))
     except NothingToDrawError as error:
         warn(f"The figure is empty. {error}")
         figure, table = _notice(literal(f"Nothing to draw.\n{error}"))

@@ -19,8 +19,9 @@ def test_the_level_itself_counts_and_an_untested_pair_does_not():
 
 
 def test_its_mean_is_the_power_on_an_edge_and_the_rate_of_false_alarms_with_no_quotes():
-    echoing = {"quoting": {"kind": "shared", "latest": True}, "window": 50}
-    summary = summary_of(DETECTING | echoing | {"realizations": 300, "sweep": {"quoting.q": [0, 0.9]}})
+    summary = summary_of(
+        DETECTING | {"schedule": {"words": 1000}, "realizations": 300, "sweep": {"quoting.q": [0, 0.9]}}
+    )
     false_alarms, power = summary["detected_mean"]
     assert false_alarms == pytest.approx(0.05, abs=3 * 0.0126)  # a binomial's standard error
     assert power > 0.9

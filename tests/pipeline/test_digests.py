@@ -104,15 +104,27 @@ def test_a_batch_names_all_that_it_loads(kind):
 
 
 @pytest.mark.parametrize(
-    "rules", [("aggregate", "keep_table", "keep_texts"), ("theory",), ("plot",), ("claims",)]
+    "rules",
+    [
+        ("aggregate", "keep_table", "keep_texts"),
+        ("theory",),
+        ("contrast",),
+        ("numbers",),
+        ("plot",),
+        ("claims",),
+    ],
 )
 def test_a_later_stage_names_all_that_it_loads(rules):
     kinds = ("trace", "theory_errors", "topologies", "boxes")
     figures = {kind: {"kind": kind, "experiment": "e"} for kind in kinds}
     figures["lines"] = {"kind": "lines", "experiment": "e", "x": "diversity", "guides": "shannon"}
     figures["drawing"] = {"kind": "cartoon"}
+    experiments = {"e": SMALL | {"keep": ["texts", "match_lengths"], "realizations": 2}}
+    experiments["f"] = SMALL | {"realizations": 2}
+    contrasts = {"c": {"experiment": ["e", "f"], "between": "experiment"}}
+    numbers = {"mean": {"experiment": "e"}, "gap": {"contrast": "c"}}
     plan = run_in_process(
-        {"experiments": {"e": SMALL | {"keep": ["texts", "match_lengths"]}}, "figures": figures}
+        {"experiments": experiments, "contrasts": contrasts, "numbers": numbers, "figures": figures}
     )
     assert_all_is_named([job for job in jobs_of(plan) if job.rule in rules])
 

@@ -17,6 +17,7 @@ CONDA = "../../environment.yml"
 
 wildcard_constraints:
     study=one_of(plan.names.experiments + plan.names.datasets),
+    contrast=one_of(plan.names.contrasts),
     figure=one_of(plan.names.captions),
     batch="[0-9a-f]{12}-[0-9]+",
 
@@ -37,6 +38,14 @@ def study_files(files):
 
 def figure_tables(wildcards):
     return plan.undated(wildcards, study_files(plan.figure_tables(wildcards)))
+
+
+def contrast_tables(wildcards):
+    return plan.undated(wildcards, study_files(plan.contrast_tables(wildcards)))
+
+
+def number_tables(wildcards):
+    return plan.undated(wildcards, study_files(plan.number_tables()))
 
 
 def claim_tables(wildcards):

@@ -25,6 +25,7 @@ rule aggregate:
         study=plan.study,
         parts=plan.parts,
         versions=plan.versions,
+        digests=plan.digests,
         receipt=plan.receipt("aggregate"),
     message:
         "Summarising {wildcards.study}"
@@ -111,26 +112,3 @@ rule theory:
         "Working out the theory for {wildcards.study}"
     script:
         "../../scripts/theory.py"
-
-
-rule claims:
-    """Test the paper's statements."""
-    input:
-        tables=claim_tables,
-    output:
-        table=report(f"{RESULTS}/claims.csv", caption="../report/claims.rst", category="Claims"),
-        page=report(f"{RESULTS}/claims.html", caption="../report/claims.rst", category="Claims"),
-    log:
-        f"{RESULTS}/logs/claims.log",
-    priority: 1
-    conda:
-        CONDA
-    resources:
-        mem_mb=plan.mem_mb("claims"),
-        runtime=plan.runtime("claims"),
-    params:
-        receipt=plan.receipt("claims"),
-    message:
-        "Testing the paper's claims"
-    script:
-        "../../scripts/claims.py"

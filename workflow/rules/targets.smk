@@ -1,4 +1,4 @@
-# Each study and figure is a target by its name, as in `snakemake fig7_chain`.
+# Each study, contrast and figure is a target by its name, as in `snakemake fig7_chain`.
 for target in plan.names.targets:
 
     rule:

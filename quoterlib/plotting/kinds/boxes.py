@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
+from quoterlib.experiments.stored_studies import StoredStudy
 from quoterlib.measures.outputs import OUTPUTS
-from quoterlib.plotting.chart_data import StoredStudy, chart_labels, chart_table, levels, rows_with
+from quoterlib.plotting.chart_data import chart_labels, chart_table, levels, rows_with
 from quoterlib.plotting.figure_settings import AlongAxis, Drawing
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.panels import add_legend, make_panels, name_ticks
@@ -22,8 +23,7 @@ class Boxes(AlongAxis):
     kind: Literal["boxes"]
 
     def files(self) -> list[str]:
-        _means, realizations, *_ = OUTPUTS[self.table].files
-        return ["experiment.json", realizations]
+        return ["experiment.json", OUTPUTS[self.table].realizations_file]
 
     def draw(self, studies: list[StoredStudy]) -> Drawing:
         table = chart_table(self, studies)

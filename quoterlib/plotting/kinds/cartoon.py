@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
-from quoterlib.plotting.chart_data import StoredStudy
+from quoterlib.experiments.stored_studies import StoredStudy
 from quoterlib.plotting.figure_settings import Drawing, FigureSettings
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.style import BLUE, COLUMN_WIDTH, GREY, ORANGE, PALE, arrow, new_figure, points

@@ -7,9 +7,10 @@ import numpy as np
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import Positive
 from quoterlib.errors import warn
+from quoterlib.experiments.stored_studies import StoredStudy
 from quoterlib.experiments.study import Study
 from quoterlib.plotting.chart_columns import UNKNOWN_COUNT, column_values, is_numeric, shown_counts
-from quoterlib.plotting.chart_data import StoredStudy, chart_labels, chart_table
+from quoterlib.plotting.chart_data import chart_labels, chart_table
 from quoterlib.plotting.figure_settings import Drawing, Surface
 from quoterlib.plotting.panels import make_panels, mark_ranges
 

@@ -10,9 +10,10 @@ from pydantic import Field
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import OneOrMore
 from quoterlib.errors import warn
+from quoterlib.experiments.stored_studies import StoredStudy
 from quoterlib.experiments.study import Study
 from quoterlib.inference.intervals import half_interval
-from quoterlib.plotting.chart_data import StoredStudy, chart_labels, chart_table, levels, rows_with
+from quoterlib.plotting.chart_data import chart_labels, chart_table, levels, rows_with
 from quoterlib.plotting.figure_settings import AlongAxis, Drawing, check_simulated
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import mpl, pd
@@ -92,8 +93,10 @@ class Lines(AlongAxis):
         expects_errors = table["experiment"].isin(simulated)
         return self.draw_table(table, chart_labels(self, studies), expects_errors), table
 
-    def draw_table(self, table: pd.DataFrame, labels: Labels, expects_errors: pd.Series) -> mpl.figure.Figure:
-        """A row that `expects_errors` and has none gets a hollow symbol."""
+    def draw_table(
+        self, table: pd.DataFrame, labels: Labels, expects_errors: pd.Series, lone_text: str = LONE_TEXT
+    ) -> mpl.figure.Figure:
+        """A row that `expects_errors` and has none gets a hollow symbol, which `lone_text` explains."""
         figure, panels = make_panels(self, table, labels)
         x_axis = _x_axis(self, table)
         hues = levels(table, self.hue)
@@ -115,7 +118,7 @@ class Lines(AlongAxis):
                 _use_log_y(panel)
 
         texts = [labels.case(self.hue, hue) or "simulation" for hue in hues]
-        _add_legend(self, figure, texts, styles, has_lone_points)
+        _add_legend(self, figure, texts, styles, lone_text if has_lone_points else None)
         return figure
 
 
@@ -202,7 +205,7 @@ def _add_legend(
     figure: mpl.figure.Figure,
     hue_texts: list[str],
     hue_styles: list[dict[str, Any]],
-    has_lone_points: bool,
+    lone_text: str | None,
 ) -> None:
     """List the hues, the theory and the guides. A lone series with no `hue` needs no legend."""
     texts = list(hue_texts)
@@ -213,8 +216,8 @@ def _add_legend(
     for guide in chart.guides:
         texts.append(GUIDES[guide].text)
         styles.append({"color": GREY, "linestyle": GUIDES[guide].linestyle})
-    if has_lone_points:
-        texts.append(LONE_TEXT)
+    if lone_text:
+        texts.append(lone_text)
         styles.append(LONE_STYLE)
     if chart.hue or len(texts) > 1:
         handles = [mpl.lines.Line2D([], [], **style) for style in styles]

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from quoterlib.plotting.chart_data import StoredStudy
+from quoterlib.experiments.stored_studies import StoredStudy
 from quoterlib.plotting.figure_settings import DataFigure, Drawing
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import mpl, pd

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
+from quoterlib.experiments.stored_studies import StoredStudy
 from quoterlib.experiments.study import Study
 from quoterlib.model.network import Network
-from quoterlib.plotting.chart_data import StoredStudy
 from quoterlib.plotting.figure_settings import DataFigure, Drawing, check_simulated
 from quoterlib.plotting.libraries import mpl, nx, pd
 from quoterlib.plotting.style import BLUE, COLUMN_WIDTH, GREY, arrow, literal, new_figure, points, printable

@@ -15,8 +15,9 @@ import numpy as np
 from quoterlib.arrays import Array
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import Positive
+from quoterlib.experiments.stored_studies import StoredStudy
 from quoterlib.experiments.study import Study
-from quoterlib.plotting.chart_data import NothingToDrawError, StoredStudy
+from quoterlib.plotting.chart_data import NothingToDrawError
 from quoterlib.plotting.figure_settings import DataFigure, Drawing
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.panels import add_legend
