@@ -7,7 +7,7 @@ PAPER := $(RUN) --configfile config/config.yaml --cores all
 # With this set, Python would compile the library afresh in every job.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: all quick supplement extensions follow-ups report setup test test-slow lint format bench docs site gallery compatibility comparison
+.PHONY: all quick supplement extensions follow-ups report verify setup test test-slow lint format bench docs site gallery compatibility comparison
 
 all: $(READY)
 	$(PAPER) $(ARGS)
@@ -17,6 +17,10 @@ quick supplement extensions follow-ups: $(READY)
 
 report: all
 	$(PAPER) $(ARGS) --report results/report.html
+
+# Checks the finished run of `make`, and compares its summaries with ours. ARGS=--all redoes every realization.
+verify: $(READY)
+	$(BIN)/python -m quoterlib verify --configfile config/config.yaml --reference reference $(ARGS)
 
 setup: $(READY)
 

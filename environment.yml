@@ -15,6 +15,7 @@ dependencies:
       - numba==0.68.1
       - numpy==2.4.6
       - openpyxl==3.1.5
+      - packaging==25.0
       - pandas==3.1.2
       - psutil==7.2.2
       - pydantic==2.14.4

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from quoterlib.cli import conversation_commands, workflow_commands
+from quoterlib.cli import conversation_commands, verification_commands, workflow_commands
 from quoterlib.errors import InputError
 from quoterlib.version import __version__
 
@@ -22,6 +22,7 @@ def make_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"quoterlib {__version__}")
     subcommands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     workflow_commands.add_to(subcommands)
+    verification_commands.add_to(subcommands)
     conversation_commands.add_to(subcommands)
     return parser
 

@@ -1,7 +1,7 @@
 """Reads config files, and lays them over one another."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,8 @@ LARGEST_CONFIG_MB = 20
 MOST_VALUES = 2_000_000  # a few nested aliases can stand for billions
 REPLACED_WHOLE = ("sweep", "pairs", "weights", "args", "mean")
 NAMED_SECTIONS = ("experiments", "datasets", "contrasts", "numbers", "figures", "references")
+
+Layers = Sequence[Mapping[str, Any]]  # configs, from the bottom up
 
 MERGE_KEY = "<<"  # YAML's way to include another mapping
 

@@ -94,6 +94,11 @@ def stored_texts(study: Study, batches: Sequence[str], parts: Parts) -> Iterator
 def sorted_rows(study: Study, batches: Sequence[str], parts: Parts, table: Output) -> pd.DataFrame:
     """A row for each realization of each sweep point and group, in that table's order."""
     rows = pd.concat(stored_rows(study, batches, parts, table.name), ignore_index=True)
+    return by_point_and_group(study, rows, table)
+
+
+def by_point_and_group(study: Study, rows: pd.DataFrame, table: Output) -> pd.DataFrame:
+    """By sweep point, then by each grouping, then by realization."""
     groups = list(table.groups(study.settings))
     for group in groups:
         in_order = sorted(rows[group].unique(), key=natural_order)
@@ -127,10 +132,10 @@ def write_rows(path: str, study: Study, rows: pd.DataFrame | Iterable[pd.DataFra
     if isinstance(rows, pd.DataFrame):
         starts = range(0, len(rows) or 1, ROWS_AT_A_TIME)  # an empty table still has its header
         rows = [rows[start : start + ROWS_AT_A_TIME] for start in starts]
-    write_table(path, (_with_swept_keys(study, piece) for piece in rows))
+    write_table(path, (with_swept_keys(study, piece) for piece in rows))
 
 
-def _with_swept_keys(study: Study, table: pd.DataFrame) -> pd.DataFrame:
+def with_swept_keys(study: Study, table: pd.DataFrame) -> pd.DataFrame:
     """The table with a column for each swept key, in place of the column `point`.
 
     If `realizations` or `pairs` is swept, the table's own column of that name gets `_count` added.

@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from quoterlib.config.layers import read_config
+from quoterlib.config.layers import Layers, read_config
 from quoterlib.config.settings import canonical
 from quoterlib.errors import list_names, warn
 from quoterlib.experiments.contrasts import Design
@@ -42,7 +42,7 @@ DRAWING_SECONDS = 2
 class Plan(Selection):
     """Making one checks the whole config, and raises InputError for anything that a job would trip on."""
 
-    def __init__(self, layers: Sequence[Mapping[str, Any]], environment: Environment | None = None) -> None:
+    def __init__(self, layers: Layers, environment: Environment | None = None) -> None:
         super().__init__(layers)
         self.environment = environment or Environment()
         self.built = {

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import Field
 
-from quoterlib.config.layers import merge_configs
+from quoterlib.config.layers import Layers, merge_configs
 from quoterlib.config.problems import ConfigError, validated
 from quoterlib.config.studies import Experiment
 from quoterlib.config.sweeps import Range
@@ -51,7 +51,7 @@ class Selection:
         names: The studies to run, in the config's order.
     """
 
-    def __init__(self, layers: Sequence[Mapping[str, Any]]) -> None:
+    def __init__(self, layers: Layers) -> None:
         self.config = validated(WholeConfig, merge_configs(layers))
         self.results = self._folder_under("results")
         self.figure_folder = self._folder_under("figures")

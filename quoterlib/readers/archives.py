@@ -239,9 +239,13 @@ def content_digest(path: Path) -> str:
     """The SHA-256 of a file, or of the names and contents of all that the workflow would read in a folder."""
     if not path.is_dir():
         return file_digest(path)
-    files = [file for file in _readable_files(path, WORKFLOW_FOLDERS) if not is_passages_table(file)]
-    listing = [(file.relative_to(path).as_posix(), file_digest(file)) for file in files]
+    listing = [(file.relative_to(path).as_posix(), file_digest(file)) for file in input_files_in(path)]
     return hashlib.sha256(repr(listing).encode()).hexdigest()
+
+
+def input_files_in(folder: Path) -> list[Path]:
+    """All that the workflow would read there."""
+    return [file for file in _readable_files(folder, WORKFLOW_FOLDERS) if not is_passages_table(file)]
 
 
 def _readable_files(folder: Path, skipped_folders: Sequence[Path]) -> list[Path]:

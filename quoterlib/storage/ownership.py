@@ -44,6 +44,13 @@ def is_report(path: Path) -> bool:
         return any(name.partition("/")[2] == "report.html" for name in archive.namelist())
 
 
+def is_bundle(path: Path) -> bool:
+    if not zipfile.is_zipfile(path):
+        return False
+    with zipfile.ZipFile(path) as archive:
+        return archive.comment.startswith(SIGNATURE.encode())
+
+
 def is_schema(path: Path) -> bool:
     """Whether this is the JSON Schema of a config."""
     return path.is_file() and b'\n "title": "Config",' in path.read_bytes()

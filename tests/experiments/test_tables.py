@@ -311,7 +311,11 @@ def shrunk(config):
     """The ends of each sweep, on short texts."""
     for experiment in config["experiments"].values():
         schedule = experiment.get("schedule", {})
-        short = {"words": 100} if "words" in schedule else {"turns": 40}
+        short = (
+            {"words": 100}
+            if "words" in schedule or "schedule.words" in experiment.get("sweep", {})
+            else {"turns": 40}
+        )
         experiment["schedule"] = schedule | short
         sweep = {key: ends_of(axis) for key, axis in experiment.get("sweep", {}).items()}
         if "schedule.turns" in sweep:

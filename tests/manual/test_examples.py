@@ -36,7 +36,7 @@ BLOCK = re.compile(
 )
 COMMAND_IN_A_SENTENCE = re.compile(r"`((?:quoter|make) [a-z][^`…]*)`")
 NEEDS_A_FILE = re.compile(r"quoter (quotes|read|flow|fit|compare)\b(?!.*--example)")
-OTHER_PROGRAMS = {"pip", "mkdir", "cd", "export", ".", "uv", ".venv/bin/pre-commit", "python"}
+OTHER_PROGRAMS = {"pip", "mkdir", "cd", "export", ".", "uv", ".venv/bin/pre-commit", "python", "pdflatex"}
 TUTORIAL = PROJECT / "docs" / "tutorial.md"
 
 

@@ -153,7 +153,7 @@ def test_an_edited_table_is_opened_with_a_warning(table):
 
 def left_over(*layers):
     """The paths that the plan's last note lists."""
-    notes = Plan(layers).notes()
+    notes = [note for note in Plan(layers).notes() if "does not bring them up to date" in note]
     if not notes:
         return []
     _, _, listed = notes[-1].rpartition(": ")

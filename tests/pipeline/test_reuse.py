@@ -217,8 +217,8 @@ def test_an_input_that_is_edited_during_the_run_is_refused():
 
 def test_a_renamed_experiment_gets_a_note(build):
     build({"experiments": {"old": RING}})
-    assert not Plan([{"experiments": {"old": RING}}]).notes()
-    (note,) = Plan([{"experiments": {"new": RING}}]).notes()
+    assert "results/old" not in "".join(Plan([{"experiments": {"old": RING}}]).notes())
+    *_, note = Plan([{"experiments": {"new": RING}}]).notes()
     assert note.endswith("figures/old.pdf, results/old.")
 
 

@@ -22,7 +22,10 @@ CHAIN = LINK | {"topology": {"kind": "chain", "n": 3}, "realizations": 2}
 
 def with_score(body):
     Path("mine.py").write_text(f"import pathlib, time\ndef score(streams):\n    {body}\n")
-    write_config("quoter.yaml", {"build": "e", "experiments": {"e": CHAIN | {"measures": "mine:score"}}})
+    write_config(
+        "quoter.yaml",
+        {"build": "e", "experiments": {"e": CHAIN | {"measures": "mine:score", "schedule": {"words": 1000}}}},
+    )
 
 
 def test_progress_is_weighted_and_counts_running_jobs():

@@ -98,7 +98,8 @@ def arrows(axes, places):
 
 
 def test_every_kind_is_tested_here():
-    source = Path(__file__).read_text(encoding="utf-8")
+    files = [Path(__file__), Path(__file__).parents[1] / "experiments/test_contrasts.py"]
+    source = "".join(file.read_text(encoding="utf-8") for file in files)
     for kind in kinds_of(FigureSettings):
         (name,) = get_args(kind.model_fields["kind"].annotation)
         assert f'"kind": "{name}"' in source

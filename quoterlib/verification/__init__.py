@@ -1,0 +1,1 @@
+"""`quoter verify` and `quoter bundle`: letting anyone check a finished run."""

@@ -1,0 +1,108 @@
+"""The one config of a bundle, and the places that the user's files have there."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import product
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import yaml
+
+from quoterlib.config.layers import NAMED_SECTIONS, Layers, merge_configs
+from quoterlib.config.problems import ConfigError
+from quoterlib.config.studies import Dataset
+from quoterlib.experiments.study import Study
+from quoterlib.pipeline.selection import Selection
+
+OUTSIDE = "outside"  # the bundle's folder for files that lay outside the working folder
+HEAD = "# The whole config of this bundle, with all its layers merged. README.md says how to verify it.\n"
+PATH_KEYS = ("path", "file")  # of a network or a conversation, and of a style
+
+Moves = Mapping[str, str]  # from a path in the config to its place in the bundle
+
+
+def config_text(plan: Selection, layers: Layers, moves: Moves) -> str:
+    """`layers` starts with the paper's config. What is built is written out whole, even if it is the paper's.
+
+    The result is laid over the paper's again when it is read, so what the user removed is removed again.
+    """
+    paper = layers[0]
+    merged = merge_configs(layers)
+    built = {*plan.names, *plan.contrasts, *plan.figures}
+    build = plan.config.build
+    if build is None:
+        build = [*plan.names, *plan.contrasts, *plan.config.figures, "claims"]
+        build += ["numbers"] if plan.with_numbers else []
+
+    config: dict[str, Any] = {"seed": plan.config.seed, "build": build}
+    for key, value in merged.items():
+        if key in NAMED_SECTIONS:
+            value = dict(_entries(value, paper.get(key, {}), built))
+        if key not in config and value != {}:
+            config[key] = value
+    return HEAD + yaml.safe_dump(moved(config, moves), sort_keys=False, allow_unicode=True, width=110)
+
+
+def _entries(own: Mapping[str, Any], paper: Mapping[str, Any], built: set[str]) -> Iterator[tuple[str, Any]]:
+    for name in sorted(paper.keys() - own.keys()):
+        yield name, None
+    for name, keys in own.items():
+        if name in built or keys != paper.get(name):
+            removed = dict.fromkeys(sorted(paper.get(name, {}).keys() - keys.keys()))
+            is_same_kind = keys.get("kind") == paper.get(name, {}).get("kind")
+            yield name, (keys | removed if is_same_kind else keys)
+
+
+def moved(value: Any, moves: Moves, is_path: bool = False) -> Any:
+    """A copy of a config or a record, with the new place of each file that has moved."""
+    if isinstance(value, dict):
+        return {key: moved(each, moves, is_path=key in PATH_KEYS) for key, each in value.items()}
+    if isinstance(value, list):
+        return [moved(each, moves, is_path) for each in value]
+    return moves.get(value, value) if is_path and isinstance(value, str) else value
+
+
+def is_inside(path: str) -> bool:
+    """Whether the path will lead to the same file when the working folder is copied elsewhere."""
+    return not Path(path).is_absolute() and ".." not in Path(path).parts
+
+
+def conversations_of(studies: Iterable[Study]) -> list[str]:
+    points = [point for study in studies for point in study.swept]
+    return list(dict.fromkeys(path for point in points for path in point.settings.conversations()))
+
+
+def is_within(path: str | Path, places: Iterable[str]) -> bool:
+    """Whether it is one of these files, or lies in one of these folders."""
+    return any(Path(path).resolve().is_relative_to(Path(place).resolve()) for place in places)
+
+
+def places_of(paths: Sequence[str]) -> dict[str, str]:
+    """A place in the bundle for each of these paths that could not be kept."""
+    outside = [path for path in dict.fromkeys(paths) if not is_inside(path)]
+    return {
+        path: str(PurePosixPath(OUTSIDE, str(number), Path(path).resolve().name))
+        for number, path in enumerate(outside, start=1)
+    }
+
+
+def check_moves(study: Study, moves: Moves) -> None:
+    """Refuse to move a file whose path is in the tables, in a seed or in the user's code."""
+    for path, key in _fixed_paths(study):
+        if path in moves or (key == "depends_on" and not is_inside(path)):
+            cause = (
+                f"a bundle cannot keep the path {path}. Give one inside the working folder, and run again."
+            )
+            raise ConfigError(f"{study.path}.{key}", cause)
+
+
+def _fixed_paths(study: Study) -> Iterator[tuple[str, str]]:
+    """Each with the key that gives it."""
+    for path in study.settings.depends_on:
+        yield path, "depends_on"
+    for point in study.swept:
+        if not isinstance(study.settings, Dataset):
+            for path in point.settings.conversations():
+                yield path, "vocabulary"
+        for path, (key, cell) in product(point.settings.input_files(), point.values.items()):
+            if path in str(cell):
+                yield path, f"sweep.{key}"
