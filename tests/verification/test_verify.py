@@ -125,7 +125,7 @@ def test_a_changed_seed_is_found_in_the_record_and_by_simulating(results, run):
 @pytest.mark.parametrize(
     ("file", "text", "changes_numbers"),
     [
-        ("net.txt", FILES["net.txt"] + "a c 1\n", True),
+        ("net.txt", FILES["net.txt"] + "b =d 1\n", True),
         ("net.txt", FILES["net.txt"].replace("3", "4"), False),
         ("verified_rule.py", FILES["verified_rule.py"].replace("2", "3"), True),
         ("chat.csv", FILES["chat.csv"] + "4,007,the day\n", True),
