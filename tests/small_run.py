@@ -13,7 +13,7 @@ from quoterlib.paths import DEFAULT_CONFIG
 FILES = {
     "net.txt": "a b 1\nb c 2\nc a 1\n=d a 3\n",
     "chat.csv": "time,author,text\n1,ana,our secret plan\n2,007,the secret plan\n3,ana,plan the day\n",
-    "verified_rule.py": "def start(turn):\n    return [*turn.fresh, *max(turn.pasts.values(), key=len)[:2]]\n",
+    "verified_rule.py": "def start(it):\n    return [*it.fresh, *max(it.pasts.values(), key=len)[:2]]\n",
 }
 PAIR = LINK | {
     "vocabulary": {"kind": "uniform", "size": 4},
