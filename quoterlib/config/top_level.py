@@ -14,7 +14,7 @@ NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}"
 def _safe_name(name: str) -> str:
     if not re.fullmatch(NAME_PATTERN, name):
         raise ValueError(
-            "this becomes a file's name, so it may hold only letters, digits, _ and -, "
+            "a name may hold only letters, digits, _ and -, "
             "at most 80 of them, starting with a letter or digit"
         )
     return name

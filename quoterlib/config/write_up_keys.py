@@ -16,7 +16,9 @@ else:
 
 def _one_cell(value: Any) -> Any:
     if isinstance(value, dict | list):
-        raise ValueError("give one value, written as it stands in the table")
+        raise ValueError(
+            "give one value. A swept section is written as in the tables, such as constant(words=3)"
+        )
     return value
 
 

@@ -61,7 +61,7 @@ class Design:
         kept = [point for point in points if is_wanted(point.keys, contrast.where)]
         return cls(
             between=contrast.between,
-            baseline=contrast.baseline if contrast.names_its_baseline else _first(contrast, kept, studies),
+            baseline=_baseline_of(contrast, kept, studies),
             measure=contrast.measure,
             table=contrast.table,
             where=contrast.where,
@@ -119,9 +119,10 @@ class Design:
 
 
 def _sweep_different_topologies(studies: Sequence[Study]) -> bool:
-    """Then no key says which of their points belong together, and the mean degree does."""
-    swept = {frozenset(key for key in study.keys if key.startswith("topology")) for study in studies}
-    return len(swept) > 1 and all(swept)
+    """Whether each has a key of its own. Then only the mean degree says which points belong together."""
+    swept = [{key for key in study.keys if key.startswith("topology")} for study in studies]
+    common = set.intersection(*swept)
+    return all(keys - common for keys in swept)
 
 
 def _points_of(study: Study, is_one_of_several: bool, by_degree: bool) -> Iterator[Condition]:
@@ -137,12 +138,13 @@ def _groups_of(study: Study, table: str) -> Mapping[str, list[Any]]:
     return OUTPUTS[table].groups(study.settings)
 
 
-def _first(contrast: Contrast, points: Sequence[Condition], studies: Sequence[Study]) -> Any:
-    """The first value of `between` that the config lists, or None if it lists none."""
+def _baseline_of(contrast: Contrast, points: Sequence[Condition], studies: Sequence[Study]) -> Any:
+    """As the tables write it. By default it is the first value that the config lists, or else None."""
     between = contrast.between
     listed = [point.keys[between] for point in points if between in point.keys]
     listed += _groups_of(studies[0], contrast.table).get(between, [])
-    return next((value for value in listed if is_wanted({between: value}, contrast.where)), None)
+    wanted = {between: contrast.baseline} if contrast.names_its_baseline else contrast.where
+    return next((value for value in listed if is_wanted({between: value}, wanted)), contrast.baseline)
 
 
 def contrast_table(design: Design, studies: Mapping[str, StoredStudy]) -> "pd.DataFrame":
@@ -152,9 +154,10 @@ def contrast_table(design: Design, studies: Mapping[str, StoredStudy]) -> "pd.Da
     conditions = [each for study in studies.values() for each in _conditions_in(study, design)]
     comparisons = design.comparisons(conditions)
     if not comparisons:
+        present = list(dict.fromkeys(each.keys[design.between] for each in conditions))
         raise InputError(
             f"No row can be compared with one that has {design.between} = {design.baseline}. "
-            "Check `baseline` and `where` against the summary."
+            f"The table has {design.between} = {list_names(present)}. Check `baseline` and `where`."
         )
     table = pd.DataFrame([each.case.keys for each in comparisons], columns=design.columns, dtype=object)
     table[list(Difference._fields)] = [_difference(each) for each in comparisons]
@@ -169,6 +172,7 @@ def _conditions_in(study: StoredStudy, design: Design) -> Iterator[Condition]:
     groups = list(_groups_of(study.study, design.table))
     rows = study.table(OUTPUTS[design.table].realizations_file)
     rows = rows[rows["point"].isin(points)].dropna(subset=design.measure)
+    rows[groups] = rows[groups].astype(object).fillna("")  # pairs with no overlap, say, are a group too
     for (point, *group_values), own_rows in rows.groupby(["point", *groups], sort=False):
         keys = points[point].keys | dict(zip(groups, group_values, strict=True))
         if is_wanted(keys, design.where):

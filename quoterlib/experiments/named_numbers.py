@@ -11,7 +11,7 @@ import pandas as pd
 from quoterlib.config.write_up_keys import NamedNumber
 from quoterlib.errors import InputError
 from quoterlib.experiments.stored_studies import StoredStudy, wanted_rows
-from quoterlib.inference.intervals import half_interval
+from quoterlib.inference.intervals import ROUNDING, half_interval
 from quoterlib.measures.outputs import OUTPUTS
 from quoterlib.storage.latex import latex_number, latex_text
 from quoterlib.storage.tables import read_record, read_table
@@ -52,16 +52,21 @@ def _mean(number: NamedNumber, folder: Path) -> FoundNumber:
     mean = row[f"{measure}_mean"]
     deviation = row[f"{measure}_sd"]
     standard_error = row[f"{measure}_se"]
-    parts = {"value": mean, "se": standard_error, "sd": deviation}
-    if standard_error > 0:
-        half_width = float(half_interval(deviation, standard_error))
-        parts["low"] = mean - half_width
-        parts["high"] = mean + half_width
-        parts["realizations"] = round((deviation / standard_error) ** 2)  # those that have this measure
-    else:
-        parts["realizations"] = row["realizations_count" if "realizations" in stored.keys else "realizations"]
+    half_width = float(half_interval(deviation, standard_error))
     columns = [*stored.keys, *OUTPUTS[number.table].groups(stored.study.settings)]
-    return FoundNumber(number.source, measure, row[columns].dropna().to_dict(), _known(parts), standard_error)
+    keys = row[columns].dropna().to_dict()
+    parts = {"value": mean, "se": standard_error, "sd": deviation}
+    parts["low"] = mean - half_width
+    parts["high"] = mean + half_width
+    parts["realizations"] = _count_values(stored, number, row, columns)
+    return FoundNumber(number.source, measure, keys, _known(parts), standard_error)
+
+
+def _count_values(stored: StoredStudy, number: NamedNumber, row: pd.Series, columns: list[str]) -> int:
+    """A measure may lack a value in some of its row's realizations."""
+    rows = stored.table(OUTPUTS[number.table].realizations_file)
+    own_rows = wanted_rows(rows, row[columns].to_dict())
+    return int(own_rows[number.measure].count())
 
 
 def _difference(number: NamedNumber, folder: Path) -> FoundNumber:
@@ -122,8 +127,9 @@ def decimals_for(value: float, uncertainty: float) -> int:
     >>> decimals_for(3.25214, 0.0043), decimals_for(3.25214, 0.0162), decimals_for(1234, 56)
     (3, 3, -1)
     """
-    if not uncertainty > 0:
-        return DIGITS_WITHOUT_ERROR - 1 - _exponent(value)
+    if not uncertainty > ROUNDING:
+        size = value if abs(value) > ROUNDING else 0
+        return DIGITS_WITHOUT_ERROR - 1 - _exponent(size)
     leading_digit = f"{uncertainty:e}"[0]
     digits = 2 if leading_digit in "12" else 1
     return digits - 1 - _exponent(uncertainty)

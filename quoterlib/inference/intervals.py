@@ -4,6 +4,7 @@ SciPy is imported where it is used, since planning loads the kinds of figure, an
 """
 
 import math
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from quoterlib.arrays import Floats
 
 CONFIDENCE = 0.95
-ROUNDING = 1e-11  # of a table's cells, as a share of their size
+ROUNDING = 1e-11  # of a table's cells, as a share of their size. It also covers what is left of a true 0.
 
 
 class Difference(NamedTuple):
@@ -56,7 +57,8 @@ def unpaired_difference(values: Floats, baseline: Floats) -> Difference:
     either_varies = any(_varies(sample, size=np.abs(sample).max()) for sample in samples)
     if min(map(len, samples)) < 2 or not either_varies:
         return Difference(mean)
-    return _of_test(mean, ttest_ind(values, baseline, equal_var=False))
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # if one sample is constant
+        return _of_test(mean, ttest_ind(values, baseline, equal_var=False))
 
 
 def adjusted(p: Floats) -> Floats:
@@ -72,7 +74,7 @@ def adjusted(p: Floats) -> Floats:
 
 def _varies(values: Floats, size: float) -> bool:
     """With no spread, a t test would give p = 0 and an interval of no width, from however few values."""
-    return bool(np.ptp(values) > ROUNDING * size)
+    return bool(np.ptp(values) > ROUNDING * max(size, 1))
 
 
 def _of_test(mean: float, test: Any) -> Difference:

@@ -33,7 +33,7 @@ from quoterlib.pipeline.receipts import is_current
 from quoterlib.pipeline.selection import Selection
 from quoterlib.pipeline.study_plan import StudyPlan
 from quoterlib.pipeline.text_lengths import length_note
-from quoterlib.pipeline.write_up_checks import check_number, check_study_number, checked_design
+from quoterlib.pipeline.write_up_checks import check_contrast_number, check_study_number, checked_design
 from quoterlib.readers.archives import content_digest
 
 DRAWING_SECONDS = 2
@@ -144,13 +144,14 @@ class Plan(Selection):
 
     def _check_write_up(self) -> None:
         """Check the contrasts and the numbers, and keep each contrast's design."""
-        levels = {}
+        checked = {}
         for name, contrast in self.contrasts.items():
             studies = [self.studies[study] for study in contrast.experiment]
-            self.designs[name], levels[name] = checked_design(f"contrasts.{name}", contrast, studies)
+            checked[name] = checked_design(f"contrasts.{name}", contrast, studies)
+            self.designs[name] = checked[name].design
         for name, number in self.config.numbers.items():
             if number.source in self.contrasts:
-                check_number(f"numbers.{name}", number, levels[number.source])
+                check_contrast_number(f"numbers.{name}", number, checked[number.source])
             elif number.source in self.built:
                 check_study_number(f"numbers.{name}", number, self.studies[number.source])
 

@@ -13,7 +13,7 @@ from quoterlib.config.sweeps import Range
 from quoterlib.config.top_level import Config, Name
 from quoterlib.errors import suggest
 from quoterlib.experiments.study import Study
-from quoterlib.measures.outputs import OUTPUTS
+from quoterlib.measures.outputs import CONTRAST_FILES, OUTPUTS
 from quoterlib.pipeline.agenda import StudyFile
 from quoterlib.pipeline.paper_settings import PAPER_DIGESTS, settings_digest
 from quoterlib.plotting.default_figure import default_figure
@@ -88,8 +88,8 @@ class Selection:
     def number_tables(self) -> list[StudyFile]:
         tables = []
         for number in self.config.numbers.values():
-            record = "contrast.json" if number.contrast else "experiment.json"
-            tables += [(number.source, record), (number.source, number.file)]
+            files = CONTRAST_FILES if number.contrast else ("experiment.json", *OUTPUTS[number.table].files)
+            tables += [(number.source, file) for file in files]
         return list(dict.fromkeys(tables))
 
     def claim_tables(self) -> list[StudyFile]:

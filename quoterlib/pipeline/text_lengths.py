@@ -16,6 +16,7 @@ from quoterlib.plotting.figure_settings import Chart
 UNLIKE_RATIO = 2  # of the longest text to the shortest
 WINDOWS_IN_A_TEXT = 10  # from here on, a windowed h× hardly depends on the length of the text
 NAMED_POINTS = 3
+NAMED_COMPARISONS = 2
 
 
 class _Texts(NamedTuple):
@@ -43,7 +44,10 @@ def length_note(selection: Selection, sizes: Mapping[str, Sequence[Size]]) -> st
         points = list(_texts_of(shown, selection, sizes))
         short |= {each.place: each for each in points if each.shortest < SETTLED_WORDS}
         unlike.append(_unlike_lengths([each for each in points if not each.is_windowed]))
-    findings = list(dict.fromkeys(filter(None, [_short_texts(list(short.values())), *unlike])))
+    unlike = list(dict.fromkeys(filter(None, unlike)))
+    if len(unlike) > NAMED_COMPARISONS:
+        unlike[NAMED_COMPARISONS:] = [f"So do those of {len(unlike) - NAMED_COMPARISONS} more comparison(s)."]
+    findings = [*filter(None, [_short_texts(list(short.values()))]), *unlike]
     if not findings:
         return ""
     return " ".join(["h× depends on the length of the texts, which can pass for an effect.", *findings])
@@ -106,4 +110,6 @@ def _unlike_lengths(points: Sequence[_Texts]) -> str:
     else:
         fix = f"Stop them all with `schedule: {{words: {high.longest}}}` in place of `turns`."
     ends = f"{low.shortest:,} words in {low.place} to {high.longest:,} in {high.place}"
+    if low.place == high.place:
+        ends = f"{low.shortest:,} to {high.longest:,} words in {low.place}"
     return f"Texts run from about {ends}. {fix}"

@@ -5,7 +5,7 @@ A column's *levels* are the values that it will take. Their list is empty where 
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from quoterlib.experiments.pair_tables import choose_pairs, groups_of_pairs
 from quoterlib.experiments.populations import Population
 from quoterlib.experiments.stored_studies import is_wanted, wanted_values
 from quoterlib.experiments.study import Study
-from quoterlib.measures.groupings import GROUPINGS
+from quoterlib.measures.groupings import GROUPINGS, bin_range, binned, bins_of
 from quoterlib.measures.outputs import OUTPUTS
 from quoterlib.model.network import Network
 from quoterlib.pipeline.word_counts import word_counts
@@ -27,10 +27,17 @@ from quoterlib.storage.cells import is_infinite, table_value
 
 Levels = dict[str, list[Any]]
 UNKNOWN = ["one value", "another"]  # stand for the levels of a grouping that are not yet known
+OF_EVERY_EDGE = {"edge": "edge", "distance": "1"}
 
 
-def checked_design(path: str, contrast: Contrast, studies: Sequence[Study]) -> tuple[Design, Levels]:
-    """The contrast's design, and the levels of its key columns. Raises ConfigError for a mistake."""
+class CheckedDesign(NamedTuple):
+    design: Design
+    cases: list[Condition]  # at least one for each sweep point that will have a row
+    levels: Levels  # of its experiments' columns
+
+
+def checked_design(path: str, contrast: Contrast, studies: Sequence[Study]) -> CheckedDesign:
+    """Raises ConfigError for a mistake."""
     _check_studies(path, contrast, studies)
     design = Design.of(contrast, studies)
     own_levels = {study.name: _levels_of(study, contrast.table) for study in studies}
@@ -43,20 +50,44 @@ def checked_design(path: str, contrast: Contrast, studies: Sequence[Study]) -> t
     if not contrast.names_its_baseline and not column_values(studies[0], contrast.table).get(between, [0]):
         raise ConfigError(f"{path}.baseline", f"this key is required, since the config lists no {between}.")
     _check_value(f"{path}.baseline", between, design.baseline, _kept(levels, contrast.where)[between])
+    for study in studies:
+        _check_bins(f"{path}.baseline", {between: design.baseline}, study)
+        _check_bins(f"{path}.where", contrast.where, study)
     _check_realizations(path, design, studies)
 
-    conditions = [each for point in design.points for each in _samples(point, design, own_levels)]
+    by_name = {study.name: study for study in studies}
+    in_all = set.intersection(*map(set, own_levels.values()))
+    conditions = []
+    for point in design.points:
+        at_point = _levels_of(by_name[point.experiment], contrast.table, [point.point])
+        conditions += _samples(point, design, at_point, in_all)
     try:
         cases = [comparison.case for comparison in design.comparisons(conditions)]
     except InputError as error:
         raise ConfigError(f"{path}.where", error) from None
     if not cases:
         cause = f"no other value of {between} agrees with the baseline in the other columns."
+        if "mean_degree" in design.columns:
+            cause += " These networks are matched by their mean degree."
+        elif between in ("edge", "distance"):
+            cause += " To measure more than the edges, set `pairs: all`."
         raise ConfigError(f"{path}.between", cause)
-    return design, _levels_of_cases(design, cases, levels)
+    return CheckedDesign(design, cases, levels)
 
 
-def check_number(path: str, number: NamedNumber, levels: Levels) -> None:
+def check_contrast_number(path: str, number: NamedNumber, checked: CheckedDesign) -> None:
+    design, cases, levels = checked
+    _check_where(path, number.where, _levels_of_cases(design, cases, levels))
+    # A key that only some of the experiments sweep has an empty cell in the others' rows.
+    swept = {column: "" for point in design.points for column in point.keys}
+    where = {column: value for column, value in number.where.items() if column in swept}
+    chosen = [case for case in cases if is_wanted(swept | case.keys, where)]
+    if not chosen:
+        raise ConfigError(f"{path}.where", "the contrast has no row with all of these values.")
+    _check_one_row(path, number, _levels_of_cases(design, chosen, levels))
+
+
+def _check_one_row(path: str, number: NamedNumber, levels: Levels) -> None:
     """Raise unless `where` picks one row of a table with these levels."""
     _check_where(path, number.where, levels)
     for column, values in levels.items():
@@ -68,10 +99,11 @@ def check_number(path: str, number: NamedNumber, levels: Levels) -> None:
 def check_study_number(path: str, number: NamedNumber, study: Study) -> None:
     _check_measure(path, number, study)
     _check_where(path, number.where, _levels_of(study, number.table))
+    _check_bins(f"{path}.where", number.where, study)
     points = [index for index, point in enumerate(study.points) if is_wanted(point.values, number.where)]
     if not points:
         raise ConfigError(f"{path}.where", "`skip_impossible` leaves out the point with these values.")
-    check_number(path, number, _levels_of(study, number.table, points))
+    _check_one_row(path, number, _levels_of(study, number.table, points))
 
 
 def _check_studies(path: str, contrast: Contrast, studies: Sequence[Study]) -> None:
@@ -127,6 +159,18 @@ def _check_value(path: str, column: str, value: Any, known: list[Any]) -> None:
         raise ConfigError(path, f"{column} is a number, and not '{value}'.")
 
 
+def _check_bins(path: str, where: Mapping[str, Any], study: Study) -> None:
+    """A table names a bin after its middle, so no row has any other value."""
+    for column in set(where) & set(study.settings.group_by):
+        bins = bins_of(column, study.settings)
+        for value in map(table_value, wanted_values(where[column])):
+            if bins and not isinstance(value, str) and bin_range(column, value, bins) is None:
+                middle = binned(np.array([float(value)]), bins)[0] or "none"
+                raise ConfigError(
+                    path, f"a bin is named after its middle, which for {column} = {value} is {middle}."
+                )
+
+
 def _check_realizations(path: str, design: Design, studies: Sequence[Study]) -> None:
     by_name = {study.name: study for study in studies}
     for point in design.points:
@@ -138,20 +182,20 @@ def _check_realizations(path: str, design: Design, studies: Sequence[Study]) -> 
             raise ConfigError(f"{path}.experiment", cause)
 
 
-def _samples(point: Condition, design: Design, own_levels: Mapping[str, Levels]) -> list[Condition]:
+def _samples(point: Condition, design: Design, levels: Levels, in_all: set[str]) -> list[Condition]:
     """Enough of a point's conditions to show whether each case will have one baseline.
 
     A grouping is left out if all the experiments have it, since it then only repeats the same question.
     """
     conditions = [point]
-    for column, known in _kept(own_levels[point.experiment], design.where).items():
-        is_in_all = all(column in levels for levels in own_levels.values())
-        if column in point.keys or (is_in_all and column != design.between):
+    for column, known in levels.items():
+        if column in point.keys or (column in in_all and column != design.between):
             continue
-        values = known or wanted_values(design.where.get(column, UNKNOWN))
+        values = _kept(levels, design.where)[column] or ([] if known else UNKNOWN)
         if column == design.between:
             others = [value for value in values if table_value(value) != table_value(design.baseline)]
-            values = [design.baseline, *others]
+            has_baseline = not known or len(others) < len(values)
+            values = [design.baseline, *others] if has_baseline else others
         conditions = [
             each._replace(keys=each.keys | {column: value}) for each in conditions for value in values[:2]
         ]
@@ -222,6 +266,8 @@ def _groups_at(study: Study, settings: Any) -> Levels:
             values = groups_of_pairs(name, settings, network, targets, sources).tolist()
         elif is_of_one_end:
             values = groups_of_pairs(name, settings, network, nodes, nodes).tolist()
+        elif settings.pairs == "edges" and name in OF_EVERY_EDGE:
+            values = [OF_EVERY_EDGE[name]]
         else:
             values = []
         levels[name] = list(dict.fromkeys(values))

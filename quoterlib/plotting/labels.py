@@ -76,6 +76,12 @@ class Labels:
         unit = f"({label.unit})" if label.unit else ""
         return " ".join(part for part in (label.description, label.symbol, unit) if part)
 
+    def short_axis(self, column: str) -> str:
+        """The same, with the symbol alone if there is one."""
+        unit = _label(column).unit
+        usual = f"{_short_name(column)} ({unit})" if unit else _short_name(column)
+        return self._own.get(column, usual)
+
     def value(self, column: str, value: Any) -> str:
         """One value of a column, as it is written at a tick."""
         text = _text(value)

@@ -153,6 +153,8 @@ def _add_wide_legend(
         if not style.width or lines == entries or legend.get_window_extent().width <= figure.bbox.width:
             break
         legend.remove()
+    if not style.width and legend.get_window_extent().width > figure.bbox.width:
+        figure.set_figwidth(legend.get_window_extent().width / figure.dpi + LEGEND_HANDLE_WIDTH)
     if not style.height:
         figure.set_figheight(figure.get_figheight() + points(LEGEND_LINE_HEIGHT) * lines)
 

@@ -1,6 +1,6 @@
 """The one config of a bundle, and the places that the user's files have there."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -20,14 +20,27 @@ PATH_KEYS = ("path", "file")  # of a network or a conversation, and of a style
 Moves = Mapping[str, str]  # from a path in the config to its place in the bundle
 
 
-def config_text(plan: Selection, layers: Layers, moves: Moves) -> str:
+def config_text(plan: Selection, layers: Layers, moves: Moves, left_out: Collection[str] = ()) -> str:
     """`layers` starts with the paper's config. What is built is written out whole, even if it is the paper's.
 
     The result is laid over the paper's again when it is read, so what the user removed is removed again.
+    What is not built is left out, unless it tells `verify` that a file of `left_out` is a conversation.
     """
     paper = layers[0]
     merged = merge_configs(layers)
-    built = {*plan.names, *plan.contrasts, *plan.figures}
+    telling = [
+        name
+        for name, study in plan.studies.items()
+        if any(is_within(path, conversations_of([study])) for path in left_out)
+    ]
+    studies = {*plan.names, *telling}
+    kept = {
+        "experiments": studies,
+        "datasets": studies,
+        "contrasts": set(plan.contrasts),
+        "numbers": set(plan.config.numbers if plan.with_numbers else ()),
+        "figures": set(plan.figures),
+    }
     build = plan.config.build
     if build is None:
         build = [*plan.names, *plan.contrasts, *plan.config.figures, "claims"]
@@ -36,7 +49,7 @@ def config_text(plan: Selection, layers: Layers, moves: Moves) -> str:
     config: dict[str, Any] = {"seed": plan.config.seed, "build": build}
     for key, value in merged.items():
         if key in NAMED_SECTIONS:
-            value = dict(_entries(value, paper.get(key, {}), built))
+            value = dict(_entries(value, paper.get(key, {}), kept.get(key, set())))
         if key not in config and value != {}:
             config[key] = value
     return HEAD + yaml.safe_dump(moved(config, moves), sort_keys=False, allow_unicode=True, width=110)
@@ -46,7 +59,9 @@ def _entries(own: Mapping[str, Any], paper: Mapping[str, Any], built: set[str]) 
     for name in sorted(paper.keys() - own.keys()):
         yield name, None
     for name, keys in own.items():
-        if name in built or keys != paper.get(name):
+        if name not in built and name in paper and keys != paper[name]:
+            yield name, None
+        elif name in built:
             removed = dict.fromkeys(sorted(paper.get(name, {}).keys() - keys.keys()))
             is_same_kind = keys.get("kind") == paper.get(name, {}).get("kind")
             yield name, (keys | removed if is_same_kind else keys)

@@ -111,7 +111,7 @@ def _gather(plan: Plan, layers: Layers, with_conversations: bool) -> Bundle:
     left_out = {place: content_digest(path) for place, path in named.items() if place not in shared}
     own = {
         "README.md": _readme(plan, left_out).encode(),
-        OWN_CONFIG.name: config_text(plan, layers, moves).encode(),
+        OWN_CONFIG.name: config_text(plan, layers, moves, left_out).encode(),
         "requirements.txt": _requirements(plan).encode(),
     }
     if clashing := inputs.keys() & {*own, "SHA256SUMS"}:

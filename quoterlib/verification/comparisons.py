@@ -98,20 +98,22 @@ def _naming(row: pd.Series, keys: Sequence[str]) -> str:
     return f" ({listed})" if listed else ""
 
 
-def compare_records(file: Path, stored: Any, expected: Any, origin: str) -> None:
-    """Raise MismatchError unless two JSON values are the same. `expected` may have keys that came later."""
-    for path, has, due in _differences(stored, expected, path=()):
+def compare_records(file: Path, stored: Any, expected: Any, origin: str, whole: bool = True) -> None:
+    """Raise MismatchError unless two JSON values are the same. Unless `whole`, keys may be missing."""
+    for path, has, due in _differences(stored, expected, whole, path=()):
         raise MismatchError(f"{file.name} has {'.'.join(path)} = {has}, but {origin} gives {due}.")
 
 
 def _differences(
-    stored: Any, expected: Any, path: tuple[str, ...]
+    stored: Any, expected: Any, whole: bool, path: tuple[str, ...]
 ) -> Iterator[tuple[tuple[str, ...], Any, Any]]:
     if isinstance(stored, dict) and isinstance(expected, dict):
-        for key, value in stored.items():
-            yield from _differences(value, expected.get(key, "nothing"), (*path, key))
+        for key in (stored | expected) if whole else stored:
+            yield from _differences(
+                stored.get(key, "nothing"), expected.get(key, "nothing"), whole, (*path, key)
+            )
     elif isinstance(stored, list) and isinstance(expected, list) and len(stored) == len(expected):
         for index, (value, due) in enumerate(zip(stored, expected, strict=True)):
-            yield from _differences(value, due, (*path, str(index)))
+            yield from _differences(value, due, whole, (*path, str(index)))
     elif stored != expected:
         yield path, stored, expected

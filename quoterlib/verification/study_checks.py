@@ -29,6 +29,7 @@ from quoterlib.verification.comparisons import (
 )
 from quoterlib.verification.findings import MismatchError
 from quoterlib.verification.redone_realizations import Mapper, Redone, Unit, redo
+from quoterlib.version import __version__
 
 UNKNOWN = -1  # the point or the realization of a row that the config does not give
 
@@ -50,8 +51,9 @@ class StudyChecks:
         due = json.loads(canonical(settings_of(self._study)))
         designed = json.loads(canonical(settings_of(Study(**record["design"]))))
         compare_records(file, designed, due, origin="the config")
-        compare_records(file, due, designed, origin="its own design")  # for a node or group that it lacks
-        compare_records(file, record.get("settings", {}), due, origin="the config")
+        if "settings" in record:
+            has_every_key = record["quoterlib"] == __version__  # a later version may have more
+            compare_records(file, record["settings"], due, origin="the config", whole=has_every_key)
         points = [point.values for point in self._study.points]
         compare_records(file, {"points": record["points"]}, {"points": points}, origin="the config")
         return "its settings are the config's"

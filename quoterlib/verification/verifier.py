@@ -36,6 +36,8 @@ from quoterlib.verification.redone_realizations import Mapper
 from quoterlib.verification.study_checks import StudyChecks
 from quoterlib.version import __version__
 
+RECORDED = {"settings", "inputs"}  # the records of earlier releases lack these
+
 
 class Verifier:
     """`findings` runs the checks. `conclusion` then says what they add up to."""
@@ -122,19 +124,24 @@ class Verifier:
         if absent:
             cause = f"its realizations, since the conversation in {list_names(absent)} is not here"
             yield Finding("not checked", subject, cause)
+        if not failures and not read_record(self._folder(study) / "experiment.json").keys() >= RECORDED:
+            yield Finding("not checked", subject, "its inputs' checksums, which its record lacks")
 
     def _absent_conversations(self, study: Study) -> list[str]:
         """Its own, and any of another study's that its code opens."""
         private = conversations_of(self._selection.studies.values())
-        needed = [*conversations_of([study]), *study.settings.depends_on]
-        return [path for path in needed if not Path(path).exists() and is_within(path, private)]
+        opened = study.settings.depends_on
+        needed = conversations_of([study])
+        needed += [path for path in opened if is_within(path, private)]
+        needed += [path for path in private if is_within(path, opened)]
+        return [path for path in dict.fromkeys(needed) if not Path(path).exists()]
 
     def _inputs(self, study: Study) -> str:
         recorded = read_record(self._folder(study) / "experiment.json").get("inputs")
         provenance = self._provenances[study.name]
         if isinstance(provenance, InputError):
             raise provenance
-        if recorded is None:  # earlier releases did not record them
+        if recorded is None:
             return ""
         present = provenance.named_digests
         for name in sorted({*recorded, *present}):

@@ -146,7 +146,7 @@ def test_no_name_can_leave_the_output_folders_or_reach_a_shell(name):
         Plan([{"experiments": {name: LINK}}])
     if name != "quick":
         for config in ({"figures": {name: {"kind": "cartoon"}}}, {"subfolder": name}):
-            with pytest.raises(InputError, match="file's name"):
+            with pytest.raises(InputError, match="a name may hold only"):
                 Plan([config])
 
 

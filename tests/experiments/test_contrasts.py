@@ -1,6 +1,7 @@
 """Contrasts, against SciPy's tests on realizations.csv."""
 
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy import stats
 
 import quoterlib as ql
 from quoterlib.errors import InputError
+from quoterlib.inference.intervals import unpaired_difference
 from quoterlib.pipeline.plan import Plan
 from quoterlib.storage.tables import read_table
 
@@ -131,6 +133,34 @@ def test_a_paired_test_uses_the_realizations_that_have_both_and_says_so():
     assert_is_scipys(table.iloc[0], *samples, paired=True)
 
 
+def test_welchs_test_needs_only_one_sample_to_vary():
+    varying = np.array([1.0, 0, 1, 0, 0])
+    with warnings.catch_warnings(action="error"):
+        found = unpaired_difference(np.ones(4), varying)
+    assert found.p == pytest.approx(stats.ttest_1samp(varying, 1).pvalue)
+
+
+def test_what_rounding_leaves_of_a_true_zero_gets_no_p():
+    centred = SPARSE | {"pairs": "all", "measures": "hx_centred", "sweep": {"quoting.q": [0, 1]}}
+    assert contrast_of({"between": "quoting.q", "measure": "hx_centred"}, e=centred)["p"].isna().all()
+
+
+def test_pairs_with_an_empty_group_are_compared_too():
+    edges = {
+        "kind": "edges",
+        "edges": [list(edge) for edge in ("ab", "bc", "ca", "cd", "de")],
+        "directed": False,
+    }
+    table = contrast_of({"between": "quoting.q"}, e=STAR | Q | {"topology": edges, "group_by": "overlap"})
+    assert table["overlap"].fillna(-1).tolist() == [0, 0.95, -1] * 2
+
+
+def test_a_key_that_both_experiments_sweep_is_matched_whatever_their_degrees():
+    sparse = SPARSE | {"sweep": {"topology.n": [6, 8]}}
+    ring = RING | {"sweep": {"topology.n": [6, 8], "topology.p": [0, 1], "topology.k": [4]}}
+    assert len(contrast_of({"between": "experiment"}, a=sparse, b=ring)) == 4
+
+
 def test_a_baseline_of_null_is_not_taken_for_none_given():
     table = contrast_of({"between": "window", "baseline": None}, e=STAR | {"sweep": {"window": [20, None]}})
     assert table["window"].tolist() == [20]
@@ -163,6 +193,7 @@ def test_with_no_true_difference_the_tests_keep_their_levels(paired):
 
 GROUPED = STAR | Q | {"group_by": ["target", "distance"]}
 BOTS = SPARSE | {"groups": {"bots": {"fraction": 0.5}}, "group_by": ["source_group", "distance"]}
+BINNED = SPARSE | {"group_by": "target_degree", "bins": {"target_degree": 2}}
 
 
 @pytest.mark.parametrize(
@@ -195,12 +226,15 @@ BOTS = SPARSE | {"groups": {"bots": {"fraction": 0.5}}, "group_by": ["source_gro
             {"between": "source_group", "baseline": "people"},
             "baseline: .*bots, other|other, bots",
         ),
-        ({"e": BOTS}, {"between": "distance", "baseline": "near"}, "baseline: distance is a number"),
+        ({"e": BOTS}, {"between": "distance", "baseline": "near"}, "baseline: no row has distance = near"),
         (
             {"e": STAR | {"sweep": {"realizations": [2, 3]}}},
             {"between": "realizations"},
             "between: these points",
         ),
+        ({"e": SPARSE | {"group_by": "edge"}}, {"between": "edge"}, "between: .* set `pairs: all`"),
+        ({"e": BOTS}, {"between": "distance", "baseline": 2}, "baseline: no row has distance = 2"),
+        ({"e": BINNED}, {"between": "target_degree", "baseline": 4}, "baseline: a bin .* is 3"),
         ({"a": RING, "b": SPARSE}, {"between": "experiment"}, "where: .* several values of 'topology.p'"),
         ({"a": BOTS, "b": SPARSE}, {"between": "experiment"}, "where: .* several values of"),
     ],
@@ -247,7 +281,7 @@ def test_its_figure_shows_each_difference_with_its_interval():
     table = read_table("results/c/contrast.csv")
     figure = ql.load_figure("c", config)
     (axes,) = figure.axes
-    assert axes.get_ylabel().endswith("from $q$ = 0")
+    assert axes.get_ylabel() == "difference in $h_\\times$ (bits)\nfrom 0"
     assert [text.get_text() for text in figure.legends[0].texts] == ["target = B", "target = C"]
     for bars, (_, rows) in zip(axes.collections, table.groupby("target"), strict=True):
         ends = np.array(bars.get_segments())
@@ -260,6 +294,25 @@ def test_a_figure_of_experiments_with_unlike_columns_shows_every_row():
     run_in_process(config)
     bars = ql.load_figure("c", config).axes[0].collections
     assert sum(len(each.get_segments()) for each in bars) == 3
+
+
+def test_a_long_legend_fits_and_series_of_one_category_stand_apart():
+    kinds = [{"kind": "zipf", "size": 100, "alpha": alpha} for alpha in (1, 1.5)]
+    sweep = {
+        "nodes.B.vocabulary": kinds,
+        "quoting.latest": [False, True],
+        "pairs": ["edges", "all", {"to": "B"}],
+    }
+    config = config_of(
+        {"between": "quoting.latest", "baseline": True},
+        e=LINK | {"topology": STAR["topology"], "realizations": 2, "sweep": sweep},
+    )
+    run_in_process(config)
+    figure = ql.load_figure("c", config)
+    assert figure.axes[0].get_ylabel().endswith("false − true")
+    assert figure.legends[0].get_window_extent().width <= figure.bbox.width
+    places = [bar[0, 0] for bars in figure.axes[0].collections for bar in bars.get_segments()]
+    assert len(set(places)) == 6
 
 
 @pytest.mark.parametrize(

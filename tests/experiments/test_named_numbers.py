@@ -89,6 +89,7 @@ def test_a_datasets_number_has_no_error():
         (12345.6, 56, ["12350", "60"]),
         (1, 0, ["1.00", "0.00"]),
         (0, 0, ["0.00", "0.00"]),
+        (-2e-17, 1e-17, ["0.00", "0.00"]),
     ],
 )
 def test_rounding(value, uncertainty, expected):
@@ -131,6 +132,40 @@ def test_a_difference_is_rounded_to_half_of_its_interval():
 def test_mistakes_stop_the_plan(number, message):
     with pytest.raises(InputError, match=rf"numbers\.n{message}"):
         Plan([CONFIG, {"numbers": {"n": number}}])
+
+
+def test_an_edit_to_a_numbers_row_writes_it_again():
+    run_in_process(CONFIG)
+    run_in_process(CONFIG, {"numbers": {"first_link": {"where": {"distance": 2}}}})
+    assert macros()["first_link:distance"] == r"\ensuremath{2}"
+
+
+def test_a_mean_counts_only_its_own_values_and_one_that_never_varies_has_all_its_parts():
+    sparse = {"kind": "erdos_renyi", "n": 3, "mean_degree": 1, "directed": True}
+    experiments = {
+        "e": LINK | {"topology": sparse, "realizations": 20, "measures": "hx_spread"},
+        "f": CHAIN | {"measures": "mean_degree", "topology": {"kind": "chain", "n": 2}},
+    }
+    spread = {"experiment": "e", "measure": "hx_spread"}
+    degree = {"experiment": "f", "measure": "mean_degree", "where": {"quoting.q": 0}}
+    run_in_process({"experiments": experiments, "numbers": {"spread": spread, "degree": degree}})
+    table = read_table("results/numbers.csv").set_index("name")
+    counts = read_table("results/e/realizations.csv").count()
+    assert table.loc["spread", "realizations"] == counts["hx_spread"] < counts["hx"]
+    assert table.loc["degree", "value":"realizations"].tolist() == [0.5, 0, 0, 0.5, 0.5, 4]
+
+
+def test_a_contrasts_row_is_known_before_any_job():
+    bots = LINK | {"pairs": "all", "group_by": "target_group", "sweep": {"groups.bots.fraction": [0, 0.5]}}
+    config = {"experiments": {"e": bots}, "contrasts": {"c": {"experiment": "e", "between": "target_group"}}}
+    with pytest.raises(InputError, match=r"numbers\.n\.where\.groups\.bots\.fraction: no row"):
+        Plan([config, {"numbers": {"n": {"contrast": "c", "where": {"groups.bots.fraction": 0}}}}])
+    sparse = LINK | {"topology": {"kind": "erdos_renyi", "n": 8}, "sweep": {"topology.mean_degree": [2, 4]}}
+    grown = LINK | {"topology": {"kind": "barabasi_albert", "n": 8}, "sweep": {"topology.m": [1, 2]}}
+    kinds = {"c": {"experiment": ["a", "b"], "between": "experiment"}}
+    number = {"contrast": "c", "where": {"topology.m": 2}}
+    run_in_process({"experiments": {"a": sparse, "b": grown}, "contrasts": kinds, "numbers": {"n": number}})
+    assert macros()["n:mean_degree"] == r"\ensuremath{4}"
 
 
 def test_a_name_that_latex_could_not_take_is_refused():

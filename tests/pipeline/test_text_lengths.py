@@ -26,10 +26,10 @@ def note_of(config):
         ({"sweep": {"schedule.turns": [300, 400]}}, "under 1,000 words in e (at schedule.turns = 300). "),
         (MEANS, "2,000 words in e (at length.mean = 2) to 8,000 in e (at length.mean = 8). Stop them all "
          "with `schedule: {words: 8000}`"),
-        (TALKER, "3,000 words in e to 9,000 in e. Nodes write at different rates"),
+        (TALKER, "3,000 to 9,000 words in e. Nodes write at different rates"),
         (TALKER | {"window": 301}, "`window: 300`"),
-        (TALKER | {"schedule": {"words": 2000}}, "2,000 words in e to 6,000"),
-        ({"schedule": {"turns": 1000, "order": "random"}, "nodes": {"ego": {"activity": 3}}}, "1,500 words"),
+        (TALKER | {"schedule": {"words": 2000}}, "2,000 to 6,000 words"),
+        ({"schedule": {"turns": 1000, "order": "random"}, "nodes": {"ego": {"activity": 3}}}, "to 4,500"),
         ({"sweep": {"schedule.turns": [1000, 2000]}}, "Compare points of one length"),
         (
             {"share_texts": True, "nodes": {"ego": {"length": {"kind": "poisson"}}},

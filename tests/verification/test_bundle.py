@@ -61,7 +61,8 @@ def test_conversations_are_bundled_when_asked(results, run):
     assert "not checked" not in said
 
 
-def test_a_conversation_that_another_study_opens_stays_private(run):
+@pytest.mark.parametrize("opened", [["data/chat.csv", "data/lengths.txt"], "data"])
+def test_a_conversation_that_another_study_opens_stays_private(opened, run):
     Path("data").mkdir()
     Path("data/chat.csv").write_text(FILES["chat.csv"])
     Path("data/lengths.txt").write_text("3")
@@ -70,13 +71,20 @@ def test_a_conversation_that_another_study_opens_stays_private(run):
         "schedule": {"turns": 1},
         "keep": "texts",
     }
-    opening = {"depends_on": ["data/chat.csv", "data/lengths.txt"]}
+    opening = {"depends_on": opened}
     build({"build": ["a", "b"], "experiments": {"a": LINK | posting, "b": PAIR | opening}})
     files = unpacked(run)
     assert "data/lengths.txt" in files
     assert not any(b"secret" in path.read_bytes() for path in files.values())
     code, said = run("verify", "--directory", "unpacked")
     assert (code, said.count("not checked results/")) == (0, 2)
+
+
+def test_what_is_not_built_is_not_in_the_bundles_config(run):
+    Path("net.txt").write_text(FILES["net.txt"])
+    build(PLAIN | {"datasets": {"d": {"path": "secret client.csv"}}, "numbers": {"n": {"experiment": "d"}}})
+    assert "secret" not in unpacked(run)["quoter.yaml"].read_text()
+    assert run("verify", "--directory", "unpacked")[0] == 0
 
 
 def test_files_from_outside_the_folder_get_a_place_inside(run):

@@ -77,6 +77,23 @@ def test_an_edited_cell_is_named(file, row, column, place, results, run):
     assert f"{Path(file).name}, {place}" in differences(run)
 
 
+def test_other_text_must_be_the_same(results, run):
+    edit_cell("results/effect/contrast.csv", 2, "paired", "false")
+    assert "column paired, has false" in differences(run)
+
+
+def test_a_record_with_no_checksums_is_not_passed_off_as_checked(results, run):
+    edit_record("results/net/experiment.json", lambda it: it.pop("inputs"))
+    assert "not checked results/net: its inputs' checksums" in run("verify")[1]
+
+
+def test_a_missing_file_of_depends_on_fails(run):
+    Path("lengths.txt").write_text("3")
+    build({"build": "e", "experiments": {"e": PAIR | {"depends_on": "lengths.txt"}}})
+    Path("lengths.txt").unlink()
+    assert "there is no file lengths.txt" in differences(run)
+
+
 def test_a_name_is_compared_as_text(results, run):
     edit_cell("figures/chat.csv", 2, "target", "7")
     assert "column target, has 7, but drawing it again gives 007" in differences(run)
@@ -143,6 +160,7 @@ def test_a_changed_input_is_named(file, text, changes_numbers, results, run):
     [
         ("pair/experiment.json", lambda it: it["settings"].update(window=5), "window = 5"),
         ("pair/experiment.json", lambda it: it["design"]["raw"].update(realizations=9), "realizations = 9"),
+        ("pair/experiment.json", lambda it: it["settings"].pop("length"), "length = nothing"),
         ("pair/experiment.json", lambda it: it["points"].reverse(), "points.0"),
         ("chat/experiment.json", lambda it: it["authors"][0].update(ana=[9, 0, 1]), "authors.ana"),
         ("effect/contrast.json", lambda it: it.update(baseline=0.5), "baseline = 0.5"),

@@ -18,7 +18,8 @@ from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import pd
 from quoterlib.plotting.style import GREY
 
-NO_VALUE = "all"  # in a column that only some of the experiments have
+NO_VALUE = "–"  # for an empty cell, as in a column that only some of the experiments have
+SPREAD = 0.4  # of the series at one category, where categories are 1 apart
 
 
 class Differences(FigureSettings):
@@ -68,7 +69,9 @@ class Differences(FigureSettings):
 
         chart = self._chart(shown, record)
         every_row = pd.Series(True, index=shown.index)
-        figure = chart.draw_table(shown, self._labels(record), every_row, lone_text="no interval")
+        figure = chart.draw_table(
+            shown, self._labels(shown, record), every_row, lone_text="no interval", spread=SPREAD
+        )
         for axes in figure.axes:
             axes.axhline(0, color=GREY, linewidth=0.6, zorder=1)
         return figure, table
@@ -80,14 +83,17 @@ class Differences(FigureSettings):
         varying = [name for name in free if table[name].nunique() > 1]
         fullest = max(varying, key=lambda name: table[name].nunique(), default=None)
         x = self.x or fullest or (between if between in free else None)
-        # `between` is shown even if it has one value, so that the figure says what was compared.
-        hue = [name for name in free if name != x and (name in varying or name == between)]
+        hue = [name for name in varying if name != x]
         panels = {"row": self.row, "column": self.column}
         keys = {"x": x, "hue": hue, "log_x": self.log_x, "error": "ci95", "y": ["difference"], **panels}
         return Lines.model_validate({"kind": "lines", "experiment": [self.contrast], **keys})
 
-    def _labels(self, record: Mapping[str, Any]) -> Labels:
+    def _labels(self, table: pd.DataFrame, record: Mapping[str, Any]) -> Labels:
+        """The y axis says what is subtracted from what."""
         plain = Labels(self.labels, record["bins"])
-        baseline = plain.case([record["between"]], [record["baseline"]])
-        difference = f"difference in {plain.axis(record['measure'])}\nfrom {baseline}"
+        between = record["between"]
+        baseline = plain.value(between, record["baseline"])
+        first, *others = table[between].unique()
+        comparison = f"from {baseline}" if others else f"{plain.value(between, first)} − {baseline}"
+        difference = f"difference in {plain.short_axis(record['measure'])}\n{comparison}"
         return Labels({"difference": difference} | self.labels, record["bins"])

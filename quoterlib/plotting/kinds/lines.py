@@ -94,22 +94,33 @@ class Lines(AlongAxis):
         return self.draw_table(table, chart_labels(self, studies), expects_errors), table
 
     def draw_table(
-        self, table: pd.DataFrame, labels: Labels, expects_errors: pd.Series, lone_text: str = LONE_TEXT
+        self,
+        table: pd.DataFrame,
+        labels: Labels,
+        expects_errors: pd.Series,
+        lone_text: str = LONE_TEXT,
+        spread: float = 0,
     ) -> mpl.figure.Figure:
-        """A row that `expects_errors` and has none gets a hollow symbol, which `lone_text` explains."""
+        """A row that `expects_errors` and has none gets a hollow symbol, which `lone_text` explains.
+
+        On an axis of categories, the series stand side by side within `spread`.
+        """
         figure, panels = make_panels(self, table, labels)
         x_axis = _x_axis(self, table)
         hues = levels(table, self.hue)
         styles = _series_styles(self, hues)
+        width = spread if x_axis.categories else 0
+        shifts = width * ((np.arange(len(hues)) + 0.5) / len(hues) - 0.5)
         has_lone_points = False
 
         for panel in panels:
-            for hue, style in zip(hues, styles, strict=True):
+            for hue, style, shift in zip(hues, styles, shifts, strict=True):
+                shifted = x_axis._replace(places=x_axis.places + shift) if shift else x_axis
                 rows = rows_with(panel.rows, self.hue, hue)
-                _draw_series(self, panel, rows, x_axis, style)
+                _draw_series(self, panel, rows, shifted, style)
                 means = _means_without_errors(self, panel, rows[expects_errors[rows.index]])
                 mark_lone_points(
-                    panel.axes, x_axis.places[means.index], means, style["color"], style["marker"]
+                    panel.axes, shifted.places[means.index], means, style["color"], style["marker"]
                 )
                 has_lone_points |= not means.empty
             _draw_guides(self, panel, x_axis)
