@@ -10,6 +10,7 @@ from benchmarks import (
     exports,
     large_tasks,
     memory,
+    network_theory,
     published,
     quotes,
     scaling,
@@ -36,6 +37,7 @@ BENCHMARKS = {
     "exports": exports.reading,
     "detection": calibration.detection,
     "coverage": calibration.coverage,
+    "theory": network_theory.accuracy,
     "published": published.agreement,
 }
 

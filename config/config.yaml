@@ -211,7 +211,7 @@ figures:
     x: quoting.q.C.A
     y: quoting.q.B.A
     row: source
-    labels:
+    labels: &fork_labels
       quoting.q.B.A: quote probability $q_\mathrm{B}$
       quoting.q.C.A: quote probability $q_\mathrm{C}$
       A: &c_given_a $h_\times(\mathrm{C} \mid \mathrm{A})$
@@ -270,6 +270,25 @@ figures:
     caption: >-
       Theory less simulation at every sweep point, for the paper's closed form and for the closer theory.
       Bars are the simulations' standard errors. The two panels' scales differ.
+
+  supp_chain_theory:
+    kind: lines
+    experiment: chain
+    x: distance
+    hue: quoting.q
+    theory: refined
+    labels: *chain_labels
+    caption: Figure 7, with the simulations as symbols and the closer theory as lines. It has no fitted constant.
+
+  supp_fork_theory:
+    kind: contours
+    experiment: fork
+    x: quoting.q.C.A
+    y: quoting.q.B.A
+    row: source
+    theory: refined
+    labels: *fork_labels
+    caption: Figure 8, with the closer theory's curves dashed at the same levels as the simulations' white ones.
 
   supp_text_length:
     kind: lines

@@ -33,6 +33,8 @@ def keep_tables() -> None:
             fresh = folder / kept.name
             if fresh.exists():
                 shutil.copy(fresh, kept)
+    for kept in TABLES.glob("theory_*.csv"):
+        shutil.copy(Path("results", kept.stem.removeprefix("theory_"), "theory.csv"), kept)
 
 
 def quoter(*arguments: str | Path) -> None:

@@ -57,6 +57,7 @@ PARTS: dict[str, Callable[..., str]] = {
     "claims": manual_tables.claims,
     "follow-up": manual_tables.follow_up_config,
     "recovery": manual_tables.recovery,
+    "network-theory-errors": manual_tables.network_theory_errors,
     "theory-errors": manual_tables.theory_errors,
 }
 

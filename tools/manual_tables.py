@@ -89,6 +89,22 @@ def theory_errors() -> str:
     return markdown(pd.DataFrame(rows, columns=header))
 
 
+def network_theory_errors() -> str:
+    """The same for the paper's networks, against the published summaries."""
+    labels = {
+        "chain": "figure 7",
+        "chain_uniform": "the uniform chain",
+        "fork": "figure 8",
+        "collider": "the collider",
+    }
+    rows = []
+    for experiment, label in labels.items():
+        simulated = pd.read_csv(PROJECT / "reference" / experiment / "summary.csv")["hx_mean"]
+        predicted = kept(f"theory_{experiment}")["hx_refined"]
+        rows.append([label, len(simulated), _rms_and_worst(predicted - simulated)])
+    return markdown(pd.DataFrame(rows, columns=["compared with", "points", "RMS, worst"]))
+
+
 def _rms_and_worst(errors: "pd.Series[float]") -> str:
     rms = (errors**2).mean() ** 0.5
     worst = errors.abs().max()

@@ -152,7 +152,7 @@ class StudySettings(Settings):
     shuffles: Count = 0
     """Test each pair against so many rotations of its source. Adds the measures `z`, `p` and `p_adjusted`."""
     keep: Annotated[list[Kept], OneOrMore] = Field(default=[])
-    """Also store each pair's values, the texts, each word's match length, or a simulation's networks."""
+    """Also store each pair's values, the texts, each word's match length, the networks, or the theory."""
     cumulative: Cumulative | None = None
     """Also measure h× from each target's top 1, 2, … sources together, beside two controls."""
     depends_on: Annotated[list[Label], OneOrMore] = Field(default=[])
@@ -375,7 +375,7 @@ class Dataset(Reading, StudySettings):
             raise ValueError(
                 "a dataset has no known network, so it has no edges, distances, groups or communities"
             )
-        keeps_network = any(OUTPUTS[name].uses_network for name in self.keep)
+        keeps_network = any(OUTPUTS[name].uses_network or name == "theory" for name in self.keep)
         if keeps_network or any(find_measure(name).needs == "the network" for name in self.measures):
             raise ValueError("a dataset has no known network to measure or keep")
         return self

@@ -62,9 +62,16 @@ class StoredStudy:
         return list(map(number_of, zip(*columns, strict=True)))
 
     def with_theory(self, table: pd.DataFrame) -> pd.DataFrame:
-        """The table, with the h× that each theory predicts at each row's sweep point."""
-        theory = self.table("theory.csv")[["point", "hx_paper", "hx_refined"]]
-        return table.merge(theory, on="point", how="left")
+        """The table, with the h× that each theory predicts for each row."""
+        theory = self.table("theory.csv")
+        # A table of networks that vary has no groups, and nor has one from an earlier release.
+        groups = [
+            name for name in self.study.settings.group_by if name in theory and theory[name].notna().any()
+        ]
+        keys = ["point", *groups]
+        return table.merge(
+            theory[[*keys, "hx_paper", "hx_refined"]].drop_duplicates(keys), on=keys, how="left"
+        )
 
 
 def folders_of(files: Iterable[str]) -> dict[str, Path]:

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 # The values in the two columns that name a curve of cumulative cross-entropy.
 CURVES = {"own_past": ["with", "without"], "curve": ["social control", "temporal control", "top sources"]}
+PAPERS_TOPOLOGIES = ("link", "chain", "fork", "collider")
+MOST_PREDICTED_PAIRS = 1000  # at one sweep point
 
 
 class Measured(NamedTuple):
@@ -82,7 +84,7 @@ class Output:
 
     @property
     def is_asked_by_keep(self) -> bool:
-        return self.asked_by == f"`keep: [{self.name}]`"
+        return f"`keep: [{self.name}]`" in self.asked_by
 
 
 def _kept(name: str, fill: Fill | None, contents: Contents | None, **overrides: Any) -> Output:
@@ -229,6 +231,11 @@ def _pair_labels(pairs: "PairTable") -> Columns:
     }
 
 
+def _has_theory(settings: Any) -> bool:
+    is_the_papers = hasattr(settings, "topology") and settings.topology.kind in PAPERS_TOPOLOGIES
+    return is_the_papers or "theory" in settings.keep
+
+
 _DECLARED = [
     Output(
         name="summary",
@@ -255,9 +262,9 @@ _DECLARED = [
     Output(
         name="theory",
         rule="theory",
-        files={"theory.csv": Contents(row="Sweep point", columns="`hx_paper`, `hx_refined`")},
-        asked_by="a link topology",
-        is_wanted=lambda settings: hasattr(settings, "topology") and settings.topology.kind == "link",
+        files={"theory.csv": Contents(row="Sweep point and group", columns="`hx_paper`, `hx_refined`")},
+        asked_by="a link, chain, fork or collider, or `keep: [theory]`",
+        is_wanted=_has_theory,
     ),
     _summarised(
         name="recovery",

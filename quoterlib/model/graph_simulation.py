@@ -88,6 +88,37 @@ def simulate(
     """
     schedule = Schedule(order=order, turns=turns, words=words, initial_words=initial_words)
     seed = secrets.randbits(128) if seed is None else whole_number("The seed", seed, least=0)
+    nodes = nodes_of_graph(
+        graph,
+        q=q,
+        length=length,
+        vocabulary=vocabulary,
+        activity=activity,
+        span=span,
+        latest=latest,
+        change=change,
+        inside=inside,
+        rule=rule,
+    )
+    texts = simulate_nodes(nodes, schedule, seed)
+    texts = replace(texts, words=texts.words.astype(np.int32, copy=False))
+    return dict(zip(graph, texts.streams(), strict=True))
+
+
+def nodes_of_graph(
+    graph: "nx.Graph",
+    *,
+    q: float | Mapping[Any, float] | None = None,
+    length: Length | Draw | Mapping[Any, Length | Draw] | None = None,
+    vocabulary: AnyVocabulary | Mapping[Any, AnyVocabulary] | None = None,
+    activity: float | Mapping[Any, float] = 1,
+    span: float | Mapping[Any, float | None] | None = None,
+    latest: bool | Mapping[Any, bool] = False,
+    change: float | Mapping[Any, float] = 0,
+    inside: int | Mapping[Any, int | None] | None = None,
+    rule: Rule | Mapping[Any, Rule | None] | None = None,
+) -> list[Node]:
+    """Each node's checked settings, from the arguments of `simulate`."""
     edges_into = _edges_into_each_node(graph)
     index_of = {name: index for index, name in enumerate(graph)}
     if length is None:
@@ -130,10 +161,7 @@ def simulate(
             name=name,
         )
         nodes.append(node)
-
-    texts = simulate_nodes(nodes, schedule, seed)
-    texts = replace(texts, words=texts.words.astype(np.int32, copy=False))
-    return dict(zip(index_of, texts.streams(), strict=True))
+    return nodes
 
 
 def _edges_into_each_node(graph: "nx.Graph") -> dict[Any, Mapping[Any, Any]]:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from quoterlib.config.studies import Dataset, Experiment, StudySettings
 from quoterlib.experiments.study import Study
 from quoterlib.measures.catalogue import Measure, find_measure
+from quoterlib.measures.outputs import MOST_PREDICTED_PAIRS
 from quoterlib.pipeline.agenda import JobCost
 from quoterlib.pipeline.sizes import Size
 
@@ -293,16 +294,23 @@ def _kept_rows_and_bytes(size: Size, settings: StudySettings, row_bytes: float) 
 
 # The theory
 
-UNIFORM_THEORY_SECONDS = 0.005  # for a sweep point with a uniform vocabulary. Any other takes a second.
+UNIFORM_THEORY_SECONDS = 0.005  # for a link with a uniform vocabulary. Any other takes a second.
+THEORY_SECONDS_A_PAIR = 0.05  # on any other network
 THEORY_MB = 100
 THEORY_MB_A_VOCABULARY_ENTRY = 1e-4
 
 
 def theory_cost(study: Study, sizes: Sequence[Size]) -> JobCost:
     """The cost of working out the theory at all of an experiment's sweep points."""
-    uniform_points = sum(point.settings.vocabulary.kind == "uniform" for point in study.points)
+    seconds = 0.0
+    for family, size in zip(study.families, sizes, strict=True):
+        settings = study.family_settings(family)
+        if settings.topology.kind != "link":
+            seconds += THEORY_SECONDS_A_PAIR * min(size.pairs, MOST_PREDICTED_PAIRS * len(family))
+        else:
+            seconds += len(family) * (UNIFORM_THEORY_SECONDS if settings.vocabulary.kind == "uniform" else 1)
     most_entries = max(size.table_entries for size in sizes)
     return JobCost(
-        seconds=UNIFORM_THEORY_SECONDS * uniform_points + len(study.points) - uniform_points,
+        seconds=seconds,
         megabytes=THEORY_MB + most_entries * THEORY_MB_A_VOCABULARY_ENTRY,
     )

@@ -71,7 +71,12 @@ GATHERING = (
     | _TABLES
     | Stage.of("experiments.summaries experiments.records estimators.comparability")
 )
-THEORY = _STUDY | _DISTRIBUTIONS | _TABLES | Stage.of("theory experiments.predictions")
+THEORY = (
+    _STUDY
+    | _DISTRIBUTIONS
+    | _TABLES
+    | Stage.of("theory model experiments.predictions experiments.pair_tables")
+)
 _READING_TABLES = (
     _STUDY
     | _TABLES

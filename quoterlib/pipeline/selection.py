@@ -1,6 +1,7 @@
 """The studies, contrasts, figures and numbers that a config asks for."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +16,7 @@ from quoterlib.errors import suggest
 from quoterlib.experiments.study import Study
 from quoterlib.measures.outputs import CONTRAST_FILES, OUTPUTS
 from quoterlib.pipeline.agenda import StudyFile
-from quoterlib.pipeline.paper_settings import PAPER_DIGESTS, settings_digest
+from quoterlib.pipeline.paper_settings import LATER_FIGURES, PAPER_DIGESTS, settings_digest
 from quoterlib.plotting.default_figure import default_figure
 from quoterlib.plotting.figure_settings import FigureSettings
 from quoterlib.plotting.kinds import AnyFigure
@@ -56,6 +57,7 @@ class Selection:
         self.results = self._folder_under("results")
         self.figure_folder = self._folder_under("figures")
         self.studies = _studies_of(self.config)
+        self._drop_later_figures()
         self._check_all_keys()
         asked = self._asked_studies_and_contrasts()
         self.figures = self._figures_to_draw(asked)
@@ -73,8 +75,7 @@ class Selection:
     @cached_property
     def unchanged(self) -> list[str]:
         """The paper's experiments that still have the settings that the claims were written for."""
-        present = [name for name in PAPER_DIGESTS if name in self.studies]
-        return [name for name in present if settings_digest(self.studies[name]) == PAPER_DIGESTS[name]]
+        return list(filter(self._is_the_papers, PAPER_DIGESTS))
 
     def figure_tables(self, name: str) -> list[StudyFile]:
         figure = self.figures[name]
@@ -93,11 +94,26 @@ class Selection:
         return list(dict.fromkeys(tables))
 
     def claim_tables(self) -> list[StudyFile]:
-        return [(name, file) for name in self.unchanged for file in self.studies[name].files]
+        """The paper states nothing about a theory beyond one link."""
+        tables = [(name, file) for name in self.unchanged for file in self.studies[name].files]
+        links = [
+            name for name in self.unchanged if self.studies[name].family_settings([0]).topology.kind == "link"
+        ]
+        return [(name, file) for name, file in tables if file != "theory.csv" or name in links]
 
     def paths_of(self, tables: Sequence[StudyFile]) -> list[str]:
         """From the working folder."""
         return [f"{self.results}/{source}/{file}" for source, file in tables]
+
+    def _is_the_papers(self, name: str) -> bool:
+        return name in self.studies and settings_digest(self.studies[name]) == PAPER_DIGESTS[name]
+
+    def _drop_later_figures(self) -> None:
+        for figure, study in LATER_FIGURES.items():
+            is_named = figure in (self.config.build or ())
+            with suppress(ConfigError):  # the checks will give it, with all the others
+                if figure in self.config.figures and not is_named and not self._is_the_papers(study):
+                    del self.config.figures[figure]
 
     def _folder_under(self, top: str) -> str:
         return f"{top}/{self.config.subfolder}" if self.config.subfolder else top

@@ -15,7 +15,15 @@ from quoterlib.pipeline.agenda import BatchWork, Job, JobCost, StudyWork
 from quoterlib.pipeline.batch_plans import CostedBatch, Reuse
 from quoterlib.pipeline.checks import check_study
 from quoterlib.pipeline.costs import UnitCost, theory_cost, unit_cost
-from quoterlib.pipeline.digests import GATHERING, THEORY, Environment, code_terms, short_digest, with_recipe
+from quoterlib.pipeline.digests import (
+    GATHERING,
+    NETWORK_FILES,
+    THEORY,
+    Environment,
+    code_terms,
+    short_digest,
+    with_recipe,
+)
 from quoterlib.pipeline.provenance import Provenance
 
 COPIED_MB_A_SECOND = 50
@@ -118,7 +126,11 @@ class StudyPlan:
     def _output_job(self, output: Output) -> Job:
         wildcards = {"study": self.study.name}
         if output.rule == "theory":  # it reads no batch
-            code = code_terms(self._environment, THEORY, "theory", user_files={})
+            topologies = [point.settings.topology for point in self.study.points]
+            networks = [each.path for each in topologies if isinstance(each, NetworkFile)]
+            stage = THEORY | NETWORK_FILES if networks else THEORY
+            files = {path: self.provenance.digests[path] for path in networks}
+            code = code_terms(self._environment, stage, "theory", user_files=files)
             terms = with_recipe(code, self.study.plain(), edition=None)
             return Job("theory", wildcards, theory_cost(self.study, self.sizes), terms)
         if output.rule == "keep_table":

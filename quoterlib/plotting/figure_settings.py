@@ -182,6 +182,20 @@ class Surface(Chart):
         return [self.value]
 
 
+def check_theory(path: str, chart: Chart, theory: str | None, studies: list[Study]) -> None:
+    """Raise unless this theory predicts what the chart shows."""
+    if theory and (chart.measured() != ["hx"] or chart.table != "summary"):
+        raise ConfigError(f"{path}.theory", "the theories predict only hx.")
+    if theory == "paper":
+        check_links(f"{path}.theory", studies)
+
+
+def check_links(path: str, studies: list[Study]) -> None:
+    for study in studies:
+        if not any(point.settings.topology.kind == "link" for point in study.swept):
+            raise ConfigError(path, f"the paper's theory needs {study.path} to have a link topology.")
+
+
 def check_simulated(path: str, studies: list[Study]) -> None:
     """Raise if any of the studies is a dataset."""
     for study in studies:

@@ -1,5 +1,6 @@
-"""Predictions of h×(ego | alter) on one link: the paper's formulas, and a closer theory. All are in bits."""
+"""Predictions of h×, in bits: the paper's formulas for one link, and a closer theory that goes beyond it."""
 
+from quoterlib.theory.networks import network_cross_entropy
 from quoterlib.theory.paper import (
     cross_entropy_limit,
     expected_duplicates,
@@ -13,5 +14,5 @@ from quoterlib.theory.vocabulary_statistics import diversity, shannon_entropy
 
 __all__ = [
     "cross_entropy_limit", "diversity", "expected_duplicates", "lambda_bar", "lambda_quote", "lambda_random",
-    "paper_cross_entropy", "refined_cross_entropy", "shannon_entropy",
+    "network_cross_entropy", "paper_cross_entropy", "refined_cross_entropy", "shannon_entropy",
 ]  # fmt: skip

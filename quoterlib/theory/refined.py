@@ -81,9 +81,8 @@ def refined_cross_entropy(
         raise ValueError(
             f"q must be from 0 to 1, and the text longer than one word, not q = {q} and {words} words."
         )
-    if diversity(vocabulary) > MOST_DIVERSITY:
-        raise ValueError(f"The theory needs a vocabulary with a diversity of at most {MOST_DIVERSITY}.")
-    chances = _length_chances(length)
+    check_diversity(vocabulary)
+    chances = length_chances(length)
     if isinstance(vocabulary, Uniform) and isinstance(ego, Uniform) and ego.size == vocabulary.size:
         mean_match = _exact_mean_match(float(q), float(words), chances, vocabulary.size)
     else:
@@ -91,7 +90,12 @@ def refined_cross_entropy(
     return math.log2(words) / (1 + mean_match)
 
 
-def _length_chances(length: Length) -> LengthChances:
+def check_diversity(vocabulary: Vocabulary) -> None:
+    if diversity(vocabulary) > MOST_DIVERSITY:
+        raise ValueError(f"The theory needs a vocabulary with a diversity of at most {MOST_DIVERSITY}.")
+
+
+def length_chances(length: Length) -> LengthChances:
     later = length._probabilities().copy()
     later[0] = 0  # an empty post holds no word of x
     if not later.any() or len(later) > LONGEST_POST:
@@ -106,7 +110,7 @@ def _length_chances(length: Length) -> LengthChances:
 
 
 @inner
-def _no_chance_match(expected: float) -> float:
+def no_chance_match(expected: float) -> float:
     """The mean of exp(−t P(x)) over t from 0 to T. `expected` is T P(x), the number of chance matches."""
     return -math.expm1(-expected) / expected if expected > 0 else 1.0
 
@@ -134,14 +138,14 @@ def _sum_by_renewal(
     for m in range(1, len(string_chances)):
         unmatched[0] = 1.0
         for n in range(1, m + 1):
-            length_chances = chances.first if n == m else chances.later
+            own_chances = chances.first if n == m else chances.later
             none_matches = 0.0
-            for length in range(1, len(length_chances)):
+            for length in range(1, len(own_chances)):
                 covered = min(length, n)
                 post_fails = 1 - q * string_chances[m - covered]
-                none_matches += length_chances[length] * post_fails * unmatched[n - covered]
+                none_matches += own_chances[length] * post_fails * unmatched[n - covered]
             unmatched[n] = none_matches
-        total += 1 - _no_chance_match(words * string_chances[m]) * unmatched[m]
+        total += 1 - no_chance_match(words * string_chances[m]) * unmatched[m]
     return total
 
 
@@ -234,7 +238,7 @@ def _sum_over_strings(words: float, draws: Draws, outside: Floats) -> tuple[floa
 @inner
 def _match_chance(expected_by_chance: float, outside: Floats, quotes: int) -> float:
     """P(L ≥ m | x): the probability that chance, or one of the quoted posts in x, gives a match."""
-    unmatched = _no_chance_match(expected_by_chance)
+    unmatched = no_chance_match(expected_by_chance)
     for quote in range(quotes):
         unmatched *= 1 - outside[quote]
     return 1 - unmatched

@@ -7,14 +7,13 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import OneOrMore
 from quoterlib.errors import warn
 from quoterlib.experiments.stored_studies import StoredStudy
 from quoterlib.experiments.study import Study
 from quoterlib.inference.intervals import half_interval
 from quoterlib.plotting.chart_data import chart_labels, chart_table, levels, rows_with
-from quoterlib.plotting.figure_settings import AlongAxis, Drawing, check_simulated
+from quoterlib.plotting.figure_settings import AlongAxis, Drawing, check_simulated, check_theory
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.panels import (
@@ -65,7 +64,7 @@ class Lines(AlongAxis):
     log_y: bool = False
     """A logarithmic y axis."""
     theory: Literal["paper", "refined"] | None = None
-    """Draw this theory as lines, and the simulations as symbols. For link experiments."""
+    """Draw this theory as lines, and the simulations as symbols. `paper` is only for a link."""
     guides: Annotated[list[Literal["renyi", "shannon", "diagonal"]], OneOrMore] = Field(default=[])
     """Reference lines: the vocabulary's Rényi-2 or Shannon entropy, or y = x."""
 
@@ -79,8 +78,7 @@ class Lines(AlongAxis):
         super().check(path, studies)
         if self.guides:
             check_simulated(path, studies)
-        if self.theory and self.y != ["hx"]:
-            raise ConfigError(f"{path}.theory", "the theories predict only hx.")
+        check_theory(path, self, self.theory, studies)
 
     def draw(self, studies: list[StoredStudy]) -> Drawing:
         entropies = [guide for guide in self.guides if guide != "diagonal"]

@@ -10,7 +10,8 @@ from typing import Any, Literal
 import numpy as np
 
 from quoterlib.experiments.stored_studies import StoredStudy
-from quoterlib.plotting.figure_settings import DataFigure, Drawing
+from quoterlib.experiments.study import Study
+from quoterlib.plotting.figure_settings import DataFigure, Drawing, check_links
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.panels import LONE_STYLE, LONE_TEXT, add_legend, mark_lone_points
@@ -26,6 +27,10 @@ class TheoryErrors(DataFigure):
 
     def files(self) -> list[str]:
         return [*super().files(), "summary.csv", "theory.csv"]
+
+    def check(self, path: str, studies: list[Study]) -> None:
+        super().check(path, studies)
+        check_links(path, studies)
 
     def draw(self, studies: list[StoredStudy]) -> Drawing:
         summaries = [study.with_theory(study.table("summary.csv")) for study in studies]
