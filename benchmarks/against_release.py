@@ -5,6 +5,9 @@ The release's modules have other names than ours, so it is reached only by its c
 
 import json
 import os
+import re
+import resource
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,10 +17,11 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from benchmarks.measure import PROJECT, Row, report
+from benchmarks.measure import OUTPUT, PROJECT, Row, report
 from tools.comparison import environment_for, files_of
 
 RELEASE = "6b43662"
+PAPER_RELEASE = "d3ab969"  # the first with all of today's experiments
 HEADER = "work | release (s) | now (s) | now ÷ release | range"
 
 # Both sides run our timer. Each first imports its own quoterlib, from the folder that it is started in.
@@ -47,6 +51,10 @@ def in_turns(
         else:
             ours.append(time_ours())
             release.append(time_release())
+    return _row(name, release, ours)
+
+
+def _row(name: str, release: list[float], ours: list[float]) -> Row:
     ratios = [now / then for then, now in zip(release, ours, strict=True)]
     spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
     return [name, f"{median(release):.3g}", f"{median(ours):.3g}", f"{median(ratios):.2f}", spread]
@@ -105,6 +113,46 @@ def _command_in_turns(name: str, time_checkout: Callable[[Path], float], rounds:
     time_release()
     time_ours()
     return in_turns(name, time_release, time_ours, rounds)
+
+
+def whole_paper() -> None:
+    """The processor time of the paper from scratch, with the kernels compiled. Figure 9 is its share of that."""
+    sides = {"release": files_of(PAPER_RELEASE), "ours": PROJECT}
+    for checkout in sides.values():
+        quoter_seconds(checkout, "run", "--quick")
+    runs: dict[str, list[dict[str, float]]] = {side: [] for side in sides}
+    for side in ("ours", "release", "release", "ours"):
+        runs[side].append(_paper_seconds(sides[side], OUTPUT / f"paper_{side}"))
+    for table in (OUTPUT / "paper_release").glob("results/*/*.csv"):
+        ours = OUTPUT / "paper_ours" / table.relative_to(OUTPUT / "paper_release")
+        assert ours.read_bytes() == table.read_bytes(), f"{ours} differs"
+    rows = [
+        _row(part, release=[run[part] for run in runs["release"]], ours=[run[part] for run in runs["ours"]])
+        for part in runs["ours"][0]
+    ]
+    report("release_paper", HEADER, rows)
+
+
+def _paper_seconds(checkout: Path, folder: Path) -> dict[str, float]:
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    quoter_seconds(checkout, "run", folder=folder)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    system = after.ru_stime - before.ru_stime
+
+    def in_logs(*patterns: str) -> float:
+        logs = [path.read_text() for pattern in patterns for path in folder.glob(f"results/{pattern}.log")]
+        return sum(float(re.findall(r"cpu_seconds: (.*)", log)[0]) for log in logs)
+
+    return {
+        "the whole paper": after.ru_utime - before.ru_utime + system,
+        "of that, the operating system": system,
+        "figure 9's jobs": in_logs("erdos_renyi/logs/*", "barabasi_albert/logs/*"),
+        "all simulating": in_logs("*/logs/simulate-*"),
+        "all matching": in_logs("*/logs/match_lengths-*"),
+        "all theory": in_logs("*/logs/theory"),
+    }
 
 
 def dry_run() -> None:

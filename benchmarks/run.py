@@ -20,6 +20,7 @@ from benchmarks.measure import OUTPUT
 BENCHMARKS = {
     "peers": against_peers.run,
     "release": against_release.kernels,
+    "paper": against_release.whole_paper,
     "sizes": scaling.sizes,
     "awkward": awkward_text.run,
     "large": large_tasks.large_experiments,

@@ -99,3 +99,9 @@ def test_no_import_in_the_library_is_missed():
         expected = sum(len(statement.names) for statement in statements)
         found = list(code_digests._imports(source, package=""))
         assert len(found) == expected, path
+
+
+def test_a_cached_kernel_loads_without_what_compiling_needs():
+    code = "import sys, networkx, quoterlib as ql; ql.simulate(networkx.path_graph(2), q=1, turns=9); print(*sys.modules)"
+    _, second_run = (subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(2))
+    assert "scipy.linalg" not in second_run.split()

@@ -15,7 +15,8 @@ from typing import Any, TypeVar, cast
 import numba
 from filelock import FileLock
 from numba.core import event
-from numba.core.caching import NullCache
+from numba.core.caching import FunctionCache, NullCache
+from numba.core.runtime import rtsys
 
 from quoterlib._kernels.code_digests import code_digest
 
@@ -43,7 +44,7 @@ def kernel(function: Function, **options: Any) -> Function:
     function.__qualname__ += "_" + code_digest(function.__module__)
     dispatcher = numba.njit(**_OPTIONS, **options)(function)
     with suppress(RuntimeError):  # no folder can be written to, so each process compiles for itself
-        dispatcher.enable_caching()
+        dispatcher._cache = _QuickCache(function)
     compiled_word_types: set[object] = set()
 
     @functools.wraps(function)
@@ -76,6 +77,19 @@ def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:
     except OSError:  # the cache is full, or another user's
         dispatcher._cache = NullCache()
         dispatcher.compile(signature)
+
+
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """Loads machine code without first importing all that numba needs to compile, as numba's own cache does.
+
+    That includes SciPy's linear algebra, and takes a third of a short job. Compiling still imports it.
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        if not hasattr(self, "_load_overload"):  # a later numba may have renamed it
+            return super().load_overload(signature, context)
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

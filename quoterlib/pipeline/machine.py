@@ -1,6 +1,7 @@
 """The cores and the memory that this process may use, and has used."""
 
 import atexit
+import ctypes
 import gc
 import os
 import sys
@@ -9,6 +10,12 @@ from pathlib import Path
 
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 SHARE_OF_MEMORY = 0.75
+
+# The numbers of two options of glibc's mallopt, and their values.
+TRIM_THRESHOLD = -1
+MMAP_THRESHOLD = -3
+MOST_KEPT_BYTES = 2**28
+LARGEST_KEPT_BLOCK = 2**25  # the most that glibc allows
 
 
 def usable_cores() -> int:
@@ -30,6 +37,17 @@ def collect_garbage_rarely() -> None:
     gc.freeze()
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+
+
+def keep_freed_memory() -> None:
+    """Have the C library keep freed blocks for the next realization. Only glibc has these settings.
+
+    By default it gives each large block back to the operating system, which then clears fresh pages again.
+    """
+    with suppress(OSError, AttributeError, TypeError):
+        set_option = ctypes.CDLL(None).mallopt
+        set_option(MMAP_THRESHOLD, LARGEST_KEPT_BLOCK)
+        set_option(TRIM_THRESHOLD, MOST_KEPT_BYTES)
 
 
 def peak_megabytes() -> float:

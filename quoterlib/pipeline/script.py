@@ -17,7 +17,7 @@ from quoterlib.experiments.batches import is_intact
 from quoterlib.measures.outputs import written_with
 from quoterlib.pipeline.agenda import Terms
 from quoterlib.pipeline.digests import installed_version, library_digest
-from quoterlib.pipeline.machine import collect_garbage_rarely, peak_megabytes
+from quoterlib.pipeline.machine import collect_garbage_rarely, keep_freed_memory, peak_megabytes
 from quoterlib.pipeline.receipts import read_receipt, remove_receipt, write_receipt
 from quoterlib.readers.archives import content_digest
 
@@ -33,6 +33,7 @@ class Given(NamedTuple):
 @contextmanager
 def job(snakemake: Any) -> Iterator[Given]:
     collect_garbage_rarely()
+    keep_freed_memory()
     _hide_scripts()
     with _logged(snakemake.log[0]), checked_job(snakemake) as given:
         yield given
