@@ -116,7 +116,7 @@ def _command_in_turns(name: str, time_checkout: Callable[[Path], float], rounds:
 
 
 def whole_paper() -> None:
-    """The processor time of the paper from scratch, with the kernels compiled. Figure 9 is its share of that."""
+    """The processor time of the paper from scratch, with the kernels compiled."""
     sides = {"release": files_of(PAPER_RELEASE), "ours": PROJECT}
     for checkout in sides.values():
         quoter_seconds(checkout, "run", "--quick")

@@ -1,6 +1,8 @@
 """A kernel's digest covers all the library code that it imports, and no other."""
 
 import ast
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -102,6 +104,7 @@ def test_no_import_in_the_library_is_missed():
 
 
 def test_a_cached_kernel_loads_without_what_compiling_needs():
-    code = "import sys, networkx, quoterlib as ql; ql.simulate(networkx.path_graph(2), q=1, turns=9); print(*sys.modules)"
+    simulation = "import networkx, quoterlib; quoterlib.simulate(networkx.path_graph(2), q=1, turns=9)"
+    code = f"{simulation}; import sys; print(*sys.modules)"
     _, second_run = (subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(2))
     assert "scipy.linalg" not in second_run.split()

@@ -75,7 +75,7 @@ THEORY = (
     _STUDY
     | _DISTRIBUTIONS
     | _TABLES
-    | Stage.of("theory model experiments.predictions experiments.pair_tables")
+    | Stage.of("theory model.nodes model.real_messages experiments.predictions experiments.pair_tables")
 )
 _READING_TABLES = (
     _STUDY

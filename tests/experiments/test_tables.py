@@ -317,7 +317,10 @@ def shrunk(config):
             else {"turns": 40}
         )
         experiment["schedule"] = schedule | short
-        sweep = {key: ends_of(axis) for key, axis in experiment.get("sweep", {}).items()}
+        sweep = {
+            key: axis if "numbers" in config else ends_of(axis)
+            for key, axis in experiment.get("sweep", {}).items()
+        }
         if "schedule.turns" in sweep:
             sweep["schedule.turns"] = [20, 40]
         experiment["sweep"] = sweep

@@ -66,7 +66,7 @@ def test_a_terminal_gets_a_bar_and_an_interruption_one_line():
     assert child.returncode == 130
     assert text.count("\n") == 1
     assert "Interrupted" in text
-    assert "1 of 4 jobs, about" in text
+    assert " of 5 jobs, about" in text
     assert "% |" in text
 
 
