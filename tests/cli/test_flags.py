@@ -161,6 +161,7 @@ def test_an_estimate_counts_only_the_usable_cores(capsys, monkeypatch):
     assert "on 3 core(s)" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_a_small_flow_compiles_nothing_and_other_work_says_that_it_compiles():
     def notes(cache, *arguments):
         variables = {"NUMBA_CACHE_DIR": cache, "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}

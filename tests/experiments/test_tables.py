@@ -329,6 +329,7 @@ def shrunk(config):
     return config | {"max_realizations": 2}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "path",
     sorted(

@@ -144,6 +144,7 @@ def series_of_edits(seed, steps, run, build):
         assert outputs() == expected, state
 
 
+@pytest.mark.slow
 def test_a_random_series_of_edits(build):
     series_of_edits(1, len(EDITS) + 2, build, build)
 

@@ -1,6 +1,7 @@
 """The closer theory on networks, against the link's, against closed forms and against simulations."""
 
 import math
+import shutil
 from pathlib import Path
 
 import networkx as nx
@@ -72,6 +73,36 @@ def test_a_source_that_quotes_offers_fewer_chance_matches():
     expected_matches = 10**5 / 2 / 10**6
     matched = 1 + math.expm1(-expected_matches) / expected_matches
     assert math.log2(10**5) / found - 1 == pytest.approx(matched, rel=0.002)
+
+
+def test_a_source_two_steps_down_holds_as_many_different_words_as_a_simulated_one():
+    chain = nx.DiGraph(["AB", "BC"])
+    chain.add_node("D")
+    lengths = {"A": ql.Poisson(3), "B": ql.Poisson(8), "C": ql.Poisson(2), "D": ql.Constant(1)}
+    settings = {"q": 0.8, "turns": 20_000, "length": lengths, "vocabulary": ql.Uniform(10**7)}
+    source = ql.simulate(chain, seed=1, **settings)["C"]
+    mean_match = math.log2(40_000) / network_cross_entropy(chain, "D", "C", **settings) - 1
+    different_words = 2 * mean_match * 10**7  # on average, half of them have been written
+    assert different_words == pytest.approx(len(set(source.words.tolist())), rel=0.02)
+
+
+def test_words_from_another_vocabulary_count_however_far_away_they_began():
+    usual, other = ql.WordTable({"a": 1, "b": 1}), ql.WordTable({"b": 1, "c": 1})
+    graph = nx.DiGraph(["AB", "BC"])
+    graph.add_node("D")
+    settings = {"q": 1, "turns": 1000, "vocabulary": dict.fromkeys("BCD", usual) | {"A": other}}
+    expected = refined_cross_entropy(0, ql.Poisson(3), usual, 3000, ego_vocabulary=other)
+    assert network_cross_entropy(graph, "C", "D", **settings) == pytest.approx(expected, abs=0.02)
+
+
+def test_each_node_has_its_own_place_in_a_spread_of_vocabularies():
+    spread = {"kind": "zipf", "size": 100, "alpha": {"first": 1, "last": 2}}
+    table = summary_of(CHAIN | {"vocabulary": spread, "pairs": [{"target": 2, "source": 0}]}, "theory.csv")
+    vocabularies = {node: ql.Zipf(100, 1 + node / 2) for node in range(3)}
+    expected = network_cross_entropy(
+        nx.path_graph(3, nx.DiGraph), 2, 0, q=0.5, turns=100, vocabulary=vocabularies
+    )
+    assert table["hx_refined"][0] == pytest.approx(expected, rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -177,9 +208,10 @@ def test_a_link_keeps_both_theories_for_its_edge_among_all_pairs():
 def test_any_network_has_it_on_request_and_an_edited_file_reruns_it():
     Path("net.txt").write_text("a b\n")
     experiment = CHAIN | {"topology": {"kind": "file", "path": "net.txt", "directed": True}, "keep": "theory"}
-    first = summary_of(experiment, "theory.csv")["hx_refined"][0]
+    experiment["sweep"] = {"topology.path": [shutil.copy("net.txt", "fixed.txt"), "net.txt"]}
+    first = summary_of(experiment, "theory.csv")["hx_refined"][1]
     Path("net.txt").write_text("a b\nc b\n")
-    assert summary_of(experiment, "theory.csv")["hx_refined"][0] > first
+    assert summary_of(experiment, "theory.csv")["hx_refined"][1] > first
 
 
 @pytest.mark.parametrize(
