@@ -13,7 +13,7 @@ import numpy as np
 from quoterlib.arrays import Array, Floats
 from quoterlib.errors import InputError
 from quoterlib.model.network import Network, natural_order
-from quoterlib.readers.networks.edge_lists import NUMBER, data_rows, is_edge_list_header
+from quoterlib.readers.networks.edge_lists import NUMBER, data_rows, is_adjacency_list, is_edge_list_header
 from quoterlib.readers.networks.network_options import NetworkOptions
 
 MOST_NODES = 10_000_000
@@ -119,7 +119,7 @@ def is_matrix(text: str, options: NetworkOptions) -> bool:
     A faulty matrix counts too, so that it is refused: as an edge list, its numbers would become nodes.
     """
     has_konect_comment = re.match(r"\s*%\s*(a?sym|bip)\b", text)
-    if options.columns or has_konect_comment:
+    if options.columns or has_konect_comment or is_adjacency_list(text):
         return False
     first_lines = text.split("\n", _FIRST_LINES)[:_FIRST_LINES]
     first_rows = [row.fields for row in data_rows("\n".join(first_lines))]
@@ -197,7 +197,7 @@ def _with_both_labels(rows: list[list[str]]) -> Matrix | None:
         return None
     size = len(body)
     header = first[-size:]  # without any heading above the rows' labels
-    labels = [row[0] for row in body]
+    labels = _first_cells(body)
     if len(set(header)) < size or not _are_distinct_names(labels):
         return None
     labels_agree = set(header) == set(labels)
@@ -232,11 +232,15 @@ def _with_column_labels(rows: list[list[str]]) -> Matrix | None:
 
 def _with_row_labels(rows: list[list[str]]) -> Matrix | None:
     """With no header to confirm them, the labels must not be numbers, which could be values."""
-    labels = [row[0] for row in rows]
+    labels = _first_cells(rows)
     if not _are_distinct_names(labels) or any(NUMBER.fullmatch(label) for label in labels):
         return None
     values = _square_of_numbers([row[1:] for row in rows])
     return None if values is None else Matrix(labels, values)
+
+
+def _first_cells(rows: list[list[str]]) -> list[str]:
+    return [row[0] if row else "" for row in rows]
 
 
 def _are_distinct_names(labels: list[str]) -> bool:

@@ -45,16 +45,26 @@ _ROWS_FOR_HEADER = 10  # a header is looked for among the first so many rows,
 _COMMENTS_FOR_HEADER = 20  # and among the first so many comments
 
 _NO_EDGES = "it lists no edges. Each line needs a source and a target."
+_NETWORKX_SIGNATURE = re.compile(r"#.*\n# GMT \w{3} ")  # which it puts only on adjacency lists
+_WHOLE_NUMBER = re.compile(r"(?P<digits>-?\d+)([.,]0+)?")
+_EARLIEST_TIME = 19_000_101  # as a date. Unix times of any use are larger still.
 
 
 def parse_edge_list(text: str, options: NetworkOptions) -> Network:
     """The network of a file with an edge on each line. Its notes tell of each guess that was made."""
+    if not options.format and not options.columns and is_adjacency_list(text):
+        raise InputError(
+            "it looks like an adjacency list, with all of a node's neighbours on one line. Save it with one "
+            "edge on each line. If it is not one, set `format`."
+        )
     lines = _filled_lines(text)
     comments = [line.strip() for _, line in lines if _is_comment(line)]
     first_comment = comments[0] if comments else ""  # where KONECT states the kind of network
 
     table = _edge_table(data_rows(text), comments, options)
-    edges = _edges(table)
+    edges, edge_notes = _with_one_spelling(_edges(table))
+    time_notes = [] if options.columns else _notes_on_times(table, edges)
+    table = table._replace(notes=table.notes + edge_notes + time_notes)
     if re.match(r"%\s*sym\s+(positive|multi)", first_comment):
         # Each line is a further contact, so the weights of "1 2" and "2 1" must add up.
         edges = [(min(source, target), max(source, target), weight) for source, target, weight in edges]
@@ -74,8 +84,47 @@ def parse_edge_list(text: str, options: NetworkOptions) -> Network:
     if directed is None:
         notes.append("The file does not say if it is directed: read as undirected. Set `directed` to choose.")
         directed = False
-    network = Network.of(_node_names(edges), edges, directed)
+    try:
+        network = Network.of(_node_names(edges), edges, directed)
+    except InputError as error:
+        raise InputError(" ".join([*time_notes, str(error)])) from None
     return replace(network, notes=notes + network.notes)
+
+
+def is_adjacency_list(text: str) -> bool:
+    """Whether each line seems to have a node and all its neighbours.
+
+    The lines then differ in length, and each starts with a node of its own. Unless NetworkX has signed the
+    file, every neighbour must have a line too, and no line may name a node twice.
+    """
+    rows = [line.replace(",", " ").split() for _, line in _filled_lines(text) if not _is_comment(line)]
+    if _NETWORKX_SIGNATURE.match(text):
+        return any(len(row) != 2 for row in rows)
+    nodes = {row[0] for row in rows if row}
+    if len(nodes) < len(rows) or len({len(row) for row in rows}) < 2 or min(map(len, rows)) > 2:
+        return False
+    return all(len(set(row)) == len(row) and nodes.issuperset(row) for row in rows)
+
+
+def _with_one_spelling(edges: list[Edge]) -> tuple[list[Edge], list[str]]:
+    """Ids turn into floats in a column with an empty cell. If both 2 and 2.0 occur, they are one node."""
+    names = _node_names(edges)
+    plain = {name: found["digits"] for name in names if (found := _WHOLE_NUMBER.fullmatch(name))}
+    has_fractions = any(NUMBER.fullmatch(name) for name in names if name not in plain)
+    if has_fractions or len(set(plain.values())) == len(plain):
+        return edges, []
+    spelling = {name: plain.get(name, name) for name in names}
+    respelled = [(spelling[source], spelling[target], weight) for source, target, weight in edges]
+    return respelled, ["Ids with and without decimals, such as 2 and 2.0: taken as one node."]
+
+
+def _notes_on_times(table: EdgeTable, edges: list[Edge]) -> list[str]:
+    """A third column with no name is taken for weights, but files of contacts have times there."""
+    is_named = bool(_named_columns(table.header))
+    if is_named or not all(weight and weight >= _EARLIEST_TIME for _, _, weight in edges):
+        return []
+    source, target = (column + 1 for column in table.columns[:2])
+    return [f"The weights look like times. If they are, set `columns: [{source}, {target}]`."]
 
 
 def _node_names(edges: list[Edge]) -> list[str]:
@@ -236,6 +285,7 @@ def _named_columns(names: list[str]) -> list[int]:
 
 def _edge_table(rows: list[Row], comments: list[str], options: NetworkOptions) -> EdgeTable:
     """Set aside a line of counts, any titles and a header, and find the columns. At least one row is left."""
+    rows = [row for row in rows if row.fields]
     if not rows:
         raise InputError(_NO_EDGES)
     after_counts, notes = _without_counts(rows, options.header)
@@ -356,6 +406,8 @@ def _find_header(rows: list[Row], has_header: bool | None) -> EdgeTable:
     first, *rest = rows
     if rest and not first.fields[0]:  # the row numbers of R or pandas
         named_count = len(first.fields) - 1
+        if named_count < 2:
+            raise InputError(f"line {first.number} names too few columns. Name a source and a target.")
         return EdgeTable(
             rest,
             header=_plain(first.fields),

@@ -16,9 +16,10 @@ from quoterlib.errors import InputError, list_names, suggest
 from quoterlib.model.network import Network
 from quoterlib.readers.networks.adjacency_matrices import is_matrix, parse_matrix, parse_matrix_market
 from quoterlib.readers.networks.edge_lists import parse_edge_list
-from quoterlib.readers.networks.graph_files import parse_gexf, parse_gml, parse_graphml
+from quoterlib.readers.networks.gml import parse_gml
 from quoterlib.readers.networks.network_options import NetworkOptions
 from quoterlib.readers.networks.pajek import parse_pajek
+from quoterlib.readers.networks.xml_graphs import parse_gexf, parse_graphml
 from quoterlib.readers.text_files import decode, read_bytes
 
 Recogniser = Callable[[str, NetworkOptions], bool]
@@ -50,12 +51,12 @@ def _is_matrix_market(text: str, _options: NetworkOptions) -> bool:
 NETWORK_FORMATS = {
     "gexf": NetworkFormat(
         label="GEXF",
-        recognises=_opening_has(r"(?s)\A(?=<).*<gexf\b"),  # XML with a tag <gexf>
+        recognises=_opening_has(r"(?s)\A(?=<).*<(\w+:)?gexf\b"),  # XML with a tag <gexf>
         parse=parse_gexf,
     ),
     "graphml": NetworkFormat(
         label="GraphML",
-        recognises=_opening_has(r"\A<(\?xml|graphml|!--)"),  # other XML
+        recognises=_opening_has(r"\A<(\?xml|(\w+:)?graphml|!--|!DOCTYPE)"),  # other XML
         parse=parse_graphml,
     ),
     "gml": NetworkFormat(
