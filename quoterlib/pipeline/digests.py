@@ -51,7 +51,7 @@ _STUDY = (
 _DISTRIBUTIONS = Stage.of("_kernels model.alias_tables model.lengths model.vocabularies", "numba scipy")
 _TABLES = Stage.of("storage.tables", "pandas")
 _STORED = Stage.of("experiments.batches storage.kept_texts")
-_FILES = Stage.of("readers.text_files readers.archives storage.ownership", "pandas")
+_FILES = Stage.of("readers.text_files readers.archives readers.folders storage.ownership", "pandas")
 
 BATCHES = (
     _STUDY

@@ -23,7 +23,7 @@ from quoterlib.pipeline.digests import (
     short_digest,
 )
 from quoterlib.plotting.figure_settings import FigureSettings
-from quoterlib.readers.archives import content_digest, files_under
+from quoterlib.readers.folders import content_digest, files_under
 from quoterlib.storage.ownership import WORKFLOW_FOLDERS
 
 

@@ -19,7 +19,7 @@ from quoterlib.pipeline.agenda import Terms
 from quoterlib.pipeline.digests import installed_version, library_digest
 from quoterlib.pipeline.machine import collect_garbage_rarely, keep_freed_memory, peak_megabytes
 from quoterlib.pipeline.receipts import read_receipt, remove_receipt, write_receipt
-from quoterlib.readers.archives import content_digest
+from quoterlib.readers.folders import content_digest
 
 
 class Given(NamedTuple):

@@ -11,7 +11,7 @@ import numpy as np
 from quoterlib.config.reading_keys import READING_KEYS, Reading
 from quoterlib.config.settings import canonical
 from quoterlib.pipeline.digests import CONVERSATIONS, Environment, library_digest, short_digest
-from quoterlib.readers.archives import content_digest
+from quoterlib.readers.folders import content_digest
 from quoterlib.storage.whole_files import written_whole
 
 CACHE = Path(".snakemake", "quoter")

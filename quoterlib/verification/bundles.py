@@ -17,7 +17,7 @@ from quoterlib.experiments.records import library_commit
 from quoterlib.paths import OWN_CONFIG
 from quoterlib.pipeline.digests import installed_version
 from quoterlib.pipeline.plan import Plan
-from quoterlib.readers.archives import content_digest, input_files_in
+from quoterlib.readers.folders import content_digest, input_files_in
 from quoterlib.storage.ownership import SIGNATURE, is_bundle, refuse_unless_ours
 from quoterlib.storage.whole_files import BLOCK_BYTES, written_whole
 from quoterlib.verification.bundle_configs import (

@@ -31,7 +31,7 @@ MACHINERY = {
     "readers.conversations.options",
     "readers.text_files",
     "storage.ownership",
-    "readers.archives",
+    "readers.folders",
 }
 PACKAGES = {
     "emoji",
