@@ -41,6 +41,7 @@ def score(streams):
 """
 
 
+@pytest.mark.slow
 def test_tables_from_slurm_are_identical(slurm):
     """The first attempt at the batch fails, and spoils the config."""
     Path("cluster/slurm").mkdir(parents=True)
