@@ -27,5 +27,4 @@ dependencies:
       - snakemake==9.27.2
       - snakemake-executor-plugin-slurm==2.8.0
       - tqdm==4.70.2
-      - webvtt-py==0.6.0
       - pyarrow==26.0.1

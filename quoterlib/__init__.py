@@ -25,14 +25,15 @@ if TYPE_CHECKING:
     from quoterlib.model.real_messages import Messages
     from quoterlib.model.vocabularies import Topics, Uniform, WordTable, Zipf
     from quoterlib.pipeline.results import load_figure, load_results, load_texts, run
-    from quoterlib.readers.conversations.reading import read_streams
+    from quoterlib.readers.conversations.interface import read_messages, read_streams
     from quoterlib.streams import Stream
 
 __all__ = [
     "Constant", "LengthTable", "Messages", "ModelFit", "Poisson", "Stream", "Topics", "Turn", "Uniform",
     "WordTable", "Zipf", "cross_entropy", "cross_entropy_matrix", "cumulative_cross_entropy", "entropy_rate",
     "find_quotes", "fit_model", "fit_quoting", "flow_table", "link_recovery", "load_figure", "load_results",
-    "load_texts", "match_lengths", "predictability", "read_streams", "run", "simulate", "theory", "transfer",
+    "load_texts", "match_lengths", "predictability", "read_messages", "read_streams", "run", "simulate",
+    "theory", "transfer",
 ]  # fmt: skip
 
 _MODULES = {
@@ -51,7 +52,7 @@ _MODULES = {
     "model.vocabularies": ("Topics", "Uniform", "WordTable", "Zipf"),
     "pipeline.results": ("load_figure", "load_results", "load_texts", "run"),
     "streams": ("Stream",),
-    "readers.conversations.reading": ("read_streams",),
+    "readers.conversations.interface": ("read_messages", "read_streams"),
 }
 
 

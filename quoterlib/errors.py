@@ -47,6 +47,18 @@ def suggest(wrong: object, choices: Iterable[object]) -> str:
     return f"The choices are: {list_names(names, most=20)}."
 
 
+def suggest_several(wrong: str, choices: Sequence[str]) -> str:
+    """A sentence that lists the choices near to `wrong`, or else the first of all."""
+    folded = wrong.casefold()
+    by_folded = {choice.casefold(): choice for choice in choices}
+    containing = [name for name in by_folded if folded and folded in name]
+    close = difflib.get_close_matches(folded, by_folded, n=5)
+    near = [f"'{by_folded[name]}'" for name in dict.fromkeys([*close, *containing])]
+    if near:
+        return f"The nearest are: {list_names(near, most=5)}."
+    return f"The choices are: {list_names(choices, most=20)}."
+
+
 def list_names(names: Sequence[object], most: int = 10) -> str:
     """The first names with commas between them, and a count of the rest.
 
@@ -57,3 +69,13 @@ def list_names(names: Sequence[object], most: int = 10) -> str:
     if len(names) <= most:
         return listed
     return f"{listed} and {len(names) - most:,} more"
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    """A number with its noun. `many` is the plural, where that does not just add an s.
+
+    >>> counted(1, "reply", "replies"), counted(1200, "mail")
+    ('1 reply', '1,200 mails')
+    """
+    noun = one if count == 1 else many or f"{one}s"
+    return f"{count:,} {noun}"

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from quoterlib.cli.subcommands import add_command
 from quoterlib.errors import InputError, list_names, noted, warn
 from quoterlib.readers.conversations.formats import CONVERSATION_FORMATS
-from quoterlib.readers.conversations.options import READING_OPTIONS, Option, ReadingOptions
+from quoterlib.readers.conversations.options import NO_LIMIT, READING_OPTIONS, Option, ReadingOptions
 from quoterlib.storage.ownership import check_outputs, is_page, is_passages_table, refuse_unless_ours
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ def add_to(subcommands: Any) -> None:
 
     read = add_command(subcommands, "read", _show)
     _add_reading_flags(read)
+    read.set_defaults(max_authors=NO_LIMIT)
 
     flow = add_command(subcommands, "flow", _flow)
     _add_reading_flags(flow)
@@ -141,6 +142,8 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
             choices=option.choices or None,
             type=str if option.least is None else _whole(option.least),
             metavar=_placeholder(option),
+            action="extend" if option.is_list else "store",
+            nargs="+" if option.is_list else None,
             help=option.meaning if default is None else f"{option.meaning} The default is {default}.",
         )
 
@@ -149,7 +152,7 @@ def _placeholder(option: Option) -> str | None:
     """What stands for the option's value in the help. With None, argparse lists the choices."""
     if option.choices:
         return None
-    return "NAME" if option.least is None else "N"
+    return option.placeholder if option.least is None else "N"
 
 
 def _whole(least: int, most: float = math.inf) -> Callable[[str], int]:
@@ -182,18 +185,22 @@ def _output(suffixes: tuple[str, ...]) -> Callable[[str], Path]:
 
 
 def _read(options: argparse.Namespace, example: Path = EXAMPLE) -> "Conversation":
-    from quoterlib.readers.conversations.reading import read_conversation
+    from quoterlib.readers.conversations.conversation import read_conversation
 
     _check_outputs(options)
-    given = ReadingOptions(**{name: getattr(options, name) for name in READING_OPTIONS})
-    return read_conversation(options.files or [example], given, progress=True)
+    return read_conversation(options.files or [example], _reading_options(options), progress=True)
+
+
+def _reading_options(options: argparse.Namespace) -> ReadingOptions:
+    return ReadingOptions(**{name: getattr(options, name) for name in READING_OPTIONS})
 
 
 def _check_outputs(options: argparse.Namespace) -> None:
     """Refuse to write over a conversation. `--passages jan.csv feb.csv` looks as if it named two inputs."""
     named = {f"--{name}": getattr(options, name, None) for name in OUTPUT_OPTIONS}
     outputs = {flag: path for flag, path in named.items() if path}
-    check_outputs(outputs, [*options.files, EXAMPLE, QUOTES_EXAMPLE])
+    people = [Path(options.people)] if options.people else []
+    check_outputs(outputs, [*options.files, *people, EXAMPLE, QUOTES_EXAMPLE])
     advice = "If it is a conversation, put it before the flag."
     for flag, is_ours in (("--passages", is_passages_table), ("--page", is_page)):
         if flag in outputs:
@@ -214,14 +221,18 @@ def _print(table: "pd.DataFrame") -> None:
 def _show(options: argparse.Namespace) -> None:
     """Print the messages as they were read, as CSV, so that they can be checked.
 
-    The columns are time, author and text. A note counts what was left out.
+    The columns are time, author and text, and then channel, thread, id and
+    reply_to where the files give them. A note counts what was left out.
 
     Example: quoter read --example
     """
-    conversation = _read(options, QUOTES_EXAMPLE)
-    if conversation.gathered.is_plain:  # otherwise the reader has said this
-        warn(conversation.gathered.summary)
-    _print(conversation.table())
+    from quoterlib.readers.conversations.conversation import messages_to_show
+
+    messages = messages_to_show(options.files or [QUOTES_EXAMPLE], _reading_options(options), progress=True)
+    if messages.is_plain:  # otherwise the reader has said this
+        warn(messages.summary)
+    sys.stdout.buffer.writelines(messages.printed())
+    sys.stdout.buffer.flush()
 
 
 def _quotes(options: argparse.Namespace) -> None:

@@ -1,8 +1,9 @@
 """The keys for reading a conversation, which a dataset and a vocabulary of real messages share."""
 
+from datetime import date
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import Field, create_model
+from pydantic import BeforeValidator, Field, create_model
 
 from quoterlib.config.settings import Label, Number, Settings, by_shape
 from quoterlib.readers.conversations.options import READING_OPTIONS, Option, ReadingOptions
@@ -16,6 +17,18 @@ else:
     Paths = by_shape(single=Label, list=Annotated[list[Label], Field(min_length=1)])
 
 
+def _date_as_text(value: Any) -> Any:
+    """YAML reads 2024-01-31 as a date."""
+    return value.isoformat() if isinstance(value, date) else value
+
+
+Text = Annotated[Label, BeforeValidator(_date_as_text)]
+
+
+def _one_as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
 def _reading_key(default: Any, option: Option) -> tuple[Any, Any]:
     """The type and the pydantic field of the config's key for one of the readers' options."""
     value_type: Any
@@ -25,8 +38,10 @@ def _reading_key(default: Any, option: Option) -> tuple[Any, Any]:
         value_type = Literal[option.choices]
     elif default is False:
         value_type = bool
+    elif option.is_list:
+        value_type = Annotated[list[Text], Field(min_length=1), BeforeValidator(_one_as_list)]
     else:
-        value_type = Label
+        value_type = Text
     if default is None:
         value_type = value_type | None
     return value_type, Field(default, description=option.meaning)
@@ -48,10 +63,16 @@ class Reading(create_model("Reading", __base__=Settings, **READING_KEYS), Settin
     def paths(self) -> list[str]:
         return [self.path] if isinstance(self.path, str) else self.path
 
+    @property
+    def files(self) -> list[str]:
+        """Those, and the table of people."""
+        people: str | None = self.people
+        return [*self.paths, people] if people else self.paths
+
     def read(self, megabytes: float) -> "Conversation":
         """The conversation, within a limit on its size. The workflow's own folders of results are skipped."""
         # Imported here to keep the readers out of a plain simulation.
-        from quoterlib.readers.conversations.reading import read_conversation
+        from quoterlib.readers.conversations.conversation import read_conversation
 
         given = self.model_dump(include=set(READING_KEYS))
         options = ReadingOptions(max_megabytes=megabytes, **given)

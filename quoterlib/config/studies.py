@@ -201,7 +201,7 @@ class StudySettings(Settings):
 
     def conversations(self) -> list[str]:
         """The files and folders of real conversations that the study reads."""
-        return list(getattr(self, "paths", []))
+        return list(getattr(self, "files", []))
 
     def input_files(self) -> list[str]:
         """Those, and the file of its network."""
@@ -339,7 +339,7 @@ class Experiment(StudySettings):
         files = []
         for vocabulary in self.choices("vocabulary"):
             if isinstance(vocabulary, Reading):
-                files += vocabulary.paths
+                files += vocabulary.files
         return files
 
     @model_validator(mode="after")

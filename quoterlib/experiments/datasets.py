@@ -23,7 +23,7 @@ def read_dataset(settings: Reading, megabytes: float) -> Conversation:
     try:
         check_two_authors(conversation.streams)
     except InputError as error:
-        raise InputError(f"{conversation.gathered.summary} {error}") from None
+        raise InputError(f"{conversation.messages.summary} {error}") from None
     return conversation
 
 

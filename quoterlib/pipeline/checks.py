@@ -162,7 +162,7 @@ def _check_dataset(study: Study, family: Family, limits: Limits) -> Size:
 def _checked_word_counts(settings: Reading, limits: Limits, key: str) -> WordCounts:
     """The counts of a conversation. Any trouble in reading it is blamed on `key`."""
     with _blamed(key):
-        for path in settings.paths:
+        for path in settings.files:
             _check_file(path, limits.file_megabytes)
         try:
             return word_counts(settings, limits.file_megabytes)

@@ -62,7 +62,7 @@ BATCHES = (
 )
 INFERENCE = Stage.of("inference", "pandas")
 CONVERSATIONS = _FILES | Stage.of(
-    "readers.conversations experiments.datasets", "emoji openpyxl pyarrow regex webvtt-py"
+    "readers.conversations storage.tables experiments.datasets", "emoji openpyxl pyarrow regex"
 )
 NETWORK_FILES = _FILES | Stage.of("readers.networks")
 GATHERING = (

@@ -38,7 +38,7 @@ def word_counts(settings: Reading, megabytes: float) -> WordCounts:
 
 def _cache_file(settings: Reading, megabytes: float) -> Path:
     """Its name is a digest of all that the counts depend on."""
-    contents = [content_digest(Path(path)) for path in settings.paths]
+    contents = [content_digest(Path(path)) for path in settings.files]
     library = library_digest(CONVERSATIONS.parts | {"pipeline.word_counts"})
     versions = Environment().versions(CONVERSATIONS)
     key = canonical([settings.plain("path", *READING_KEYS), contents, [library, versions], megabytes])
@@ -54,5 +54,5 @@ def _count(settings: Reading, megabytes: float) -> WordCounts:
     return WordCounts(
         by_author={name: len(stream) for name, stream in streams.items()},
         posts={name: len(np.unique(stream.times)) for name, stream in streams.items()},
-        file_bytes=conversation.file_bytes,
+        file_bytes=conversation.messages.file_bytes,
     )

@@ -15,7 +15,7 @@ from quoterlib.pipeline.selection import Selection
 
 OUTSIDE = "outside"  # the bundle's folder for files that lay outside the working folder
 HEAD = "# The whole config of this bundle, with all its layers merged. README.md says how to verify it.\n"
-PATH_KEYS = ("path", "file")  # of a network or a conversation, and of a style
+PATH_KEYS = ("path", "people", "file")  # of a network or a conversation, of its people, and of a style
 
 Moves = Mapping[str, str]  # from a path in the config to its place in the bundle
 

@@ -12,8 +12,8 @@ import pytest
 
 from quoterlib.inference.quotes.finding import Quotes
 from quoterlib.plotting.page.writing import write_page
+from quoterlib.readers.conversations.conversation import read_conversation
 from quoterlib.readers.conversations.options import ReadingOptions
-from quoterlib.readers.conversations.reading import read_conversation
 
 MESSAGES = [
     (1, "Ana", "Meet at the north pier, by noon"),

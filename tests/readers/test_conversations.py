@@ -153,7 +153,7 @@ def test_missing_times_and_authors():
         "a": (["x"], [0]),
         "b": (["y", "z"], [0, 1]),
     }
-    with pytest.warns(UserWarning, match="have no time: line 3. They are left out"):
+    with pytest.warns(UserWarning, match="has no time: line 3. It is left out"):
         assert read(text, missing_time="drop", missing_author="drop") == {"a": (["x"], [0])}
 
 
@@ -220,7 +220,7 @@ def test_weak_input_is_reported_and_never_gives_zero(capsysbinary):
         "quiet (1)",
         "not settled",
         "never overlap in time: early before late",
-        "no words, and add nothing: line 4",
+        "1 message has no words: line 4",
     ):
         assert note in errors
 
@@ -253,7 +253,7 @@ def test_apollo_13(capsysbinary):
     code, _, errors = command(capsysbinary, "flow", path)
     assert (
         code == 1
-        and "95 message(s) have no time: records" in errors
+        and "95 messages have no time: records" in errors
         and "--missing-time previous|drop" in errors
     )
     flags = ["flow", path, "--missing-time", "previous", "--tokenizer", "whitespace"]

@@ -22,8 +22,8 @@ from in_process import run_in_process
 import quoterlib as ql
 from quoterlib.errors import InputError
 from quoterlib.readers.archives import _zstd
+from quoterlib.readers.conversations.conversation import read_conversation
 from quoterlib.readers.conversations.options import ReadingOptions
-from quoterlib.readers.conversations.reading import read_conversation
 from quoterlib.readers.conversations.tokens import split_words
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -94,7 +94,7 @@ def test_every_format_gives_the_same_streams(form):
         chat = random_chat(seed)
         data = Path(save("chat", WRITERS[form](chat))).read_bytes()
         assert said(save("chat", pack(data))) == expected(chat)
-    assert form.split()[0] in read_conversation("chat", ReadingOptions()).gathered.summary
+    assert form.split()[0] in read_conversation("chat", ReadingOptions()).messages.summary
 
 
 @pytest.mark.parametrize(
@@ -171,7 +171,7 @@ CASES = {
             ]
         ),
         ["ann: see https://a.org", "ann: renamed"],
-        "1 notice(s), 1 repost(s)",
+        "1 notice, 1 repost",
         "ann: theirs",
     ),
     "Telegram": (
@@ -183,7 +183,7 @@ CASES = {
             {"text": "too", "from_id": "user2"},
         ),
         ["Ana (user1): mine", "Ana (user2): too"],
-        "1 notice(s), 1 deleted, 1 repost(s)",
+        "1 notice, 1 deleted, 1 repost",
         "Ana (user1): theirs",
     ),
     "Reddit": (
@@ -195,7 +195,7 @@ CASES = {
             ]
         ),
         ["ana: a link b c_d"],
-        "1 quoted block(s), 1 deleted",
+        "1 quoted block, 1 deleted",
         "ana: theirs a link b c_d",
     ),
     "mbox": (
@@ -206,7 +206,7 @@ CASES = {
             "later\n" + "_" * 40 + "\nDev mailing list\ndev@a.org",
         ),
         ["Ana: mine from me", "Zoë: later"],
-        "1 quoted block(s)",
+        "1 quoted block",
         "Ana: mine from me original message theirs",
     ),
     "Bluesky": (
@@ -222,7 +222,7 @@ CASES = {
             }
         ),
         ["ana: é https://a.org/long"],
-        "1 repost(s)",
+        "1 repost",
         "bo: theirs",
     ),
     "Mastodon": (
@@ -233,14 +233,14 @@ CASES = {
             ]
         ),
         ["ana: cw a b"],
-        "1 repost(s)",
+        "1 repost",
         "bo: a b",
     ),
     "CSV": (
         "time,author,text\n1,ana,cafÃ© &amp; b\n2,bo,RT @ana: x\n3,[deleted],y\n4,bo,<Medien "
         "ausgeschlossen>\n",
         ["ana: café b"],
-        "1 repost(s) or forward(s), 1 deleted, 1 notice(s)",
+        "1 repost or forward, 1 deleted, 1 notice",
         "bo: rt @ana x",
     ),
     "Slack": (
@@ -257,7 +257,7 @@ CASES = {
             ]
         ),
         ["U1: @here a #b 👍 10:30:15"],
-        "1 notice(s), 1 repost(s)",
+        "1 notice, 1 repost",
         "U1: @here a #b 👍 10:30:15 theirs",
     ),
     "WhatsApp": (
@@ -267,14 +267,14 @@ CASES = {
         "(Datei angehängt)\nthree\n"
         "27/10/2024, 02:06 - Bo: Diese Nachricht wurde gelöscht\n",
         ["Bo: one 27 10 24 01:00:00 x pasted", "Ana: two", "Bo: three"],
-        "1 notice(s), 1 deleted",
+        "1 notice, 1 deleted",
         None,
     ),
     "IRC": (
         "23:58 < ana> \x0304,01one\n23:59 -!- ana is now known as ana_away\n00:01  * bo waves\n00:01 "
         "< ana_away> two\n",
         ["ana_away: one", "bo: waves", "ana_away: two"],
-        "1 notice(s)",
+        "1 notice",
         None,
     ),
     "Messenger": (
@@ -287,7 +287,7 @@ CASES = {
             ]
         ),
         ["Ana Li: i sent a photo"],
-        "1 notice(s)",
+        "1 notice",
         None,
     ),
 }
@@ -342,7 +342,7 @@ IN_ORDER = ["a: x", "b: y", "a: z"]
     ("files", "problem", "fix"),
     [
         (
-            ["episode,time,author,text\n1,20:00,a,x\n1,20:05,b,y\n2,19:00,a,z"],
+            ["scene,time,author,text\n1,20:00,a,x\n1,20:05,b,y\n2,19:00,a,z"],
             "--order file",
             {"order": "file"},
         ),
@@ -465,7 +465,7 @@ def test_records_tables_and_open_files():
 def test_json_is_read_the_same_across_the_ends_of_blocks():
     chat = [(time, author, f"{text} " * 4000) for time, author, text in random_chat(3, 40)]
     for write in (exports.telegram, exports.reddit):
-        found = read_conversation(save("chat", write(chat)), ReadingOptions()).table()
+        found = read_conversation(save("chat", write(chat)), ReadingOptions()).messages.spelled()
         assert found["text"].str.split().tolist() == [text.split() for *_, text in chat]
 
 

@@ -5,8 +5,9 @@ import pytest
 
 import quoterlib as ql
 from quoterlib.readers.conversations import markup
+from quoterlib.readers.conversations.conversation import read_conversation
+from quoterlib.readers.conversations.html_text import from_html
 from quoterlib.readers.conversations.options import ReadingOptions
-from quoterlib.readers.conversations.reading import read_conversation
 from quoterlib.readers.conversations.tokens import split_words
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -53,15 +54,20 @@ def test_colour_codes_go_and_the_digits_after_them_stay():
 
 def test_a_quote_inside_a_quote_does_not_end_the_outer_one():
     page = "one<blockquote>a<blockquote>b</blockquote>c</blockquote>two"
-    page += "<div class='gmail_quote'><div>d</div>e</div>"
-    text, quotes = markup.from_html(page, drop_quotes=True)
-    assert text.split() == ["one", "two"]
-    assert quotes == 2
+    page += "<div class='yahoo_quoted'><div>d</div>e</div>"
+    assert from_html(page, marks_quotes=True).split("\n") == ["one", "> a", "> b", "> c", "two", "> d", "> e"]
 
 
-def test_only_block_tags_part_words():
-    text, _ = markup.from_html("<ul><li>t<b>e</b>a</li><li>cake</li></ul><script>x</script>")
-    assert text.split() == ["tea", "cake"]
+@pytest.mark.parametrize(
+    ("page", "words"),
+    [
+        ("<ul><li>t<b>e</b>a</li><li>cake</li></ul><script>x</script>", "tea cake"),
+        ('<a title="a > b">tea</a> <!-- <p>x</p> --> <STYLE>p {}</STYLE>1 < 2', "tea 1 < 2"),
+        ("tea<![foo bar]> &amp; <![endif]>cake", "tea & cake"),
+    ],
+)
+def test_html_is_read_as_it_was_shown(page, words):
+    assert from_html(page).split() == words.split()
 
 
 @pytest.mark.parametrize(
@@ -73,7 +79,7 @@ def test_only_block_tags_part_words():
 )
 def test_a_table_is_unescaped_only_if_it_has_no_bare_ampersand(texts, seen):
     chat = pd.DataFrame({"author": "a", "text": texts})
-    assert read_conversation(chat, ReadingOptions()).table()["text"].tolist() == seen
+    assert read_conversation(chat, ReadingOptions()).messages.spelled()["text"].tolist() == seen
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import quoterlib as ql
+from quoterlib.readers.conversations.conversation import read_conversation
 from quoterlib.readers.conversations.options import ReadingOptions
-from quoterlib.readers.conversations.reading import read_conversation
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 EPOCH = 1_700_000_000
@@ -21,7 +21,7 @@ def saved_as_files(contents):
 
 
 def said(*contents, **options):
-    table = read_conversation(saved_as_files(contents), ReadingOptions(**options)).table()
+    table = read_conversation(saved_as_files(contents), ReadingOptions(**options)).messages.spelled()
     return (table["author"] + ": " + table["text"]).tolist()
 
 
@@ -65,7 +65,7 @@ def test_copies_are_found_by_the_written_time_where_ties_were_moved_apart():
 
 
 def test_the_note_counts_the_copies():
-    with pytest.warns(UserWarning, match=r"Read 4 message\(s\) by 2 author\(s\).* 2 exported twice"):
+    with pytest.warns(UserWarning, match=r"Read 4 messages by 2 authors.* 2 exported twice"):
         said(dated("00,a,w", "01,b,x", "02,a,y"), dated("01,b,x", "02,a,y", "03,a,z"))
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from exports import WRITERS, lines
 
+from quoterlib.readers.conversations.conversation import read_conversation
 from quoterlib.readers.conversations.options import ReadingOptions
-from quoterlib.readers.conversations.reading import read_conversation
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 TEN = "2024-03-04T10:00:00+00:00"
@@ -18,7 +18,7 @@ UNDATED = ("WebVTT", "SRT", "IRC ZNC", "ConvoKit")
 
 def read(content, name="chat", **options):
     Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_conversation(name, ReadingOptions(**options)).table()
+    return read_conversation(name, ReadingOptions(**options)).messages.spelled()
 
 
 def said(content, **options):
@@ -212,7 +212,9 @@ def test_a_repost_has_the_time_and_the_name_of_the_one_who_reposts():
         [{"id": "2", "created_at": ELEVEN, "content": "", "account": {"acct": "bo"}, "reblog": toot}]
     )
     for text in (feed, boost):
-        assert read(text, keep_reposts=True).to_numpy().tolist() == [[ELEVEN, "bo", "x"]]
+        assert read(text, keep_reposts=True)[["time", "author", "text"]].to_numpy().tolist() == [
+            [ELEVEN, "bo", "x"]
+        ]
 
 
 def test_a_mastodon_archive_names_its_owner_with_the_server():

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import quoterlib as ql
+from quoterlib.readers.conversations.conversation import read_conversation
 from quoterlib.readers.conversations.options import ReadingOptions
-from quoterlib.readers.conversations.reading import read_conversation
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 NOON = "2024-03-04T12:00:00+00:00"
@@ -18,7 +18,7 @@ NOON = "2024-03-04T12:00:00+00:00"
 def table_of(times, **options):
     """Each message's text is its row's number."""
     chat = pd.DataFrame({"time": times, "author": "a", "text": range(len(times))})
-    return read_conversation(chat, ReadingOptions(**options)).table()
+    return read_conversation(chat, ReadingOptions(**options)).messages.spelled()
 
 
 def times_of(times, **options):
@@ -179,7 +179,7 @@ def test_dropping_a_row_moves_no_other_rows_time():
 
 def test_a_column_of_dates_is_joined_to_the_clock():
     text = "date,time,author,text\n2024-03-05,08:00,a,late\n2024-03-04,23:00,a,early"
-    table = read_conversation(io.StringIO(text), ReadingOptions()).table()
+    table = read_conversation(io.StringIO(text), ReadingOptions()).messages.spelled()
     assert table["time"].tolist() == ["2024-03-04T23:00:00", "2024-03-05T08:00:00"]
 
 

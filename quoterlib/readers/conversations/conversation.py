@@ -1,14 +1,22 @@
-"""A conversation's streams, together with its messages as they were typed."""
+"""From the table of messages to a stream of words for each author."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from quoterlib.arrays import Array
-from quoterlib.readers.conversations.gathering import Gathered
-from quoterlib.readers.conversations.tokens import marked_span
+from quoterlib.errors import InputError, counted, list_names, warn
+from quoterlib.readers.conversations.message_table import MessageTable
+from quoterlib.readers.conversations.messages import read_table
+from quoterlib.readers.conversations.options import ReadingOptions
+from quoterlib.readers.conversations.parts import list_places
+from quoterlib.readers.conversations.people import note_look_alikes
+from quoterlib.readers.conversations.tokens import encode_messages, marked_span
 from quoterlib.streams import Stream
 
 
@@ -23,48 +31,131 @@ class Excerpt(NamedTuple):
 
 @dataclass(frozen=True)
 class Conversation:
-    """The messages stand author after author, and each author's in the order of time."""
+    """The streams, with the messages as they were typed."""
 
+    messages: MessageTable  # of the authors who have streams
     streams: dict[str, Stream]
     tokenizer: str
+    # For these, the messages stand author after author, and each author's in the order of time.
     texts: list[str]
     times: Array
     word_starts: Array  # of each message, among all the words, and the total
     first_words: dict[str, int]  # of each author
-    gathered: Gathered
-
-    @property
-    def file_bytes(self) -> int:
-        return self.gathered.file_bytes
-
-    def shown_times(self, times: Any) -> Any:
-        """As dates, if they are those or count from 1970."""
-        unit, times = self.gathered.epoch_unit, pd.Series(times)
-        if not unit and times.dtype.kind != "M":
-            return times
-        dates = pd.to_datetime(times, unit=unit).dt.round("us") if unit else times
-        return dates.dt.tz_localize("UTC") if unit or self.gathered.is_zoned else dates
-
-    def table(self) -> pd.DataFrame:
-        """The messages of the authors who are kept, in the order of time."""
-        rows = self.gathered.rows[self.gathered.rows["author"].isin(list(self.streams))]
-        times = [
-            each.isoformat() if isinstance(each, pd.Timestamp) else repr(each)
-            for each in self.shown_times(rows["time"]).tolist()
-        ]
-        return rows[["author", "text"]].assign(time=times)[["time", "author", "text"]]
 
     def excerpts(self, author: str, start: int, length: int) -> list[Excerpt]:
         """The messages that hold these words of the author's stream."""
-        first, starts, found = self.first_words[author] + start, self.word_starts, []
-        low, high = np.searchsorted(starts, [first, first + length - 1], "right")
-        for at in (at for at in range(low - 1, high) if starts[at] < starts[at + 1]):
-            words = max(first - starts[at], 0), min(first + length, starts[at + 1]) - starts[at]
-            begin, end = marked_span(text := self.texts[at], self.tokenizer, *words)
-            found.append(Excerpt(self._spelled(self.times[at]), text[:begin], text[begin:end], text[end:]))
+        first = self.first_words[author] + start
+        end = first + length
+        first_message, last_message = np.searchsorted(self.word_starts, [first, end - 1], "right") - 1
+        found = []
+        for at in range(first_message, last_message + 1):
+            message_start, message_end = self.word_starts[at : at + 2]
+            if message_start < message_end:
+                text = self.texts[at]
+                first_word = max(first, message_start) - message_start
+                end_word = min(end, message_end) - message_start
+                begin, stop = marked_span(text, self.tokenizer, first_word, end_word)
+                found.append(
+                    Excerpt(self._spelled(self.times[at]), text[:begin], text[begin:stop], text[stop:])
+                )
         return found
 
     def _spelled(self, time: Any) -> str:
-        if not isinstance(time, np.datetime64) and not self.gathered.epoch_unit:
-            return f"time {time}"
-        return f"{self.shown_times([time])[0]:%Y-%m-%d %H:%M:%S %Z}".strip()
+        shown = self.messages.clock.shown([time])[0]
+        if isinstance(shown, pd.Timestamp):
+            return f"{shown:%Y-%m-%d %H:%M:%S %Z}".strip()
+        return f"time {time}"
+
+
+def read_conversation(
+    source: Any, options: ReadingOptions, progress: bool = False, skipped_folders: Sequence[Path] = ()
+) -> Conversation:
+    messages = _read_and_report(source, options, skipped_folders)
+    return conversation_of(messages, options, progress)
+
+
+def messages_to_show(source: Any, options: ReadingOptions, progress: bool = False) -> MessageTable:
+    """The messages of `read_conversation`, which are split into words only if those must be counted."""
+    if options.min_words:
+        return read_conversation(source, options, progress).messages
+    messages = _read_and_report(source, options)
+    note_look_alikes(set(messages.rows["author"].to_numpy()))
+    return messages
+
+
+def _read_and_report(
+    source: Any, options: ReadingOptions, skipped_folders: Sequence[Path] = ()
+) -> MessageTable:
+    messages = read_table(source, options, skipped_folders)
+    if not messages.is_plain:
+        warn(messages.summary)
+    if not options.min_words:
+        _check_authors(len(set(messages.rows["author"].to_numpy())), options.max_authors)
+    return messages
+
+
+def conversation_of(messages: MessageTable, options: ReadingOptions, progress: bool) -> Conversation:
+    rows = messages.rows
+    author_of, names = pd.factorize(rows["author"].to_numpy(), sort=True)
+    by_author = np.argsort(author_of, kind="stable")
+    texts = rows["text"].to_numpy()[by_author].tolist()
+    times = rows["time"].to_numpy()[by_author]
+    codes, word_counts, lexicon = encode_messages(texts, options.tokenizer, progress)
+    _check_words(messages, by_author[word_counts == 0], lexicon, options.tokenizer)
+
+    word_times = np.repeat(times, word_counts)
+    totals = np.bincount(author_of[by_author], word_counts).astype(np.int64)
+    ends = np.cumsum(totals)
+    first_words = dict(zip(names, (ends - totals).tolist(), strict=True))
+    is_zoned = messages.clock.is_zoned if times.dtype.kind == "M" else None
+    streams = {}
+    for name, end in zip(names, ends.tolist(), strict=True):
+        words = slice(first_words[name], end)
+        streams[name] = Stream._from_codes(codes[words], word_times[words], lexicon, is_zoned)
+
+    if options.min_words:
+        streams = _without_quiet_authors(streams, options.min_words)
+        _check_authors(len(streams), options.max_authors)
+        messages = messages.of_authors(list(streams))
+    note_look_alikes(streams)
+    return Conversation(
+        messages=messages,
+        streams=streams,
+        tokenizer=options.tokenizer,
+        texts=texts,
+        times=times,
+        word_starts=np.concatenate(([0], np.cumsum(word_counts))),
+        first_words=first_words,
+    )
+
+
+def _check_words(messages: MessageTable, wordless_rows: Array, lexicon: Array, tokenizer: str) -> None:
+    if not len(lexicon):
+        raise InputError("No message has any words. Check that --text names the right column.")
+    if len(wordless_rows):
+        numbers = np.sort(messages.rows["number"].to_numpy()[wordless_rows]).tolist()
+        places = f": {list_places(messages.unit, numbers)}" if messages.unit else ""
+        warn(f"{counted(len(numbers), 'message has', 'messages have')} no words{places}.")
+    if tokenizer == "words" and all(re.fullmatch(r"[\d.,:]+", word) for word in lexicon):
+        warn(
+            "The text is all numbers, whose signs are dropped. If they are codes, use --tokenizer whitespace."
+        )
+
+
+def _without_quiet_authors(streams: dict[str, Stream], min_words: int) -> dict[str, Stream]:
+    quiet = [f"{name} ({len(stream):,})" for name, stream in streams.items() if len(stream) < min_words]
+    if len(quiet) == len(streams):
+        most = max(map(len, streams.values()))
+        raise InputError(f"No author has {min_words:,} words: the most is {most:,}. Lower --min-words.")
+    if quiet:
+        authors = counted(len(quiet), "author")
+        warn(f"Left out {authors} with under {min_words:,} words: {list_names(quiet, 50)}.")
+    return {name: stream for name, stream in streams.items() if len(stream) >= min_words}
+
+
+def _check_authors(count: int, most: int) -> None:
+    if count > most:
+        raise InputError(
+            f"There are {count:,} authors, and the limit is {most:,}, since the pairs grow with its square. "
+            "Leave out the quietest with --min-words, or raise --max-authors."
+        )

@@ -1,120 +1,181 @@
-"""One file of a conversation, as its reader sees it."""
+"""What a format's reader is given, and what it yields."""
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
-from quoterlib.errors import InputError
+from quoterlib.errors import InputError, counted
 from quoterlib.readers.archives import Packed, Unpacker
-from quoterlib.readers.conversations.columns import ColumnChoice
 from quoterlib.readers.conversations.json_reader import JsonReader
 from quoterlib.readers.conversations.options import ReadingOptions
+from quoterlib.readers.conversations.tables.columns import ColumnChoice
 from quoterlib.readers.text_files import decode, is_plain_utf8
 
 HEAD_BYTES = 2**16
-# Why something is left out.
-NOTICES, DELETED, NO_TEXT, REPEATED = "notice(s)", "deleted", "with no text", "exported twice"
-REPOSTS, QUOTED = "repost(s) or forward(s)", "quoted block(s)"
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*+m")
+_JSON_START = re.compile(
+    r"""
+    \s* (window\.YTD\.[\w.]+ \s* = \s*)?  # Twitter's archive assigns its JSON to a name
+    ( \[ \s* [{\[\]] | \{ \s* ["}] )
+    """,
+    re.VERBOSE,
+)
 
 
 class Message(NamedTuple):
+    """All but the number are text, and what the format lacks is empty."""
+
     number: int  # of its line or record
     time: str
     author: str
     text: str
     person: str = ""  # the author's id
+    channel: str = ""
+    channel_id: str = ""
+    thread: str = ""
     id: str = ""
-    part: str = ""  # of the conversation, if its clock may start again in each
+    reply_to: str = ""
+    key: str = ""  # what two exports of this message share, and no other message of the platform has
 
 
-class Reading(NamedTuple):
+class Reason(NamedTuple):
+    """Why something is left out, as the note says it of one and of several."""
+
+    one: str
+    many: str = ""
+
+
+NOTICES = Reason("notice")
+DELETED = Reason("deleted", "deleted")
+NO_TEXT = Reason("with no text", "with no text")
+REPEATED = Reason("exported twice", "exported twice")
+REPOSTS = Reason("repost or forward", "reposts or forwards")
+QUOTED = Reason("quoted block")
+
+
+@dataclass
+class Reading:
     """What the files of one conversation share."""
 
     options: ReadingOptions
     unpacker: Unpacker
-    files: Mapping[PurePosixPath, Packed]
-    left_out: Counter[str]
-    lookups: dict[Any, Any]
+    files: dict[PurePosixPath, Packed] = field(default_factory=dict)
+    left_out: Counter[Reason] = field(default_factory=Counter)
+    skipped: list[str] = field(default_factory=list)  # the names of the files that hold no messages
+    joined_files: Counter[str] = field(default_factory=Counter)  # of each format that is read as one part
+    lookups: dict[Any, Any] = field(default_factory=dict)  # what a reader keeps from one file to the next
 
-    def drops(self, reason: str) -> bool:
-        """Of other people's words: whether they are left out, as they are unless the user keeps them."""
-        self.left_out[reason] += not self.options.keep_reposts
-        return not self.options.keep_reposts
+    def leave_out(self, reason: Reason, count: int = 1) -> None:
+        self.left_out[reason] += count
+
+    def drops(self, reason: Reason) -> bool:
+        """Whether other people's words are left out, as they are unless the user keeps them. Counts one."""
+        if self.options.keep_reposts:
+            return False
+        self.leave_out(reason)
+        return True
+
+    def list_left_out(self) -> str:
+        return ", ".join(counted(count, *reason) for reason, count in self.left_out.items() if count)
 
 
 class Export:
+    """One file of a conversation."""
+
     def __init__(self, packed: Packed, reading: Reading) -> None:
-        self.path, self.data, self.reading, self.options = (
-            packed.path,
-            packed.read(),
-            reading,
-            reading.options,
-        )
-        self.columns = ColumnChoice(
-            self.options.author, self.options.text, self.options.time, len(reading.files) == 1
-        )
+        self.path = packed.path
+        self.data = packed.read()
+        self.reading = reading
+        self.options = reading.options
+        self.leave_out = reading.leave_out
         self.drops = reading.drops
 
-    def leave_out(self, reason: str, count: int = 1) -> None:
-        self.reading.left_out[reason] += count
+    @cached_property
+    def columns(self) -> ColumnChoice:
+        is_alone = len(self.reading.files) == 1
+        return ColumnChoice.for_file(self.path, self.options.named_columns, needs_author=is_alone)
 
     def beside(self, name: str, parse: Callable[[list[Any]], Any]) -> Any:
         """The parsed records of a JSON file in this folder or the one above, or of none."""
+        files = self.reading.files
         places = [folder / name for folder in self.path.parents[:2]]
-        path = next((each for each in places if each in self.reading.files), None)
+        path = next((place for place in places if place in files), None)
         if (path, name) not in self.reading.lookups:
-            records = list(Export(self.reading.files[path], self.reading).json().records()) if path else []
-            self.reading.lookups[path, name] = parse(records)
+            records = Export(files[path], self.reading).json().records() if path else ()
+            self.reading.lookups[path, name] = parse(list(records))
         return self.reading.lookups[path, name]
 
     @cached_property
     def utf8(self) -> bytes:
         if self.options.encoding or not is_plain_utf8(self.data):
             advice = "Name its encoding with --encoding, or save it as UTF-8."
-            self.data = decode(self.data, self.path, self.options.encoding, advice).encode(errors="replace")
+            text = decode(self.data, self.path, self.options.encoding, advice)
+            self.data = text.encode(errors="replace")
         return self.data
 
     @cached_property
     def head(self) -> str:
         """The start of the text, to recognise the format by."""
-        return _with_newlines(self.utf8[:HEAD_BYTES].decode(errors="ignore"))
+        return with_newlines(self.utf8[:HEAD_BYTES].decode(errors="ignore"))
+
+    @cached_property
+    def first_lines(self) -> list[str]:
+        """Those that are not blank, to recognise the format by."""
+        return [line for line in _as_shown(self.head).split("\n", 200)[:200] if line.strip()]
+
+    @cached_property
+    def has_header(self) -> bool:
+        """Whether one of the first lines names the columns of a table of messages."""
+        return any(self.columns.is_header(re.split(r"[\t,;|]", line)) for line in self.first_lines[:5])
 
     def text(self) -> str:
         """All of it. This frees the bytes, so it comes last."""
-        text, self.data = self.utf8.decode(), b""
+        text = self.utf8.decode()
+        self.data = b""
         del self.utf8
-        return _with_newlines(text).removesuffix("\x1a")
+        return with_newlines(text).removesuffix("\x1a")
+
+    def shown_text(self) -> str:
+        """The same for a log or a transcript, whose lines may have been copied from a terminal or a page."""
+        return _as_shown(self.text())
 
     def json(self, quietly: bool = False) -> JsonReader:
         return JsonReader(self.utf8, quietly)
 
     @cached_property
     def is_json(self) -> bool:
-        return bool(re.match(r'\s*(window\.YTD\.[\w.]+\s*=\s*)?(\[\s*[{\[\]]|\{\s*["}])', self.head))
+        return bool(_JSON_START.match(self.head))
 
     def has_keys(self, *keys: str, anywhere: bool = False) -> bool:
+        """Whether it is JSON with all of these keys, at any depth, near its start or else `anywhere`."""
         within = len(self.utf8) if anywhere else HEAD_BYTES
-        return self.is_json and all(
-            re.compile(rb'"%b"\s*:' % key.encode()).search(self.utf8, 0, within) for key in keys
-        )
+        patterns = (re.compile(rb'"%b"\s*:' % key.encode()) for key in keys)
+        return self.is_json and all(pattern.search(self.utf8, 0, within) for pattern in patterns)
 
     @cached_property
     def first_record(self) -> dict[str, Any]:
         """Empty if this is no JSON. A stream may begin with a notice, so the fullest of a few is taken."""
-        records: list[Any] = []
-        try:
-            for record in self.json(quietly=True).records() if self.is_json else ():
-                if len(records := [*records, record]) == 5:
-                    break
-        except InputError:
-            pass
-        return max((each for each in records if isinstance(each, dict)), key=len, default={})
+        fullest: dict[str, Any] = {}
+        if self.is_json:
+            with suppress(InputError):  # its reader reports this
+                for record in islice(self.json(quietly=True).records(), 5):
+                    if isinstance(record, dict) and len(record) > len(fullest):
+                        fullest = record
+        return fullest
 
 
-def _with_newlines(text: str) -> str:
+def _as_shown(text: str) -> str:
+    without_colours = _TERMINAL_COLOUR.sub("", text) if "\x1b" in text else text
+    return without_colours.replace("\xa0", " ")
+
+
+def with_newlines(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

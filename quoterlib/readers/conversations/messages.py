@@ -1,103 +1,239 @@
-"""Messages as they stand in a file or a DataFrame: all text, with where each came from."""
+"""The steps from what the user gave to the table of messages."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from datetime import date, time, timedelta
-from itertools import compress, islice
-from typing import TYPE_CHECKING, Any
+import gc
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
-from quoterlib.errors import InputError, list_names, warn
-from quoterlib.readers.conversations.columns import ColumnChoice
-from quoterlib.readers.conversations.export import Message
-from quoterlib.readers.text_files import decode
+import numpy as np
+import pandas as pd
 
-if TYPE_CHECKING:
-    import pandas as pd
+from quoterlib.arrays import Array
+from quoterlib.errors import InputError, counted, list_names, warn
+from quoterlib.readers.archives import Unpacker
+from quoterlib.readers.conversations.clocks import (
+    NO_DATES,
+    date_orders,
+    kind_of_clock,
+    note_ties,
+    on_one_clock,
+)
+from quoterlib.readers.conversations.copies import find_copies, same_chats
+from quoterlib.readers.conversations.export import QUOTED, REPEATED, REPOSTS, Reading, Reason
+from quoterlib.readers.conversations.file_names import author_names, recording_names
+from quoterlib.readers.conversations.markup import plain_name
+from quoterlib.readers.conversations.message_table import MessageTable
+from quoterlib.readers.conversations.options import ReadingOptions
+from quoterlib.readers.conversations.order import dated, strictly_rising, with_whole_times
+from quoterlib.readers.conversations.parts import Part, filled, text_column
+from quoterlib.readers.conversations.people import note_other_names, shown_names
+from quoterlib.readers.conversations.people_table import groups_of, read_people, with_people
+from quoterlib.readers.conversations.recordings import with_recordings_as_channels
+from quoterlib.readers.conversations.selection import in_channels, in_period
+from quoterlib.readers.conversations.sources import FileNotes, read_parts
+from quoterlib.readers.conversations.tables.printed import MAIN_COLUMNS, STRUCTURE_COLUMNS
 
-Row = tuple[int, Sequence[str]]  # its number in the file, and its cells
+_JOINED_TEXT_COLUMNS = ("author", "text", *STRUCTURE_COLUMNS, "person", "channel_id", "key")
+_OTHER_CHANNELS = Reason("in another channel", "in other channels")
+_OTHER_TIMES = Reason("from another time", "from other times")
+_LEFT_OUT_PEOPLE = Reason("by somebody who is left out", "by people who are left out")
 
 
-@dataclass(frozen=True)
-class MessageColumns:
-    columns: dict[str, list[str]]  # author and text, and perhaps time and the further roles
-    numbers: list[int]
-    unit: str  # what the numbers count: line, row or record
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles, so looking for cycles only takes time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
-    @classmethod
-    def of_rows(
-        cls, header: Sequence[str], rows: Iterable[Row], choice: ColumnChoice, unit: str
-    ) -> "MessageColumns":
-        """Blank rows, and repeats of the header, hold no message."""
-        places = choice.locate(header)
-        messages = cls({role: [] for role in places}, [], unit)
-        appends = [(messages.columns[role].append, at) for role, at in places.items()]
-        repeats, needed = [], max(places.values()) + 1
-        for number, cells in rows:
-            if cells == header:
-                repeats.append(number)
-            elif any(map(str.strip, cells)):
-                padded = cells if len(cells) >= needed else [*cells, *[""] * needed]
-                messages.numbers.append(number)
-                for append, at in appends:
-                    append(padded[at])
-        if repeats:
-            warn(f"Skipped a repeat of the header at {unit} {list_names(repeats)}.")
-        return messages
 
-    @classmethod
-    def of_frame(cls, frame: "pd.DataFrame", choice: ColumnChoice) -> "MessageColumns":
-        if any(name is not None and name not in frame for name in frame.index.names):
-            frame = frame.reset_index()
-        elif frame.index.dtype.kind == "M" and "time" not in frame:
-            frame = frame.reset_index(names="time")
-        header = [str(name) for name in frame.columns]
-        columns = {
-            role: list(map(cell_text, frame.iloc[:, at])) for role, at in choice.locate(header).items()
+@_without_garbage_collection()
+def read_table(source: Any, options: ReadingOptions, skipped_folders: Sequence[Path] = ()) -> MessageTable:
+    people = {} if options.people is None else read_people(options.people)
+    reading = Reading(options, Unpacker(options.max_megabytes, skipped_folders))
+
+    parts = read_parts(source, reading)
+    parts = _with_authors(parts)
+    parts = _with_times(parts, reading)
+    titles = _titles(parts, options)
+    parts, clock = on_one_clock(parts, options)
+
+    rows = _joined(parts)
+    rows = _each_once(rows, titles, reading)
+    rows = _in_order_of_time(rows, options)
+    rows = _with_shown_names(rows)
+
+    if people:
+        rows = _counting(rows, with_people(rows, people), _LEFT_OUT_PEOPLE, reading)
+    if options.only is not None:
+        rows = _counting(rows, in_channels(rows, options.only), _OTHER_CHANNELS, reading)
+    if options.since is not None or options.until is not None:
+        rows = _counting(rows, in_period(rows, clock, options), _OTHER_TIMES, reading)
+    if options.order is None:
+        note_ties(rows["time"].to_numpy(), rows["author"].to_numpy())
+
+    files = _count_files(parts, reading)
+    has_channels = "channel" in rows and any(rows["channel"])
+    has_notes = bool(reading.list_left_out() or reading.skipped or has_channels)
+    is_one_table = files == 1 and parts[0].format.is_table
+    return MessageTable(
+        rows=rows[[name for name in (*MAIN_COLUMNS, *STRUCTURE_COLUMNS, "number") if name in rows]],
+        clock=clock,
+        groups=groups_of(people),
+        unit=parts[0].format.unit if files == 1 else "",
+        summary=_summary(rows, parts, reading),
+        is_plain=is_one_table and not has_notes,
+        file_bytes=reading.unpacker.spent,
+    )
+
+
+def _with_authors(parts: list[Part]) -> list[Part]:
+    """With names that look the same spelled the same. A table with no authors is one person's."""
+    nameless = [part.path for part in parts if "author" not in part.columns]
+    name_of_file = dict(zip(nameless, author_names(nameless), strict=True))
+    if name_of_file:
+        names = list_names(list(dict.fromkeys(name_of_file.values())))
+        warn(f"A table with no authors is one person's, who is named after its file or folder: {names}.")
+    named = []
+    for part in parts:
+        if part.path in name_of_file:
+            part = replace(part, shares_clock=True).with_columns(
+                author=filled(name_of_file[part.path], len(part))
+            )
+        part = with_recordings_as_channels(part)
+        plain = {
+            role: _plain_names(part.columns[role]) for role in ("author", "channel") if role in part.columns
         }
-        return cls(columns, list(range(len(frame))), "row")
-
-    @classmethod
-    def of_export(cls, found: Iterable[Message], unit: str) -> "MessageColumns":
-        columns: dict[str, list[str]] = {role: [] for role in Message._fields[1:]}
-        numbers: list[int] = []
-        stream = iter(found)
-        while block := list(islice(stream, 10_000)):
-            first, *rest = zip(*block, strict=True)
-            numbers += first
-            for column, cells in zip(columns.values(), rest, strict=True):
-                if set(map(type, cells)) != {str}:
-                    raise TypeError("a value that should be text is not")
-                column += cells
-        needed = ("author", "text")
-        return cls(
-            {role: cells for role, cells in columns.items() if role in needed or any(cells)}, numbers, unit
-        )
-
-    def only(self, kept: Sequence[bool]) -> "MessageColumns":
-        columns = {role: list(compress(cells, kept)) for role, cells in self.columns.items()}
-        return MessageColumns(columns, list(compress(self.numbers, kept)), self.unit)
-
-    def where(self, indices: Iterable[int]) -> str:
-        """For a message to the user: "lines 3, 8 and 2 more"."""
-        numbers = [self.numbers[index] for index in indices]
-        return f"{self.unit}{'s' * (len(numbers) > 1)} {list_names(numbers)}"
+        named.append(part.with_columns(**plain))
+    return named
 
 
-def cell_text(value: Any) -> str:
-    """A typed cell as it would stand in a CSV file."""
-    if isinstance(value, str):
-        return value
-    if isinstance(value, bytes):
-        return decode(value, "A cell of bytes", "utf-8", "Decode the column first.")
-    if isinstance(value, list | dict) or getattr(value, "shape", None):
-        raise InputError(
-            f"A cell holds a {type(value).__name__}, not text: {str(value)[:60]}. "
-            "Join it into one text first."
-        )
-    if value is None or str(value) in ("nan", "NaN", "NaT", "<NA>"):  # how missing values print
-        return ""
-    if isinstance(value, date | time):
-        return value.isoformat()
-    if isinstance(value, timedelta):
-        return repr(value.total_seconds())
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+def _plain_names(names: Array) -> Array:
+    codes, distinct = pd.factorize(names)
+    return np.asarray(text_column(map(plain_name, distinct))[codes])
+
+
+def _with_times(parts: list[Part], reading: Reading) -> list[Part]:
+    parts = [with_whole_times(part) for part in parts]
+    notes = FileNotes(reading)
+    timed = []
+    for part, date_order in zip(parts, date_orders(parts, reading.options), strict=True):
+        with notes.about(part.path, is_joined=part.format.join is not None):
+            timed.append(dated(part, reading.options, date_order))
+    if not any(map(len, timed)):
+        raise InputError("There are no messages: each lacks an author or a time, and was left out.")
+    return [part for part in timed if len(part)]
+
+
+def _titles(parts: list[Part], options: ReadingOptions) -> list[str]:
+    """For each file, the channel that it stands for, or nothing."""
+    by_naming = defaultdict(list)
+    for at, part in enumerate(parts):
+        is_recording = kind_of_clock(part) == NO_DATES and not part.shares_clock and options.order != "time"
+        if part.format.name_channels:
+            by_naming[part.format.name_channels].append(at)
+        elif part.format.is_table and is_recording:
+            by_naming[recording_names].append(at)
+    titles = [""] * len(parts)
+    for name_channels, places in by_naming.items():
+        names = name_channels([parts[at].path for at in places])
+        for at, name in zip(places, names, strict=True):
+            titles[at] = plain_name(name)
+    return titles
+
+
+def _joined(parts: list[Part]) -> pd.DataFrame:
+    """The messages of all the files, with the numbers of their `file` and their `format`."""
+    lengths = [len(part) for part in parts]
+    formats, _ = pd.factorize(text_column(part.format.label for part in parts))
+    columns: dict[str, Any] = {
+        "file": np.repeat(np.arange(len(parts)), lengths),
+        "format": np.repeat(formats, lengths),
+    }
+    for role in ("time", "stamp", "number"):
+        columns[role] = np.concatenate([part.columns[role] for part in parts])
+    for role in _JOINED_TEXT_COLUMNS:
+        if any(role in part.columns for part in parts):
+            pieces = [part.columns[role] if role in part.columns else filled("", len(part)) for part in parts]
+            columns[role] = pd.Series(np.concatenate(pieces), dtype=object)
+    return pd.DataFrame(columns, copy=False)
+
+
+def _each_once(rows: pd.DataFrame, titles: list[str], reading: Reading) -> pd.DataFrame:
+    """Without what was exported twice. If the files stand for several channels, they name them."""
+    titles = same_chats(rows, titles)
+    chats, distinct_titles = pd.factorize(text_column(titles))
+    is_copy = find_copies(rows, chats)
+    if is_copy.any():
+        rows = _counting(rows, rows[~is_copy], REPEATED, reading)
+    if len(distinct_titles) == 1:
+        return rows
+    channels = text_column(titles)[rows["file"].to_numpy()]
+    if "channel" in rows:
+        channels = np.where(rows["channel"] != "", rows["channel"], channels)
+    return _with_cells(rows, "channel", channels)
+
+
+def _in_order_of_time(rows: pd.DataFrame, options: ReadingOptions) -> pd.DataFrame:
+    times = rows["time"].to_numpy()
+    if options.order != "file" and (times[1:] < times[:-1]).any():
+        rows = rows.iloc[np.argsort(times, kind="stable")]
+    if options.order in ("file", "time-then-file"):
+        rows = rows.assign(time=strictly_rising(rows["time"].to_numpy()))
+    return rows
+
+
+def _with_shown_names(rows: pd.DataFrame) -> pd.DataFrame:
+    formats = rows["format"].to_numpy()
+    if "person" in rows:
+        written = rows["author"].to_numpy()
+        shown = shown_names(written, rows["person"].to_numpy(), formats)
+        is_named = written != rows["person"].to_numpy()
+        note_other_names(written[is_named], shown[is_named])
+        rows = _with_cells(rows, "author", shown)
+    if "channel_id" in rows and "channel" in rows:
+        channels = shown_names(rows["channel"].to_numpy(), rows["channel_id"].to_numpy(), formats)
+        rows = _with_cells(rows, "channel", channels)
+    return rows
+
+
+def _with_cells(rows: pd.DataFrame, name: str, cells: Array) -> pd.DataFrame:
+    # Left to itself, pandas would copy the text into a type of its own.
+    return rows.assign(**{name: pd.Series(cells, rows.index, dtype=object)})
+
+
+def _counting(before: pd.DataFrame, after: pd.DataFrame, reason: Reason, reading: Reading) -> pd.DataFrame:
+    reading.leave_out(reason, len(before) - len(after))
+    return after
+
+
+def _count_files(parts: list[Part], reading: Reading) -> int:
+    return sum(reading.joined_files[part.format.label] or 1 for part in parts)
+
+
+def _summary(rows: pd.DataFrame, parts: list[Part], reading: Reading) -> str:
+    authors = len(set(rows["author"].to_numpy()))
+    labels = " and ".join(dict.fromkeys(part.format.label for part in parts))
+    files = _count_files(parts, reading)
+    origin = f"{labels}, in {files:,} files" if files > 1 else labels
+    sentences = [f"Read {counted(len(rows), 'message')} by {counted(authors, 'author')} from {origin}."]
+    if "channel" in rows:
+        sizes = rows["channel"].value_counts().drop("", errors="ignore")
+        if channels := [f"{name} ({size:,})" for name, size in sizes.items()]:
+            sentences.append(f"{'Channels' if len(channels) > 1 else 'Channel'}: {list_names(channels, 20)}.")
+    if left_out := reading.list_left_out():
+        sentences.append(f"Left out: {left_out}.")
+    if reading.left_out[REPOSTS] or reading.left_out[QUOTED]:
+        sentences.append("--keep-reposts keeps others' words.")
+    if reading.skipped:
+        sentences.append(f"No messages in: {list_names(reading.skipped, 5)}.")
+    if authors == 1 and not parts[0].format.is_table:
+        sentences.append("Flow needs a second person's file.")
+    return " ".join(sentences)

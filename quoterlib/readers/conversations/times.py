@@ -1,260 +1,316 @@
 """Reads a column of times. Only their order matters, so numbers are taken as they are, in any unit."""
 
 import re
-from collections.abc import Callable
-from typing import NamedTuple
+import warnings
+import zoneinfo
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 import pandas as pd
 
 from quoterlib.arrays import Array
-from quoterlib.errors import InputError, warn
+from quoterlib.errors import InputError, suggest, warn
+from quoterlib.readers.conversations.date_order import (
+    SHORT_DATE,
+    DateInDoubtError,
+    as_day,
+    likeliest_order,
+    short_dates,
+)
+from quoterlib.readers.conversations.markup import visible
+from quoterlib.readers.conversations.zones import AMERICAN_ZONES, NO_ZONE, Zone, split_zone
 
 NO_TIME = {"", "na", "n/a", "nan", "nat", "null", "none", "-", "#n/a"}
-CLOCK = r"(?i)(\d+):(\d\d)(?::(\d\d))?([.,]\d+)? ?(?:([ap])\.?m\.?)?"
-_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
-_GROUPED = r"[+-]?\d[\d.,' \xa0\u202f]*"
-_SHORT_DATE = r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d\d?)(?!\d),?(.*)"
-_ZONE = r"(?i)\d:\d\d(?::\d\d)?(?:[.,]\d+)?\s*(?:[ap]m\s*)?(?:z\b|utc|gmt|[+-]\d\d)"
-_MONTH = r"(?i)jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-_ZONE_NAME = r"(?<=[\dMm]) (?!UTC|GMT|[AP]M)([A-Z]{2,5})(?=$| \d{4}$)"
-# In hours from UTC. IST is left out, as it names three zones. CST and BST are those of America and Britain.
-_AMERICAN = {
-    "EST": -5,
-    "EDT": -4,
-    "CST": -6,
-    "CDT": -5,
-    "MST": -7,
-    "MDT": -6,
-    "PST": -8,
-    "PDT": -7,
-    "AKST": -9,
-    "AKDT": -8,
-    "HST": -10,
-}
-_OFFSETS = _AMERICAN | {
-    "WET": 0,
-    "WEST": 1,
-    "BST": 1,
-    "CET": 1,
-    "CEST": 2,
-    "EET": 2,
-    "EEST": 3,
-    "MSK": 3,
-    "JST": 9,
-    "KST": 9,
-}
-_OFFSETS |= {"AWST": 8, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
-_DATE_ORDERS = {
-    "day-first": [2, 1, 0],
-    "month-first": [2, 0, 1],
-    "year-first": [0, 1, 2],
-}  # of year, month and day
+EARLIEST_EPOCH = 1e8  # smaller numbers count from the start of a recording
+EPOCH_UNITS = ("s", "ms", "us", "ns")
+CLOCK = re.compile(
+    r"""(?ix)
+    (?P<first> \d{1,9} ) : (?P<second> \d\d ) (?: : (?P<third> \d\d ) )? (?P<fraction> [.,]\d+ )?
+    \ ? (?: (?P<half_day> [ap] ) \.? m \.? )?
+    """
+)
+NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?")
 
-Locate = Callable[[int], str]  # from a value's index to where it stands in the file
+_INTEGER = re.compile(r"[+-]?\d{1,18}|[1-8]\d{18}")  # that fits in 64 bits
+_GROUPED_NUMBER = re.compile(r"[+-]?\d[\d.,' ]*")
+_DOTTED_DATE = re.compile(r"\d{4}\.\d\d?\.\d\d?")
+_ROUNDED = re.compile(r"\d\.\d{1,5}E\+1\d")
+_SINCE_1970 = re.compile(r"1\d{9}(?:\d{3})?(?:\.\d+)?")
+# A date that is not ISO's must show its year and month plainly, or the parser would guess.
+_PLAIN_DATE = re.compile(
+    r"""(?ix) (?=.{0,80}$)
+    (?: \d{4} [-/.] \d\d? [-/.] \d
+      | (?= .* (?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec) ) .* (?: \d{4} | \d-[a-z]{3}-\d\d )
+    )
+    """
+)
+_UNREADABLE = (
+    "is not a date or a number like the others. Use 2024-01-31T14:05:00, or only numbers, or --order file."
+)
+_HOUR = 3600
+_DAY = 24 * _HOUR
+
+Locate = Callable[[int], str]  # from a cell's index to where it stands in the file
 
 
 class Times(NamedTuple):
     values: Array  # integers, floats or datetimes
-    is_zoned: bool  # then they are in UTC
+    is_zoned: bool = False  # then they are in UTC
 
 
-def parse_times(cells: list[str], date_order: str | None, where: Locate, is_in_order: bool = False) -> Times:
+def parse_times(
+    cells: Array, where: Locate, *, date_order: str | None, zone: str | None, is_in_order: bool
+) -> Times:
     """If the cells are known to be in order, that settles dates that could be read in several ways."""
-    codes, distinct = pd.factorize(np.array(cells, dtype=object))
-    first_use = np.unique(codes, return_index=True)[1]
-    distinct = np.array(
-        [each if each.isascii() else " ".join(each.split()) for each in distinct], dtype=object
-    )
-    is_zoned = False
-    column = _Column(pd.Series(distinct, dtype=object), lambda at: where(int(first_use[at])))
-    if column.all_match(_NUMBER):
-        times = column.numbers()
-    elif column.all_match(CLOCK):
-        times = column.clock_seconds()
-        falls = np.flatnonzero(np.diff(times[codes]) < -12 * 3600)
-        if (
-            not is_in_order
-            and len(falls) == 1
-            and times.max() < 24 * 3600
-            and (np.diff(times[codes]) < 0).sum() == 1
-        ):
-            raise InputError(
-                f"The times have no dates, and seem to pass midnight at {where(falls[0] + 1)}. Add the "
-                "dates, "
-                "or use --order file."
-            )
-    elif column.all_match(_GROUPED) and not re.fullmatch(_SHORT_DATE + r"|\d{4}\.\d\d?\.\d\d?", distinct[0]):
-        times = column.grouped_numbers()
-    else:
-        times, is_zoned = column.datetimes(date_order, is_in_order)
-    return Times(np.asarray(times[codes]), is_zoned)
+    column = _Column(cells, where)
+    if column.all_match(NUMBER):
+        return Times(_numbers(column)[column.codes])
+    if column.all_match(CLOCK):
+        seconds = _clock_seconds(column)[column.codes]
+        if not is_in_order:
+            _refuse_midnight(seconds, where)
+        return Times(seconds)
+    first = column.values[0]
+    if column.all_match(_GROUPED_NUMBER) and not (SHORT_DATE.match(first) or _DOTTED_DATE.fullmatch(first)):
+        return Times(_grouped_numbers(column)[column.codes])
+    written = _with_year_first(column, date_order, is_in_order)
+    return _dates(column, _with_seconds_as_dates(column, written), zone)
+
+
+def epoch_unit_of(number: float) -> str:
+    """The unit in which a number that counts from 1970 is a date of our time."""
+    thousands = int(np.log10(number / EARLIEST_EPOCH) / 3)
+    return EPOCH_UNITS[min(thousands, len(EPOCH_UNITS) - 1)]
 
 
 class _Column:
-    """The distinct values of a column."""
+    """The distinct values of a column, so that each is parsed once."""
 
-    def __init__(self, values: pd.Series, where: Locate) -> None:
-        self._values, self._where = values, where
+    def __init__(self, cells: Array, where: Locate) -> None:
+        self.codes, distinct = pd.factorize(cells)
+        self.values: list[str] = [each if each.isascii() else visible(each) for each in distinct.tolist()]
+        self._where = where
 
-    def all_match(self, pattern: str) -> bool:
-        return all(map(re.compile(pattern).fullmatch, self._values))
+    def all_match(self, pattern: re.Pattern[str]) -> bool:
+        return all(map(pattern.fullmatch, self.values))
 
-    def _refuse(self, wrong: pd.Series | Array, problem: str) -> None:
-        if np.any(wrong):
-            at = int(np.argmax(wrong))
-            raise InputError(f"The time '{self._values[at]}' at {self._where(at)} {problem}")
+    def refuse_any(self, is_wrong: Sequence[bool] | Array, problem: str) -> None:
+        if np.any(is_wrong):
+            self.refuse(int(np.argmax(is_wrong)), problem)
 
-    def numbers(self) -> Array:
-        is_whole = self.all_match(r"[+-]?\d{1,18}|[1-8]\d{18}")
-        numbers = np.array(list(map(int if is_whole else float, self._values)))
-        self._refuse(~np.isfinite(numbers), "is too large. Correct it.")
-        seconds, milliseconds = ((numbers > 1e8 * unit) & (numbers < 5e9 * unit) for unit in (1, 1000))
-        if seconds.any() and (seconds | milliseconds).all():
-            self._refuse(milliseconds, "looks like milliseconds, but others look like seconds. Use one unit.")
-        if not is_whole and any(re.fullmatch(r"\d\.\d{1,5}E\+1\d", value) for value in self._values):
-            warn("Times such as 1.7E+12 were rounded by a spreadsheet, so their order may be lost.")
-        return numbers
+    def refuse(self, at: int, problem: str) -> NoReturn:
+        first_use = int(np.argmax(self.codes == at))
+        raise InputError(f"The time '{self.values[at][:80]}' at {self._where(first_use)} {problem}")
 
-    def grouped_numbers(self) -> Array:
-        """With a decimal comma, or marks between thousands. If both fit, they must agree on the order."""
-        readings = []
-        for decimal, thousands in (",.", ".,"):
-            whole = rf"\d+|\d{{1,3}}(?:[{thousands}' \xa0\u202f]\d{{3}})+"
-            pattern = rf"[+-]?(?:{whole})(?:[{decimal}]\d+)?"
-            if self.all_match(pattern):
-                digits = self._values.str.replace(rf"[^\d{decimal}+-]", "", regex=True)
-                readings.append(digits.str.replace(",", ".").astype(float))
-        if not readings or not readings[0].rank().equals(readings[-1].rank()):
-            self._refuse(
-                ~self._values.str.fullmatch(_NUMBER).astype(bool),
-                "can be read in two ways. Write plain numbers, such as 1234.5.",
+
+# Numbers and clocks
+
+
+def _numbers(column: _Column) -> Array:
+    are_whole = column.all_match(_INTEGER)
+    numbers = np.array(list(map(int if are_whole else float, column.values)))
+    column.refuse_any(~np.isfinite(numbers), "is too large. Correct it.")
+    in_seconds = (numbers > 1e8) & (numbers < 5e9)
+    in_milliseconds = (numbers > 1e11) & (numbers < 5e12)
+    if in_seconds.any() and (in_seconds | in_milliseconds).all():
+        column.refuse_any(
+            in_milliseconds, "looks like milliseconds, but others look like seconds. Use one unit."
+        )
+    if not are_whole and any(map(_ROUNDED.fullmatch, column.values)):
+        warn("Times such as 1.7E+12 were rounded by a spreadsheet, so their order may be lost.")
+    return numbers
+
+
+def _grouped_numbers(column: _Column) -> Array:
+    """With a decimal comma, or marks between thousands. If both fit, they must agree on the order."""
+    readings = []
+    for decimal, thousands in (",.", ".,"):
+        whole = rf"\d+|\d{{1,3}}(?:[{thousands}' ]\d{{3}})+"
+        if column.all_match(re.compile(rf"[+-]?(?:{whole})(?:[{decimal}]\d+)?")):
+            digits = [re.sub(rf"[{thousands}' ]", "", value) for value in column.values]
+            readings.append(pd.Series([float(value.replace(",", ".")) for value in digits]))
+    if not readings or not readings[0].rank().equals(readings[-1].rank()):
+        is_grouped = [not NUMBER.fullmatch(value) for value in column.values]
+        column.refuse_any(is_grouped, "can be read in two ways. Write plain numbers, such as 1234.5.")
+    return np.asarray(readings[0])
+
+
+def _clock_seconds(column: _Column) -> Array:
+    clocks = [clock for value in column.values if (clock := CLOCK.fullmatch(value))]
+    has_two_fields = np.array([not clock["third"] and not clock["half_day"] for clock in clocks])
+    from_hours = np.array([_seconds(clock, starts_with_minutes=False) for clock in clocks])
+    if not has_two_fields.any():
+        return from_hours
+    from_minutes = np.array(list(map(_seconds, clocks, has_two_fields)))
+    if any(clock["fraction"] for clock, is_short in zip(clocks, has_two_fields, strict=True) if is_short):
+        return from_minutes
+    if not any(clock["third"] for clock in clocks):
+        return from_hours
+    # A player shows the hours only once there is one.
+    passes_the_hour = from_minutes[has_two_fields].max() < _HOUR <= from_minutes[~has_two_fields].min()
+    is_no_time_of_day = from_hours[has_two_fields].max() >= _DAY
+    rises_only_so = _rises(from_minutes) and not _rises(from_hours)
+    sorts_alike = np.array_equal(np.argsort(from_minutes), np.argsort(from_hours))
+    if passes_the_hour and (is_no_time_of_day or rises_only_so or sorts_alike):
+        return from_minutes
+    column.refuse(
+        int(np.argmax(has_two_fields)), "could be hours:minutes or minutes:seconds. Write all three."
+    )
+
+
+def _rises(values: Array) -> bool:
+    return bool((np.diff(values) >= 0).all())
+
+
+def _seconds(clock: re.Match[str], starts_with_minutes: bool) -> float:
+    first = int(clock["first"])
+    second = int(clock["second"])
+    fraction = float((clock["fraction"] or "0").replace(",", "."))
+    if starts_with_minutes:
+        return 60 * first + second + fraction
+    if clock["half_day"]:
+        first = first % 12 + (12 if clock["half_day"] in "pP" else 0)
+    return _HOUR * first + 60 * second + int(clock["third"] or 0) + fraction
+
+
+def _refuse_midnight(seconds: Array, where: Locate) -> None:
+    steps = np.diff(seconds)
+    falls = np.flatnonzero(steps < 0)
+    if len(falls) == 1 and steps[falls[0]] < -_DAY / 2 and seconds.max() < _DAY:
+        raise InputError(
+            f"The times have no dates, and seem to pass midnight at {where(falls[0] + 1)}. Add the dates, "
+            "or use --order file."
+        )
+
+
+# Dates
+
+
+def _with_year_first(column: _Column, date_order: str | None, is_in_order: bool) -> list[str]:
+    dates = short_dates(column.values)
+    if not dates:
+        return column.values
+    found = list(map(SHORT_DATE.match, column.values))
+
+    def refuse(date: str, problem: str) -> NoReturn:
+        column.refuse(next(at for at, each in enumerate(found) if each and each["date"] == date), problem)
+
+    try:
+        order = date_order or likeliest_order([dates], is_in_order)
+    except DateInDoubtError as doubt:
+        refuse(*doubt.args)
+    days = {}
+    for date in dates:
+        day = as_day(date, order) or refuse(date, f"is not a {order} date. Check --date-order.")
+        days[date] = day.isoformat()
+    return [
+        days[date["date"]] + value[date.end() :] if date else value
+        for value, date in zip(column.values, found, strict=True)
+    ]
+
+
+def _with_seconds_as_dates(column: _Column, values: list[str]) -> list[str]:
+    """Some of the times may count from 1970, as where two exports were joined. No other number is a date."""
+    is_number = np.array([bool(NUMBER.fullmatch(value)) for value in values])
+    numbers = np.flatnonzero(is_number)
+    if not all(_SINCE_1970.fullmatch(values[at]) for at in numbers):
+        column.refuse_any(is_number != is_number[0], _UNREADABLE)
+    dates = list(values)
+    for at in numbers:
+        number = float(values[at])
+        dates[at] = pd.Timestamp(number, unit=epoch_unit_of(number), tz="UTC").round("us").isoformat()
+    return dates
+
+
+def _dates(column: _Column, values: list[str], usual_zone: str | None) -> Times:
+    local_texts = []
+    zones = []
+    for value in values:
+        local_text, zone = split_zone(value)
+        local_texts.append(local_text)
+        zones.append(zone)
+    local = _local_times(column, local_texts)[column.codes]
+    rows_of = _rows_by_zone(column, zones, usual_zone)
+    if list(rows_of) == [NO_ZONE]:
+        return Times(local)
+    in_utc = local.copy()
+    for zone, rows in rows_of.items():
+        if zone.minutes is None:
+            in_utc[rows] = local_to_utc(local[rows], zone.name)
+        else:
+            in_utc[rows] -= np.timedelta64(zone.minutes, "m")
+    return Times(in_utc, is_zoned=True)
+
+
+def _local_times(column: _Column, texts: list[str]) -> Array:
+    with_digit_first = pd.Series([text if text[:1].isdigit() else None for text in texts], dtype=object)
+    times = pd.to_datetime(with_digit_first, format="ISO8601", utc=True, errors="coerce")
+    if times.isna().any():
+        plain = pd.Series([text if _PLAIN_DATE.match(text) else None for text in texts], dtype=object)
+        with warnings.catch_warnings(action="ignore"):  # what it cannot read is refused below
+            times = pd.to_datetime(plain, format="mixed", utc=True, errors="coerce")
+    column.refuse_any(times.isna(), _UNREADABLE)
+    return np.asarray(times.dt.tz_localize(None))
+
+
+def _rows_by_zone(column: _Column, zones: list[Zone], usual_zone: str | None) -> dict[Zone, Array]:
+    """A zone that is returned has a fixed offset or is a place, unless it is the only one and is none."""
+    numbered = {zone: number for number, zone in enumerate(dict.fromkeys(zones))}
+    names = {zone.name for zone in numbered}
+    is_american = len(names) > 1 and names <= AMERICAN_ZONES.keys()
+
+    def is_unknown(zone: Zone) -> bool:
+        if zone.name == "CST":  # China has one too
+            return not is_american
+        return bool(zone.name) and zone.minutes is None and zone.name not in _places()
+
+    meant = {zone: zone for zone in numbered}
+    for zone in filter(is_unknown, numbered):
+        if len(numbered) > 1:
+            column.refuse(
+                zones.index(zone), "has a zone whose name is unknown or ambiguous. Write it as in +05:30."
             )
-        return np.asarray(readings[0])
+        meant[zone] = NO_ZONE  # one zone keeps the order, whichever it is
+    if usual_zone:
+        meant = {zone: Zone(usual_zone) if each == NO_ZONE else each for zone, each in meant.items()}
+    elif NO_ZONE in numbered and len(numbered) > 1:
+        column.refuse(zones.index(NO_ZONE), "has no time zone, but others have one. Name it with --zone.")
+    number_of_row = np.array([numbered[zone] for zone in zones])[column.codes]
+    rows_of: dict[Zone, Array] = {}
+    for zone, number in numbered.items():
+        rows_of[meant[zone]] = rows_of.get(meant[zone], False) | (number_of_row == number)
+    return rows_of
 
-    def clock_seconds(self) -> Array:
-        parts = self._values.str.extract(CLOCK)
-        hours, half_day = parts[0].astype(float), parts[4].fillna("").str.lower()
-        if parts[2].notna().any():
-            self._refuse(
-                parts[2].isna() & (half_day == ""),
-                "could be hours:minutes or minutes:seconds. Write all three.",
+
+@cache
+def _places() -> set[str]:
+    return zoneinfo.available_timezones()
+
+
+def local_to_utc(times: Array, place: str) -> Array:
+    """In the hour that comes twice, the file's order tells which: the later, once the time has fallen."""
+    if place not in _places():
+        raise InputError(f"There is no time zone '{place}'. {suggest(place, sorted(_places()))}")
+
+    def in_utc(is_summer: bool) -> Array:
+        ambiguous = np.full(len(times), is_summer)
+        try:
+            local = pd.DatetimeIndex(times).tz_localize(
+                place, ambiguous=ambiguous, nonexistent="shift_forward"
             )
-        hours = hours.where(half_day == "", hours % 12 + 12 * (half_day == "p"))
-        fraction = parts[3].fillna("0").str.replace(",", ".").astype(float)
-        return np.asarray(
-            3600 * hours + 60 * parts[1].astype(float) + parts[2].fillna("0").astype(float) + fraction
-        )
+        except (ValueError, OverflowError, NotImplementedError):
+            raise InputError(
+                f"The times from {times.min()} to {times.max()} are not all of our era. Correct them."
+            ) from None
+        return np.asarray(local.tz_convert(None))
 
-    def datetimes(self, date_order: str | None, is_in_order: bool) -> tuple[Array, bool]:
-        unreadable = (
-            "is not a date or a number like the others. Use 2024-01-31T14:05:00, or only numbers, or "
-            "--order file."
-        )
-        is_number = self._values.str.fullmatch(_NUMBER).astype(bool)
-        self._refuse(~is_number if is_number.iloc[0] else is_number, unreadable)
-        values = self._with_offsets(self._with_year_first(date_order, is_in_order))
-        times = pd.to_datetime(
-            values.where(values.str.match(r"\d")), format="ISO8601", utc=True, errors="coerce"
-        )
-        if times.isna().any():
-            # Any other form must show its year and month plainly, or the parser would guess.
-            is_plain = values.str.match(r"\d{4}[-/.]\d\d?[-/.]\d") | (
-                values.str.contains(_MONTH) & values.str.contains(r"\d{4}|\d-[A-Za-z]{3}-\d\d")
-            )
-            # The parser takes GMT+2 for two hours behind, as POSIX does, and people do not.
-            with_offsets = values.str.replace(r"(?:GMT|UTC)(?=[+-]\d)", "", regex=True)
-            times = pd.to_datetime(with_offsets.where(is_plain), format="mixed", utc=True, errors="coerce")
-        self._refuse(times.isna(), unreadable)
-        zoned = values.str.contains(_ZONE).astype(bool)
-        if zoned.any():
-            self._refuse(~zoned, "has no time zone, but others have one. Give all of them a zone, or none.")
-        return np.asarray(times.dt.tz_localize(None)), bool(zoned.any())
-
-    def _with_offsets(self, values: pd.Series) -> pd.Series:
-        if not re.search(r" [A-Z(]", "".join(values)):
-            return values
-        values = values.str.replace(r"(?<=\d) \([\w ]+\)$", "", regex=True)  # JavaScript names the zone again
-        names = values.str.extract(_ZONE_NAME, expand=False)
-        used = set(names.dropna())
-        known = _OFFSETS.keys() - (
-            set() if "CST" not in used or (used <= set(_AMERICAN) and len(used) > 1) else {"CST"}
-        )
-        if (
-            len(used) == 1 and names.notna().all() and not used <= known
-        ):  # one zone keeps the order, whichever it is
-            return values.str.replace(_ZONE_NAME, "", regex=True)
-        self._refuse(
-            names.notna() & ~names.isin(known),
-            "has a zone whose name is unknown or ambiguous. Write it as in +05:30.",
-        )
-        return values.str.replace(_ZONE_NAME, lambda name: f" {_OFFSETS[name[1]]:+03}00", regex=True)
-
-    def _with_year_first(self, date_order: str | None, is_in_order: bool) -> pd.Series:
-        found = list(map(re.compile(_SHORT_DATE).match, self._values))
-        short = np.array([each is not None for each in found])
-        if not short.any():
-            return self._values
-        codes, dates = pd.factorize(
-            np.array(["-".join(each.groups()[:3]) for each in found if each], dtype=object)
-        )
-        numbers = np.array([date.split("-") for date in dates]).astype(int)
-        readings = {order: _as_days(numbers[:, places]) for order, places in _DATE_ORDERS.items()}
-        chosen = date_order or self._likeliest(readings, short, codes, is_in_order)
-        wrong = short.copy()
-        wrong[short] = np.isnat(readings[chosen])[codes]
-        self._refuse(wrong, f"is not a {chosen} date. Check --date-order.")
-        days = iter(readings[chosen].astype(str).astype(object)[codes])
-        return pd.Series(
-            [next(days) + each[4] if each else old for each, old in zip(found, self._values, strict=True)],
-            dtype=object,
-        )
-
-    def _likeliest(self, readings: dict[str, Array], short: Array, codes: Array, is_in_order: bool) -> str:
-        possible = {order: days for order, days in readings.items() if not np.isnat(days).any()}
-        if not possible:
-            return min(readings, key=lambda order: np.isnat(readings[order]).sum())
-        usual = [order for order in possible if order != "year-first"]
-        is_ambiguous = len(usual) == 2 and (possible[usual[0]] != possible[usual[1]]).any()
-
-        def disorder(order: str) -> tuple[int, int]:
-            steps = np.diff(possible[order]).astype(int)
-            return int((steps < 0).sum() if is_in_order else min((steps < 0).sum(), (steps > 0).sum())), int(
-                np.ptp(possible[order]).astype(int)
-            )
-
-        best = min(possible, key=disorder)
-        if not usual or (
-            best == "year-first" and disorder(best)[0] == 0 and disorder(best)[1] < disorder(usual[0])[1]
-        ):
-            warn("Dates such as 24-01-31 are taken to have the year first. --date-order changes that.")
-            return "year-first"
-        if is_in_order:
-            if is_ambiguous and disorder(usual[0])[0] == disorder(usual[1])[0]:
-                warn(
-                    f"The dates are taken as {min(usual, key=disorder)}. The order is the same either "
-                    "way, and --date-order changes that."
-                )
-            return min(usual, key=disorder)
-        wrong = short.copy()
-        if is_ambiguous:
-            wrong[short] = (possible[usual[0]] != possible[usual[1]])[codes]
-            self._refuse(
-                wrong,
-                "could be day-first or month-first. Settle it with --date-order day-first or "
-                "--date-order month-first.",
-            )
-        if "year-first" in possible and disorder("year-first")[1] < disorder(usual[0])[1]:
-            self._refuse(
-                short,
-                "could have its year first or last. Settle it with --date-order year-first or "
-                f"--date-order {usual[0]}.",
-            )
-        return usual[0]
-
-
-def _as_days(dates: Array) -> Array:
-    """From rows of year, month and day. An impossible date is NaT."""
-    years = np.where(dates[:, 0] < 69, 2000, np.where(dates[:, 0] < 100, 1900, 0)) + dates[:, 0]
-    spelled = [f"{year}-{month}-{day}" for year, (_, month, day) in zip(years, dates, strict=True)]
-    return np.asarray(pd.to_datetime(spelled, format="%Y-%m-%d", errors="coerce")).astype("datetime64[D]")
+    early = in_utc(is_summer=True)
+    late = in_utc(is_summer=False)
+    fallen_by = np.maximum.accumulate(times) - times
+    has_fallen = (fallen_by > np.timedelta64(0)) & (fallen_by < late - early)
+    rows = np.arange(len(times))
+    last_certain_row = np.maximum.accumulate(np.where(early == late, rows, -1))
+    last_fallen_row = np.maximum.accumulate(np.where(has_fallen, rows, -1))
+    return np.where(last_fallen_row > last_certain_row, late, early)

@@ -1,46 +1,82 @@
-"""DiscordChatExporter's JSON."""
+"""Discord: DiscordChatExporter's JSON, and lists of messages from the API."""
 
 import re
 from collections.abc import Iterator
 from typing import Any
 
 from quoterlib.readers.conversations.export import DELETED, NOTICES, REPOSTS, Export, Message, dig
-from quoterlib.readers.conversations.markup import (
-    from_markdown,
-    with_emoji,
-)
+from quoterlib.readers.conversations.markup import from_markdown, with_emoji
 
 SPOKEN = ("Default", "Reply", "0", "19", "20", "23", "ChatInputCommand", "ContextMenuCommand")
 DELETED_USER = "456226577798135808"  # Discord gives all deleted accounts this id
+_EMOJI_OR_TIME = re.compile(r"<a?:\w+:\d+>|<t:\d+(:\w)?>")
+_REFERENCE = re.compile(r"<([@#])[!&]?(\d+)>")
 
 
 def recognises(file: Export) -> bool:
+    return _is_exporters(file) or _is_from_api(file.first_record)
+
+
+def _is_exporters(file: Export) -> bool:
     return file.has_keys("guild", "channel", "messages")
 
 
+def _is_from_api(record: dict[str, Any]) -> bool:
+    keys = {"channel_id", "content", "timestamp", "type"}
+    return keys <= record.keys() and bool(dig(record, "author", "username"))
+
+
 def read(file: Export) -> Iterator[Message]:
-    for number, (_, record) in enumerate(file.json().records_under("messages"), 1):
-        name, person, text = record["author"]["name"], dig(record, "author", "id"), dig(record, "content")
+    if _is_exporters(file):
+        records = file.json().records_under("messages")
+    else:
+        records = (({}, _as_exported(record)) for record in file.json().records())
+    for number, (export, record) in enumerate(records, 1):
+        name = record["author"]["name"]
+        person = dig(record, "author", "id")
         if record.get("type", "Default") not in SPOKEN:
             file.leave_out(NOTICES)
         elif person == DELETED_USER or name == "Deleted User":
             file.leave_out(DELETED)
         elif not (record.get("forwardedMessage") and file.drops(REPOSTS)):
-            text = text or dig(record, "forwardedMessage", "content")
+            text = dig(record, "content") or dig(record, "forwardedMessage", "content")
+            channel = export.get("channel") or record.get("channel")
+            is_thread = "Thread" in dig(channel, "type")
             yield Message(
-                number,
-                record["timestamp"],
-                name,
-                shown(text, record.get("mentions") or []),
-                person,
-                dig(record, "id"),
+                number=number,
+                time=record["timestamp"],
+                author=name,
+                text=shown(text, record.get("mentions") or []),
+                # A webhook posts for many people under one id.
+                person=f"{person} {name}" if dig(record, "author", "isBot") else person,
+                channel=dig(channel, "category" if is_thread else "name"),
+                channel_id=dig(channel, "categoryId" if is_thread else "id"),
+                thread=dig(channel, "id") if is_thread else "",
+                id=dig(record, "id"),
+                reply_to=dig(record, "reference", "messageId"),
+                key=dig(record, "id"),
             )
+
+
+def _as_exported(record: dict[str, Any]) -> dict[str, Any]:
+    def user(account: dict[str, Any]) -> dict[str, Any]:
+        return {"id": account.get("id"), "name": account["username"], "isBot": account.get("bot")}
+
+    forwarded = record.get("message_snapshots") or [{}]
+    return record | {
+        "author": user(record["author"]),
+        "mentions": list(map(user, record.get("mentions") or ())),
+        "channel": {"name": record["channel_id"]},
+        "reference": {"messageId": dig(record, "message_reference", "message_id")},
+        "forwardedMessage": forwarded[0].get("message"),
+    }
 
 
 def shown(text: str, mentions: list[Any]) -> str:
     """The exporter resolves these itself, unless its markdown option is off."""
-    for each in mentions if "<@" in text else ():
-        for form in ("<@{}>", "<@!{}>"):
-            text = text.replace(form.format(each["id"]), f"@{each['name']}")
-    text = re.sub(r"<([@#])[!&]?(\d+)>", r"\1\2", re.sub(r"<a?:\w+:\d+>|<t:\d+(:\w)?>", "", text))
+    if "<" in text:
+        for user in mentions:
+            for form in ("<@{}>", "<@!{}>"):
+                text = text.replace(form.format(user["id"]), f"@{user['name']}")
+        text = _REFERENCE.sub(r"\1\2", _EMOJI_OR_TIME.sub("", text))
     return from_markdown(with_emoji(text))

@@ -1,60 +1,146 @@
-"""IRC logs, as irssi, WeeChat, HexChat, ZNC and the public loggers write them."""
+"""IRC logs, as irssi, WeeChat, HexChat, mIRC, ZNC and the public loggers write them."""
 
 import re
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from functools import cached_property
 
 from quoterlib.readers.conversations.export import NOTICES, Export, Message
+from quoterlib.readers.conversations.file_names import day_of
+from quoterlib.readers.conversations.platforms.irc_times import STAMP, LogClock
 
-_STAMP = (
-    r"(?:\[?(?:(\d{4}-\d\d-\d\d)[ T]|[A-Z][a-z]{2} +\d+ )?(\d\d?:\d\d(?::\d\d)?)(?:\.\d+)?(Z|"
-    r"[+-]\d\d:?\d\d)?\]?\s+)?"
-)
-_NICK = r"[ @+%&~]?([^\s<>*=-][^\s<>]*)"
+_NICK = r"[^\s<>*=-][^\s<>]*+"
+_RANK = r"[ @+%&~]?"
 _SAID = re.compile(
-    rf"{_STAMP}(?:<{_NICK}>\s?|\*\s+{_NICK} (?!is now known|has (?:joined|left|quit)|\(\S+@)|"
-    rf"(?<=\t){_NICK}\t)(.*)"
+    rf"""(?x) (?P<stamp>{STAMP})?
+    (?: <{_RANK}(?P<speaker>{_NICK})> \s?
+      | (?<=\t) {_RANK}(?P<tabbed>{_NICK}) \t
+      | \ ? \* (?P<gap>\s+) {_RANK}(?P<actor>{_NICK}) [ ]
+    )
+    """
 )
-_RENAMED = re.compile(r"(\S+)(?: \[\S+\])? is now known as (\S+)")
-_NEW_DAY = re.compile(r"(?:--- (?:Log opened|Day changed)|\*{4} BEGIN LOGGING AT) \w+ (\w+ +\d+).* (\d{4})")
+# Some loggers put no brackets around a nick.
+_BARE_NICK = r"[\w\[\]{}|`^\\][\w\[\]{}|`^\\-]*+"
+_BARE_SAID = re.compile(
+    rf"""(?x) (?P<stamp>{STAMP})
+    (?: (?P<speaker>{_BARE_NICK}) : (?:[ ]|$) | \* [ ]? (?P<actor>{_BARE_NICK}) [ ] )
+    (?P<tabbed>) (?P<gap>)  # as in _SAID
+    """
+)
+_BARE_NOTICE = re.compile(
+    rf"""(?x) {STAMP}
+    (?: \S+,\ (?:joining|quitting|leaving|changing\ nick)
+      | (?:\*\*\*|-!-|-->|<--) [ ]
+      | \S+\ (?:\S+\ )?(?:has\ )?(?:joined|left|quit|entered)\ (?:\#|\(|the\ room)
+    )
+    """
+)
+# What follows the first word, where a client marks its notices with a star, as it does actions
+_STARRED_NOTICE = re.compile(
+    r"""(?x)
+      is\ now\ known | are\ now\ known | talking\ (?:on|in)\ [\#&] | \(\S+@
+    | has\ (?:joined|left|quit|kicked|changed\ the\ topic) | was\ kicked\ by | changes\ topic\ to
+    | sets\ (?:mode|ban|quiet|channel)
+    | (?:gives|removes)\ (?:channel\ \S+\ status|voice|ban|quiet)\ (?:to|from|on)
+    | (?:for|is|by)\ ['\#]
+    """
+)
+_RENAMED = re.compile(
+    r"(?P<old>\S{1,40}?)(?:(?: \[\S+\])? is now known as|, changing nick to) (?P<new>[^\s.]+)"
+)
+_HTML = re.compile(r"</\w+>|<(?:br|p|div|html|body|\?xml|!)\b")
 
 
 def recognises(file: Export) -> bool:
-    lines = file.head.split("\n")[:200]
-    said = [found for found in map(_SAID.match, lines) if found and (found[4] or (found[1] and found[6]))]
-    has_header = any(file.columns.is_header(re.split(r"[\t,;]", line)) for line in lines[:3])
-    return (
-        10 * len(said) > len(lines)
-        and not has_header
-        and not file.head.lstrip().startswith(("<?xml", "<!", "<html"))
-    )
+    lines = file.first_lines
+    if file.has_header or file.is_json:
+        return False
+    if has_bare_nicks(file):
+        return True
+    said = [found for found in map(_SAID.match, lines) if found]
+    stamped = [found for found in said if found["stamp"] and _is_speech(found)]
+    if stamped:
+        # A log may be mostly notices, but they have times too. A mail that quotes a log has other lines.
+        log_lines = [
+            line for line in lines if re.match(STAMP, line) or line.startswith(("---", "***", "==="))
+        ]
+        return 2 * len(log_lines) > len(lines)
+    spoken = [found for found in said if found["speaker"]]
+    notices = [line for line in lines if line.lstrip().startswith(("*", "-", "="))]
+    is_mostly_log = 5 * (len(spoken) + len(notices)) > 4 * len(lines)
+    is_markup = 4 * sum(1 for line in lines if _HTML.search(line)) > len(spoken)
+    return 10 * len(spoken) > len(lines) and is_mostly_log and not is_markup
+
+
+def _is_speech(found: re.Match[str]) -> bool:
+    """A nick between tabs is clear only after a whole date, as WeeChat writes it."""
+    return bool(found["speaker"] or (found["tabbed"] and re.match(r"\d{4}-", found["stamp"])))
+
+
+def has_bare_nicks(file: Export) -> bool:
+    """Such a log looks like WhatsApp's, except for its notices, or for having a file for each day."""
+    lines = file.first_lines
+    notices = sum(1 for line in lines if _BARE_NOTICE.match(line))
+    said = sum(1 for line in lines if _BARE_SAID.match(line))
+    is_all_log = 10 * (said + notices) >= 9 * len(lines) > 0
+    return is_all_log and bool(notices or day_of(file.path)) and not any(map(_is_bracketed, lines))
+
+
+def _is_bracketed(line: str) -> bool:
+    found = _SAID.match(line)
+    return bool(found and found["speaker"])
 
 
 def read(file: Export) -> Iterator[Message]:
-    named = re.search(r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)", file.path.as_posix()[-40:])
-    day, days, last = "-".join(named.groups()) if named and "1988" < named[1] < "2100" else "", 0, 0
-    people: dict[str, str] = file.reading.lookups.setdefault("nicks", {})
-    for number, line in enumerate(file.text().split("\n"), 1):
-        if not (found := _SAID.match(line)):
-            if renamed := _RENAMED.search(line):
-                people[renamed[2].lower()] = people.setdefault(renamed[1].lower(), renamed[1].lower())
-            elif new_day := _NEW_DAY.match(line):
-                day, days, last = (
-                    f"{datetime.strptime(' '.join(new_day.groups()), '%b %d %Y'):%Y-%m-%d}",
-                    0,
-                    0,
-                )
-            file.leave_out(NOTICES, bool(line.strip()))
-            continue
-        date, clock, zone, *nicks, text = found.groups()
-        nick, time = next(filter(None, nicks)), f"{date} {clock}{zone or ''}" if date else ""
-        if clock and not date:
-            hours, minutes, seconds = map(int, [*clock.split(":"), "0"][:3])
-            days, last = days + (hours < last - 1), hours  # an hour back is a change of the clocks
-            time = f"{24 * days + hours}:{minutes:02}:{seconds:02}"
-            if day:
-                time = str(
-                    datetime.fromisoformat(day)
-                    + timedelta(days, hours=hours, minutes=minutes, seconds=seconds)
-                )
-        yield Message(number, time, nick, text, people.get(nick.lower(), nick.lower()))
+    said_pattern = _BARE_SAID if has_bare_nicks(file) else _SAID
+    clock = LogClock(day_of(file.path))
+    first_nicks: dict[str, str] = file.reading.lookups.setdefault("nicks", {})  # of each later one
+    lines = file.shown_text().split("\n")
+    actors = _Actors(lines, said_pattern)
+    for number, line in enumerate(lines, 1):
+        found = said_pattern.match(line)
+        nick = found and (found["speaker"] or found["tabbed"] or actors.nick_of(found))
+        if found and nick:
+            person = nick.lower()
+            time = clock.time_of(found["stamp"]) if found["stamp"] else ""
+            yield Message(number, time, nick, line[found.end() :], first_nicks.setdefault(person, person))
+        elif line.strip():
+            file.leave_out(NOTICES)
+            clock.heed(line)
+            _follow_renaming(line, first_nicks)
+
+
+def _follow_renaming(line: str, first_nicks: dict[str, str]) -> None:
+    if ("known as" in line or "changing nick" in line) and (renamed := _RENAMED.search(line[:300])):
+        old = renamed["old"].lower()
+        new = renamed["new"].lower()
+        if first_nicks.get(new) != new:  # otherwise somebody has got their usual nick back
+            first_nicks[new] = first_nicks.setdefault(old, old)
+
+
+class _Actors:
+    """Tells an action, as in "* ana waves", from a notice, as in "* Disconnected"."""
+
+    def __init__(self, lines: list[str], said_pattern: re.Pattern[str]) -> None:
+        self._lines = lines
+        self._said_pattern = said_pattern
+
+    def nick_of(self, found: re.Match[str]) -> str:
+        """Nothing for a notice."""
+        nick = found["actor"]
+        if _STARRED_NOTICE.match(found.string, found.end()):
+            return ""
+        # Notices come in any language, so where they are starred, only those who also speak can act.
+        may_be_notice = "\t" in found["gap"] or self._are_notices_starred
+        return "" if may_be_notice and nick.lower() not in self._speakers else nick
+
+    @cached_property
+    def _are_notices_starred(self) -> bool:
+        starred = (self._said_pattern.match(line) for line in self._lines if "*" in line)
+        return any(
+            found and found["actor"] and _STARRED_NOTICE.match(found.string, found.end()) for found in starred
+        )
+
+    @cached_property
+    def _speakers(self) -> set[str]:
+        said = filter(None, map(self._said_pattern.match, self._lines))
+        return {(found["speaker"] or found["tabbed"] or "").lower() for found in said}

@@ -1,46 +1,83 @@
-"""A Slack export: a file for each channel and day, and the names in users.json."""
+"""Slack: a workspace's export, pages from its API, and slackdump's files."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from quoterlib.readers.conversations.export import DELETED, NOTICES, REPOSTS, Export, Message, dig
-from quoterlib.readers.conversations.markup import (
-    unescaped,
-    with_emoji,
-    without_emphasis,
-)
+from quoterlib.readers.conversations.export import DELETED, NOTICES, REPOSTS, Export, Message, Reading, dig
+from quoterlib.readers.conversations.markup import unescaped, with_emoji, without_emphasis
 
 SPOKEN = ("", "thread_broadcast", "reply_broadcast", "me_message", "file_share", "bot_message")
+_DAY = re.compile(r"\d{4}-\d\d-\d\d")
+_QUOTE_OR_CODE = re.compile(r"(?m)^(?:&gt;){1,3} ?|```")
+_REFERENCE = re.compile(r"<([^<>]+)>")
 
 
 def recognises(file: Export) -> bool:
     first = file.first_record
-    first = (first.get("messages") or [{}])[0] if "ok" in first else first  # a page from the API
-    return (
-        first.get("type") == "message" and "ts" in first and bool({"user", "subtype", "bot_id"} & set(first))
-    )
+    if first.get("type") != "message":
+        first = (first.get("messages") or [{}])[0]
+    has_sender = bool({"user", "subtype", "bot_id"} & set(first))
+    return first.get("type") == "message" and "ts" in first and has_sender
 
 
 def read(file: Export) -> Iterator[Message]:
-    names = file.beside(
-        "users.json", lambda users: {each["id"]: _name(each, each.get("profile")) for each in users}
-    )
-    records = (record for each in file.json().records() for record in each.get("messages", [each]))
-    for number, record in enumerate(records, 1):
-        person, subtype = dig(record, "user") or dig(record, "bot_id"), dig(record, "subtype")
+    names = file.beside("users.json", _names_by_id)
+    # An export has a folder for each channel, with a file for each day.
+    folder = file.path.parent.name if _DAY.match(file.path.name) else ""
+    for number, (record, listed_channel) in enumerate(_records(file.json().records()), 1):
+        person = dig(record, "user") or dig(record, "bot_id") or dig(record, "username")
+        subtype = dig(record, "subtype")
         if subtype == "tombstone":
             file.leave_out(DELETED)
-        elif subtype not in SPOKEN or person == "USLACKBOT":
+        elif subtype not in SPOKEN or person in ("USLACKBOT", ""):
             file.leave_out(NOTICES)
         else:
             if record.get("user_profile"):
                 names.setdefault(person, _name({}, record["user_profile"]))
-            text = dig(record, "text")
-            for shared in (each for each in record.get("attachments") or () if each.get("is_share")):
-                text += "" if file.drops(REPOSTS) else f"\n{dig(shared, 'text')}"
             name = names.get(person) or dig(record, "username") or person
-            yield Message(number, record["ts"], name, _shown(text, names), person, f"{person} {record['ts']}")
+            if subtype == "bot_message" and record.get("username"):  # a bridge posts for many people
+                name = record["username"]
+                person = f"{person} {name}"
+            time = record["ts"]
+            float(time)  # raises here, where the file is known
+            thread = dig(record, "thread_ts")
+            yield Message(
+                number=number,
+                time=time,
+                author=name,
+                text=_shown(_whole_text(record, file), names),
+                person=person,
+                channel=listed_channel or folder or _channel_of(record),
+                thread=thread,
+                id=time,
+                reply_to="" if thread == time else thread,
+                key=f"{person} {time}",
+            )
+
+
+def join(messages: list[Message], _: Reading) -> list[Message]:
+    """A workspace has thousands of small files, which are quicker to date as one."""
+    return messages
+
+
+def _records(values: Iterable[Any], channel: str = "") -> Iterator[tuple[dict[str, Any], str]]:
+    """Each message, with the channel that the list around it names."""
+    for value in values:
+        if "messages" in value:
+            yield from _records(value["messages"] or (), dig(value, "name") or dig(value, "channel_id"))
+        else:
+            yield value, channel
+            yield from _records(value.get("slackdump_thread_replies") or (), channel)
+
+
+def _channel_of(record: dict[str, Any]) -> str:
+    channel = dig(record, "channel")
+    return str(dig(channel, "name") if isinstance(channel, dict) else channel)
+
+
+def _names_by_id(users: list[Any]) -> dict[str, str]:
+    return {user["id"]: _name(user, user.get("profile")) for user in users}
 
 
 def _name(user: dict[str, Any], profile: Any) -> str:
@@ -49,14 +86,25 @@ def _name(user: dict[str, Any], profile: Any) -> str:
     )
 
 
+def _whole_text(record: dict[str, Any], file: Export) -> str:
+    text: str = dig(record, "text")
+    for attachment in record.get("attachments") or ():
+        if attachment.get("is_share") and not file.drops(REPOSTS):
+            text += f"\n{dig(attachment, 'text')}"
+    return text
+
+
 def _shown(text: str, names: dict[str, str]) -> str:
-    def linked(found: re.Match[str]) -> str:
+    def shown_reference(found: re.Match[str]) -> str:
         target, _, label = found[1].partition("|")
         if target.startswith("@"):
             return f"@{names.get(target[1:]) or label or target[1:]}"
         if target.startswith("#"):
             return f"#{label or target[1:]}"
-        return label or (f"@{target[1:]}" if target.startswith("!") else target.removeprefix("mailto:"))
+        if target.startswith("!"):
+            return label or f"@{target[1:]}"
+        return label or target.removeprefix("mailto:")
 
-    text = re.sub(r"(?m)^(?:&gt;){1,3} ?|```", "", with_emoji(text))
-    return unescaped(without_emphasis(re.sub(r"<([^<>]+)>", linked, text)))
+    text = _QUOTE_OR_CODE.sub("", with_emoji(text))
+    text = _REFERENCE.sub(shown_reference, text)
+    return unescaped(without_emphasis(text))

@@ -1,0 +1,70 @@
+"""A plain transcript, in which each turn starts with "Name: "."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from quoterlib.errors import list_names, warn
+from quoterlib.readers.conversations.export import Export, Message, Reason
+from quoterlib.readers.conversations.platforms.speakers import speakers_among
+
+_ABOVE = Reason("line above the first turn", "lines above the first turn")
+_ASIDES = Reason("stage direction")
+_TURN = re.compile(
+    r"""(?x)
+    (?: [\[(]? \d\d?:\d\d(?::\d\d)? [\])]? \s+ )?  # a time may stand before the name or after it
+    (?P<name> [^\W\d_] [^:\n!?,;"<>=/{}\[\]\t]{0,59}? )
+    (?: \s [\[(] \d\d?:\d\d(?::\d\d)? [\])] )?
+    : (?: \s+ | $ )
+    """
+)
+_ASIDE = re.compile(r"\[[^\[\]]*\]|\([^()]*\)")
+_MANNER = re.compile(r"\s*\([a-z ,]+\)$")  # as in "Ana (laughing)"
+_LEAST_WORDS = 3  # in the mean turn of a file where nobody speaks twice
+
+
+def recognises(file: Export) -> bool:
+    """A list of settings or a form also has a word and a colon on each line, so the signs must be clear."""
+    lines = file.first_lines
+    turns = [found for found in map(_TURN.match, lines) if found]
+    speakers = speakers_among(map(_name, turns))
+    spoken = [turn for turn in turns if _name(turn) in speakers]
+    are_mostly_turns = 4 * len(spoken) >= len(lines) and 5 * len(spoken) >= 3 * len(turns)
+    is_nested = any(line[0] in " \t" and _TURN.match(line.lstrip()) for line in lines)
+    if len(speakers) < 2 or not are_mostly_turns or is_nested or file.has_header:
+        return False
+    words = sum(len(line.split()) for line in lines) - sum(len(turn[0].split()) for turn in turns)
+    if len(spoken) >= 2 * len(speakers):
+        return words >= 1.5 * len(spoken)
+    return words >= _LEAST_WORDS * len(spoken) and 3 * len(spoken) >= len(lines)
+
+
+def read(file: Export) -> Iterator[Message]:
+    lines = [line.strip() for line in file.shown_text().split("\n")]
+    turns = list(map(_TURN.match, lines))
+    labels = [_name(turn) for turn in turns if turn]
+    speakers = speakers_among(labels)
+    _note_single_turns(labels, speakers)
+    found: list[tuple[int, str, list[str]]] = []
+    for number, (line, turn) in enumerate(zip(lines, turns, strict=True), 1):
+        if turn and _name(turn) in speakers:
+            found.append((number, _name(turn), [line[turn.end() :]]))
+        elif _ASIDE.fullmatch(line):
+            file.leave_out(_ASIDES)
+        elif found:
+            found[-1][2].append(line)
+        elif line:
+            file.leave_out(_ABOVE)
+    for number, speaker, said in found:
+        yield Message(number=number, time="", author=speaker, text="\n".join(said))
+
+
+def _name(turn: re.Match[str]) -> str:
+    return _MANNER.sub("", turn["name"]).strip()
+
+
+def _note_single_turns(labels: list[str], speakers: set[str]) -> None:
+    uses = Counter(labels)
+    once = sorted(speaker for speaker in speakers if uses[speaker] == 1)
+    if once and len(once) < len(speakers):
+        warn(f"These speak only once. Check that they are people: {list_names(once)}.")

@@ -1,0 +1,1 @@
+"""Readers of plain tables, whose columns the user can name."""

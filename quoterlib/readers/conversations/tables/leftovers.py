@@ -1,0 +1,192 @@
+"""A table that was converted from an export still holds the platform's notices, reposts and markup."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from quoterlib.arrays import Array
+from quoterlib.errors import counted, list_names, warn
+from quoterlib.readers.conversations.export import DELETED, NOTICES, REPOSTS, Reading, Reason
+from quoterlib.readers.conversations.markup import without_codes
+from quoterlib.readers.conversations.parts import Part, text_column
+from quoterlib.readers.conversations.platforms import reddit, twitter, whatsapp
+from quoterlib.readers.conversations.tables.escapes import ESCAPES, suspects_among
+
+SHORTEST_GLOBAL_ID = 5  # a shorter one may be a seat or a role, which starts again in each conversation
+
+_SHORTEST_NOTICE = 9  # characters
+_NOTICE = re.compile(
+    r"""(?x)
+    Liked\ a\ message | Pinned\ a\ message\. | Joined\ the\ server\. | Started\ a\ thread\.
+    | <@\w+(?:\|[^>]*)?>\ has\ (?:joined|left)\ the\ (?:channel|group)
+    """
+)
+_NOTICE_TYPE = re.compile(
+    r"""(?ix)
+    service | system(?:_message)? | notification | notice | join | leave | quit
+    | (?:channel|group)_(?:join|leave|topic|purpose|name|archive|unarchive) | pinned_item
+    | GuildMemberJoin | ChannelPinnedMessage | ThreadCreated | RecipientAdd | RecipientRemove
+    """
+)
+_REPOST_TYPE = re.compile(r"(?i)retweet(?:ed)?|repost(?:ed)?|reblog|boost|forward(?:ed)?")
+_GONE_AUTHORS = {*reddit.GONE, "Deleted User", "Deleted User#0000", "Facebook user"}
+_ROUNDED_ID = re.compile(r"\d[.,]?\d{0,6}E\+\d\d")
+_YES = {"true", "t", "yes", "y", "1", "1.0"}
+_NO = {"", "false", "f", "no", "n", "0", "0.0", "-1", "na", "n/a", "nan", "none", "null", "[]", "{}", "-"}
+_NO_VALUE = {"NA", "NaN", "nan", "null", "NULL", "None"}
+
+
+def without_leftovers(part: Part, reading: Reading) -> Part:
+    """A row that is marked `is_clean` has been through this once, and stays as it is."""
+    is_clean = part.columns.get("is_clean", np.zeros(len(part), dtype=bool))
+    if "subreddit" not in part.columns:
+        part = _without_escapes(part, is_clean)
+    reasons = _reasons_to_leave_out(part, is_clean, reading.options.keep_reposts)
+    if reasons:
+        reading.left_out.update(reasons[at] for at in sorted(reasons))
+        part = part.take(np.delete(np.arange(len(part)), list(reasons)))
+    if "subreddit" in part.columns:
+        texts = (reddit.shown(text, reading.drops).strip() for text in part.columns["text"])
+        part = part.with_columns(text=text_column(texts))
+    return _with_keys(_with_people(_with_plain_ids(part)))
+
+
+def reason_in_text(text: str) -> Reason | None:
+    """Why a row with this text is no message of its author's, if it is not."""
+    if text.startswith("RT @") and twitter.RETWEET.match(text):
+        return REPOSTS
+    if len(text) < _SHORTEST_NOTICE:
+        return None
+    if text in reddit.GONE:
+        return DELETED
+    if _NOTICE.fullmatch(text):
+        return NOTICES
+    return whatsapp.reason_to_leave_out(text)
+
+
+def _reasons_to_leave_out(part: Part, is_clean: Array, keep_reposts: bool) -> dict[int, Reason]:
+    """By row. A later rule overrules an earlier one."""
+    columns = part.columns
+    reasons: dict[int, Reason] = {}
+
+    def mark(role: str, reason: Reason, values: set[str]) -> None:
+        if values:
+            reasons.update((at, reason) for at, cell in enumerate(columns[role]) if cell in values)
+
+    def values_of(role: str) -> set[str]:
+        return set(columns.get(role, ()))
+
+    mark("author", DELETED, _GONE_AUTHORS & values_of("author"))
+    mark("author", NOTICES, {"group_notification"} & values_of("author"))
+    for role in ("type", "subtype"):
+        mark(role, NOTICES, set(filter(_NOTICE_TYPE.fullmatch, values_of(role))))
+        if not keep_reposts:
+            mark(role, REPOSTS, set(filter(_REPOST_TYPE.fullmatch, values_of(role))))
+    if not keep_reposts:
+        mark("repost_of", REPOSTS, {cell for cell in values_of("repost_of") if not _is_no(cell)})
+        yeses = {cell for cell in values_of("is_repost") if not _is_no(cell)}
+        if all(cell.strip().lower() in _YES for cell in yeses):  # otherwise it counts a message's reposts
+            mark("is_repost", REPOSTS, yeses)
+    for at, reason in enumerate(map(reason_in_text, columns["text"])):
+        if reason and not (reason == REPOSTS and keep_reposts):
+            reasons[at] = reason
+    return {at: reason for at, reason in reasons.items() if not is_clean[at]}
+
+
+def _is_no(cell: str) -> bool:
+    return cell.strip().lower() in _NO
+
+
+def _without_escapes(part: Part, is_clean: Array) -> Part:
+    texts = part.columns["text"].tolist()
+    suspects = [at for at in suspects_among(texts) if not is_clean[at]]
+    for escape in ESCAPES:
+        escaped = [at for at in suspects if escape.is_in(texts[at])]
+        if escaped and escape.is_real(texts, "tweet" in part.columns):
+            for at in escaped:
+                texts[at] = without_codes(escape.undo(texts[at])).strip()
+            warn(f"Escapes such as {escape.example} are undone in {counted(len(escaped), 'message')}.")
+    return part.with_columns(text=text_column(texts))
+
+
+def _with_plain_ids(part: Part) -> Part:
+    """Ids as the rows that they name have them."""
+    columns = part.columns
+    plain = {}
+    for role in ("thread", "reply_to"):
+        if role in columns:
+            cells = columns[role]
+            ids = set(columns.get("id", ()))
+            spelled = {cell: _plain_id(cell, ids) for cell in set(cells)}
+            plain[role] = text_column(map(spelled.__getitem__, cells))
+    return part.with_columns(**plain)
+
+
+def _plain_id(cell: str, ids: set[str]) -> str:
+    if cell in ids:
+        return cell
+    if cell in _NO_VALUE:
+        return ""
+    # pandas writes ids as floats in a column with gaps, and Reddit names a parent with its kind.
+    for shorter in (cell.removesuffix(".0"), re.sub(r"^t[13]_", "", cell)):
+        if shorter in ids:
+            return shorter
+    return cell
+
+
+def _with_people(part: Part) -> Part:
+    """Keep the authors' ids only where they tell people apart in every file."""
+    columns = dict(part.columns)
+    names = columns.get("author", ())
+    pairs = set(zip(columns.get("person", ()), names, strict=False))
+    ids = {person for person, _ in pairs}
+    if any(map(_ROUNDED_ID.fullmatch, ids | set(names))):
+        warn(
+            "Authors' ids such as 9.06E+17 were rounded by a spreadsheet, which may have merged "
+            "people. Use the original export."
+        )
+        columns.pop("person", None)
+    elif any(0 < len(person) < SHORTEST_GLOBAL_ID for person in ids):
+        columns["author"] = _names_beside_short_ids(columns["author"], columns.pop("person"))
+    elif ids and "is_bot" in columns:  # a bridge posts for many people under one id
+        rows = zip(columns["person"], names, columns["is_bot"], strict=True)
+        columns["person"] = text_column(
+            person if _is_no(is_bot) else f"{person} {name}" for person, name, is_bot in rows
+        )
+    return replace(part, columns=columns)
+
+
+def _names_beside_short_ids(names: Array, people: Array) -> Array:
+    pairs = {(person, name) for person, name in zip(people, names, strict=True) if not _is_absent(person)}
+    uses = Counter(name for _, name in pairs)
+    shared = {name for name, count in uses.items() if count > 1 and name.strip()}
+    if not shared:
+        return names
+    are_seats = len({person for person, _ in pairs}) < len(pairs)
+    if are_seats:
+        warn(
+            f"Several ids have the name {list_names(sorted(shared))}, and count as one. --author "
+            "can name the column of ids."
+        )
+        return names
+    rows = zip(names, people, strict=True)
+    return text_column(f"{name} ({person})" if name in shared and person else name for name, person in rows)
+
+
+def _is_absent(cell: str) -> bool:
+    return not cell or cell in _NO_VALUE
+
+
+def _with_keys(part: Part) -> Part:
+    """Only a row that repeats in full is a copy: ids can start again, or be a thread's."""
+    columns = part.columns
+    if "id" not in columns:
+        return part
+    ids = set(columns["id"])
+    if len(ids) == len(part) or "" in ids:
+        return part
+    compared = [columns[role] for role in ("id", "time", "author", "text", "channel") if role in columns]
+    keys = text_column(map(repr, zip(*compared, strict=True)))
+    return part.with_columns(key=keys) if len(set(keys)) == len(ids) else part
