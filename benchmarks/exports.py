@@ -1,9 +1,9 @@
-"""Reading a million messages in the platforms' formats, against the same messages in CSV."""
+"""Reading a million messages in the platforms' formats, beside the release."""
 
 import json
+import subprocess
+import sys
 import tempfile
-import time
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -11,50 +11,60 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-import quoterlib as ql
-from benchmarks.measure import CHAT_VOCABULARY, Row, chat_messages, in_fresh_process, peak_bytes, report
+from benchmarks.against_release import PAPER_RELEASE
+from benchmarks.measure import CHAT_VOCABULARY, PROJECT, Row, chat_messages, report
+from tools.comparison import environment_for, files_of
 
 MESSAGES = 1_000_000
+
+
+# It runs with the release's quoterlib too.
+TIMER_CODE = """
+import sys, time, warnings
+from quoterlib import read_streams
+warnings.simplefilter("ignore")
+started = time.process_time()
+streams = read_streams(sys.argv[1])
+seconds = time.process_time() - started
+peak = open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]
+print(seconds, int(peak) * 1024 / 1e9, sum(map(len, streams.values())))
+"""
 
 
 class Reading(NamedTuple):
     seconds: float
     peak_gigabytes: float
-    words: int
+    words: float
 
 
 def reading() -> None:
     chat = _chat()
     writers = {"CSV": _as_csv, "WhatsApp": _as_whatsapp, "Telegram": _as_telegram, "Reddit": _as_reddit}
-    readings: dict[str, Reading] = {}
+    release = files_of(PAPER_RELEASE)
+    word_counts = set()
     rows: list[Row] = []
     with tempfile.TemporaryDirectory() as folder:
         for name, pieces_of in writers.items():
             path = Path(folder, name)
             with path.open("w", encoding="utf-8") as file:
                 file.writelines(pieces_of(chat))
-            read = in_fresh_process(_timed_reading, path)
-            readings[name] = read
-            assert read.words == readings["CSV"].words
-
+            readings: dict[Path, list[Reading]] = {PROJECT: [], release: []}
+            for checkout in (PROJECT, release, release, PROJECT):
+                readings[checkout].append(_timed_reading(checkout, path))
+            now = min(readings[PROJECT])
+            then = min(readings[release])
+            word_counts |= {now.words, then.words}
             megabytes = path.stat().st_size // 10**6
-            slowdown = read.seconds / readings["CSV"].seconds
-            rows.append(
-                [name, megabytes, f"{read.seconds:.1f}", f"{slowdown:.1f}", f"{read.peak_gigabytes:.2f}"]
-            )
-    report("exports", "format | file (MB) | seconds | ÷ CSV | peak (GB)", rows)
+            ratio = now.seconds / then.seconds
+            rows.append([name, megabytes, f"{now.seconds:.1f}", f"{ratio:.2f}", f"{now.peak_gigabytes:.2f}"])
+    assert len(word_counts) == 1
+    report("exports", "format | file (MB) | seconds | ÷ release | peak (GB)", rows)
 
 
-def _timed_reading(path: Path) -> Reading:
-    read_streams = ql.read_streams  # imports the readers before the clock starts
-    started = time.process_time()
-    with warnings.catch_warnings(action="ignore"):
-        streams = read_streams(path)
-    return Reading(
-        seconds=time.process_time() - started,
-        peak_gigabytes=peak_bytes() / 1e9,
-        words=sum(len(stream) for stream in streams.values()),
-    )
+def _timed_reading(checkout: Path, path: Path) -> Reading:
+    command = [sys.executable, "-c", TIMER_CODE, str(path)]
+    printed = subprocess.check_output(command, cwd=path.parent, env=environment_for(checkout))
+    return Reading(*map(float, printed.split()))
 
 
 def _chat() -> pd.DataFrame:

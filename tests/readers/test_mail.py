@@ -146,6 +146,7 @@ def test_what_introduces_a_quote_goes(introduction, mark):
     "own",
     [
         "About your first point:",
+        "Here is what the manual says:",
         "Tel: 555 0100\nEmail: bo@example.org\nRoom: 4",
         "| clay | 12 |\n| glaze | 3 |",
         "> heat <- fire(kiln)\n> plot(heat)\nError in plot",
@@ -154,6 +155,10 @@ def test_what_introduces_a_quote_goes(introduction, mark):
 )
 def test_the_writers_own_lines_may_look_like_a_programs(own):
     assert answer_in(f"{own}\n\n{marked('> ')}") == [" ".join(own.split())]
+
+
+def test_short_lines_of_an_unmarked_quote_go_once_it_is_introduced():
+    assert answer_in(f"{ANSWER}\n\nAna wrote:\n\nHello all\n\nAny idea", question="Hello all\nAny idea") == [ANSWER]
 
 
 def test_a_prompt_is_a_quote_if_the_mail_that_is_answered_is_missing():

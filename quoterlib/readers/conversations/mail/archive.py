@@ -24,6 +24,7 @@ from quoterlib.readers.conversations.replies import parents_first
 _ADDED = Reason("line of a signature, disclaimer or footer", "lines of signatures, disclaimers and footers")
 _NO_DATE = Reason("with no date", "with no date")
 _BLANK_LINES = re.compile(r"\n\n\n+")
+_DECORATION = re.compile(r"[\s?]*|[\s_=*.~-]{8,}")  # a rule, or spaces that an archive has turned into ?
 _BATCH = 100_000  # characters
 _EMPTY_LINE = Line(text="", first="", mark="", count=0, key=0, is_copy=False, is_known=False)
 
@@ -133,14 +134,13 @@ def _text(lines: list[Line], reading: Reading) -> str:
     added = 0
     for line in lines:
         if line.origin == OWN:
-            kept.append(line.text.rstrip())
+            is_decoration = not line.count and _DECORATION.fullmatch(line.text)
+            kept.append("" if is_decoration else line.text.rstrip())
         elif line.origin == QUOTED:
             kept.append(ALL_MARKS.sub("", line.text).rstrip())
         elif line.count:
             added += 1
     reading.leave_out(_ADDED, added)
-    while kept and not kept[-1].strip(" \t_-=*"):  # a rule that stood above a signature
-        kept.pop()
     return _BLANK_LINES.sub("\n\n", "\n".join(kept))
 
 

@@ -23,7 +23,7 @@ _LONGEST_INTRODUCTION = 400  # characters
 _MOST_HEADERS = 20  # lines
 _WROTE = re.compile(
     r"""(?ix)
-      (?: \b (?: wrote | writes | said | says | escribi.{1,2} | escreveu | ha\ scritto | a\ .{1,2}crit
+      (?: \b (?: wrote | writes | escribi.{1,2} | escreveu | ha\ scritto | a\ .{1,2}crit
                | kirjoitti | napisa\S+ | пишет | написал\S* )
         | 写道 | 寫道 )
       (?: \s (?:on|in|at) \s .{0,120} )? \s? [:：]{1,2} \s* $
@@ -51,7 +51,7 @@ _RULE = re.compile(
 )
 _RULE_SIGNS = set("-_=")
 _RULE_INSIDE_LINE = re.compile(rf"(?ix) -----(?<=[\w.!?)]-----) -{{0,9}} \s? {_EARLIER_MAIL}")
-_HEADER = re.compile(r"[\s*?]{0,12}(?P<label>[^\W\d_][\w .?-]{0,18}?)[*\s?]{0,3}[:：](?!//)(?P<value>.*)")
+_HEADER = re.compile(r"[\s*?]{0,12}(?P<label>(?:[^\W\d_]|\?)[\w .?-]{0,18}?)[*\s?]{0,3}[:：](?!//)(?P<value>.*)")
 _FROM = {
     "from", "von", "de", "van", "da", "fra", "från", "od", "lähettäjä", "kimden", "от", "发件人", "寄件者",
     "差出人",
@@ -207,14 +207,21 @@ def _headers_from(lines: list[Line], start: int) -> _Headers:
 def _mark_introductions(lines: list[Line]) -> None:
     """Mark what stands above a quote, such as "On Monday, Ana wrote:"."""
     before = None
+    is_in_unmarked_quote = False
     for at, line in enumerate(lines):
         if not line.count:
             continue
-        if before and before.origin == OWN:
-            starts_quote = line.origin == QUOTED or (line.is_copy and not before.is_copy)
-            for introducing in _introduction(lines, at) if starts_quote else ():
+        if before and before.origin == OWN and _may_start_quote(line, before):
+            for introducing in _introduction(lines, at):
                 introducing.origin = QUOTED
+                is_in_unmarked_quote |= not line.mark and not line.text.startswith("<")
+        if is_in_unmarked_quote and line.is_known:  # even if it is too short to be told from chance
+            line.origin = QUOTED
         before = line
+
+
+def _may_start_quote(line: Line, before: Line) -> bool:
+    return line.origin == QUOTED or (line.is_known and not before.is_copy)
 
 
 def _introduction(lines: list[Line], quote_start: int) -> list[Line]:
