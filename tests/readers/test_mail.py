@@ -146,6 +146,7 @@ def test_what_introduces_a_quote_goes(introduction, mark):
     "own",
     [
         "About your first point:",
+        "From: Berlin\nTo: Paris\nDate: 5 March 2025\n\nWho can fetch me?",
         "Here is what the manual says:",
         "Tel: 555 0100\nEmail: bo@example.org\nRoom: 4",
         "| clay | 12 |\n| glaze | 3 |",
@@ -158,7 +159,45 @@ def test_the_writers_own_lines_may_look_like_a_programs(own):
 
 
 def test_short_lines_of_an_unmarked_quote_go_once_it_is_introduced():
-    assert answer_in(f"{ANSWER}\n\nAna wrote:\n\nHello all\n\nAny idea", question="Hello all\nAny idea") == [ANSWER]
+    assert answer_in(f"{ANSWER}\n\nAna wrote:\n\nHello all\n\nAny idea", question="Hello all\nAny idea") == [
+        ANSWER
+    ]
+
+
+@pytest.mark.parametrize(
+    "introduction",
+    [
+        "    On Monday, March 3, 2025, 09:00:00 AM GMT, Cy <cy@example.org> wrote:",
+        "---- On Mon, 03 Mar 2025 09:00:00 +0000 Cy <cy@example.org> wrote ----",
+        ">>> Cy Moor <cy@example.org> 03/03/25 9:00 AM >>>",
+    ],
+)
+def test_an_unmarked_mail_below_the_answer_goes_although_it_is_not_at_hand(introduction):
+    assert answer_in(f"{ANSWER}\n\n{introduction}\n\nwords that nobody here wrote") == [ANSWER]
+    assert answer_in(f"{introduction}\n\n{ANSWER}")[0].endswith(ANSWER)
+
+
+@pytest.mark.parametrize(
+    ("sender", "subject"),
+    [
+        ("MAILER-DAEMON@example.org", "failure"),
+        (BO, "Automatic reply: kiln"),
+        ("pots-request@example.org", "Pots Digest"),
+    ],
+)
+def test_a_programs_mail_is_a_notice(sender, subject):
+    assert texts(mail(ANA, "one"), mail(sender, "two", 1, subject)) == ["one"]
+
+
+def test_a_thread_by_subject_lasts_while_it_has_no_long_pause():
+    days = ["1 Jan", "21 Jan", "10 Feb"]
+    mails = [mail(ANA, f"own {at}", at, date=f"{day} 2025 09:00 +0000") for at, day in enumerate(days)]
+    assert read(*mails)["thread"].nunique() == 1
+
+
+def test_a_rewritten_sender_is_not_whoever_the_replies_go_to():
+    mails = [mail(ANA, "one"), mail("Bo via Pots <pots@example.org>", "two", 1, Reply_To=ANA)]
+    assert read(*mails)["author"].tolist() == ["Ana Reed", "Bo"]
 
 
 def test_a_prompt_is_a_quote_if_the_mail_that_is_answered_is_missing():

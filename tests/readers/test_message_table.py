@@ -194,6 +194,9 @@ def test_the_time_is_a_date_wherever_it_stands_for_one():
         ({"until": "29/02/2024"}, "abc"),
         ({"until": date(2024, 2, 29)}, "abc"),
         ({"since": "2024-02", "until": "2024-02"}, "bc"),
+        ({"until": "2024/2"}, "abc"),
+        ({"until": "Feb 2024"}, "abc"),
+        ({"until": "2024-01-31", "zone": "Europe/Berlin"}, "a"),
         ({"until": 2024}, "abcd"),
         ({"since": datetime(2024, 2, 29, 18), "until": "2024-03-01T00:00"}, "cd"),
         ({"until": "2024-02-29 17:59"}, "ab"),
@@ -237,6 +240,13 @@ def test_a_choice_that_cannot_be_met_is_refused(capsysbinary, flags, problem):
     code, _, errors = command(capsysbinary, "read", save("chat", CHAT), *flags)
     assert code == 1
     assert problem in errors
+
+
+def test_a_clock_time_is_the_logs_own_although_ties_are_printed_as_ranks():
+    save("log", "[10:00] <a> x\n[10:30] <b> y\n[10:30] <a> z")
+    assert ql.read_messages("log", since="10:15")["text"].tolist() == ["y", "z"]
+    with pytest.raises(ValueError, match="only an order"):
+        ql.read_messages([{"author": "a", "text": "x"}], until="10:15")
 
 
 def test_only_needs_channels_and_a_date_needs_dates():

@@ -59,6 +59,63 @@ def test_a_bridge_posts_for_many_people():
         assert said(content) == TWO
 
 
+def test_irc_bridges_and_guests_are_several_people():
+    assert said("10:00 <bot> <ana> the kiln is hot\n10:01 <bot> [matrix] <bo> then we wait") == TWO
+    log = [
+        "-!- Guest1 is now known as ana",
+        "<ana> the kiln is hot",
+        "-!- Guest1 is now known as bo",
+        "<bo> then we wait",
+    ]
+    assert said("".join(f"10:00 {line}\n" for line in log)) == TWO
+
+
+def test_nested_replies_are_messages():
+    reply = {"id": 2, "author": "bo", "text": "then we wait"}
+    first = {"id": 1, "author": "ana", "text": "the kiln is hot", "replies": [reply]}
+    assert said(json.dumps([first])) == TWO
+    assert ql.read_messages("in")["reply_to"][1] == "1"
+
+
+def test_every_column_that_marks_reposts_counts():
+    table = (
+        "author,text,is_retweet,is_forward\nana,the kiln is hot,0,0\nx,x,1,0\ny,y,0,1\nbo,then we wait,0,0"
+    )
+    assert said(table) == TWO
+
+
+def test_a_named_column_of_authors_still_reports_namesakes():
+    with pytest.warns(UserWarning, match="Several ids have the name Sam"):
+        said("from_id,wer,text\n1,Sam,x\n2,Sam,y", author="wer")
+
+
+def test_a_zone_may_have_its_own_column():
+    table = "time,tz,author,text\n2025-03-03 05:30,-0500,bo,then we wait\n"
+    table += "2025-03-03 11:00,Europe/Berlin,ana,the kiln is hot"
+    assert said(table) == TWO
+
+
+def test_joined_files_may_each_have_a_byte_order_mark():
+    assert said("author,text\nana,the kiln is hot\n\ufeffauthor,text\nbo,then we wait") == TWO
+
+
+def test_json_by_column_is_joined_by_its_rows_names():
+    assert (
+        said('{"author": {"0": "ana", "1": "bo"}, "text": {"1": "then we wait", "0": "the kiln is hot"}}')
+        == TWO
+    )
+
+
+def test_three_episodes_in_any_order():
+    rows = "".join(f"{episode},{time},a,{episode}\n" for episode in ("E2", "E3", "E1") for time in (1, 5))
+    assert said(f"episode,time,author,text\n{rows}")[::2] == ["a: E1", "a: E2", "a: E3"]
+
+
+def test_a_rolling_caption_grows_by_whole_words():
+    found = said(cues("<v a>one", "<v a>one\nno way", "<v a>no wayward ideas", "<v a>no wayward ideas\nhere"))
+    assert found == ["a: one", "a: no way", "a: no wayward ideas", "a: here"]
+
+
 def test_an_id_with_two_unlike_names_is_reported():
     with pytest.warns(UserWarning, match="goes by the latest: ana as bo"):
         said("user_id,author,text\n70001,ana,x\n70001,bo,y")
@@ -91,6 +148,7 @@ def test_a_count_of_reposts_marks_none():
         ([r"one\ntwo", r"three\r\n\tfour"], ["one two", "three four"]),
         ([r"caf\u00e9 \ud83d\udc4d", "x"], ["café 👍", "x"]),
         ([r"b'caf\xc3\xa9\nnoir'", "b'x'"], ["café noir", "x"]),
+        (["one<br />two", "three_x000D_\nfour"], ["one two", "three four"]),
         (["caf<U+00E9>", "x"], ["café", "x"]),
         ([r"see C:\new", "x"], [r"see C:\new", "x"]),
         ([r"end\n", r"\alpha"], [r"end\n", r"\alpha"]),
@@ -125,6 +183,7 @@ def test_sessions_on_one_clock_stay_woven_and_scenes_in_doubt_are_refused():
         "Mar 03 09:00:00 *\tJetzt sprichst du in #pots",
         "[09:00] * Now talking in #pots\n[09:00] * Disconnected",
         "[09:00] * Topic is 'pots'\n[09:00] * Set by cy on Monday",
+        "2025-03-03 09:00:00\t→\tcy has joined #pots",
         "[09:00] * ana sets mode: +o bo",
         "[09:00] * cy (c@example.org) has joined #pots",
         "2025-03-03 09:00:00\t--\tTopic for #pots is: pots",
@@ -179,6 +238,7 @@ def test_a_log_with_bare_nicks_is_not_whatsapp(notice):
     [
         "<div>\n<p>the kiln is hot</p>\n<br>\n<p>then we wait</p>\n</div>",
         "2025-03-03 09:00:00 - INFO: started the job\n2025-03-03 09:00:01 - ERROR: it failed",
+        "Sender: Ana Reed\nText: the kiln is hot\n\nSender: Bo Lind\nText: then we wait",
         "name: kiln\ncolour: red\nsize: 3",
         "Title: On the firing of kilns\nLicense: free for all to use\nVersion: the second, with corrections",
         "first:\n  text: the kiln is hot\nsecond:\n  text: then we all wait",
@@ -322,6 +382,9 @@ def test_a_players_clock_may_pass_the_hour(written, seconds):
         '\tReplying to "the kiln is..."\n\t\n\tthen we wait',
         "Title: Firing day\n\nana: the kiln\nis hot\n\n[laughter]\n\nbo (quietly): then we wait",
         "\x1b[32mana:\xa0the kiln is hot\x1b[0m\nbo: then we wait",
+        "09:10:00 Von ana an Alle:\n\tthe kiln is hot\n"
+        "09:11:00 Von bo an ana(Direktnachricht):\n\tthen we wait",
+        "ana, HOST: the kiln is hot\nbo：then we wait",
         "[00:01] ana: the kiln is hot\nbo (00:05): then we wait",
     ],
 )

@@ -159,6 +159,8 @@ def _joined(parts: list[Part]) -> pd.DataFrame:
     }
     for role in ("time", "stamp", "number"):
         columns[role] = np.concatenate([part.columns[role] for part in parts])
+    if all("seconds" in part.columns for part in parts):
+        columns["seconds"] = np.concatenate([part.columns["seconds"] for part in parts])
     for role in _JOINED_TEXT_COLUMNS:
         if any(role in part.columns for part in parts):
             pieces = [part.columns[role] if role in part.columns else filled("", len(part)) for part in parts]

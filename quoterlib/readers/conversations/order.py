@@ -13,6 +13,7 @@ from quoterlib.readers.conversations.parts import Part, text_column
 from quoterlib.readers.conversations.recordings import refuse_restarts, times_across_recordings
 from quoterlib.readers.conversations.replies import parents_first
 from quoterlib.readers.conversations.times import CLOCK, EARLIEST_EPOCH, NO_TIME, Times, parse_times
+from quoterlib.readers.conversations.zones import NO_ZONE, split_zone
 
 FEW = 0.05  # of the rows
 
@@ -32,7 +33,21 @@ def with_whole_times(part: Part) -> Part:
         dates = [date.strip().removesuffix("T00:00:00") for date in part.columns["date"]]
         if any(map(_is_calendar_date, set(dates))):
             cells = [f"{date} {cell}" if cell else "" for date, cell in zip(dates, cells, strict=True)]
+    if "zone" in part.columns:
+        cells = _with_zones(cells, part.columns["zone"])
     return part.with_columns(time=text_column(cells))
+
+
+def _with_zones(times: list[str], zones: Array) -> list[str]:
+    """Only if the times name no zone, and each row's is a known one. Otherwise it may be a profile's."""
+    first = next(filter(None, times), "")
+    if ":" not in first or CLOCK.fullmatch(first) or split_zone(first)[1] != NO_ZONE:
+        return times
+    found = [split_zone(f"0:00 {name.strip()}")[1] for name in set(zones)]
+    if len(found) < 2 or not all(zone.minutes is not None or "/" in zone.name for zone in found):
+        return times
+    warn("Each time is taken to be in the zone that its row names. If not, rename the column of zones.")
+    return [time and f"{time} {zone.strip()}" for time, zone in zip(times, zones, strict=True)]
 
 
 def _is_calendar_date(cell: str) -> bool:
@@ -45,7 +60,8 @@ def _is_calendar_date(cell: str) -> bool:
 def dated(part: Part, options: ReadingOptions, date_order: str | None) -> Part:
     """With an author and a time for each message, in the file's order, reversed if it runs newest first.
 
-    `stamp` is the time as it was written, and `time` is the one that gives the order.
+    `stamp` is the time as it was written, and `time` is the one that gives the order. `seconds` keeps
+    a recording's own clock, since both of those may become ranks.
     """
     keeps_order = is_in_order(part, options)
     author_from = _fill_gaps(part, "author", options.missing_author)
@@ -61,6 +77,8 @@ def dated(part: Part, options: ReadingOptions, date_order: str | None) -> Part:
 
     times, time_from = found
     part = replace(part, is_zoned=times.is_zoned).with_columns(stamp=times.values)
+    if _is_relative(times.values):
+        part = part.with_columns(seconds=times.values)
     is_kept = (author_from >= 0) & (time_from >= 0)
     if not is_kept.all():
         part = part.take(is_kept)

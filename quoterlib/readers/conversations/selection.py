@@ -16,7 +16,7 @@ from quoterlib.readers.conversations.parts import text_column
 from quoterlib.readers.conversations.tables.cells import cell_text
 from quoterlib.readers.conversations.times import EARLIEST_EPOCH, epoch_unit_of, local_to_utc, parse_times
 
-_PERIOD = re.compile(r"[12]\d{3}(?:-\d\d){0,2}")  # a year, a month or a day
+_PERIOD = re.compile(r"([12]\d{3})(?:[-/](\d\d?)(?:[-/](\d\d?))?)?")  # a year, a month or a day
 _PERIOD_LENGTHS = (pd.DateOffset(years=1), pd.DateOffset(months=1), pd.DateOffset(days=1))
 
 
@@ -46,7 +46,7 @@ def _folded(channel: str) -> str:
 
 def in_period(table: pd.DataFrame, clock: Clock, options: ReadingOptions) -> pd.DataFrame:
     """The messages from `since` to `until`, with both ends."""
-    times = _Timeline(table["time"].to_numpy(), clock, options)
+    times = _Timeline(table, clock, options)
     is_kept = np.ones(len(table), dtype=bool)
     if options.since is not None:
         is_kept &= times.compare("--since", options.since) >= 0
@@ -63,7 +63,9 @@ def in_period(table: pd.DataFrame, clock: Clock, options: ReadingOptions) -> pd.
 class _Timeline:
     """The messages' times, as numbers or as dates or as both."""
 
-    def __init__(self, times: Array, clock: Clock, options: ReadingOptions) -> None:
+    def __init__(self, table: pd.DataFrame, clock: Clock, options: ReadingOptions) -> None:
+        times = table["time"].to_numpy()
+        self._seconds = table["seconds"].to_numpy() if "seconds" in table else None
         self._options = options
         self._is_zoned = clock.is_zoned
         self._numbers = None if times.dtype.kind == "M" else times
@@ -77,18 +79,23 @@ class _Timeline:
     def compare(self, flag: str, limit: Any) -> Array:
         """For each message, −1 if it is before the limit, 1 if it is after it, and else 0."""
         text = cell_text(limit).strip()
-        if self._dates is not None and _PERIOD.fullmatch(text):
-            start = self._date(flag, (text + "-01-01")[:10])
-            length = _PERIOD_LENGTHS[text.count("-")]
-            return self._against_period(start, length)
+        if self._dates is not None and (period := _PERIOD.fullmatch(text)):
+            year, *rest = filter(None, period.groups())
+            month, day = [*rest, "1", "1"][:2]
+            start = self._date(flag, f"{year}-{month:0>2}-{day:0>2}")
+            return self._against_period(start, _PERIOD_LENGTHS[len(rest)])
         value, is_zoned = self._parsed(flag, text)
         if isinstance(value, np.datetime64):
-            if not is_zoned and ":" not in text:  # a day that is written in another way
-                return self._against_period(self._date(flag, text), _PERIOD_LENGTHS[-1])
+            if not is_zoned and ":" not in text:  # a day or a month that is written in another way
+                has_day = len(re.findall(r"\d+", text)) > 1
+                return self._against_period(self._date(flag, text), _PERIOD_LENGTHS[2 if has_day else 1])
             moment = self._moment(self._date(flag, text), is_zoned)
             return _signs(self._dates, moment)
-        if self._numbers is not None:
-            return _signs(self._numbers, value)
+        numbers = self._seconds if ":" in text else self._numbers
+        if numbers is not None:
+            return _signs(numbers, value)
+        if self._dates is None:
+            raise InputError(f"{flag} is a clock time, but the messages have only an order. Give a number.")
         raise InputError(f"{flag} is '{text}', but the messages have dates. Write one as in 2024-01-31.")
 
     def _against_period(self, start: np.datetime64, length: pd.DateOffset) -> Array:

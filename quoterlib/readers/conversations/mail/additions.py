@@ -24,6 +24,8 @@ _REMARK = re.compile(
     (?: \[\[ (?: alternative\ | elided\ | replacing\ ) [^\]]* \]\]
       | \[ (?: Non-text\ portions | cid: | image: ) [^\]]* \]
       | Sent\ from\ (?: my\ .{1,40} | Mail\ for\ .{1,20} | Yahoo.{1,30} ) | Get\ Outlook\ for\ .*
+      | Von\ meinem\ .{1,40}\ gesendet | Envoyé\ de\ mon\ .{1,40} | Enviado\ desde\ mi\ .{1,40}
+      | CAUTION:\ This\ email\ originated\ .*
       | -----BEGIN\ PGP\ SIGNED\ MESSAGE----- | Hash:\ SHA\d+
     ) \s* $
     """
@@ -37,7 +39,7 @@ _FOOTER = re.compile(
     )
     """
 )
-_FIRST_SIGNS = set("-[_SGHAYT")  # of all of these, for a quick first look
+_FIRST_SIGNS = set("-[_SGHAYTVEC")  # of all of these, for a quick first look
 _PGP_START = "-----BEGIN PGP SIGNATURE-----"
 _PGP_END = "-----END PGP SIGNATURE-----"
 

@@ -34,6 +34,9 @@ _ESCAPED_FROM = re.compile(rb"(?m)^>(From )")
 _REFERENCE = re.compile(r"<([^<>]+)>")
 # Some programs also name the person who is answered, with an address that looks like an id.
 _ANSWERED_PERSON = re.compile(r"; from .*|^[^<>]*+<[^<>]*+>(?:'s message| of)[^<]*+")
+_AUTOMATIC_SUBJECT = re.compile(
+    r"(?i)(?:\[\S+\] )?(?:Automatic reply|Out of Office.{0,10}|Automatische Antwort|R.ponse automatique) ?:"
+)
 _LONGEST_HEADER = 20_000  # bytes
 _USED_NAMES = """from date subject message-id in-reply-to references list-id reply-to x-original-from
     auto-submitted content-type content-transfer-encoding"""
@@ -121,10 +124,9 @@ def _parsed(number: int, envelope: bytes, raw: bytes, file: Export) -> Mail | Re
     for written_name, value in reversed(_HEADER.findall(head)):  # so that the first of two counts
         if name := _USED.get(written_name.lower()):
             headers[name] = decoder.header(value[:_LONGEST_HEADER])
-    is_automatic = headers.get("auto-submitted", "no").lower() != "no"
-    if is_automatic or headers.get("content-type", "").lower().startswith("multipart/report"):
-        return NOTICES
     sender = sender_of(headers)
+    if _is_automatic(headers, sender):
+        return NOTICES
     if not (sender.name or sender.address):
         return _NO_SENDER
     date = _date(headers.get("date", "")) or _date_of_envelope(envelope)
@@ -145,6 +147,18 @@ def _parsed(number: int, envelope: bytes, raw: bytes, file: Export) -> Mail | Re
         text=text,
         has_stray_bytes=decoder.met_stray_bytes,
         has_unknown_zone=bool(date and date.has_unknown_zone),
+    )
+
+
+def _is_automatic(headers: dict[str, str], sender: Sender) -> bool:
+    """An automatic reply, a bounce or a list's digest."""
+    subject = headers.get("subject", "")
+    return bool(
+        headers.get("auto-submitted", "no").lower() != "no"
+        or headers.get("content-type", "").lower().startswith("multipart/report")
+        or sender.address.startswith("mailer-daemon")
+        or _AUTOMATIC_SUBJECT.match(subject)
+        or ("-request@" in sender.address and "Digest" in subject)
     )
 
 

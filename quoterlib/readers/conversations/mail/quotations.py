@@ -33,6 +33,7 @@ _WROTE = re.compile(
 _DATE = re.compile(r"\b(?:19|20)\d\d\b|\b\d\d?[/.-]\d\d?[/.-]\d\d\b")
 _CLOCK = re.compile(r"\b\d\d?[:.]\d\d\b")
 _ADDRESS = re.compile(r"\w@\w|<\S+ (?:at|using) \S+|\w (?:at|using) [\w-]+\.\w|@end\|ng")
+_INTRODUCTION_ALONE = re.compile(r"[\s?-]*On .* wrote(?::| -+)\s*$|>>> .* >>>$")
 _ENDING = re.compile(r"[:：>]|wrote|\d\d")  # a quick first look
 _WRAPPED_ENDING = re.compile(r">+ ?(?:wrote|writes|a écrit |escribió)?:[ \t]*(?:\n|$)")
 _OPENING = re.compile(r"[\s*-]*(?:(?:On|Am|Le|El|Em|Il|Op|Den|På|At|In|W dniu|Dne|Dnia|В)\b|\d)")
@@ -51,7 +52,9 @@ _RULE = re.compile(
 )
 _RULE_SIGNS = set("-_=")
 _RULE_INSIDE_LINE = re.compile(rf"(?ix) -----(?<=[\w.!?)]-----) -{{0,9}} \s? {_EARLIER_MAIL}")
-_HEADER = re.compile(r"[\s*?]{0,12}(?P<label>(?:[^\W\d_]|\?)[\w .?-]{0,18}?)[*\s?]{0,3}[:：](?!//)(?P<value>.*)")
+_HEADER = re.compile(
+    r"[\s*?]{0,12}(?P<label>(?:[^\W\d_]|\?)[\w .?-]{0,18}?)[*\s?]{0,3}[:：](?!//)(?P<value>.*)"
+)
 _FROM = {
     "from", "von", "de", "van", "da", "fra", "från", "od", "lähettäjä", "kimden", "от", "发件人", "寄件者",
     "差出人",
@@ -65,6 +68,7 @@ _OTHER_HEADERS = {
     "sendt", "til", "emne", "skickat", "till", "ämne", "dato", "wysłano", "do", "temat",
     "отправлено", "кому", "тема", "дата", "发送时间", "收件人", "主题", "抄送",
 }  # fmt: skip
+_ALSO_OF_A_JOURNEY = {"from", "to", "date", "von", "an", "datum", "de", "à", "a", "da"}
 _USUAL_HEADERS = _FROM | _OTHER_HEADERS
 _CODE = re.compile(r"\w[(\[]|=|<-")
 _PROMPT = re.compile(r"\s*> ?(?!>)(?:#|\S.*(?:<-|\w\(|\w\[|\w\$\w| = )|[\w.]+\s*$|\s*$)")
@@ -83,6 +87,7 @@ def mark_quotations(lines: list[Line], subject: str, lacks_parent: bool) -> None
     _mark_marked_blocks(lines, lacks_parent)
     _mark_earlier_mails(lines, topic_of(subject))
     _mark_introductions(lines)
+    _mark_unmarked_ending(lines)
 
 
 def mark_copies(lines: list[Line]) -> None:
@@ -177,7 +182,8 @@ def _are_of_a_mail(headers: _Headers, topic: str) -> bool:
     """A signature or a form has such lines too. In an unknown language, the mail's own subject tells."""
     labels = set(headers.labels)
     if headers.labels[0] in _USUAL_HEADERS and labels & _FROM and labels & _OTHER_HEADERS:
-        return len(labels) >= 3 or any(_ADDRESS.search(each) or _DATE.search(each) for each in headers.values)
+        has_mails_values = any(_ADDRESS.search(each) or _CLOCK.search(each) for each in headers.values)
+        return has_mails_values or not labels <= _ALSO_OF_A_JOURNEY
     return len(labels) >= 3 and bool(topic) and topic in map(topic_of, headers.values)
 
 
@@ -218,6 +224,37 @@ def _mark_introductions(lines: list[Line]) -> None:
         if is_in_unmarked_quote and line.is_known:  # even if it is too short to be told from chance
             line.origin = QUOTED
         before = line
+
+
+def _mark_unmarked_ending(lines: list[Line]) -> None:
+    """Some programs put the earlier mail below the answer, with an introduction but with no marks.
+
+    If that mail is not at hand, nothing tells an answer below it from its own words.
+    """
+    is_below_answer = False
+    for at, line in enumerate(lines):
+        text = line.text
+        if (
+            is_below_answer
+            and text.endswith((":", ": ", ":  ", "--", ">>>"))
+            and _is_whole_introduction(text)
+        ):
+            below = [each for each in lines[at + 1 :] if each.count]
+            if not any(each.mark or each.is_known or each.origin != OWN for each in below[:5]):
+                for each in (line, *below):
+                    each.origin = QUOTED
+                return
+        is_below_answer |= line.origin == OWN and line.count > 0
+
+
+def _is_whole_introduction(text: str) -> bool:
+    has_all = (
+        len(text) < _LONGEST_INTRODUCTION
+        and _DATE.search(text)
+        and _CLOCK.search(text)
+        and _ADDRESS.search(text)
+    )
+    return bool(has_all and "\n" not in text and _INTRODUCTION_ALONE.match(text))
 
 
 def _may_start_quote(line: Line, before: Line) -> bool:

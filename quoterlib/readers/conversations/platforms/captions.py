@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from quoterlib.errors import InputError, list_names, warn
+from quoterlib.errors import InputError
 from quoterlib.readers.conversations.export import Export, Message, Reason
 from quoterlib.readers.conversations.markup import unescaped
-from quoterlib.readers.conversations.platforms.speakers import LABEL, label_of, speakers_among
+from quoterlib.readers.conversations.platforms.speakers import LABEL, label_of, note_doubtful, speakers_among
 
 _DAMAGED = Reason("empty or damaged cue")
 _ROLLED = Reason("line that rolling captions repeat", "lines that rolling captions repeat")
@@ -81,8 +81,7 @@ def _seconds(time: str) -> float:
 def _with_labelled_speakers(cues: list[_Cue]) -> list[_Cue]:
     labels = [label_of(found) for found in map(LABEL.match, _openings(cues)) if found]
     speakers = speakers_among(labels)
-    if doubtful := sorted(set(labels) - speakers):
-        warn(f"These look like labels, but are not taken for speakers: {list_names(doubtful)}.")
+    note_doubtful(labels, speakers)
     labelled = []
     for cue in cues:
         speaker = ""

@@ -1,6 +1,7 @@
 """IRC logs, as irssi, WeeChat, HexChat, mIRC, ZNC and the public loggers write them."""
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -13,7 +14,7 @@ _RANK = r"[ @+%&~]?"
 _SAID = re.compile(
     rf"""(?x) (?P<stamp>{STAMP})?
     (?: <{_RANK}(?P<speaker>{_NICK})> \s?
-      | (?<=\t) {_RANK}(?P<tabbed>{_NICK}) \t
+      | (?<=\t) {_RANK} (?=\w\w|\S*[A-Za-z0-9]) (?P<tabbed>{_NICK}) \t  # a sign stands there for a notice
       | \ ? \* (?P<gap>\s+) {_RANK}(?P<actor>{_NICK}) [ ]
     )
     """
@@ -47,6 +48,8 @@ _STARRED_NOTICE = re.compile(
 _RENAMED = re.compile(
     r"(?P<old>\S{1,40}?)(?:(?: \[\S+\])? is now known as|, changing nick to) (?P<new>[^\s.]+)"
 )
+_GUEST = re.compile(r"(?:guest|unknown|anonymous|user)\d+")
+_RELAYED = re.compile(r"(?:\[\w+\] )?<@?(?P<nick>[^<>]{1,40})> ")
 _HTML = re.compile(r"</\w+>|<(?:br|p|div|html|body|\?xml|!)\b")
 
 
@@ -91,6 +94,29 @@ def _is_bracketed(line: str) -> bool:
 
 
 def read(file: Export) -> Iterator[Message]:
+    messages = list(_messages(file))
+    bridges = _bridges(messages)
+    for message in messages:
+        if message.author in bridges and (relayed := _RELAYED.match(message.text)):
+            nick = relayed["nick"]
+            yield Message(message.number, message.time, nick, message.text[relayed.end() :], nick.lower())
+        else:
+            yield message
+
+
+def _bridges(messages: list[Message]) -> set[str]:
+    """The nicks that mostly pass on what several others say, as in "<bot> <Ana> hello"."""
+    relayed = defaultdict(list)
+    for message in messages:
+        if found := _RELAYED.match(message.text):
+            relayed[message.author].append(found["nick"])
+    totals = Counter(message.author for message in messages)
+    return {
+        nick for nick, others in relayed.items() if len(set(others)) > 1 and len(others) > 0.8 * totals[nick]
+    }
+
+
+def _messages(file: Export) -> Iterator[Message]:
     said_pattern = _BARE_SAID if has_bare_nicks(file) else _SAID
     clock = LogClock(day_of(file.path))
     first_nicks: dict[str, str] = file.reading.lookups.setdefault("nicks", {})  # of each later one
@@ -115,6 +141,8 @@ def _follow_renaming(line: str, first_nicks: dict[str, str]) -> None:
         new = renamed["new"].lower()
         if first_nicks.get(new) != new:  # otherwise somebody has got their usual nick back
             first_nicks[new] = first_nicks.setdefault(old, old)
+        if _GUEST.fullmatch(old):  # the server gives it to somebody else next
+            first_nicks[old] = f"{old} after {new}"
 
 
 class _Actors:

@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
+from quoterlib.errors import list_names, warn
+
 LABEL = re.compile(r"(?:>>|-)?\s*(?:\[(?P<bracketed>[^\]\n]{1,60})\]:?|(?P<plain>[^:\n!?]{1,60}):)\s+")
 
 _OFTEN = 3  # a label that comes so often is a speaker's, however it looks
@@ -15,7 +17,8 @@ _NEVER_A_SPEAKER = {
     # Facts about a file
     "title", "subtitle", "date", "time", "topic", "subject", "location", "duration", "source", "url", "link",
     "version", "license", "licence", "description", "keywords", "language", "attendees", "participants",
-    "speakers", "present", "agenda", "transcript", "from", "to", "cc",
+    "speakers", "present", "agenda", "transcript", "from", "to", "cc", "sender", "author", "text",
+    "message", "name",
     # Sounds, and the levels of a program's log
     "music", "applause", "laughter", "laughs", "inaudible", "silence", "crosstalk", "pause", "noise",
     "info", "debug", "error", "warn", "trace", "fatal",
@@ -35,7 +38,11 @@ def label_of(found: re.Match[str]) -> str:
 
 def speakers_among(labels: Iterable[str]) -> set[str]:
     uses = Counter(labels)
-    possible = (label for label in uses if label.lower() not in _NEVER_A_SPEAKER and re.search(r"\w", label))
+    possible = (
+        label
+        for label in uses
+        if label.lower().rstrip(" 0123456789") not in _NEVER_A_SPEAKER and re.search(r"\w", label)
+    )
     return {
         label
         for label in possible
@@ -43,9 +50,14 @@ def speakers_among(labels: Iterable[str]) -> set[str]:
     }
 
 
+def note_doubtful(labels: Iterable[str], speakers: set[str]) -> None:
+    if doubtful := sorted(set(labels) - speakers):
+        warn(f"These look like labels, but are not taken for speakers: {list_names(doubtful)}.")
+
+
 def looks_like_name(label: str) -> bool:
     words = _ASIDE.sub("", label).split()
-    if _is_phrase(label) or not 0 < len(words) <= 5:
+    if _is_phrase(label) or not 0 < len(words) <= 6:
         return False
     in_lower_case = [word for word in words if word.islower() and word not in _PARTICLES]
     # Either all of a name's words have a capital, or it is short and none has.

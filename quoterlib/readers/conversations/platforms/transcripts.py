@@ -6,16 +6,17 @@ from collections.abc import Iterator
 
 from quoterlib.errors import list_names, warn
 from quoterlib.readers.conversations.export import Export, Message, Reason
-from quoterlib.readers.conversations.platforms.speakers import speakers_among
+from quoterlib.readers.conversations.platforms.speakers import note_doubtful, speakers_among
 
 _ABOVE = Reason("line above the first turn", "lines above the first turn")
 _ASIDES = Reason("stage direction")
 _TURN = re.compile(
     r"""(?x)
     (?: [\[(]? \d\d?:\d\d(?::\d\d)? [\])]? \s+ )?  # a time may stand before the name or after it
-    (?P<name> [^\W\d_] [^:\n!?,;"<>=/{}\[\]\t]{0,59}? )
+    (?P<name> [^\W\d_] [^:：\n!?,;"<>=/{}\[\]\t]{0,59}? )
+    (?: ,[ ] [A-Z][A-Z .'-]{1,40} )?  # a role, as in "ANA REED, HOST"
     (?: \s [\[(] \d\d?:\d\d(?::\d\d)? [\])] )?
-    : (?: \s+ | $ )
+    (?: : (?: \s+ | $ ) | ： )
     """
 )
 _ASIDE = re.compile(r"\[[^\[\]]*\]|\([^()]*\)")
@@ -45,6 +46,7 @@ def read(file: Export) -> Iterator[Message]:
     labels = [_name(turn) for turn in turns if turn]
     speakers = speakers_among(labels)
     _note_single_turns(labels, speakers)
+    note_doubtful(labels, speakers)
     found: list[tuple[int, str, list[str]]] = []
     for number, (line, turn) in enumerate(zip(lines, turns, strict=True), 1):
         if turn and _name(turn) in speakers:

@@ -8,16 +8,20 @@ from quoterlib.readers.conversations.export import NOTICES, QUOTED, Export, Mess
 _START = re.compile(
     r"""(?mx)
     ^ (?P<time> (?:\d{4}-\d\d-\d\d\ )? \d\d:\d\d:\d\d )
-    (?: [ \t]+ (?:From|Von|De) \ + (?P<sender> [^\n\t:]{1,200} ) :  # saved by somebody in the meeting
+    (?: [ \t]+ (?P<from>From|Von|De) \ + (?P<sender> [^\n\t:]{1,200} ) :  # saved by somebody in the meeting
       | \t (?P<name> [^\n\t]{1,100}? ) :\t                          # saved with a recording
     )
     """
 )
-_ADDRESSEE = re.compile(
-    r"(?i) +(?:to|an|à|para) +(?:everyone|all panelists|hosts|alle|tout le monde|todos).*| +to +.*"
+_ADDRESSEE = {  # by the word before the sender
+    "From": re.compile(r" +[Tt]o +.*"),
+    "Von": re.compile(r" +[Aa]n +.*"),
+    "De": re.compile(r" +(?:à|a|para) +.*"),
+}
+_REACTION = re.compile(
+    r'(?s)Reacted to ".*" with \S+|Removed an? \S+ reaction from ".*"|Hat auf ".*" mit \S+ reagiert'
 )
-_REACTION = re.compile(r'(?s)Reacted to ".*" with \S+|Removed an? \S+ reaction from ".*"')
-_ANSWERED = re.compile(r'Replying to "(?P<quote>(?s:.{0,100}?))":?[ \t]*(?:\n|$)')
+_ANSWERED = re.compile(r'(?:Replying to|Antwort auf) "(?P<quote>(?s:.{0,100}?))":?[ \t]*(?:\n|$)')
 
 
 def recognises(file: Export) -> bool:
@@ -38,6 +42,6 @@ def read(file: Export) -> Iterator[Message]:
         if _REACTION.fullmatch(said):
             file.leave_out(NOTICES)
         else:
-            name = start["name"] or _ADDRESSEE.sub("", start["sender"])
+            name = start["name"] or _ADDRESSEE[start["from"]].sub("", start["sender"])
             yield Message(number=number, time=start["time"], author=name, text=said)
         number += body.count("\n")

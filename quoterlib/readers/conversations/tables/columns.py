@@ -24,7 +24,7 @@ _LESS_USUAL = {
     "author": "authorid userid speakerid senderid source name nick who handle",
     "text": "comment post speech line words transcript sentence",
     "time": """created sent posted postedat unixtime epoch seconds t timestamputc starttimestamp begin onset
-        startseconds startsec startms""",
+        startseconds startsec startms originserverts uhrzeit""",
 }
 # Columns that say more about a message, if they are there.
 _FURTHER = {
@@ -33,25 +33,28 @@ _FURTHER = {
     "id": "messageid tweetid commentid statusid idstr id uri",
     "reply_to": """replyto replytoid replytomessageid replytomsgid inreplyto inreplytoid inreplytostatusidstr
         inreplytostatusid inreplytotweetid referencedtweetsrepliedtoid totweetid toposturi
-        parentid replyid""",
+        parentid parentcommentid parentmessageid replyid""",
     "person": "authorid userid senderid fromid useridstr accountid userdid authordid",
     "is_bot": "isbot authorisbot authorbot webhookid",
-    "repost_of": """repostid repostof repostedid referencedtweetsretweetedid retweetedid retweetedtweetid
-        retweetedstatusid retweetedstatusidstr reblogid reblogofid forwardedfrom fwdfrom""",
-    "is_repost": "isretweet isrepost isreblog isforward isforwarded retweet repost forwarded",
-    "type": "type messagetype tweettype posttype referencedtweetstype sourcetweettype eventtype",
-    "subtype": "subtype",
+    "zone": "timezone tz utcoffset",
     "subreddit": "subreddit",
     "tweet": "tweet tweetid retweetcount isretweet referencedtweetsretweetedid publicmetricsretweetcount",
     # The recording that a message is in, from the largest unit to the smallest
     "series": "series show",
     "season": "season seasonnumber",
-    "episode": "episode episodenumber episodeid",
+    "episode": "episode episodenumber episodeid episodetitle episodename",
     "recording": """meeting meetingid session sessionid lesson lessonid interview interviewid recording
         recordingid call callid video videoid game gameid file filename""",
     # The parts of one recording
     "act": "act chapter day",
     "scene": "scene sceneid part round",
+}
+# Every column of these counts. Its role is its kind and its index, as in "type 4".
+_MARKERS = {
+    "repost_of": """repostid repostof repostedid referencedtweetsretweetedid retweetid retweetedid
+        retweetedtweetid retweetedstatusid retweetedstatusidstr reblogid reblogofid forwardedfrom fwdfrom""",
+    "is_repost": "isretweet isrepost isreblog isforward isforwarded retweet repost forwarded",
+    "type": "type subtype messagetype tweettype posttype referencedtweetstype sourcetweettype eventtype",
 }
 RECORDING_ROLES = ("series", "season", "episode", "recording")
 SCENE_ROLES = ("act", "scene")
@@ -119,8 +122,10 @@ class ColumnChoice:
             places = [keys.index(name) for name in names.split() if name in keys]
             if places and (role == "tweet" or places[0] not in main_columns):
                 found[role] = places[0]
-        if "author" in self.named:
-            found.pop("person", None)
+        for kind, names in _MARKERS.items():
+            found |= {f"{kind} {at}": at for at, key in enumerate(keys) if key in names.split()}
+        if "author" in self.named and "person" in found:
+            found["unused_person"] = found.pop("person")
         return found
 
     def _main_column(self, role: str, header: Sequence[str], keys: list[str]) -> dict[str, int]:
@@ -138,7 +143,9 @@ class ColumnChoice:
             raise InputError(f"Two columns are called '{header[chosen]}'. Rename one.")
         found = {role: chosen}
         if role == "time":
-            dates = [keys.index(name) for name in ("date", "day") if name in keys and name != keys[chosen]]
+            dates = [
+                keys.index(name) for name in ("date", "day", "datum") if name in keys and name != keys[chosen]
+            ]
             if dates:
                 found["date"] = dates[0]
         rejected = [header[at] for at in others if at != found.get("date")]
@@ -161,6 +168,11 @@ class ColumnChoice:
         names = [cell[:60] for cell in header if cell]
         if role in self.named:
             return f"There is no column '{self.named[role]}'. {suggest(self.named[role], names)}"
+        if len(names) < 2 or max(len(name.split()) for name in names) > 6:
+            return (
+                f"This is in no known format: it starts with '{''.join(names[:1])}'. docs/formats.md lists "
+                "the formats. A table needs a header that names its author and its text."
+            )
         return (
             f"No column has a usual name for the {role}. The columns are: {list_names(names, 20)}. "
             f"Name one with --{role}. If the file has no header, add one."

@@ -30,7 +30,7 @@ class _Header(NamedTuple):
 
 
 def read(file: Export) -> Columns:
-    text = file.text()
+    text = file.text().replace("\n\ufeff", "\n")  # where files were joined
     header = _find_header(text, file.columns)
     above = [line for line in islice(_lines(text), header.line - 1) if line.strip(" \n" + SEPARATORS)]
     if above:

@@ -23,6 +23,8 @@ _BYTES = re.compile(  # as Python prints them
     """,
     re.VERBOSE,
 )
+_BREAK = re.compile(r"(?:<br ?/?>|_x000[AD]_)\n?")  # as a page or Excel has it
+_OTHER_TAG = re.compile(r"<(?!br ?/?>)/?[a-z]+[ >]")
 _LEAST_SHARE = 0.01  # of the texts. With fewer, a backslash was more likely typed.
 
 
@@ -81,6 +83,12 @@ ESCAPES = (
         undo=lambda text: _CODE_POINT.sub(lambda found: chr(int(found[1], 16)), text),
         is_real=lambda texts, _: all(max(text, default="") <= "\u2122" for text in texts),
     ),
+    Escape(
+        "<br>",
+        is_in=lambda text: ("<br" in text or "_x000" in text) and _BREAK.search(text),
+        undo=lambda text: _BREAK.sub("\n", text),
+        is_real=lambda texts, _: not any(_OTHER_TAG.search(text) for text in texts if "<" in text),
+    ),
     Escape("&amp;", _has_entity, unescaped, _are_entities_real),
 )
 
@@ -90,5 +98,5 @@ def suspects_among(texts: Sequence[str]) -> list[int]:
     return [
         at
         for at, text in enumerate(texts)
-        if "&" in text or "\\" in text or "<" in text or text[:2] in ("b'", 'b"')
+        if "&" in text or "\\" in text or "<" in text or "_x" in text or text[:2] in ("b'", 'b"')
     ]

@@ -1,7 +1,7 @@
 """Reads messages from plain JSON and JSON Lines."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from quoterlib.errors import InputError, list_names
@@ -11,6 +11,7 @@ from quoterlib.readers.conversations.tables.cells import columns_of_values, no_c
 from quoterlib.readers.conversations.tables.columns import ColumnChoice
 
 Record = dict[str, Any]
+_NESTED = ("replies", "children", "comments")
 
 
 def recognises(file: Export) -> bool:
@@ -21,7 +22,7 @@ def read(file: Export) -> Columns:
     values = [_with_shared_keys(value) for value in file.json().records()]
     is_one_object = len(values) == 1 and file.head.lstrip().startswith("{")
     listed = _records_inside(values[0], file.columns) if is_one_object else values
-    records = [_flat(record, number) for number, record in enumerate(listed, 1)]
+    records = [_flat(record, number) for number, record in enumerate(_with_replies(listed), 1)]
     if not records:
         return no_columns()
     header = list({key: None for record in records for key in record})
@@ -30,6 +31,22 @@ def read(file: Export) -> Columns:
         return [record.get(header[at]) for record in records[:count]]
 
     return columns_of_values(header, read_column, range(1, len(records) + 1), file.columns)
+
+
+def _with_replies(records: Iterable[Any]) -> Iterator[Any]:
+    """Each record, and then those that are nested in it as its replies."""
+    for record in records:
+        yield record
+        if not isinstance(record, dict):
+            continue
+        for key in _NESTED:
+            if _is_list_of(dict, record.get(key)):
+                answered = {"reply_to": record["id"]} if "id" in record else {}
+                # Slack lists only the authors and times of replies that stand elsewhere.
+                replies = [
+                    reply for reply in record[key] if 2 * len(reply.keys() & record.keys()) > len(reply) > 2
+                ]
+                yield from _with_replies(answered | reply for reply in replies)
 
 
 def _with_shared_keys(record: Any) -> Any:

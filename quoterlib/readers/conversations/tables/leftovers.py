@@ -80,19 +80,26 @@ def _reasons_to_leave_out(part: Part, is_clean: Array, keep_reposts: bool) -> di
 
     mark("author", DELETED, _GONE_AUTHORS & values_of("author"))
     mark("author", NOTICES, {"group_notification"} & values_of("author"))
-    for role in ("type", "subtype"):
-        mark(role, NOTICES, set(filter(_NOTICE_TYPE.fullmatch, values_of(role))))
-        if not keep_reposts:
-            mark(role, REPOSTS, set(filter(_REPOST_TYPE.fullmatch, values_of(role))))
-    if not keep_reposts:
-        mark("repost_of", REPOSTS, {cell for cell in values_of("repost_of") if not _is_no(cell)})
-        yeses = {cell for cell in values_of("is_repost") if not _is_no(cell)}
-        if all(cell.strip().lower() in _YES for cell in yeses):  # otherwise it counts a message's reposts
-            mark("is_repost", REPOSTS, yeses)
+    if "subreddit" in columns:
+        mark("author", NOTICES, {"AutoModerator"})
+    for role in columns:
+        kind, _, index = role.partition(" ")
+        if index and not keep_reposts:
+            mark(role, REPOSTS, _marks_of_reposts(kind, values_of(role)))
+        if kind == "type":
+            mark(role, NOTICES, set(filter(_NOTICE_TYPE.fullmatch, values_of(role))))
     for at, reason in enumerate(map(reason_in_text, columns["text"])):
         if reason and not (reason == REPOSTS and keep_reposts):
             reasons[at] = reason
     return {at: reason for at, reason in reasons.items() if not is_clean[at]}
+
+
+def _marks_of_reposts(kind: str, values: set[str]) -> set[str]:
+    if kind == "type":
+        return set(filter(_REPOST_TYPE.fullmatch, values))
+    marks = {value for value in values if not _is_no(value)}
+    is_a_count = kind == "is_repost" and not all(mark.strip().lower() in _YES for mark in marks)
+    return set() if is_a_count else marks
 
 
 def _is_no(cell: str) -> bool:
@@ -140,6 +147,7 @@ def _with_people(part: Part) -> Part:
     """Keep the authors' ids only where they tell people apart in every file."""
     columns = dict(part.columns)
     names = columns.get("author", ())
+    _note_namesakes(set(zip(columns.get("unused_person", ()), names, strict=False)))
     pairs = set(zip(columns.get("person", ()), names, strict=False))
     ids = {person for person, _ in pairs}
     if any(map(_ROUNDED_ID.fullmatch, ids | set(names))):
@@ -160,19 +168,26 @@ def _with_people(part: Part) -> Part:
 
 def _names_beside_short_ids(names: Array, people: Array) -> Array:
     pairs = {(person, name) for person, name in zip(people, names, strict=True) if not _is_absent(person)}
-    uses = Counter(name for _, name in pairs)
-    shared = {name for name, count in uses.items() if count > 1 and name.strip()}
-    if not shared:
-        return names
     are_seats = len({person for person, _ in pairs}) < len(pairs)
     if are_seats:
-        warn(
-            f"Several ids have the name {list_names(sorted(shared))}, and count as one. --author "
-            "can name the column of ids."
-        )
+        _note_namesakes(pairs)
         return names
+    shared = _shared_names(pairs)
     rows = zip(names, people, strict=True)
     return text_column(f"{name} ({person})" if name in shared and person else name for name, person in rows)
+
+
+def _shared_names(ids_and_names: set[tuple[str, str]]) -> set[str]:
+    uses = Counter(name for person, name in ids_and_names if not _is_absent(person))
+    return {name for name, count in uses.items() if count > 1 and name.strip()}
+
+
+def _note_namesakes(ids_and_names: set[tuple[str, str]]) -> None:
+    if shared := _shared_names(ids_and_names):
+        warn(
+            f"Several ids have the name {list_names(sorted(shared))}, and count as one. --author can name "
+            "the column of ids."
+        )
 
 
 def _is_absent(cell: str) -> bool:
