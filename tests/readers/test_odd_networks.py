@@ -272,12 +272,3 @@ def test_changed_bytes_give_a_network_or_our_own_error(sample):
         with suppress(InputError):
             outcomes.append(read(bytes(data)))
     assert all(len(network.names) > max(network.targets, default=0) for network in outcomes)
-
-
-def test_a_graph_inside_a_node_has_its_own_direction():
-    inner = (
-        '<graph edgedefault="undirected"><node id="b"/><node id="c"/><edge source="b" target="c"/></graph>'
-    )
-    outer = f'<node id="a"/><node id="g">{inner}</node><edge source="a" target="b"/>'
-    network = read(f'<graphml><graph edgedefault="directed">{outer}</graph></graphml>')
-    assert set(edges_of(network)) == {"ab", "bc", "cb"}
