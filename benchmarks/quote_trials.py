@@ -21,7 +21,6 @@ LOGS = sorted(OUTSIDE_DATA.glob("irc/replies-*.csv"))
 HALVES = {"tuned on": LOGS[::2], "held out": LOGS[1::2]}
 
 EDGE_CHANCE = 4 / 29  # each of the 30 regulars gets four sources, on average
-SHORTEST_QUOTE = 3
 SCORED_AUTHORS = 30  # in a log with replies
 LONGEST_LAG = 60  # messages
 
@@ -38,6 +37,7 @@ class Trial(NamedTuple):
     scored: list[str]  # the authors whose pairs count
     links: set[tuple[str, str]]  # target and source
     copied: dict[tuple[str, int], str]  # the source of each planted word, by author and place
+    quotes: int = 0  # that were planted
 
     @property
     def streams(self) -> dict[str, ql.Stream]:
@@ -56,11 +56,14 @@ class Trial(NamedTuple):
         return scores.reindex(pairs).to_numpy(dtype=float), linked
 
 
-def planted(chance: float, seed: int, joined: int = 1, longest: int = 6) -> Trial:
+def planted(
+    chance: float, seed: int, joined: int = 1, longest: int = 6, shortest: int = 3, edited: float = 0
+) -> Trial:
     """The regulars' messages in a random order, with quotes planted along the edges of a random network.
 
     With the given chance, a message gains up to `longest` words from the past of one of its author's
-    sources. With `joined`, so many of an author's messages are first made into one, like a mail.
+    sources. With `joined`, so many of an author's messages are first made into one, like a mail. Each word
+    of a quote is changed, dropped or followed by another with the chance `edited`.
     """
     rng = np.random.default_rng(seed)
     chat = _shuffled_regulars(rng, joined)
@@ -69,26 +72,43 @@ def planted(chance: float, seed: int, joined: int = 1, longest: int = 6) -> Tria
 
     past: dict[str, list[str]] = {author: [] for author in authors}
     copied = {}
+    quotes = 0
+    vocabulary = [word for message in chat for word in message.words]
     for author, words in chat:
         if rng.random() < chance and sources[author]:
             source = str(rng.choice(sources[author]))
-            length = int(rng.integers(SHORTEST_QUOTE, longest + 1))
+            length = int(rng.integers(shortest, longest + 1))
             if len(past[source]) >= length:
                 origin = int(rng.integers(len(past[source]) - length + 1))
                 place = int(rng.integers(len(words) + 1))
-                words[place:place] = past[source][origin : origin + length]
+                quote = past[source][origin : origin + length]
+                if edited:
+                    quote = _with_edits(quote, edited, vocabulary, rng)
+                words[place:place] = quote
+                quotes += 1
                 start = len(past[author]) + place
-                for position in range(start, start + length):
+                for position in range(start, start + len(quote)):
                     copied[author, position] = source
         past[author] += words
 
     links = {(target, source) for target in authors for source in sources[target]}
-    return Trial(chat, scored=authors, links=links, copied=copied)
+    return Trial(chat, scored=authors, links=links, copied=copied, quotes=quotes)
+
+
+def _with_edits(
+    words: list[str], chance: float, vocabulary: list[str], rng: np.random.Generator
+) -> list[str]:
+    edited = []
+    for word in words:
+        other = vocabulary[rng.integers(len(vocabulary))]
+        edits = [[other], [], [word, other]]
+        edited += edits[rng.integers(len(edits))] if rng.random() < chance else [word]
+    return edited
 
 
 def _shuffled_regulars(rng: np.random.Generator, joined: int) -> list[Message]:
     """The regulars' messages in a random order, which destroys any real flow."""
-    rows = _read(REGULARS)
+    rows = read_log(REGULARS)
     mail_numbers = rows.groupby("author").cumcount() // joined
     texts = rows.groupby(["author", mail_numbers])["text"].agg(" ".join)
     shuffled = texts.iloc[rng.permutation(len(texts))]
@@ -105,7 +125,7 @@ def replies(path: Path, dealt: int | None = None) -> Trial:
 
     With a seed in `dealt`, the texts are dealt at random to the messages, as a control.
     """
-    rows = _read(path)
+    rows = read_log(path)
     texts = rows["text"].str.split()
     word_counts = texts.map(len).groupby(rows["author"]).sum()
     wordiest = word_counts.sort_values(ascending=False, kind="stable").index[:SCORED_AUTHORS]
@@ -126,7 +146,7 @@ def _reply_links(rows: pd.DataFrame) -> set[tuple[str, str]]:
     return links
 
 
-def _read(path: Path) -> pd.DataFrame:
+def read_log(path: Path) -> pd.DataFrame:
     return pd.read_csv(path, dtype=str, keep_default_na=False)
 
 

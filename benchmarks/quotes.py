@@ -185,8 +185,8 @@ def speed() -> None:
     """The time and memory of `find_quotes`, and then its accuracy on the model's own text."""
     cases: dict[str, Callable[[], Streams]] = {
         "figure 9's ER, ⟨k⟩ = 10": _figure_9,
-        "100,000 messages": partial(_zipf_chat, messages=10**5),
-        "a million": partial(_zipf_chat, messages=10**6),
+        "100,000 messages": partial(zipf_chat, messages=10**5),
+        "a million": partial(zipf_chat, messages=10**6),
     }
     rows: list[Row] = []
     for name, make_streams in cases.items():
@@ -208,7 +208,7 @@ def _accuracy_on_the_model() -> None:
 
 
 def _seconds_and_gigabytes(make_streams: Callable[[], Streams]) -> tuple[float, float]:
-    ql.find_quotes(_zipf_chat(messages=500))  # loads the kernels
+    ql.find_quotes(zipf_chat(messages=500))  # loads the kernels
     streams = make_streams()
     started = time.process_time()
     ql.find_quotes(streams)
@@ -220,7 +220,7 @@ def _figure_9() -> Streams:
     return figure_9_streams(planted_network(100, 10))
 
 
-def _zipf_chat(messages: int) -> Streams:
+def zipf_chat(messages: int) -> Streams:
     """200 authors, ten words a message from 50,000, and a tenth of the messages copied."""
     authors = 200
     graph = planted_network(authors, degree=4)

@@ -13,6 +13,7 @@ from benchmarks import (
     memory,
     network_theory,
     published,
+    quote_archives,
     quotes,
     scaling,
 )
@@ -34,6 +35,9 @@ BENCHMARKS = {
     "memory": memory.estimates,
     "cluster-memory": memory.under_slurm,
     "quotes": quotes.accuracy,
+    "quotes-archives": quote_archives.accuracy,
+    "quotes-archives-speed": quote_archives.archive_speed,
+    "quotes-million": quote_archives.million_messages,
     "scores": quotes.every_score,
     "quotes-speed": quotes.speed,
     "exports": exports.reading,

@@ -16,9 +16,9 @@ if TYPE_CHECKING:
     from quoterlib.estimators.matrices import cross_entropy_matrix
     from quoterlib.estimators.pair_estimates import transfer
     from quoterlib.inference.fit import ModelFit, fit_model, fit_quoting
-    from quoterlib.inference.quotes.finding import find_quotes
     from quoterlib.inference.recovery import link_recovery
     from quoterlib.measures.conversation_flows import flow_table
+    from quoterlib.measures.conversation_quotes import find_quotes
     from quoterlib.model.graph_simulation import simulate
     from quoterlib.model.lengths import Constant, LengthTable, Poisson
     from quoterlib.model.own_rules import Turn
@@ -42,7 +42,7 @@ _MODULES = {
     "estimators.matrices": ("cross_entropy_matrix",),
     "measures.conversation_flows": ("flow_table",),
     "inference.fit": ("ModelFit", "fit_model", "fit_quoting"),
-    "inference.quotes.finding": ("find_quotes",),
+    "measures.conversation_quotes": ("find_quotes",),
     "inference.recovery": ("link_recovery",),
     "estimators.cumulative_entropy": ("cumulative_cross_entropy",),
     "model.own_rules": ("Turn",),

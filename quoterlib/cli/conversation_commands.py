@@ -32,6 +32,7 @@ def add_to(subcommands: Any) -> None:
     quotes = add_command(subcommands, "quotes", _quotes)
     _add_reading_flags(quotes)
     _add_quotes_flags(quotes)
+    quotes.set_defaults(max_authors=NO_LIMIT)
 
     read = add_command(subcommands, "read", _show)
     _add_reading_flags(read)
@@ -47,6 +48,11 @@ def add_to(subcommands: Any) -> None:
 
 
 def _add_quotes_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--pairs",
+        choices=("all", "found"),
+        help="a row for every pair, or only for those with some evidence (default: all, up to 2,000 authors)",
+    )
     _add_output_flag(
         parser,
         "--passages",
@@ -243,12 +249,20 @@ def _quotes(options: argparse.Namespace) -> None:
 
     Example: quoter quotes --example --page
     """
-    from quoterlib.inference.quotes.finding import find_quotes
+    from quoterlib.measures.conversation_quotes import (
+        ALL_PAIRS_OF_MESSAGES,
+        ALL_PAIRS_OF_STREAMS,
+        quotes_in_conversation,
+    )
     from quoterlib.storage.tables import write_table
 
     with noted() as notes:
         conversation = _read(options, QUOTES_EXAMPLE)
-    found = find_quotes(conversation.streams, progress=True)
+    has_own_limit = options.max_authors != NO_LIMIT
+    all_pairs_up_to = ALL_PAIRS_OF_STREAMS if has_own_limit else ALL_PAIRS_OF_MESSAGES
+    found = quotes_in_conversation(
+        conversation, pairs=options.pairs, all_pairs_up_to=all_pairs_up_to, progress=True
+    )
     if options.passages:
         write_table(options.passages, found.passages)
     if options.page:

@@ -37,7 +37,8 @@ def read_batch(study: Study, batch: Batch) -> Iterator[Realization]:
         if options != last_options:
             last_options = options
             # The plan has already held the files to the config's limit.
-            streams = read_dataset(settings, megabytes=np.inf).streams
+            conversation = read_dataset(settings, megabytes=np.inf)
+            streams = conversation.streams
             warn_of_weak_texts(streams)
         authors = Network.of(list(streams), edges=[], directed=True)
         pairs = PairTable.of(
@@ -46,4 +47,11 @@ def read_batch(study: Study, batch: Batch) -> Iterator[Realization]:
             names=authors.names,
             texts_of={point: np.arange(len(streams))},
         )
-        yield Realization(settings, pairs, number=0, seed=study.seed, texts=list(streams.values()))
+        yield Realization(
+            settings,
+            pairs,
+            number=0,
+            seed=study.seed,
+            texts=list(streams.values()),
+            conversation=conversation if "quotes" in settings.measures else None,
+        )

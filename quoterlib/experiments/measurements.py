@@ -36,6 +36,7 @@ def measure(realization: Realization) -> Measured:
         shuffles=settings.shuffles,
         seed=realization.seed,
         initial_words=settings.schedule.initial_words if isinstance(settings, Experiment) else 0,
+        conversation=realization.conversation,
         network=next(iter(pairs.networks.values()), None),
     )
 

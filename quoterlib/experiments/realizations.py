@@ -6,13 +6,16 @@ The file never outlives a run of one version of the code, so it needs no stable 
 import pickle
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from quoterlib.config.studies import StudySettings
 from quoterlib.experiments.pair_tables import PairTable
 from quoterlib.model.packed_texts import PackedTexts
 from quoterlib.storage.whole_files import written_whole
 from quoterlib.streams import Stream
+
+if TYPE_CHECKING:
+    from quoterlib.readers.conversations.conversation import Conversation
 
 
 class Realization(NamedTuple):
@@ -23,6 +26,7 @@ class Realization(NamedTuple):
     number: int
     seed: int  # for the null
     texts: PackedTexts | list[Stream]
+    conversation: "Conversation | None" = None  # of a dataset, if its quotes are to be found
 
     def streams(self) -> list[Stream]:
         return self.texts.streams() if isinstance(self.texts, PackedTexts) else self.texts
@@ -39,7 +43,13 @@ def write_realizations(path: str, realizations: Iterable[Realization]) -> None:
         for realization in realizations:
             is_repeat = realization.pairs is last_pairs
             shared = None if is_repeat else (realization.settings, realization.pairs)
-            record = (shared, realization.number, realization.seed, realization.texts)
+            record = (
+                shared,
+                realization.number,
+                realization.seed,
+                realization.texts,
+                realization.conversation,
+            )
             pickle.dump(record, file, protocol=5)
             last_pairs = realization.pairs
         pickle.dump(None, file)
@@ -49,7 +59,9 @@ def read_realizations(path: str) -> Iterator[Realization]:
     """What `write_realizations` wrote. A file that is cut short raises, since it lacks the closing None."""
     with Path(path).open("rb") as file:
         while (record := pickle.load(file)) is not None:
-            shared, number, seed, texts = record
+            shared, number, seed, texts, conversation = record
             if shared is not None:
                 settings, pairs = shared
-            yield Realization(settings, pairs, number=number, seed=seed, texts=texts)
+            yield Realization(
+                settings, pairs, number=number, seed=seed, texts=texts, conversation=conversation
+            )

@@ -19,6 +19,8 @@ from quoterlib.model.network import Network
 
 if TYPE_CHECKING:
     from quoterlib.inference.fit import ModelFit
+    from quoterlib.inference.quotes.results import Quotes
+    from quoterlib.readers.conversations.conversation import Conversation
 
 
 @dataclass(kw_only=True)
@@ -30,6 +32,7 @@ class PairValues(PairEstimates):
     seed: int = 0  # of those rotations
     initial_words: int = 0  # that each stream starts with. The fit does not count them as turns.
     network: Network | None = None
+    conversation: "Conversation | None" = None  # that the streams come from
 
     @cached_property
     def significance(self) -> Significance:
@@ -55,15 +58,22 @@ class PairValues(PairEstimates):
         return fit_model(streams, initial_words=self.initial_words)
 
     @cached_property
+    def found_quotes(self) -> "Quotes":
+        """On one core, since the workflow runs a job on each."""
+        from quoterlib.measures.conversation_quotes import quotes_in_conversation, quotes_in_streams
+
+        if self.conversation:
+            return quotes_in_conversation(self.conversation, pairs="all", cores=1)
+        streams = dict(enumerate(self.streams))
+        return quotes_in_streams(streams, shown=streams, has_all_pairs=True, cores=1)
+
+    @cached_property
     def quotes(self) -> Floats:
         """The expected number of passages that each pair's target copied from its source."""
-        from quoterlib.inference.quotes.finding import find_quotes
-
         count = len(self.streams)
         matrix = np.full((count, count), np.nan)
         if any(len(stream) for stream in self.streams):
-            found = find_quotes(dict(enumerate(self.streams)))
-            matrix[all_pairs(count)] = found.pairs["quotes"]
+            matrix[all_pairs(count)] = self.found_quotes.pairs["quotes"]
         return self.of_matrix(matrix)
 
     def predictability(self, entropy: Floats) -> Floats:

@@ -150,13 +150,13 @@ def _rankings_by_timing(streams: Sequence[Stream], top: int) -> list[Ranking]:
 
     Each of a target's posts gives 1 / lag² to the author of the post that is `lag` places back in its past.
     """
-    timeline = timeline_of(streams)
+    posts = timeline_of(streams).channels  # the one channel, in the order of time
     follows = np.zeros((len(streams), len(streams)))  # targets × sources
     for lag in range(1, LAGS + 1):
-        has_past = timeline.tie_starts >= lag
-        earlier_posts = timeline.tie_starts[has_past] - lag
-        targets = timeline.authors[has_past]
-        sources = timeline.authors[earlier_posts]
+        has_past = posts.tie_starts >= lag
+        earlier_posts = posts.tie_starts[has_past] - lag
+        targets = posts.authors[has_past]
+        sources = posts.authors[earlier_posts]
         np.add.at(follows, (targets, sources), lag**-2.0)
     np.fill_diagonal(follows, -1)  # so that a target comes last among its own sources
 

@@ -64,7 +64,9 @@ def plot_quotes(pairs: pd.DataFrame, streams: Mapping[str, Stream], path: Path) 
     flows = significant_flows(pairs, strength=pairs["quotes"], label="quotes")
     tested = pairs.dropna(subset="p")
     note = ""
-    if len(tested) < len(pairs):
+    if len(pairs) < len(streams) * (len(streams) - 1):
+        note += "Grey: the pair has no evidence. "
+    elif len(tested) < len(pairs):
         note += "Grey: the source wrote nothing before the target's last message. "
     note += "Busy pairs gather some by chance: only the arrows are tested."
     _plot_pairs(tested, measure="quotes", flows=flows, streams=streams, note=note, path=path)

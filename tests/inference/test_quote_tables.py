@@ -78,8 +78,8 @@ def test_each_passage_stands_at_its_place_and_time_in_both_streams():
             assert stream.times[start] == passage[f"{end}_time"]
 
 
-@pytest.mark.parametrize(("lag", "is_in_reach"), [(30, True), (31, False)])
-def test_two_words_can_be_copied_only_from_the_last_thirty_messages(lag, is_in_reach):
+@pytest.mark.parametrize(("lag", "is_in_reach"), [(32, True), (33, False)])
+def test_two_words_can_be_copied_only_from_sixteen_turns_back(lag, is_in_reach):
     between = strangers(20)[: lag - 1]
     found = quotes_in([("Ana", "north pier"), *between, ("Bo", "north pier")])
     assert (by_pair(found).loc[("Bo", "Ana"), "quotes"] > 0) == is_in_reach

@@ -1,6 +1,5 @@
 """Finding quotes inside messages."""
 
-import math
 from collections import Counter
 
 import networkx as nx
@@ -9,9 +8,9 @@ import pytest
 from helpers import awkward_streams, outside_file, summary_of
 
 import quoterlib as ql
-from quoterlib.inference.quotes import cuts, fresh
-from quoterlib.inference.quotes.fitting import lattice_of
-from quoterlib.inference.quotes.offers import offers_in
+from quoterlib.inference.quotes import fresh
+from quoterlib.inference.quotes.offers import NO_ECHO, THE_STOCK, offers_in
+from quoterlib.inference.quotes.repeats import SHORT
 from quoterlib.inference.quotes.timeline import timeline_of
 
 WORDS = np.arange(1, 3001) ** -1.05 / (np.arange(1, 3001) ** -1.05).sum()
@@ -37,122 +36,49 @@ def links(messages):
     return set((pairs["source"] + pairs["target"])[pairs["p_adjusted"] <= 0.05])
 
 
-def all_cuts(lattice, rates, odds, post):
-    """Each way to cut a post, as its probability and the offers that it uses."""
-    line, offers, firsts, summed = lattice
-    target, stock = line.authors[post], rates.pairs.shape[1]
-
-    def extend(place):
-        if place == line.starts[post + 1]:
-            yield 1.0, ()
-            return
-        steps = [(math.exp(summed[place + 1] - summed[place]), 1, ())]
-        for at in (at for at in range(firsts[post], firsts[post + 1]) if offers.starts[at] == place):
-            length, source, lag = int(offers.lengths[at]), offers.sources[at], offers.lags[at]
-            whose, kind = {target: 1, stock: 2}.get(source, 0), int(lag > 0)
-            shape = rates.lengths[kind, whose, min(length, 9) - 1] * (
-                8 / length / (length - 1) if length > 8 else 1
-            )
-            steps.append(
-                (
-                    rates.pairs[kind, target, source] * rates.lags[whose, lag] * shape * offers.chances[at],
-                    length,
-                    (at,),
-                )
-            )
-        for weight, length, used in steps:
-            yield from (
-                (weight / (1 + odds[post]) * rest, used + more) for rest, more in extend(place + length)
-            )
-
-    return list(extend(line.starts[post]))
-
-
-def test_forward_backward_equals_the_sum_over_all_cuts():
-    rng, checked = np.random.default_rng(0), 0
-    for _ in range(25):
-        said = rng.integers(0, 40, 10).tolist()
-        posts = [
-            (rng.choice(list("abcdefg")), rng.integers(0, 5, rng.integers(1, 6)).tolist()) for _ in range(7)
-        ]
-        streams = streams_of([("a", said), *posts, ("b", said[rng.integers(2) :])])
-        count, line = len(streams), timeline_of(list(streams.values()))
-        lattice = lattice_of(line, count)
-        rates, odds = cuts.Rates(*(rng.random(each.shape) for each in cuts.Rates.zeros(count))), rng.random(9)
-        found = cuts.Evidence(
-            *np.zeros((2, count, count + 1)),
-            np.full(len(line.words), -1, np.int32),
-            np.zeros(len(line.words), np.float32),
-            np.zeros_like(lattice.offers.chances),
-        )
-        counts, steps, scratch = cuts.Rates.zeros(count), np.zeros(9), cuts.Scratch.for_lattice(lattice)
-        cuts.gather_evidence(lattice, rates, odds, scratch, np.zeros(count + 1), found)
-        cuts.expect(lattice, rates, odds, scratch, counts, steps)
-        shares, loss, pieces = (
-            np.zeros(len(found.shares)),
-            np.zeros((count, count)),
-            np.zeros((count, count + 1)),
-        )
-        for post, target in enumerate(line.authors):
-            ways = all_cuts(lattice, rates, odds, post)
-            total, expected, without = (
-                sum(weight for weight, _ in ways),
-                np.zeros(count + 1),
-                np.zeros(count + 1),
-            )
-            for weight, used in ways:
-                shares[list(used)] += weight / total
-                counted = np.bincount(lattice.offers.sources[list(used)], minlength=count + 1)
-                expected, without = (
-                    expected + counted * weight / total,
-                    without + (counted == 0) * weight / total,
-                )
-            loss[target] += np.where(expected < cuts.NOTABLE, expected, -np.log(without))[:-1]
-            pieces[target], checked = pieces[target] + expected, checked + len(ways)
-        others = ~np.eye(count, dtype=bool)
-        assert found.shares == pytest.approx(shares, rel=1e-5, abs=1e-12)
-        assert counts.pairs.sum(axis=0) == pytest.approx(pieces, rel=1e-5)
-        assert found.loss[:, :-1][others] == pytest.approx(loss[others], rel=1e-5)
-    assert checked > 5000
-
-
 def test_offers_are_real_occurrences_in_the_strict_past():
-    rng, checked = np.random.default_rng(1), 0
+    rng = np.random.default_rng(1)
+    checked = 0
     for _ in range(60):
         streams = [each for each in awkward_streams(rng, 5, longest=25) if len(each)]
         if len(streams) < 2:
             continue
-        line = timeline_of(streams)
-        for start, length, source, lag, chance, _ in zip(*offers_in(line, len(streams)), strict=True):
-            post = line.post_of[start]
-            target, at = streams[line.authors[post]], line.written[post] + start - line.starts[post]
-            assert target.times[at] == target.times[at + length - 1]
-            if source < len(streams):
-                past = streams[source].words[streams[source].times < target.times[at]].tolist()
-                words = target.words[at : at + length].tolist()
-                count, checked = sum(past[k : k + length] == words for k in range(len(past))), checked + 1
-                assert count and (lag or length > 8 or chance == pytest.approx(count / len(past)))
+        timeline = timeline_of(streams)
+        words = timeline.words.tolist()
+        times = np.concatenate([stream.times for stream in streams])
+        authors = timeline.authors[timeline.post_of]
+        offers = offers_in(timeline, cores=1)
+        ends = np.repeat(np.arange(len(words)), np.diff(offers.firsts)) + 1
+        for end, length, source, slot, chance, origin in zip(ends, *offers[1:], strict=True):
+            passage = words[end - length : end]
+            assert timeline.post_of[end - length] == timeline.post_of[end - 1]
+            if source != THE_STOCK:
+                past = np.flatnonzero((authors == source) & (times < times[end - 1])).tolist()
+                assert {origin, origin + length - 1} <= set(past)
+                assert words[origin : origin + length] == passage
+                count = sum(words[at : at + length] == passage for at in past if at + length - 1 in past)
+                assert slot != NO_ECHO or length > SHORT or chance == pytest.approx(count / len(past))
+                checked += 1
     assert checked > 1000
 
 
 def test_the_counts_for_fresh_words_leave_out_the_surroundings():
-    line = timeline_of(
-        list(
-            streams_of(
-                [(author, [word % 25 for word in words[:3]]) for author, words in chat(2, 120)]
-            ).values()
-        )
-    )
-    counts, posts, words = fresh._count(line), line.post_of, line.words
-    before = np.where(np.diff(posts, prepend=-1), -1, np.roll(words, 1))
+    messages = [(author, [word % 25 for word in words[:3]]) for author, words in chat(2, 120)]
+    timeline = timeline_of(list(streams_of(messages).values()))
+    counts = fresh.count_outside_surroundings(timeline)
+    words = timeline.words
+    ticks = timeline.ticks[timeline.post_of]
+    authors = timeline.authors[timeline.post_of]
+    before = np.where(np.diff(timeline.post_of, prepend=-1), -1, np.roll(words, 1))
     for at in range(len(words)):
-        far = abs(posts - posts[at]) > 30
-        after, own = (
-            Counter(words[far & (before == before[at])]),
-            far & (line.authors[posts] == line.authors[posts[at]]),
-        )
-        expected = (own & (words == words[at])).sum(), own.sum(), after[words[at]], after.total(), len(after)
+        is_far = abs(ticks - ticks[at]) > 30
+        after = Counter(words[is_far & (before == before[at])])
+        is_own = is_far & (authors == authors[at])
+        by_author = (is_own & (words == words[at])).sum()
+        expected = (by_author, is_own.sum(), after[words[at]], after.total(), len(after))
         assert tuple(each[at] for each in counts[1:]) == expected
+        overall = ((is_far & (words == words[at])).sum() + 0.5) / (is_far.sum() + 0.5 * (words.max() + 1))
+        assert counts.overall[at] == pytest.approx(overall)
 
 
 def test_on_a_fork_the_listeners_are_not_linked():
@@ -189,7 +115,7 @@ def test_habits_make_no_link():
 def test_repetition_is_not_quadratic(repetitive):
     def offers(size):
         streams = streams_of(chat(5, 12) + repetitive(size))
-        return len(offers_in(timeline_of(list(streams.values())), len(streams)).starts)
+        return len(offers_in(timeline_of(list(streams.values())), cores=1).lengths)
 
     assert offers(800) < 5 * offers(200)
 

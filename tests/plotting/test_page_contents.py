@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from quoterlib.inference.quotes.finding import Quotes
+from quoterlib.inference.quotes.results import Quotes
 from quoterlib.plotting.page.writing import write_page
 from quoterlib.readers.conversations.conversation import read_conversation
 from quoterlib.readers.conversations.options import ReadingOptions
@@ -36,7 +36,7 @@ def write(path):
     chat = pd.DataFrame(MESSAGES, columns=["time", "author", "text"])
     pairs = pd.DataFrame(PAIRS, columns=["target", "source", "quotes", "share", "p", "p_adjusted"])
     columns = ["target", "source", "target_start", "source_start", "length", "probability"]
-    found = Quotes(pairs, pd.DataFrame(PASSAGES, columns=columns))
+    found = Quotes(pairs, pd.DataFrame(PASSAGES, columns=columns).eval("source_length = length"))
     write_page(path, "chat", read_conversation(chat, ReadingOptions()), found, [])
     return path
 

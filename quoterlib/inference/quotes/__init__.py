@@ -1,1 +1,6 @@
-"""Finds quotes inside messages. docs/quotes.md describes the method, and `finding` is the way in."""
+"""Finds quotes inside messages.
+
+`model` writes out the statistical model, and `fit.fit_quotes` takes the steps:
+
+    timeline → fresh, and repeats → offers → pairs → rounds of cuts and model → passages → credits
+"""

@@ -1,8 +1,11 @@
 """Sums over all the ways to cut a post into fresh words and copied pieces.
 
-Weights are relative to writing the whole post fresh, so a fresh word weighs 1. forward[i] is the logarithm
-of the summed weight of the cuts of the first i words, and backward[i] of the rest. An offer's probability
-is then forward at its start, times its weight, times backward at its end, over the total.
+Weights are relative to writing every word fresh, so a fresh word weighs 1. A post falls into segments that
+no offer crosses, and each is summed by itself.
+
+Forward: `totals[i]` is the logarithm of the summed weight of the cuts of the first i words. That also gives
+the chance of each way to arrive at i. Backward: the end is surely a boundary between pieces, and each
+boundary passes its probability back along the ways to arrive at it. What passes along an offer is its share.
 """
 
 import math
@@ -12,211 +15,244 @@ import numpy as np
 
 from quoterlib._kernels.compiler import inner, kernel
 from quoterlib.arrays import Array, Floats
-from quoterlib.inference.quotes.offers import OLD, Offers
+from quoterlib.inference.quotes.model import Counts, Rates
+from quoterlib.inference.quotes.offers import NO_ECHO, Offers
+from quoterlib.inference.quotes.pairs import OTHER, Pairs
 from quoterlib.inference.quotes.repeats import SHORT
-from quoterlib.inference.quotes.timeline import RECENT_POSTS, Timeline
+from quoterlib.inference.quotes.timeline import Timeline
 
-OTHER, OWN, STOCK = range(3)  # whose words an offer copies
 NOBODY = -1
 NOTABLE = 0.02  # expected pieces. Below it, the loss without a source is that number, to first order.
-
-
-class Rates(NamedTuple):
-    """A piece's odds against a fresh word are a product of one entry of each. Counts have this form too."""
-
-    pairs: Floats  # by [is an echo, target, source or the stock]
-    lags: Floats  # by [whose, lag]
-    lengths: Floats  # by [is an echo, whose, length − 1], with the last for all that are longer than SHORT
-
-    @classmethod
-    def zeros(cls, authors: int) -> "Rates":
-        return cls(
-            np.zeros((2, authors, authors + 1)), np.zeros((3, RECENT_POSTS + 1)), np.zeros((2, 3, SHORT + 1))
-        )
+_LARGEST_EXPONENT = 500.0
 
 
 class Lattice(NamedTuple):
-    line: Timeline
-    offers: Offers
-    firsts: Array  # each post's first offer, and the total
     fresh: Floats  # the summed log chances of the words before each place
+    offers: Offers
+    first_pairs: Array  # by target
+    first_segments: Array  # by target, and the total
+    segment_starts: Array
+    segment_ends: Array
 
 
 class Scratch(NamedTuple):
-    """For one post."""
+    """For one segment."""
 
-    forward: Floats
-    backward: Floats
-    weights: Floats  # of its offers
-    shares: Floats  # their probabilities
-
-    @classmethod
-    def for_lattice(cls, lattice: Lattice) -> "Scratch":
-        words, offers = (int(np.diff(each).max()) + 1 for each in (lattice.line.starts, lattice.firsts))
-        return cls(np.empty(words), np.empty(words), np.empty(offers), np.empty(offers))
+    # By boundary
+    totals: Floats
+    arriving: Floats  # the summed weight of the ways to arrive, on a scale of its own
+    by_fresh_word: Floats  # on that scale
+    boundaries: Floats  # their probabilities
+    # By offer
+    weights: Floats
+    arrivals: Floats  # on the scale of the boundary at which it ends
+    shares: Floats
+    # By the number of a source. It is all zeros between segments.
+    pieces: Floats
 
 
 class Evidence(NamedTuple):
-    words: Floats  # expected copied words, by [target, source]
-    loss: Floats  # the log-likelihood that is lost without the source's pieces, by [target, source]
-    owners: Array  # for each word, the other author that it more likely than not comes from, or NOBODY
-    certainty: Array  # the probability of that
-    shares: Array  # each offer's probability
+    losses: Floats  # by pair: the log-likelihood that is lost without the source's pieces
+    certainty: Array  # by word: the probability of the other author that it more likely than not comes from
+    owners: Array  # by word: the number of that source, or NOBODY
+    shares: Array  # by offer: its probability
+    is_owned: Array  # by offer: whether its source owns all its words
+
+
+def lattice_of(timeline: Timeline, fresh_log_chances: Floats, offers: Offers, pairs: Pairs) -> Lattice:
+    lasts = np.flatnonzero(np.diff(offers.firsts))
+    longest = offers.lengths[offers.firsts[lasts + 1] - 1]
+    earliest_start_from_here = np.minimum.accumulate((lasts + 1 - longest)[::-1])[::-1]
+    is_first = earliest_start_from_here > np.concatenate(([-1], lasts))[:-1]
+    starts = earliest_start_from_here[is_first]
+    return Lattice(
+        fresh=np.concatenate(([0], np.cumsum(fresh_log_chances))),
+        offers=offers,
+        first_pairs=pairs.firsts,
+        first_segments=np.searchsorted(starts, timeline.starts[timeline.first_posts]),
+        segment_starts=starts.astype(np.int32),
+        segment_ends=(lasts[np.roll(is_first, -1)] + 1).astype(np.int32),
+    )
+
+
+def scratch_for(lattice: Lattice, first_target: int, end_target: int) -> Scratch:
+    segments = slice(lattice.first_segments[first_target], lattice.first_segments[end_target])
+    starts = lattice.segment_starts[segments]
+    ends = lattice.segment_ends[segments]
+    words = (ends - starts).max(initial=0)
+    offers = (lattice.offers.firsts[ends] - lattice.offers.firsts[starts]).max(initial=0)
+    sources = np.diff(lattice.first_pairs[first_target : end_target + 1]).max()
+    buffers = [*np.empty((4, words + 1)), *np.empty((3, offers)), np.zeros(sources)]
+    return Scratch(*buffers)
 
 
 @kernel
-def expect(
-    lattice: Lattice, rates: Rates, odds: Floats, scratch: Scratch, counts: Rates, steps: Floats
-) -> None:
-    """Add each offer's probability to `counts`, and write each post's expected number of pieces.
-
-    `odds` are each post's summed odds of copying at a step.
-    """
-    line, offers, firsts, _ = lattice
-    for post in range(len(line.authors)):
-        target, steps[post] = line.authors[post], line.starts[post + 1] - line.starts[post]
-        if firsts[post] == firsts[post + 1]:
-            continue
-        _weigh(lattice, rates, post, scratch)
-        _share_out(lattice, post, odds[post], scratch)
-        for at in range(firsts[post], firsts[post + 1]):
-            share, source, length = scratch.shares[at - firsts[post]], offers.sources[at], offers.lengths[at]
-            is_echo, whose = int(offers.lags[at] != OLD), _whose(rates, target, source)
-            counts.pairs[is_echo, target, source] += share
-            counts.lags[whose, offers.lags[at]] += share
-            counts.lengths[is_echo, whose, min(length - 1, SHORT)] += share
-            steps[post] -= share * (length - 1)
+def expect(lattice: Lattice, rates: Rates, first: int, end: int, scratch: Scratch, counts: Counts) -> None:
+    """Add the share of each offer of these targets to `counts`."""
+    offers = lattice.offers
+    for target in range(first, end):
+        first_pair = lattice.first_pairs[target]
+        for segment in range(lattice.first_segments[target], lattice.first_segments[target + 1]):
+            first_offer, end_offer = _offers_of(lattice, segment)
+            _share_out(lattice, rates, first_pair, segment, scratch)
+            for at in range(first_offer, end_offer):
+                share = scratch.shares[at - first_offer]
+                pair = first_pair + offers.sources[at]
+                whose = min(offers.sources[at], OTHER)
+                is_echo = offers.slots[at] != NO_ECHO
+                if is_echo:
+                    counts.echoes[pair] += share
+                    counts.slots[whose, offers.slots[at]] += share
+                else:
+                    counts.old_quotes[pair] += share
+                counts.lengths[int(is_echo), whose, min(offers.lengths[at] - 1, SHORT)] += share
 
 
 @kernel
 def gather_evidence(
-    lattice: Lattice, rates: Rates, odds: Floats, scratch: Scratch, pieces: Floats, out: Evidence
+    lattice: Lattice, rates: Rates, first: int, end: int, scratch: Scratch, out: Evidence
 ) -> None:
-    """`pieces` has an entry for each source, and is all zeros between posts."""
-    line, offers, firsts, _ = lattice
-    for post in range(len(line.authors)):
-        target, first, end = line.authors[post], firsts[post], firsts[post + 1]
-        _weigh(lattice, rates, post, scratch)
-        total = _share_out(lattice, post, odds[post], scratch)
-        for at in range(first, end):
-            out.shares[at] = share = scratch.shares[at - first]
-            pieces[offers.sources[at]] += share
-            out.words[target, offers.sources[at]] += share * offers.lengths[at]
-        for at in range(first, end):
-            source = offers.sources[at]
-            expected, pieces[source] = pieces[source], 0
-            if expected < NOTABLE or _whose(rates, target, source) != OTHER:
-                out.loss[target, source] += expected
-            else:
-                out.loss[target, source] += total - _forward(lattice, post, odds[post], scratch, source)
-                _mark_words(lattice, post, source, scratch, out)
+    offers = lattice.offers
+    for target in range(first, end):
+        first_pair = lattice.first_pairs[target]
+        for segment in range(lattice.first_segments[target], lattice.first_segments[target + 1]):
+            first_offer, end_offer = _offers_of(lattice, segment)
+            total = _share_out(lattice, rates, first_pair, segment, scratch)
+            for at in range(first_offer, end_offer):
+                out.shares[at] = scratch.shares[at - first_offer]
+                scratch.pieces[offers.sources[at]] += scratch.shares[at - first_offer]
+            for at in range(first_offer, end_offer):
+                source = offers.sources[at]
+                pieces = scratch.pieces[source]
+                scratch.pieces[source] = 0  # so that each source is dealt with once
+                if pieces < NOTABLE or source < OTHER:
+                    out.losses[first_pair + source] += pieces
+                else:
+                    out.losses[first_pair + source] += total - _forward(lattice, segment, source, scratch)
+                    if pieces > 0.5:
+                        _mark_words(lattice, segment, source, scratch, out)
+            _mark_offers(lattice, segment, out)
 
 
 @inner
-def _whose(rates: Rates, target: int, source: int) -> int:
-    return OWN if source == target else STOCK if source == rates.pairs.shape[1] else OTHER
+def _offers_of(lattice: Lattice, segment: int) -> tuple[int, int]:
+    firsts = lattice.offers.firsts
+    return firsts[lattice.segment_starts[segment]], firsts[lattice.segment_ends[segment]]
 
 
 @inner
-def _weigh(lattice: Lattice, rates: Rates, post: int, scratch: Scratch) -> None:
-    offers, first, target = lattice.offers, lattice.firsts[post], lattice.line.authors[post]
-    for at in range(first, lattice.firsts[post + 1]):
-        source, lag, length = offers.sources[at], offers.lags[at], offers.lengths[at]
-        is_echo, whose = int(lag != OLD), _whose(rates, target, source)
-        weight = rates.pairs[is_echo, target, source] * rates.lags[whose, lag] * offers.chances[at]
-        tail = SHORT / (length * (length - 1.0)) if length > SHORT else 1.0  # sums to 1 over the long lengths
-        scratch.weights[at - first] = weight * rates.lengths[is_echo, whose, min(length - 1, SHORT)] * tail
-
-
-@inner
-def _against_fresh(lattice: Lattice, start: int, length: int, step_cost: float) -> float:
-    """A piece spares the chances of its words, and all of their steps but one."""
-    return float(lattice.fresh[start] - lattice.fresh[start + length] + (length - 1) * step_cost)
-
-
-@inner
-def _log_add(first: float, second: float) -> float:
-    return max(first, second) + math.log1p(math.exp(-abs(first - second)))
-
-
-@inner
-def _forward(lattice: Lattice, post: int, odds: float, scratch: Scratch, without: int) -> float:
-    offers, first, end, forward = (
-        lattice.offers,
-        lattice.firsts[post],
-        lattice.firsts[post + 1],
-        scratch.forward,
-    )
-    begins, step_cost, at = lattice.line.starts[post], math.log1p(odds), first
-    size = lattice.line.starts[post + 1] - begins
-    forward[0], forward[1 : size + 1] = 0, -np.inf
-    for word in range(size):
-        while at < end and offers.starts[at] == begins + word:
-            length, weight = offers.lengths[at], 0.0
-            while at < end and offers.starts[at] == begins + word and offers.lengths[at] == length:
-                weight += scratch.weights[at - first] if offers.sources[at] != without else 0
-                at += 1
-            if weight > 0:
-                arriving = (
-                    forward[word]
-                    + math.log(weight)
-                    + _against_fresh(lattice, begins + word, length, step_cost)
-                )
-                ahead = forward[word + length]
-                forward[word + length] = arriving if ahead == -np.inf else _log_add(ahead, arriving)
-        ahead = forward[word + 1]
-        forward[word + 1] = forward[word] if ahead == -np.inf else _log_add(ahead, forward[word])
-    return float(forward[size])
-
-
-@inner
-def _share_out(lattice: Lattice, post: int, odds: float, scratch: Scratch) -> float:
-    """Write each offer's probability, and return the log of the total weight."""
-    offers, first, end, backward = (
-        lattice.offers,
-        lattice.firsts[post],
-        lattice.firsts[post + 1],
-        scratch.backward,
-    )
-    total, begins, step_cost = (
-        _forward(lattice, post, odds, scratch, NOBODY),
-        lattice.line.starts[post],
-        math.log1p(odds),
-    )
-    size = lattice.line.starts[post + 1] - begins
-    backward[size] = 0
-    for word in range(size - 1, -1, -1):
-        backward[word] = backward[word + 1]
-        while end > first and offers.starts[end - 1] == begins + word:
-            length, weight, at = offers.lengths[end - 1], 0.0, end
-            while at > first and offers.starts[at - 1] == begins + word and offers.lengths[at - 1] == length:
-                at -= 1
-                weight += scratch.weights[at - first]
-            each = 0.0
-            if weight > 0:
-                onward = (
-                    backward[word + length]
-                    + math.log(weight)
-                    + _against_fresh(lattice, begins + word, length, step_cost)
-                )
-                backward[word] = _log_add(backward[word], onward)
-                each = math.exp(scratch.forward[word] + onward - total) / weight
-            for offer in range(at - first, end - first):
-                scratch.shares[offer] = each * scratch.weights[offer]
-            end = at
+def _share_out(lattice: Lattice, rates: Rates, first_pair: int, segment: int, scratch: Scratch) -> float:
+    """Write each offer's share, and return the logarithm of the total weight."""
+    _weigh(lattice, rates, first_pair, segment, scratch)
+    total = _forward(lattice, segment, NOBODY, scratch)
+    _backward(lattice, segment, scratch)
     return total
 
 
 @inner
-def _mark_words(lattice: Lattice, post: int, source: int, scratch: Scratch, out: Evidence) -> None:
-    offers, first, begins = lattice.offers, lattice.firsts[post], lattice.line.starts[post]
-    size, changes, covered = lattice.line.starts[post + 1] - begins, scratch.backward, 0.0
-    changes[: size + 1] = 0
-    for at in range(first, lattice.firsts[post + 1]):
-        if offers.sources[at] == source:
-            changes[offers.starts[at] - begins] += scratch.shares[at - first]
-            changes[offers.starts[at] + offers.lengths[at] - begins] -= scratch.shares[at - first]
+def _weigh(lattice: Lattice, rates: Rates, first_pair: int, segment: int, scratch: Scratch) -> None:
+    offers = lattice.offers
+    first_offer, end_offer = _offers_of(lattice, segment)
+    for at in range(first_offer, end_offer):
+        pair = first_pair + offers.sources[at]
+        whose = min(offers.sources[at], OTHER)
+        length = offers.lengths[at]
+        is_echo = offers.slots[at] != NO_ECHO
+        rate = rates.affinity[pair] * rates.slots[whose, offers.slots[at]] if is_echo else rates.old[pair]
+        length_share = rates.lengths[int(is_echo), whose, min(length - 1, SHORT)]
+        if length > SHORT:
+            length_share *= SHORT / (length * (length - 1.0))  # which sums to 1 over the long lengths
+        scratch.weights[at - first_offer] = rate * length_share * offers.chances[at]
+
+
+@inner
+def _forward(lattice: Lattice, segment: int, without: int, scratch: Scratch) -> float:
+    """The logarithm of the total weight of the cuts that have no piece from this source."""
+    offers = lattice.offers
+    start = lattice.segment_starts[segment]
+    first_offer = offers.firsts[start]
+    size = lattice.segment_ends[segment] - start
+    scratch.totals[0] = 0
+    for boundary in range(1, size + 1):
+        ending_here = range(offers.firsts[start + boundary - 1], offers.firsts[start + boundary])
+        scale = 0.0  # a long passage outweighs a fresh word by more than a float can hold
+        for at in ending_here:
+            if offers.sources[at] != without:
+                scale = max(
+                    scale, _gain(lattice, start, boundary, offers.lengths[at], scratch) - _LARGEST_EXPONENT
+                )
+        arriving = math.exp(-scale) if scale else 1.0
+        scratch.by_fresh_word[boundary] = arriving
+        length = 0
+        factor = 0.0
+        for at in ending_here:
+            if offers.sources[at] != without:
+                if offers.lengths[at] != length:
+                    length = offers.lengths[at]
+                    factor = math.exp(_gain(lattice, start, boundary, length, scratch) - scale)
+                scratch.arrivals[at - first_offer] = factor * scratch.weights[at - first_offer]
+                arriving += scratch.arrivals[at - first_offer]
+        scratch.arriving[boundary] = arriving
+        scratch.totals[boundary] = scratch.totals[boundary - 1] + (
+            scale + math.log(arriving) if length else 0
+        )
+    return float(scratch.totals[size])
+
+
+@inner
+def _gain(lattice: Lattice, start: int, boundary: int, length: int, scratch: Scratch) -> float:
+    """Of arriving by a piece rather than a fresh word, as a logarithm and before the piece's own weight."""
+    spared = lattice.fresh[start + boundary - length] - lattice.fresh[start + boundary]
+    return float(spared + scratch.totals[boundary - length] - scratch.totals[boundary - 1])
+
+
+@inner
+def _backward(lattice: Lattice, segment: int, scratch: Scratch) -> None:
+    offers = lattice.offers
+    start = lattice.segment_starts[segment]
+    first_offer = offers.firsts[start]
+    size = lattice.segment_ends[segment] - start
+    for boundary in range(size):
+        scratch.boundaries[boundary] = 0
+    scratch.boundaries[size] = 1
+    for boundary in range(size, 0, -1):
+        per_weight = scratch.boundaries[boundary] / scratch.arriving[boundary]
+        scratch.boundaries[boundary - 1] += per_weight * scratch.by_fresh_word[boundary]
+        for at in range(offers.firsts[start + boundary - 1], offers.firsts[start + boundary]):
+            share = per_weight * scratch.arrivals[at - first_offer]
+            scratch.shares[at - first_offer] = share
+            scratch.boundaries[boundary - offers.lengths[at]] += share
+
+
+@inner
+def _mark_words(lattice: Lattice, segment: int, source: int, scratch: Scratch, out: Evidence) -> None:
+    """Give the source each word that its pieces more likely cover than not."""
+    offers = lattice.offers
+    start = lattice.segment_starts[segment]
+    first_offer = offers.firsts[start]
+    size = lattice.segment_ends[segment] - start
+    beginning = scratch.boundaries  # the shares of the pieces that begin at each word
     for word in range(size):
-        covered += changes[word]
+        beginning[word] = 0
+    covered = 0.0
+    for word in range(size - 1, -1, -1):
+        for at in range(offers.firsts[start + word], offers.firsts[start + word + 1]):
+            if offers.sources[at] == source:
+                covered += scratch.shares[at - first_offer]
+                beginning[word + 1 - offers.lengths[at]] += scratch.shares[at - first_offer]
         if covered > 0.5:
-            out.owners[begins + word], out.certainty[begins + word] = source, min(covered, 1)
+            out.owners[start + word] = source
+            out.certainty[start + word] = min(covered, 1)
+        covered -= beginning[word]
+
+
+@inner
+def _mark_offers(lattice: Lattice, segment: int, out: Evidence) -> None:
+    offers = lattice.offers
+    owner = NOBODY
+    owned_in_a_row = 0
+    for word in range(lattice.segment_starts[segment], lattice.segment_ends[segment]):
+        owned_in_a_row = owned_in_a_row + 1 if out.owners[word] == owner else 1
+        owner = out.owners[word]
+        for at in range(offers.firsts[word], offers.firsts[word + 1]):
+            out.is_owned[at] = offers.sources[at] == owner and offers.lengths[at] <= owned_in_a_row

@@ -1,11 +1,11 @@
 """Lists every way in which a stretch of a post could have been copied.
 
-An offer is one origin for one stretch: a recent post (an echo), an author's whole past (an old quote), or
-the common stock of all other posts. Its `chance` is that of drawing these words from there, given their
+An offer is one origin for one stretch: a post within reach (an echo), an author's whole past (an old quote),
+or the common stock of all other posts. Its `chance` is that of drawing these words from there, given their
 number. Two rules keep habits from counting as flow, and keep the list short:
 
 - A passage that most authors use is stock, and nobody's in particular.
-- Nobody else offers what the author has used before: in the same post, or anywhere if it has three words.
+- If the author has already used a passage, in this post or with three words anywhere, it is nobody else's.
 """
 
 from typing import NamedTuple
@@ -13,141 +13,217 @@ from typing import NamedTuple
 import numpy as np
 
 from quoterlib._kernels.compiler import inner, kernel
-from quoterlib.arrays import Array, stable_order
+from quoterlib.arrays import Array
 from quoterlib.errors import InputError
-from quoterlib.inference.quotes.repeats import SHORT, Repeats, repeats
-from quoterlib.inference.quotes.timeline import RECENT_POSTS, Timeline
+from quoterlib.inference.quotes.repeats import SHORT, Repeats, repeats, shards_of
+from quoterlib.inference.quotes.timeline import OUT_OF_REACH, Timeline, slot_of
+from quoterlib.inference.quotes.workers import each
 
 LEAST_OLD_QUOTE = 3  # words
 MANY_AUTHORS = 40  # a passage that more use is stock, however many others there are
-HABIT_POSTS, HABIT_AUTHORS = 10, 5  # below both, a passage that most authors use may still be passed along
-# One earlier use may be the origin, and so is weaker evidence of common use. Of a long passage, it is none.
-ORIGIN_DISCOUNT = 0.25
-MOST_OFFERS = 200_000_000
-OLD = 0  # in place of a lag
+# With fewer posts and fewer authors than these, a passage that most authors use may still be passed along.
+HABIT_POSTS = 10
+HABIT_AUTHORS = 5
+# One earlier use may be the origin, so it counts for less than 1 as evidence of common use. For a long
+# passage it still counts a little. Both may have pasted it from a manual, so length alone proves no flow.
+ORIGIN_WEIGHT = 0.75
+LONG_ORIGIN_WEIGHT = 0.001
+LATEST_USES = 32  # an echo comes from one of the last so many posts that have its words
+MOST_OFFERS = 1_000_000_000
+
+NO_ECHO = OUT_OF_REACH  # the slot of an old quote, and of the stock
+THE_STOCK = -1  # in place of a source
 
 
 class Offers(NamedTuple):
-    """In order of start. Those for one stretch are together."""
+    """In the order of their last words, and then of their lengths."""
 
-    starts: Array
+    firsts: Array  # by word: the first offer that ends there, and the total
     lengths: Array
-    sources: Array  # an author, or their number for the stock
-    lags: Array  # in posts, or OLD
+    sources: Array  # an author or THE_STOCK, until `pairs.number_pairs` puts its own numbers here
+    slots: Array
     chances: Array
     origins: Array  # where the source has these words
 
 
-class _Pasts(NamedTuple):
-    """Each author's posts, to look up how much they had written by some time."""
-
-    posts: Array
-    firsts: Array
-
-
 class _Users(NamedTuple):
-    """Of the present passage. `counts` is all zeros between passages."""
+    """The authors who have used the present passage. `counts` is all zeros between passages."""
 
     listed: Array
     counts: Array  # by author
-    latest: Array  # by author
+    latest: Array  # by author: the last word of their last use
 
 
-def offers_in(line: Timeline, authors: int) -> Offers:
-    by_author = stable_order(line.authors)
-    pasts = _Pasts(by_author, np.searchsorted(line.authors[by_author], np.arange(authors + 1)))
-    users, parts, total = _Users(*np.zeros((3, authors), dtype=np.int64)), [_room_for(0)], 0
-    for level in repeats(line):
-        count = _list_offers(line, level, pasts, users, parts[0])
-        if (total := total + count) > MOST_OFFERS:
-            raise InputError(
-                f"The texts repeat one another in over {MOST_OFFERS:,} ways, which is the limit. Use a "
-                "shorter period, or leave out the quietest authors with --min-words."
-            )
-        parts.append(_room_for(count))
-        _list_offers(line, level, pasts, users, parts[-1])
-    columns = [list(each) for each in zip(*parts, strict=True)]
-    del parts
-    order = stable_order(np.concatenate(columns[0]))
-    return Offers(*(np.concatenate(columns.pop(0))[order] for _ in Offers._fields))
+class _Use(NamedTuple):
+    """One occurrence of a passage."""
+
+    last: int
+    length: int
+    post: int
+    author: int
+    is_nobody_elses: bool
 
 
-def _room_for(count: int) -> Offers:
-    return Offers(*(np.empty(count, kind) for kind in ("i4", "i4", "i2", "u1", "f4", "i4")))
+def offers_in(timeline: Timeline, cores: int) -> Offers:
+    """The offers are counted first, so that each can then be written straight to its place."""
+    authors = len(timeline.first_posts) - 1
+
+    def list_offers(levels: list[Repeats], cursors: Array, offers: Offers) -> list[Repeats]:
+        users = _Users(*np.zeros((3, authors), dtype=np.int32))
+        for level in levels:
+            _list_offers(timeline, level, users, cursors, offers)
+        return levels
+
+    counts = np.zeros(len(timeline.words) + 1, dtype=np.int64)
+    no_room = _room_for(counts[:1])
+    found = each(
+        lambda shard: list_offers(list(repeats(timeline, shard)), counts[1:], no_room),
+        shards_of(timeline),
+        cores,
+    )
+    firsts = np.cumsum(counts, out=counts)
+    if firsts[-1] > MOST_OFFERS:
+        raise InputError(
+            f"The texts repeat one another in {firsts[-1]:,} ways, and the limit is {MOST_OFFERS:,}. "
+            "Choose a shorter period with --since and --until, or fewer channels with --only."
+        )
+    offers = _room_for(firsts)
+    cursors = firsts.copy()
+    each(lambda levels: list_offers(levels, cursors, offers), found, cores)
+    return offers
+
+
+def _room_for(firsts: Array) -> Offers:
+    total = firsts[-1]
+    return Offers(
+        firsts=firsts,
+        lengths=np.empty(total, np.int32),
+        sources=np.empty(total, np.int32),
+        slots=np.empty(total, np.uint8),
+        chances=np.empty(total, np.float32),
+        origins=np.empty(total, np.int32),
+    )
 
 
 @kernel
-def _list_offers(line: Timeline, level: Repeats, pasts: _Pasts, users: _Users, out: Offers) -> int:  # noqa: C901 (one kernel, whose cursors serve three kinds of origin)
-    """Returns their number, and writes them if there is room.
+def _list_offers(timeline: Timeline, level: Repeats, users: _Users, cursors: Array, out: Offers) -> None:
+    """Move each word's cursor past its offers, and write them if there is room.
 
-    Invariant: `users` counts the passage's occurrences before `past`, which are those at earlier times.
+    Invariant: `users` holds the passage's occurrences before `past`, which are those at earlier times.
     """
-    length, all_starts, lasts, firsts = level
-    authors, made = len(users.counts), 0
-    for passage in range(len(firsts) - 1):
-        found = lasts[firsts[passage] : firsts[passage + 1]]
-        starts = all_starts[firsts[passage] : firsts[passage + 1]]
-        is_stock = _is_stock(line, found, users)
-        past = known = post_begins = post_ends = 0
-        for at in range(len(found)):
-            start, post = starts[at], line.post_of[found[at]]
-            author, now = line.authors[post], line.tie_starts[post]
+    length = level.length
+    for passage in range(len(level.firsts) - 1):
+        lasts = level.lasts[level.firsts[passage] : level.firsts[passage + 1]]
+        is_stock = _is_stock(timeline, lasts, users)
+        if is_stock and length < LEAST_OLD_QUOTE:
+            continue
+        known = 0
+        past = 0
+        post_begins = 0
+        post_ends = 0
+        for at in range(len(lasts)):
+            post = timeline.post_of[lasts[at]]
             if at == post_ends:
                 post_begins = at
-                while post_ends < len(found) and line.post_of[found[post_ends]] == post:
+                while post_ends < len(lasts) and timeline.post_of[lasts[post_ends]] == post:
                     post_ends += 1
-            while line.post_of[found[past]] < now:
-                known = _note_use(users, known, line.authors[line.post_of[found[past]]], starts[past])
+            while timeline.ticks[timeline.post_of[lasts[past]]] < timeline.ticks[post]:
+                known = _note_use(timeline, users, known, lasts[past])
                 past += 1
-            if start < line.starts[post]:  # it runs over posts, so it is a source only
+            if lasts[at] - length + 1 < timeline.starts[post]:  # it runs over posts, so it is a source only
                 continue
+            author = timeline.authors[post]
             is_habit = at > post_begins or (length >= LEAST_OLD_QUOTE and users.counts[author] > 0)
-            only_own = is_stock or is_habit
+            use = _Use(lasts[at], length, post, author, is_stock or is_habit)
             if length >= LEAST_OLD_QUOTE:
-                elsewhere = float(len(found) - (post_ends - post_begins))
-                if past:
-                    elsewhere -= 1 if length > SHORT else ORIGIN_DISCOUNT
-                if elsewhere:
-                    made = _add(out, made, (start, length, authors, OLD, -1), elsewhere / len(line.words))
-                for user in range(1 if only_own else known):
-                    source = author if only_own else users.listed[user]
-                    if users.counts[source]:
-                        chance = users.counts[source] / _written_before(line, pasts, source, now)
-                        made = _add(out, made, (start, length, source, OLD, users.latest[source]), chance)
-            end = 0 if is_stock else past
-            while end:
-                earlier = line.post_of[found[end - 1]]
-                lag, source = now - line.tie_ends[earlier] + 1, line.authors[earlier]
-                if lag > RECENT_POSTS:
-                    break
-                begin = end - 1
-                if begin and line.post_of[found[begin - 1]] == earlier:
-                    begin = _first_at_least(found, 0, begin, line.starts[earlier])
-                if source == author or not only_own:
-                    chance = (end - begin) / (line.starts[earlier + 1] - line.starts[earlier])
-                    made = _add(out, made, (start, length, source, lag, starts[end - 1]), chance)
-                end = begin
+                _offer_stock(timeline, use, len(lasts) - (post_ends - post_begins), past, cursors, out)
+                _offer_old_quotes(timeline, use, users, known, cursors, out)
+            if not is_stock:
+                _offer_echoes(timeline, use, lasts[:past], cursors, out)
         _forget(users, known)
-    return made
 
 
 @inner
-def _is_stock(line: Timeline, found: Array, users: _Users) -> bool:
-    known, posts, last = 0, 0, -1
-    for place in found:
-        posts, last = posts + (line.post_of[place] != last), line.post_of[place]
-        known = _note_use(users, known, line.authors[last], place)
+def _offer_stock(
+    timeline: Timeline, use: _Use, elsewhere: int, earlier: int, cursors: Array, out: Offers
+) -> None:
+    weight = float(elsewhere)
+    if earlier:
+        weight += (LONG_ORIGIN_WEIGHT if use.length > SHORT else ORIGIN_WEIGHT) - 1
+    if weight:
+        _add(use, THE_STOCK, NO_ECHO, weight / len(timeline.words), 0, cursors, out)
+
+
+@inner
+def _offer_old_quotes(
+    timeline: Timeline, use: _Use, users: _Users, known: int, cursors: Array, out: Offers
+) -> None:
+    for user in range(1 if use.is_nobody_elses else known):
+        source = use.author if use.is_nobody_elses else users.listed[user]
+        if users.counts[source]:
+            is_only_counting = len(out.lengths) == 0
+            written = 1 if is_only_counting else _written_before(timeline, source, timeline.ticks[use.post])
+            _add(use, source, NO_ECHO, users.counts[source] / written, users.latest[source], cursors, out)
+
+
+@inner
+def _offer_echoes(timeline: Timeline, use: _Use, earlier_lasts: Array, cursors: Array, out: Offers) -> None:
+    end = len(earlier_lasts)
+    for _ in range(LATEST_USES):
+        if not end:
+            break
+        earlier = timeline.post_of[earlier_lasts[end - 1]]
+        begin = _first_in_post(timeline, earlier_lasts, end, earlier)
+        source = timeline.authors[earlier]
+        if source == use.author or not use.is_nobody_elses:
+            slot = slot_of(timeline, use.post, earlier)
+            if slot != OUT_OF_REACH:
+                size = timeline.starts[earlier + 1] - timeline.starts[earlier]
+                _add(use, source, slot, (end - begin) / size, earlier_lasts[end - 1], cursors, out)
+        end = begin
+
+
+@inner
+def _first_in_post(timeline: Timeline, lasts: Array, end: int, post: int) -> int:
+    """The occurrences just before `end` are in this post. Returns the first of those."""
+    high = end - 1
+    if high == 0 or timeline.post_of[lasts[high - 1]] != post:
+        return high
+    low = 0
+    while low < high:
+        middle = (low + high) // 2
+        if timeline.post_of[lasts[middle]] == post:
+            high = middle
+        else:
+            low = middle + 1
+    return low
+
+
+@inner
+def _is_stock(timeline: Timeline, lasts: Array, users: _Users) -> bool:
+    known = 0
+    posts = 0
+    previous_post = -1
+    for last in lasts:
+        posts += timeline.post_of[last] != previous_post
+        previous_post = timeline.post_of[last]
+        known = _note_use(timeline, users, known, last)
+        if known > MANY_AUTHORS:
+            break
     _forget(users, known)
     is_habit = posts >= HABIT_POSTS or known >= HABIT_AUTHORS
     return known > MANY_AUTHORS or (is_habit and 2 * known > len(users.counts))
 
 
 @inner
-def _note_use(users: _Users, known: int, author: int, place: int) -> int:
+def _note_use(timeline: Timeline, users: _Users, known: int, last: int) -> int:
+    """Returns the number of users who are now known."""
+    author = timeline.authors[timeline.post_of[last]]
     if not users.counts[author]:
-        users.listed[known], known = author, known + 1
+        users.listed[known] = author
+        known += 1
     users.counts[author] += 1
-    users.latest[author] = place
+    users.latest[author] = last
     return known
 
 
@@ -158,22 +234,28 @@ def _forget(users: _Users, known: int) -> None:
 
 
 @inner
-def _written_before(line: Timeline, pasts: _Pasts, author: int, post: int) -> int:
-    last = pasts.posts[_first_at_least(pasts.posts, pasts.firsts[author], pasts.firsts[author + 1], post) - 1]
-    return int(line.written[last] + line.starts[last + 1] - line.starts[last])
-
-
-@inner
-def _first_at_least(rising: Array, low: int, high: int, value: int) -> int:
+def _written_before(timeline: Timeline, author: int, tick: int) -> int:
+    first = timeline.first_posts[author]
+    low = first
+    high = timeline.first_posts[author + 1]
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if rising[middle] < value else (low, middle)
-    return low
+        if timeline.ticks[middle] < tick:
+            low = middle + 1
+        else:
+            high = middle
+    return int(timeline.starts[low] - timeline.starts[first])
 
 
 @inner
-def _add(out: Offers, made: int, offer: tuple[int, int, int, int, int], chance: float) -> int:
-    if made < len(out.starts):
-        out.starts[made], out.lengths[made], out.sources[made], out.lags[made], out.origins[made] = offer
-        out.chances[made] = chance
-    return made + 1
+def _add(
+    use: _Use, source: int, slot: int, chance: float, source_last: int, cursors: Array, out: Offers
+) -> None:
+    at = cursors[use.last]
+    cursors[use.last] = at + 1
+    if len(out.lengths):
+        out.lengths[at] = use.length
+        out.sources[at] = source
+        out.slots[at] = slot
+        out.chances[at] = chance
+        out.origins[at] = source_last - use.length + 1

@@ -7,70 +7,100 @@ without losing an occurrence.
 """
 
 from collections.abc import Iterator
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from quoterlib.arrays import Array, stable_order
+from quoterlib.arrays import Array, ranges, stable_order
 from quoterlib.inference.quotes.timeline import Timeline
 
 SHORT = 8
+_WORDS_IN_SHARD = 250_000
+_MOST_SHARDS = 16  # each takes a step for every word of its longest passage
 
 
 class Repeats(NamedTuple):
-    length: int
-    starts: Array  # the first word of each occurrence, passage after passage
-    lasts: Array  # its last word
+    """The passages of one length."""
+
+    lasts: Array  # the last word of each occurrence, passage after passage
     firsts: Array  # where each passage's occurrences begin, and the total
+    length: int
 
 
-def repeats(line: Timeline) -> Iterator[Repeats]:
-    kinds, previous, length = int(line.words.max()) + 1, _previous_words(line), 0
-    starts = lasts = np.arange(len(line.words), dtype=np.int32)
-    passage = np.zeros(len(line.words), np.int64)
-    while len(starts):
-        keys = passage * kinds + line.words[starts]
-        order, length = stable_order(keys), length + 1
+def shards_of(timeline: Timeline) -> list[Array]:
+    """The places of all words in the order of time, in parts that have no word in common."""
+    by_time = stable_order(timeline.ticks)
+    places = ranges(timeline.starts[by_time], np.diff(timeline.starts)[by_time]).astype(np.int32)
+    shards = min(len(places) // _WORDS_IN_SHARD + 1, _MOST_SHARDS)
+    shard_of = (timeline.words % shards).astype(np.uint8)[places]
+    return [places[shard_of == shard] for shard in range(shards)]
+
+
+def repeats(timeline: Timeline, shard: Array) -> Iterator[Repeats]:
+    """Of the passages that end at one of these words, the shortest first."""
+    kinds = int(timeline.words.max()) + 1
+    author_starts = timeline.starts[timeline.first_posts]
+    lasts = shard
+    posts = timeline.post_of[lasts]
+    passages = np.zeros(len(lasts), np.int64)
+    for length in count(1):
+        keys = passages * kinds + timeline.words[lasts - (length - 1)]
+        order = stable_order(keys)
         if length > SHORT:  # a run of one word overlaps itself at every place, and would be quadratic
-            is_apart = _begins(line.post_of[lasts[order]]) | (np.diff(lasts[order], prepend=0) >= length)
+            is_apart = _begins(posts[order]) | (np.diff(lasts[order], prepend=0) >= length)
             order = order[_begins(keys[order]) | is_apart]
-        starts, lasts, keys = starts[order], lasts[order], keys[order]
-        post = line.post_of[lasts]
-        is_kept = _varies(keys, post) & _any(keys, starts >= line.starts[post])
+        lasts = lasts[order]
+        posts = posts[order]
+        begins = _begins(keys[order])
+
+        is_inside_post = lasts - (length - 1) >= timeline.starts[posts]
+        is_kept = _varies(begins, posts) & _any(begins, is_inside_post)
         if length > SHORT:
-            following = line.words.take(lasts + 1, mode="clip")
-            is_kept &= _varies(keys, np.where(lasts + 1 < line.starts[post + 1], following, -1 - post))
-        starts, lasts, passage = starts[is_kept], lasts[is_kept], np.cumsum(_begins(keys[is_kept]))
-        before, listed = previous[starts], np.ones(len(starts), dtype=bool)
-        if length > SHORT:
-            post = line.post_of[starts]
-            listed = _varies(passage, np.where(starts > line.starts[post], line.words[before], -1 - post))
-        if listed.any():
-            firsts = np.flatnonzero(np.diff(passage[listed], prepend=-1, append=-1))
-            yield Repeats(length, starts[listed], lasts[listed], firsts)
-        starts, lasts, passage = before[before >= 0], lasts[before >= 0], passage[before >= 0]
+            is_kept &= _varies(begins, _neighbours(timeline, lasts, step=1))
+        lasts = lasts[is_kept]
+        posts = posts[is_kept]
+        begins = begins[is_kept]
+        if not len(lasts):
+            return
+
+        starts = lasts - (length - 1)
+        is_listed = (
+            slice(None) if length <= SHORT else _varies(begins, _neighbours(timeline, starts, step=-1))
+        )
+        listed = lasts[is_listed]
+        if len(listed):
+            yield Repeats(listed, np.append(np.flatnonzero(begins[is_listed]), len(listed)), length)
+
+        can_grow = starts > author_starts[timeline.authors[posts]]
+        passages = np.cumsum(begins)[can_grow]
+        lasts = lasts[can_grow]
+        posts = posts[can_grow]
 
 
-def _previous_words(line: Timeline) -> Array:
-    """The place of the same author's word before each, or −1."""
-    previous, posts = np.arange(-1, len(line.words) - 1, dtype=np.int32), stable_order(line.authors)
-    previous[line.starts[posts]] = np.where(
-        line.written[posts] > 0, line.starts[np.roll(posts, 1) + 1] - 1, -1
-    )
-    return previous
+def _neighbours(timeline: Timeline, places: Array, step: int) -> Array:
+    """The word beside each place, or at the edge of a post a number that no other post has."""
+    posts = timeline.post_of[places]
+    beside = places + step
+    is_inside = (beside >= timeline.starts[posts]) & (beside < timeline.starts[posts + 1])
+    return np.where(is_inside, timeline.words.take(beside, mode="clip"), -1 - posts)
 
 
 def _begins(keys: Array) -> Array:
-    return np.asarray(np.diff(keys, prepend=-1) != 0)
+    """Whether each item begins a run of equal keys."""
+    begins = np.ones(len(keys), dtype=bool)
+    begins[1:] = keys[1:] != keys[:-1]
+    return begins
 
 
-def _any(keys: Array, flags: Array) -> Array:
-    """For each item, whether any in its run of equal keys is flagged."""
-    run, flagged = np.cumsum(_begins(keys)), np.zeros(len(keys) + 1, dtype=bool)
-    flagged[run[flags]] = True
-    return np.asarray(flagged[run])
+def _any(begins: Array, flags: Array) -> Array:
+    """For each item, whether any in its run is flagged."""
+    runs = np.cumsum(begins)
+    is_flagged = np.zeros(len(begins) + 1, dtype=bool)
+    is_flagged[runs[flags]] = True
+    return np.asarray(is_flagged[runs])
 
 
-def _varies(keys: Array, values: Array) -> Array:
-    """For each item, whether the values differ within its run of equal keys."""
-    return _any(keys, ~_begins(keys) & (values != np.roll(values, 1)))
+def _varies(begins: Array, values: Array) -> Array:
+    """For each item, whether the values differ within its run."""
+    return _any(begins, ~begins & _begins(values))

@@ -7,7 +7,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from quoterlib.inference.quotes.finding import Quotes
+from quoterlib.inference.quotes.results import Quotes
 from quoterlib.plotting.arrows import SIGNIFICANT, significant_flows, within_limits
 from quoterlib.readers.conversations.conversation import Conversation, Excerpt
 from quoterlib.storage.whole_files import written_whole
@@ -51,7 +51,11 @@ def _contents(conversation: Conversation, found: Quotes) -> dict[str, Any]:
     rows = [row | {"shown": []} for row in pairs.to_dict("records")]
     for each in kept.itertuples():
         sides = {
-            end: conversation.excerpts(getattr(each, end), getattr(each, f"{end}_start"), each.length)
+            end: conversation.excerpts(
+                getattr(each, end),
+                getattr(each, f"{end}_start"),
+                each.length if end == "target" else each.source_length,
+            )
             for end in ends
         }
         shown = {end: list(map(_trimmed, excerpts)) for end, excerpts in sides.items()}

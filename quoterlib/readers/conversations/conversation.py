@@ -33,10 +33,12 @@ class Excerpt(NamedTuple):
 class Conversation:
     """The streams, with the messages as they were typed."""
 
-    messages: MessageTable  # of the authors who have streams
-    streams: dict[str, Stream]
+    messages: MessageTable
+    all_streams: dict[str, Stream]
+    streams: dict[str, Stream]  # without the authors who have too few words
     tokenizer: str
     # For these, the messages stand author after author, and each author's in the order of time.
+    rows_by_author: Array
     texts: list[str]
     times: Array
     word_starts: Array  # of each message, among all the words, and the total
@@ -77,7 +79,8 @@ def read_conversation(
 def messages_to_show(source: Any, options: ReadingOptions, progress: bool = False) -> MessageTable:
     """The messages of `read_conversation`, which are split into words only if those must be counted."""
     if options.min_words:
-        return read_conversation(source, options, progress).messages
+        conversation = read_conversation(source, options, progress)
+        return conversation.messages.of_authors(list(conversation.streams))
     messages = _read_and_report(source, options)
     note_look_alikes(set(messages.rows["author"].to_numpy()))
     return messages
@@ -108,19 +111,21 @@ def conversation_of(messages: MessageTable, options: ReadingOptions, progress: b
     ends = np.cumsum(totals)
     first_words = dict(zip(names, (ends - totals).tolist(), strict=True))
     is_zoned = messages.clock.is_zoned if times.dtype.kind == "M" else None
-    streams = {}
+    all_streams = {}
     for name, end in zip(names, ends.tolist(), strict=True):
         words = slice(first_words[name], end)
-        streams[name] = Stream._from_codes(codes[words], word_times[words], lexicon, is_zoned)
+        all_streams[name] = Stream._from_codes(codes[words], word_times[words], lexicon, is_zoned)
 
+    streams = all_streams
     if options.min_words:
-        streams = _without_quiet_authors(streams, options.min_words)
+        streams = _without_quiet_authors(all_streams, options.min_words)
         _check_authors(len(streams), options.max_authors)
-        messages = messages.of_authors(list(streams))
     note_look_alikes(streams)
     return Conversation(
         messages=messages,
+        all_streams=all_streams,
         streams=streams,
+        rows_by_author=by_author,
         tokenizer=options.tokenizer,
         texts=texts,
         times=times,

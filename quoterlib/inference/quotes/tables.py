@@ -1,0 +1,155 @@
+"""The tables of pairs and passages, from a fit."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from quoterlib.arrays import Array, Floats, all_pairs
+from quoterlib.inference.quotes.fit import QuoteFit
+from quoterlib.inference.quotes.offers import LEAST_OLD_QUOTE
+from quoterlib.inference.quotes.pairs import OTHER
+from quoterlib.inference.quotes.timeline import Timeline
+from quoterlib.streams import Stream
+
+
+def pairs_table(fit: QuoteFit, names: pd.Index, is_shown: Array, has_all_pairs: bool) -> pd.DataFrame:
+    """For the authors who are shown. Each p is adjusted for all the pairs that could be tested."""
+    pairs = fit.pairs
+    count = len(pairs.targets)
+    measured = {
+        "quotes": np.bincount(fit.credits.pairs, fit.credits.quotes, count),
+        "words": np.bincount(fit.credits.pairs, fit.credits.words, count),
+        "p": fit.p,
+        "p_adjusted": _adjusted(np.where(pairs.whose == OTHER, fit.p, 1), testable_pairs(fit.timeline)),
+        "messages": _count_messages(fit),
+    }
+    is_listed = (pairs.whose == OTHER) if has_all_pairs else fit.has_evidence
+    listed = np.flatnonzero(is_listed & is_shown[pairs.targets] & is_shown[pairs.sources])
+    listed = listed[np.lexsort((pairs.sources[listed], pairs.targets[listed]))]
+    targets = pairs.targets[listed]
+    sources = pairs.sources[listed]
+    columns = {name: values[listed] for name, values in measured.items()}
+    if has_all_pairs:
+        targets, sources, columns = _with_all_pairs(fit.timeline, is_shown, targets, sources, columns)
+
+    sizes = words_by_author(fit.timeline)
+    return pd.DataFrame(
+        {
+            "target": names[targets],
+            "source": names[sources],
+            "quotes": columns["quotes"],
+            "words": columns["words"],
+            "share": columns["words"] / np.where(sizes, sizes, np.nan)[targets],
+            "p": columns["p"],
+            "p_adjusted": columns["p_adjusted"],
+            "messages": columns["messages"],
+        }
+    )
+
+
+def words_by_author(timeline: Timeline) -> Array:
+    return np.diff(timeline.starts[timeline.first_posts]).astype(np.int64)
+
+
+def _spans(timeline: Timeline) -> tuple[Array, Array]:
+    """The ticks of each author's first and last posts. One with no words begins last and ends first."""
+    has_words = np.diff(timeline.first_posts) > 0
+    firsts = timeline.ticks.take(timeline.first_posts[:-1], mode="clip")
+    lasts = timeline.ticks[timeline.first_posts[1:] - 1]
+    return np.where(has_words, firsts, len(timeline.ticks)), np.where(has_words, lasts, 0)
+
+
+def testable_pairs(timeline: Timeline) -> int:
+    """Those in which the source wrote something before the target's last post."""
+    firsts, lasts = _spans(timeline)
+    return int(np.searchsorted(np.sort(firsts), lasts).sum() - (firsts < lasts).sum())
+
+
+def _adjusted(p: Floats, tests: int) -> Floats:
+    """By Benjamini and Hochberg's method. The tests that are not among these have a p of 1."""
+    below_one = np.flatnonzero(p < 1)
+    order = below_one[np.argsort(p[below_one])]
+    scaled = p[order] * tests / np.arange(1, len(order) + 1)
+    adjusted = np.ones(len(p))
+    adjusted[order] = np.minimum(np.minimum.accumulate(scaled[::-1])[::-1], 1)
+    return adjusted
+
+
+def _count_messages(fit: QuoteFit) -> Array:
+    posts = fit.timeline.post_of[fit.passages.starts]
+    pairs, _ = np.unique(np.stack([fit.passages.pairs, posts]), axis=1)
+    return np.bincount(pairs, minlength=len(fit.p))
+
+
+def _with_all_pairs(
+    timeline: Timeline, is_shown: Array, targets: Array, sources: Array, columns: dict[str, Array]
+) -> tuple[Array, Array, dict[str, Array]]:
+    shown = np.flatnonzero(is_shown)
+    all_targets, all_sources = (shown[ends] for ends in all_pairs(len(shown)))
+    place_of = np.cumsum(is_shown) - 1
+    rows = place_of[targets] * (len(shown) - 1) + place_of[sources] - (sources > targets)
+    firsts, lasts = _spans(timeline)
+    without_evidence = np.where(firsts[all_sources] < lasts[all_targets], 1, np.nan)
+    filled = {}
+    for name, values in columns.items():
+        is_p = name in ("p", "p_adjusted")
+        filled[name] = without_evidence.copy() if is_p else np.zeros(len(all_targets), values.dtype)
+        filled[name][rows] = values
+    return all_targets, all_sources, filled
+
+
+def passages_table(
+    fit: QuoteFit, names: pd.Index, streams: Sequence[Stream], is_shown: Array
+) -> pd.DataFrame:
+    """In the order of the targets' posts in time."""
+    timeline = fit.timeline
+    passages = fit.passages
+    is_listed = is_shown[fit.pairs.targets[passages.pairs]] & is_shown[fit.pairs.sources[passages.pairs]]
+    listed = np.flatnonzero(is_listed)
+    ticks = timeline.ticks[timeline.post_of[passages.starts[listed]]]
+    passages = passages.take(listed[np.argsort(ticks, kind="stable")])
+
+    targets = fit.pairs.targets[passages.pairs]
+    sources = fit.pairs.sources[passages.pairs]
+    first_words = timeline.starts[timeline.first_posts].astype(np.int64)
+    target_starts = passages.starts - first_words[targets]
+    source_starts = passages.origins - first_words[sources]
+    times = times_of_posts(timeline, streams)
+    return pd.DataFrame(
+        {
+            "target": names[targets],
+            "source": names[sources],
+            "target_start": target_starts,
+            "source_start": source_starts,
+            "length": passages.lengths.astype(np.int64),
+            "probability": passages.probabilities,
+            "target_time": times[timeline.post_of[passages.starts]],
+            "source_time": times[timeline.post_of[passages.origins]],
+            "text": _texts(streams, targets, target_starts, passages.lengths),
+            "kind": pd.array(np.where(passages.lengths >= LEAST_OLD_QUOTE, "quote", "echo"), dtype="str"),
+            "edits": passages.edits.astype(np.int64),
+            "source_length": passages.origin_lengths.astype(np.int64),
+            "source_text": _texts(streams, sources, source_starts, passages.origin_lengths),
+        }
+    )
+
+
+def times_of_posts(timeline: Timeline, streams: Sequence[Stream]) -> Array:
+    times = []
+    for author, stream in enumerate(streams):
+        if len(stream):
+            starts = timeline.starts[timeline.first_posts[author] : timeline.first_posts[author + 1]]
+            times.append(stream.times[starts - starts[0]])
+    return np.concatenate(times)
+
+
+def _texts(streams: Sequence[Stream], authors: Array, starts: Array, lengths: Array) -> object:
+    spans = zip(authors.tolist(), starts.tolist(), lengths.tolist(), strict=True)
+    return pd.array([spelled(streams[author], start, length) for author, start, length in spans], dtype="str")
+
+
+def spelled(stream: Stream, start: int, length: int) -> str:
+    codes = stream._codes[start : start + length]
+    words = codes if stream._lexicon is None else stream._lexicon[codes]
+    return " ".join(map(str, words.tolist()))

@@ -1,0 +1,190 @@
+"""Who quotes whom inside messages: `find_quotes`, for streams or for a table of messages."""
+
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from quoterlib.arrays import Array
+from quoterlib.errors import InputError, suggest, warn
+from quoterlib.estimators.matrices import name_index
+from quoterlib.inference.quotes.fit import STEPS, fit_quotes
+from quoterlib.inference.quotes.results import Quotes
+from quoterlib.inference.quotes.tables import pairs_table, passages_table
+from quoterlib.inference.quotes.timeline import Structure, timeline_of
+from quoterlib.inference.quotes.workers import usable_cores
+from quoterlib.streams import Stream, check_two_authors
+
+if TYPE_CHECKING:
+    from quoterlib.readers.conversations.conversation import Conversation
+
+PAIR_CHOICES = ("all", "found")
+MOST_AUTHORS = 10_000_000
+# Up to so many authors, every pair has a row unless the user chooses otherwise.
+ALL_PAIRS_OF_MESSAGES = 2000
+ALL_PAIRS_OF_STREAMS = 5000
+MOST_FOR_ALL_PAIRS = 10_000
+
+
+def find_quotes(
+    streams: Any,
+    *,
+    pairs: str | None = None,
+    min_words: int = 0,
+    tokenizer: str = "words",
+    progress: bool = False,
+) -> Quotes:
+    """Find the passages that each author took from another's earlier messages.
+
+    Each message is modelled as fresh words mixed with copied pieces, and the rates of copying are fitted to
+    the texts, so there is nothing to tune. It uses all cores, with the same result on any number.
+    docs/quotes.md gives the method, its limits and the columns.
+
+    Args:
+        streams: A table of messages as `read_messages` returns it, whose channels, threads and replies are
+            then used. Or each author's `Stream` by name, which makes one channel. Words that share a time
+            are one message, and equal times are not past.
+        pairs: `"all"` gives a row to every ordered pair, and `"found"` only to those with some evidence.
+            The default is `"all"` for up to 2,000 authors, or 5,000 streams.
+        min_words: Authors with fewer words are left out of the tables. They stay in the fit.
+        tokenizer: How a table's texts are split into words, as for `read_streams`.
+        progress: Show a bar on standard error once the work has taken a second.
+
+    Returns:
+        The `Quotes`, with the tables `pairs` and `passages`.
+
+    >>> import pandas as pd
+    >>> said = "The ferry to the island leaves from the north pier at noon"
+    >>> chat = pd.DataFrame({"time": [1, 2], "author": ["Ana", "Bo"], "text": [said, f"So: {said}. Hurry!"]})
+    >>> find_quotes(chat).passages[["target", "source", "target_start", "length"]].values.tolist()
+    [['Bo', 'Ana', 1, 12]]
+    """
+    if hasattr(streams, "columns"):
+        from quoterlib.readers.conversations.conversation import read_conversation
+        from quoterlib.readers.conversations.options import NO_LIMIT, ReadingOptions
+
+        options = ReadingOptions(tokenizer=tokenizer, min_words=min_words, max_authors=NO_LIMIT)
+        conversation = read_conversation(streams, options, progress)
+        found = quotes_in_conversation(conversation, pairs=pairs, progress=progress)
+        for name in ("target_time", "source_time"):
+            found.passages[name] = conversation.messages.clock.shown(found.passages[name])
+        return found
+    check_two_authors(streams)
+    shown = [name for name, stream in streams.items() if len(stream) >= min_words]
+    if len(shown) < 2:
+        raise InputError(f"Fewer than two authors have {min_words:,} words. Lower min_words.")
+    has_all_pairs = _has_all_pairs(pairs, len(shown), ALL_PAIRS_OF_STREAMS)
+    return quotes_in_streams(streams, shown=shown, has_all_pairs=has_all_pairs, progress=progress)
+
+
+def quotes_in_conversation(
+    conversation: "Conversation",
+    *,
+    pairs: str | None = None,
+    all_pairs_up_to: int = ALL_PAIRS_OF_MESSAGES,
+    cores: int | None = None,
+    progress: bool = False,
+) -> Quotes:
+    check_two_authors(conversation.streams)
+    return quotes_in_streams(
+        conversation.all_streams,
+        conversation=conversation,
+        shown=conversation.streams,
+        has_all_pairs=_has_all_pairs(pairs, len(conversation.streams), all_pairs_up_to),
+        cores=cores,
+        progress=progress,
+    )
+
+
+def _has_all_pairs(choice: str | None, authors: int, by_default_up_to: int) -> bool:
+    if choice is None:
+        if authors > by_default_up_to:
+            warn(f"With {authors:,} authors, only the pairs with some evidence have a row.")
+        return authors <= by_default_up_to
+    if choice not in PAIR_CHOICES:
+        raise InputError(f"pairs cannot be {choice!r}. {suggest(choice, PAIR_CHOICES)}")
+    if choice == "all" and authors > MOST_FOR_ALL_PAIRS:
+        raise InputError(
+            f"There are {authors:,} authors, and every pair gets a row only up to {MOST_FOR_ALL_PAIRS:,}. "
+            "Use --pairs found, or --min-words."
+        )
+    return choice == "all"
+
+
+def quotes_in_streams(
+    streams: Mapping[Any, Stream],
+    *,
+    shown: Collection[Any],
+    has_all_pairs: bool,
+    conversation: "Conversation | None" = None,
+    cores: int | None = None,
+    progress: bool = False,
+) -> Quotes:
+    """All the streams are fitted, and the tables have the authors who are `shown`."""
+    if len(streams) > MOST_AUTHORS:
+        raise InputError(
+            f"There are {len(streams):,} authors, and the limit is {MOST_AUTHORS:,}. Choose a shorter period."
+        )
+    texts = list(streams.values())
+    if not any(map(len, texts)):
+        raise InputError("The streams hold no words.")
+    timeline = timeline_of(texts, structure_of(conversation) if conversation else None)
+    if len(timeline.authors) == len(timeline.words):
+        warn("Every post is one word, so no passage can be found. Give the words of a message the same time.")
+
+    form = "{desc}: {percentage:3.0f}% |{bar}| {elapsed}"
+    with tqdm(total=STEPS, desc="finding quotes", bar_format=form, delay=1, disable=not progress) as bar:
+        fit = fit_quotes(
+            timeline, credits_all=has_all_pairs, cores=cores or usable_cores(), progress=bar.update
+        )
+
+    names = name_index(list(streams))
+    shown_names = set(shown)
+    is_shown = np.array([name in shown_names for name in streams])
+    return Quotes(
+        pairs=pairs_table(fit, names, is_shown, has_all_pairs),
+        passages=passages_table(fit, names, texts, is_shown),
+    )
+
+
+def structure_of(conversation: "Conversation") -> Structure:
+    """With numbers in place of the names of channels, threads and messages."""
+    has_words = np.diff(conversation.word_starts) > 0
+    rows = conversation.messages.rows.iloc[conversation.rows_by_author[has_words]]
+    channels = _numbers(rows, "channel")
+    threads = _numbers(rows, "thread")
+    threads_by_channel, _ = pd.factorize(threads * (channels.max() + 2) + channels + 1)
+    return Structure(
+        starts=conversation.word_starts[:-1][has_words],
+        channels=channels + 1,  # the messages with none make one
+        threads=np.where(threads >= 0, threads_by_channel, -1),
+        parents=_parents(rows, channels, threads),
+    )
+
+
+def _numbers(rows: pd.DataFrame, column: str) -> Array:
+    """A number for each distinct cell, and −1 for an empty one."""
+    if column not in rows:
+        return np.full(len(rows), -1)
+    cells = rows[column].to_numpy()
+    numbers, _ = pd.factorize(cells)
+    return np.where(cells == "", -1, numbers)
+
+
+def _parents(rows: pd.DataFrame, channels: Array, threads: Array) -> Array:
+    """Ids may start again in each channel or thread, so an id counts where it names only one message."""
+    parents = np.full(len(rows), -1)
+    if "id" not in rows or "reply_to" not in rows:
+        return parents
+    names, _ = pd.factorize(np.concatenate([rows["id"].to_numpy(), rows["reply_to"].to_numpy()]))
+    ids, answered = np.split(names, 2)
+    is_reply = rows["reply_to"].to_numpy() != ""
+    for scope in ([channels, threads], [channels], []):
+        index = pd.MultiIndex.from_arrays([ids, *scope])
+        unique_rows = np.flatnonzero(~index.duplicated(keep=False))
+        waiting = np.flatnonzero(is_reply & (parents < 0))
+        found = index[unique_rows].get_indexer(pd.MultiIndex.from_arrays([answered, *scope])[waiting])
+        parents[waiting[found >= 0]] = unique_rows[found[found >= 0]]
+    return parents
