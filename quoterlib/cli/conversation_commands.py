@@ -14,17 +14,25 @@ from quoterlib.cli.subcommands import add_command
 from quoterlib.errors import InputError, list_names, noted, warn
 from quoterlib.readers.conversations.formats import CONVERSATION_FORMATS
 from quoterlib.readers.conversations.options import NO_LIMIT, READING_OPTIONS, Option, ReadingOptions
-from quoterlib.storage.ownership import check_outputs, is_page, is_passages_table, refuse_unless_ours
+from quoterlib.storage.cells import as_number
+from quoterlib.storage.ownership import (
+    check_outputs,
+    is_network,
+    is_page,
+    is_passages_table,
+    refuse_unless_ours,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from quoterlib.inference.quotes.results import Quotes
     from quoterlib.readers.conversations.conversation import Conversation
 
 EXAMPLE = Path(__file__).parent.parent / "readers" / "conversations" / "example.csv"
 QUOTES_EXAMPLE = EXAMPLE.with_name("field_trip.csv")
 PICTURE_FORMATS = (".png", ".pdf", ".svg")
-OUTPUT_OPTIONS = ("passages", "page", "plot", "convergence")
+OUTPUT_OPTIONS = ("passages", "page", "network", "plot", "convergence")
 MOST_SHUFFLES = 1_000_000
 
 
@@ -75,6 +83,29 @@ def _add_quotes_flags(parser: argparse.ArgumentParser) -> None:
         default="quotes.png",
         meaning="draw the matrix and the network of flows",
         metavar="FILE",
+    )
+    _add_output_flag(
+        parser,
+        "--network",
+        default="quotes.graphml",
+        meaning="write the supported flows as GraphML or GEXF, by the file's ending",
+        suffixes=(".graphml", ".gexf"),
+        metavar="FILE",
+    )
+    views = parser.add_mutually_exclusive_group()
+    views.add_argument(
+        "--by-person", action="store_true", help="print a row for each author, and not for each pair"
+    )
+    views.add_argument(
+        "--by-period",
+        metavar="PERIOD",
+        help="print the pairs in each period: D, W, MS or YS for dates, or a width for numeric times",
+    )
+    views.add_argument(
+        "--by-group", action="store_true", help="print the flows between the groups of --people"
+    )
+    views.add_argument(
+        "--trace", metavar="PHRASE", help="print each message with this phrase, and its likely source"
     )
 
 
@@ -208,7 +239,7 @@ def _check_outputs(options: argparse.Namespace) -> None:
     people = [Path(options.people)] if options.people else []
     check_outputs(outputs, [*options.files, *people, EXAMPLE, QUOTES_EXAMPLE])
     advice = "If it is a conversation, put it before the flag."
-    for flag, is_ours in (("--passages", is_passages_table), ("--page", is_page)):
+    for flag, is_ours in (("--passages", is_passages_table), ("--page", is_page), ("--network", is_network)):
         if flag in outputs:
             refuse_unless_ours(flag, outputs[flag], is_ours, advice)
 
@@ -263,6 +294,9 @@ def _quotes(options: argparse.Namespace) -> None:
     found = quotes_in_conversation(
         conversation, pairs=options.pairs, all_pairs_up_to=all_pairs_up_to, progress=True
     )
+    table = _chosen_view(options, found, conversation.messages.groups)
+    if options.network:
+        _write_network(options.network, found, conversation.messages.groups)
     if options.passages:
         write_table(options.passages, found.passages)
     if options.page:
@@ -275,10 +309,32 @@ def _quotes(options: argparse.Namespace) -> None:
         from quoterlib.plotting.conversation_figures import plot_quotes
 
         plot_quotes(found.pairs, conversation.streams, options.plot)
-    for output in (options.passages, options.page, options.plot):
+    for output in (options.passages, options.page, options.network, options.plot):
         if output:
             _say(f"Wrote {output}.")
-    _print(found.pairs)
+    _print(table)
+
+
+def _chosen_view(options: argparse.Namespace, found: "Quotes", groups: dict[str, str]) -> "pd.DataFrame":
+    if options.by_person:
+        return found.people
+    if options.by_period is not None:
+        return found.by_period(as_number(options.by_period))
+    if options.by_group:
+        authors = set(found.people["author"])
+        return found.by_group({author: group for author, group in groups.items() if author in authors})
+    if options.trace is not None:
+        return found.trace(options.trace)
+    return found.pairs
+
+
+def _write_network(path: Path, found: "Quotes", groups: dict[str, str]) -> None:
+    from quoterlib.storage.flow_networks import write_network
+
+    graph = found.graph()
+    for author in graph.nodes & groups.keys():
+        graph.nodes[author]["group"] = groups[author]
+    write_network(path, graph)
 
 
 def _flow(options: argparse.Namespace) -> None:

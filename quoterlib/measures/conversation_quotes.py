@@ -1,6 +1,7 @@
 """Who quotes whom inside messages: `find_quotes`, for streams or for a table of messages."""
 
 from collections.abc import Collection, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,9 +12,9 @@ from quoterlib.arrays import Array
 from quoterlib.errors import InputError, suggest, warn
 from quoterlib.estimators.matrices import name_index
 from quoterlib.inference.quotes.fit import STEPS, fit_quotes
-from quoterlib.inference.quotes.results import Quotes
-from quoterlib.inference.quotes.tables import pairs_table, passages_table
-from quoterlib.inference.quotes.timeline import Structure, timeline_of
+from quoterlib.inference.quotes.results import Background, Quotes
+from quoterlib.inference.quotes.tables import pairs_table, passages_table, spelled, times_of_posts
+from quoterlib.inference.quotes.timeline import Structure, Timeline, timeline_of
 from quoterlib.inference.quotes.workers import usable_cores
 from quoterlib.streams import Stream, check_two_authors
 
@@ -53,7 +54,8 @@ def find_quotes(
         progress: Show a bar on standard error once the work has taken a second.
 
     Returns:
-        The `Quotes`, with the tables `pairs` and `passages`.
+        The `Quotes`, with the tables `pairs`, `passages` and `people`. Its methods `by_period`, `by_group`,
+        `trace` and `graph` are other views of the same fit.
 
     >>> import pandas as pd
     >>> said = "The ferry to the island leaves from the north pier at noon"
@@ -146,7 +148,43 @@ def quotes_in_streams(
     return Quotes(
         pairs=pairs_table(fit, names, is_shown, has_all_pairs),
         passages=passages_table(fit, names, texts, is_shown),
+        _background=Background(
+            fit=fit,
+            names=names,
+            streams=texts,
+            is_shown=is_shown,
+            post_times=_post_times(timeline, texts, conversation),
+            split=partial(_split, texts, conversation.tokenizer if conversation else None),
+            text_at=conversation.text_at if conversation else partial(_post_at, timeline, texts),
+        ),
     )
+
+
+def _post_times(timeline: Timeline, streams: list[Stream], conversation: "Conversation | None") -> pd.Series:
+    times = pd.Series(times_of_posts(timeline, streams))
+    if conversation:
+        return conversation.messages.clock.shown(times)
+    is_zoned = times.dtype.kind == "M" and any(stream._zoned for stream in streams)
+    return times.dt.tz_localize("UTC") if is_zoned else times
+
+
+def _split(streams: list[Stream], tokenizer: str | None, phrase: str) -> list[str]:
+    """Streams do not say how they were split. A phrase whose words they have as it stands needs no rules."""
+    from quoterlib.readers.conversations.tokens import split_words
+
+    as_typed = phrase.split()
+    if tokenizer is None:
+        lexicons = {id(stream._lexicon): stream._lexicon for stream in streams}.values()
+        known = {word for lexicon in lexicons if lexicon is not None for word in lexicon.tolist()}
+        tokenizer = "whitespace" if known.issuperset(as_typed) or not known else "words"
+    return as_typed if tokenizer == "whitespace" else split_words(phrase)
+
+
+def _post_at(timeline: Timeline, streams: list[Stream], word: int) -> str:
+    post = timeline.post_of[word]
+    author = timeline.authors[post]
+    start, end = timeline.starts[post : post + 2] - timeline.starts[timeline.first_posts[author]]
+    return spelled(streams[author], start, end - start)
 
 
 def structure_of(conversation: "Conversation") -> Structure:

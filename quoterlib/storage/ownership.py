@@ -32,6 +32,10 @@ def is_page(path: Path) -> bool:
     return b"<title>Who quotes whom</title>" in head and SIGNATURE.encode() in head
 
 
+def is_network(path: Path) -> bool:
+    return f"<!-- {SIGNATURE} -->".encode() in _head(path, 200)
+
+
 def is_picture(path: Path) -> bool:
     return path.is_file() and SIGNATURE.encode() in path.read_bytes()
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -57,16 +58,22 @@ class Conversation:
                 first_word = max(first, message_start) - message_start
                 end_word = min(end, message_end) - message_start
                 begin, stop = marked_span(text, self.tokenizer, first_word, end_word)
-                found.append(
-                    Excerpt(self._spelled(self.times[at]), text[:begin], text[begin:stop], text[stop:])
-                )
+                found.append(Excerpt(self._spelled(at), text[:begin], text[begin:stop], text[stop:]))
         return found
 
-    def _spelled(self, time: Any) -> str:
-        shown = self.messages.clock.shown([time])[0]
+    def text_at(self, word: int) -> str:
+        """The message that holds this word of all the streams."""
+        return self.texts[np.searchsorted(self.word_starts, word, "right") - 1]
+
+    @cached_property
+    def shown_times(self) -> pd.Series:
+        return self.messages.clock.shown(self.times)
+
+    def _spelled(self, message: int) -> str:
+        shown = self.shown_times.array[message]
         if isinstance(shown, pd.Timestamp):
             return f"{shown:%Y-%m-%d %H:%M:%S %Z}".strip()
-        return f"time {time}"
+        return f"time {shown}"
 
 
 def read_conversation(

@@ -6,6 +6,7 @@ import unicodedata
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import regex
@@ -72,26 +73,36 @@ def _folded(word: str) -> str:
 
 def marked_span(message: str, tokenizer: str, first: int, end: int) -> tuple[int, int]:
     """Where these of a message's words stand in it, as it was typed."""
-    begins, seen = 0, 0
+    begins = 0
+    seen = 0
     for piece in re.finditer(r"\S+", message):
-        text = piece[0]
-        spans = [found.span() for found in _TOKEN.finditer(_plain(text))] if tokenizer == "words" else [None]
-        for span in spans:
-            if seen in (first, end - 1):
-                low, high = _as_typed(text, *span) if span else (0, len(text))
-                begins = piece.start() + low if seen == first else begins
-                if seen == end - 1:
-                    return begins, piece.start() + high
-            seen += 1
+        spans = _word_spans(piece[0]) if tokenizer == "words" else ((0, len(piece[0])),)
+        if seen <= first < seen + len(spans):
+            begins = piece.start() + _as_typed(piece[0], tokenizer, *spans[first - seen])[0]
+        if end <= seen + len(spans):
+            return begins, piece.start() + _as_typed(piece[0], tokenizer, *spans[end - 1 - seen])[1]
+        seen += len(spans)
     raise IndexError(f"The message has no word {end - 1}.")
 
 
-def _as_typed(text: str, start: int, end: int) -> tuple[int, int]:
+@lru_cache(maxsize=100_000)
+def _word_spans(piece: str) -> tuple[tuple[int, int], ...]:
+    """In the piece's plain form."""
+    return tuple(found.span() for found in _TOKEN.finditer(_plain(piece)))
+
+
+def _as_typed(text: str, tokenizer: str, start: int, end: int) -> tuple[int, int]:
     """The span of `text` that becomes this span of its plain form."""
-    low, high = (
-        bisect_right(range(len(text) + 1), at, key=lambda k: len(_plain(text[:k]))) - 1 for at in (start, end)
-    )
-    return low, high if len(_plain(text[:high])) == end else high + 1
+    if tokenizer != "words" or text.isascii():
+        return start, end
+
+    def plain_length(typed: int) -> int:
+        return len(_plain(text[:typed]))
+
+    lengths = range(len(text) + 1)
+    low = bisect_right(lengths, start, key=plain_length) - 1
+    high = bisect_right(lengths, end, key=plain_length) - 1
+    return low, high if plain_length(high) == end else high + 1
 
 
 def _plain(text: str) -> str:
