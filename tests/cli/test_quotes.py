@@ -1,6 +1,5 @@
 """`quoter quotes`, its page in a real browser, and the pictures of conversations."""
 
-import os
 import shutil
 from pathlib import Path
 
@@ -15,23 +14,6 @@ from quoterlib.readers.conversations.tokens import marked_span
 from quoterlib.storage.tables import read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-HOSTILE = "</script><img src=x onerror=alert(1)>@SCRIPT@"
-
-
-@pytest.fixture
-def opened():
-    if not (browser := shutil.which("chromium")):
-        assert not os.environ.get("QUOTER_REQUIRE_BROWSER"), "Chromium is required here"
-        pytest.skip("needs chromium on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        page, trouble = playwright.chromium.launch(executable_path=browser).new_page(), []
-        for event in ("pageerror", "dialog", "console"):
-            page.on(event, lambda each: trouble.append(each))
-        page.on("request", lambda each: each.url.endswith("quotes.html") or trouble.append(each))
-        yield lambda: page.goto(Path("quotes.html").resolve().as_uri()) and page
-        assert not trouble
 
 
 def test_the_tables_and_the_picture(capsysbinary, saved):
@@ -60,46 +42,6 @@ def test_the_conversation_is_never_overwritten(capsysbinary):
 )
 def test_a_passage_is_marked_as_it_was_typed(message, first, end, marked):
     assert message[slice(*marked_span(message, "words", first, end))] == marked
-
-
-def test_the_page(capsysbinary, opened):
-    chat = pd.read_csv(QUOTES_EXAMPLE).replace({"author": {"Cy": HOSTILE}})
-    chat["text"] = chat["text"].str.replace("It rattles.", HOSTILE)
-    chat.to_csv("chat.csv", index=False)
-    table = command(capsysbinary, "quotes", "chat.csv", "--page")[1]
-    page = opened()
-    assert page.locator("#network .flow").count() == (table["p_adjusted"] <= 0.05).sum() >= 2
-    page.get_by_role("button", name="quotes").click()
-    assert page.locator("#pairs tr").first.locator("td").all_inner_texts()[:2] == ["Ana", "Bo"]
-    assert page.locator("#pairs td:nth-child(3)").all_inner_texts() == [
-        f"{each:.1f}" for each in sorted(table["quotes"])[::-1]
-    ]
-    page.locator("#pairs tr").first.click()
-    passage = page.locator("article", has_text="half past six")
-    assert passage.locator("mark").all_inner_texts() == [
-        "harbour steps at half past six",
-        "Harbour steps at half past six",
-    ]
-    assert "Ana · 2026-09-14 04:50" in passage.locator(".source").inner_text()
-    page.locator("#pairs tr").nth(1).press("Enter")
-    assert page.locator("article", has_text="cracked rotor").inner_text().count(HOSTILE) == 2
-    assert page.locator("img").count() == 0
-    page.fill("#filter", "eli")
-    assert page.locator("#pairs tr").count() == 8
-    page.set_viewport_size({"width": 360, "height": 700})
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
-
-
-def test_the_page_says_what_it_left_out(capsysbinary, opened, monkeypatch):
-    for limit, value in (
-        ("page.writing.MOST_PAIRS", 5),
-        ("page.writing.MOST_PASSAGES", 4),
-        ("arrows.MOST_AUTHORS", 2),
-    ):
-        monkeypatch.setattr(f"quoterlib.plotting.{limit}", value)
-    command(capsysbinary, "quotes", "--example", "--page", "--min-words", 110)
-    text = opened().locator("#left-out").inner_text()
-    assert all(part in text for part in ("2 of 4 authors", "5 of 12 pairs", "has 4 of", "Eli ("))
 
 
 def awkward_chat():

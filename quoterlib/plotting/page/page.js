@@ -1,161 +1,186 @@
-"use strict";
-const data = JSON.parse(document.getElementById("data").textContent);
-const { pairs, totals } = data;
-const SIGNIFICANT = 0.05;
-const ROWS_AT_A_TIME = 100;
-const count = (number) => number.toLocaleString("en");
-const chance = (p) => (p < 0.001 ? "< 0.001" : p.toFixed(3));
+// The findings, the filters and the table, and what redraws the page when the address changes.
+const ROWS_AT_A_TIME = 25;
 const COLUMNS = [
-  ["source", "source", String],
-  ["target", "quoted by", String],
-  ["quotes", "quotes", (value) => value.toFixed(1)],
-  ["share", "share", (value) => `${(100 * value).toFixed(1)}%`],
-  ["p", "p", chance],
-  ["p_adjusted", "adjusted p", chance],
+  { title: "source", value: (flow) => flow.source.name, shown: String },
+  { title: "target", value: (flow) => flow.target.name, shown: String },
+  { title: "quotes", value: (flow) => flow.quotes, shown: (value) => value.toFixed(1), isFalling: true },
+  { title: "words", value: (flow) => flow.words, shown: number, isFalling: true },
+  { title: "adjusted p", value: (flow) => flow.p_adjusted, shown: chance },
 ];
-const state = { key: "p", isRising: true, rows: ROWS_AT_A_TIME, chosen: pairs[0] };
-const byId = (id) => document.getElementById(id);
+const table = { column: null, isFalling: false, rows: ROWS_AT_A_TIME };
 
-// Children that are strings become text nodes, so nothing from the conversation is ever read as markup.
-function make(tag, attributes, ...children) {
-  const isDrawn = ["g", "path", "polygon", "circle", "text", "title"].includes(tag);
-  const node = isDrawn ? document.createElementNS(byId("network").namespaceURI, tag) : document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) {
-    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
-    else node.setAttribute(name, value);
+function showFindings() {
+  const largest = flows.find((flow) => flow.isSupported);
+  const sentences = ["In ", isolated(data.title), ` there are ${counted(totals.words, "word")} by ${counted(totals.authors, "author")}. `];
+  if (largest) {
+    sentences.push(
+      `In ${counted(totals.supported, "pair")}, one author repeats the other's words more than chance explains. `,
+      "The largest of these flows is from ", isolated(largest.source.name), " to ", isolated(largest.target.name),
+      `, with about ${counted(largest.words, "word")}. `);
+    if (totals.isMostQuotedAlone && totals.mostQuoted.targets > 1) {
+      sentences.push(isolated(totals.mostQuoted.name), ` is quoted by ${number(totals.mostQuoted.targets)} authors, more than anyone else. `);
+    }
+    if (totals.onOneMessage) {
+      const verb = totals.onOneMessage === 1 ? "rests" : "rest";
+      sentences.push(`${counted(totals.onOneMessage, "flow")} ${verb} on one message, which may be pasted text.`);
+    }
+  } else {
+    sentences.push("No author repeats another's words more than chance explains.");
   }
-  node.append(...children);
-  return node;
-}
+  byId("findings").append(...sentences);
 
-const person = (name) => make("bdi", {}, name);
-
-function choose(pair) {
-  state.chosen = pair;
-  for (const node of document.querySelectorAll("[data-pair]")) {
-    node.classList.toggle("chosen", pairs[node.dataset.pair] === pair);
-  }
-  showEvidence(pair);
-  byId("evidence").scrollTop = 0;
-  if (getComputedStyle(byId("evidence")).position === "static") byId("evidence").scrollIntoView();
-}
-
-const choosable = (pair, kind) => ({
-  class: `${kind} ${pair === state.chosen ? "chosen" : ""}`,
-  "data-pair": pairs.indexOf(pair),
-  onclick: () => choose(pair),
-});
-
-function showNetwork() {
-  const svg = byId("network");
-  const isCrowded = data.circle.length > 8;
-  const radius = isCrowded ? 150 : 95;
-  const [width, height] = isCrowded ? [500, 500] : [440, 240];
-  svg.setAttribute("viewBox", `${-width / 2} ${-height / 2} ${width} ${height}`);
-  const angleOf = (name) => (2 * Math.PI * data.circle.indexOf(name)) / data.circle.length - Math.PI / 2;
-  const placeOf = (name) => [radius * Math.cos(angleOf(name)), radius * Math.sin(angleOf(name))];
-  const flows = data.arrows.map((at) => pairs[at]);
-  const most = Math.max(...flows.map((pair) => pair.quotes));
-  for (const pair of flows) {
-    const [[x0, y0], [x2, y2]] = [placeOf(pair.source), placeOf(pair.target)];
-    const aside = (0.13 * radius) / Math.hypot(x2 - x0, y2 - y0);
-    const [x1, y1] = [(x0 + x2) / 4 + aside * (y2 - y0), (y0 + y2) / 4 - aside * (x2 - x0)];
-    const t = 0.64;
-    const at = (a, b, c) => (1 - t) ** 2 * a + 2 * t * (1 - t) * b + t ** 2 * c;
-    const slope = (a, b, c) => (1 - t) * (b - a) + t * (c - b);
-    const heading = (180 / Math.PI) * Math.atan2(slope(y0, y1, y2), slope(x0, x1, x2));
-    const thickness = Math.max((4 * pair.quotes) / most, 0.7);
-    const d = `M${x0},${y0}Q${x1},${y1} ${x2},${y2}`;
-    const transform = `translate(${at(x0, x1, x2)},${at(y0, y1, y2)}) rotate(${heading}) scale(${4 + thickness})`;
-    svg.append(make("g", choosable(pair, "flow"),
-      make("title", {}, `${pair.target} quotes ${pair.source}`),
-      make("path", { d, class: "reach" }),
-      make("path", { d, "stroke-width": thickness }),
-      make("polygon", { points: "1,0 -1,0.7 -0.6,0 -1,-0.7", transform })));
-  }
-  for (const name of data.circle) {
-    const [x, y] = placeOf(name);
-    const letters = [...name];
-    const label = letters.length > 14 ? `${letters.slice(0, 9).join("")}…${letters.slice(-4).join("")}` : name;
-    const isUpright = !isCrowded && Math.abs(x) < 1;
-    const turn = isCrowded ? (180 / Math.PI) * angleOf(name) + (x < 0 ? 180 : 0) : 0;
-    const reach = isUpright ? 1.15 : 1 + 9 / radius;
-    svg.append(make("circle", { cx: x, cy: y, r: 3.5 }), make("text", {
-      transform: `translate(${reach * x},${reach * y}) rotate(${turn})`,
-      "text-anchor": isUpright ? "middle" : x < 0 ? "end" : "start",
-      "dominant-baseline": "middle",
-      "font-size": 12,
-    }, make("title", {}, name), label));
-  }
-  byId("network-note").textContent = flows.length
-    ? `An arrow runs from a source to the one who quotes it. The thickest stands for ${most.toFixed(0)} quotes.`
-    : "No flow is supported once the number of pairs is allowed for.";
-}
-
-function showTable() {
-  const wanted = byId("filter").value.trim().toLowerCase();
-  const { key, isRising } = state;
-  const order = (a, b) => (typeof a === "string" ? a.localeCompare(b) : a - b);
-  const listed = pairs
-    .filter((pair) => [pair.source, pair.target].some((name) => name.toLowerCase().includes(wanted)))
-    .sort((a, b) => (isRising ? 1 : -1) * order(a[key], b[key]));
-  COLUMNS.forEach(([name], at) => byId("columns").children[at].setAttribute(
-    "aria-sort", name !== key ? "none" : isRising ? "ascending" : "descending"));
-  byId("pairs").replaceChildren(...listed.slice(0, state.rows).map((pair) => make("tr", {
-    ...choosable(pair, pair.p_adjusted <= SIGNIFICANT ? "supported" : ""),
-    tabindex: 0,
-    onkeydown: (event) => event.key === "Enter" && choose(pair),
-  }, ...COLUMNS.map(([name, , shown]) => make("td", {}, person(shown(pair[name])))))));
-  byId("more").hidden = listed.length <= state.rows;
-}
-
-function sortBy(key) {
-  state.isRising = state.key === key ? !state.isRising : !["quotes", "share"].includes(key);
-  state.key = key;
-  showTable();
-}
-
-function showEvidence(pair) {
-  const messages = (passage, end) => passage[end].map(([time, before, marked, after]) => make("div", { class: end },
-    make("div", { class: "aside" }, person(pair[end]), ` · ${time}`),
-    make("p", { class: "message", dir: "auto" }, before, make("mark", {}, marked), after)));
-  const verdict = pair.p_adjusted <= SIGNIFICANT ? "This flow is supported."
-    : "This flow is not supported: chance could explain these matches.";
-  const listed = pair.shown.length < pair.passages ? `The best ${pair.shown.length} of its ${count(pair.passages)}`
-    : count(pair.passages);
-  byId("evidence").replaceChildren(
-    make("h2", {}, "What ", person(pair.target), " repeats from ", person(pair.source)),
-    make("p", {}, verdict, pair.passages ? ` ${listed} passage(s), with the longest and surest first:`
-      : " No single passage is more likely copied than not."),
-    ...pair.shown.map((passage) => make("article", {}, ...messages(passage, "source"), ...messages(passage, "target"),
-      make("div", { class: "aside" }, `${passage.length} word(s) · probability ${passage.probability.toFixed(2)}`))));
-}
-
-function showLeftOut() {
+  const [summary, ...notes] = data.notes;
+  const supported = flows.filter((flow) => flow.isSupported).length;
   const cuts = [
-    [data.circle.length, totals.authors, "The network has", "authors"],
-    [data.arrows.length, totals.supported, "From the strongest down, the network has", "supported flows"],
-    [pairs.length, totals.pairs, "The table has the lowest p:", "pairs"],
-    [totals.passagesShown, totals.passages, "The page has", "passages, and --passages writes them all"],
-  ].filter(([shown, all]) => shown < all).map(([shown, all, start, end]) => `${start} ${count(shown)} of ${count(all)} ${end}.`);
-  if (totals.untested) {
-    cuts.push(`${count(totals.untested)} pair(s) cannot be tested: the source wrote nothing before the target's last message.`);
+    [supported, totals.supported, "supported flows, those with the most words"],
+    [flows.length - supported, totals.unsupported, "flows that have some evidence but are not supported, those with the most"],
+    [passages.filter((passage) => passage.target).length, totals.passages, "passages"],
+  ].filter(([shown, all]) => shown < all).map(([shown, all, what]) => `The page has ${number(shown)} of the ${number(all)} ${what}.`);
+  byId("read").textContent = [summary, ...cuts].join(" ");
+  const always = ["Authors with no supported flow are not drawn.", "Long messages are shortened where … stands."];
+  byId("left-out").append(...[...notes, ...always].map((text) => make("li", {}, text)));
+}
+
+function showTimeline() {
+  const counts = periods.map(() => 0);
+  for (const passage of passages) {
+    if (passage.isInTimeline && (passage.flow.isSupported || state.phrase.trim())) counts[passage.period] += 1;
   }
-  byId("left-out").append(...[...cuts, ...data.notes, "Long messages are shortened where … stands."].map((text) => make("li", {}, text)));
+  const most = Math.max(...counts, 1);
+  byId("timeline").replaceChildren(...periods.map((name, at) => {
+    const isOnlyOne = state.from === at && state.to === at;
+    const look = {
+      class: state.from <= at && at <= state.to ? "within" : "",
+      title: `${name}: ${counted(counts[at], "passage")}`,
+      onclick: () => filterBy(isOnlyOne ? { from: "", to: "" } : { from: name, to: name }),
+    };
+    return make("div", look, make("span", { style: `height: ${(100 * counts[at]) / most}%` }));
+  }));
+}
+
+function showFilters() {
+  byId("from").selectedIndex = state.from;
+  byId("to").selectedIndex = state.to;
+  byId("channel").selectedIndex = state.channel + 1;
+  for (const key of ["phrase", "name"]) {
+    if (byId(key).value !== state[key]) byId(key).value = state[key];
+  }
+  for (const key of ["hideSingle", "hideEchoes"]) byId(key).checked = state[key];
+  byId("clear").hidden = !state.isFiltered;
+  const shown = flows.filter((flow) => flow.isShown).length;
+  const bars = state.phrase.trim() ? "the passages with this phrase" : "the passages of supported flows";
+  const matching = shown
+    ? `The filters show ${number(shown)} of ${counted(flows.length, "flow")}. Their numbers are still those of the whole conversation.`
+    : "No flow matches the filters.";
+  byId("filter-note").textContent = `The bars count ${bars} over time. ${state.isFiltered ? matching : "Choose one to see only its period."}`;
+}
+
+function listedFlows() {
+  const listed = flows.filter((flow) => flow.isShown);
+  if (!table.column) return listed;
+  const { value } = table.column;
+  const order = (a, b) => (typeof a === "string" ? a.localeCompare(b) : a - b);
+  return listed.sort((a, b) => (table.isFalling ? -1 : 1) * order(value(a), value(b)));
+}
+
+// The table is one stop for the Tab key. The arrow keys move within it.
+function onRowKey(event, flow) {
+  const row = event.currentTarget;
+  const next = { ArrowDown: row.nextElementSibling, ArrowUp: row.previousElementSibling }[event.key];
+  if (event.key === "Enter" || event.key === " ") go(addressOfFlow(flow));
+  else if (next) next.focus();
+  else return;
+  event.preventDefault();
+}
+
+function showTable(listed, chosen) {
+  COLUMNS.forEach((column, at) => {
+    const direction = table.isFalling ? "descending" : "ascending";
+    byId("columns").children[at].setAttribute("aria-sort", column === table.column ? direction : "none");
+  });
+  const shown = listed.slice(0, table.rows);
+  const stop = shown.includes(chosen) ? chosen : shown[0];
+  byId("flows").replaceChildren(...shown.map((flow) => make("tr", {
+    class: `${flow.isSupported ? "supported" : ""} ${flow === chosen ? "chosen" : ""}`,
+    tabindex: flow === stop ? 0 : -1,
+    onclick: () => go(addressOfFlow(flow)),
+    onkeydown: (event) => onRowKey(event, flow),
+  },
+  ...COLUMNS.map((column) => make("td", { "data-label": column.title }, isolated(column.shown(column.value(flow))))),
+  make("td", {}, ...badgesOf(flow)))));
+  const none = state.isFiltered ? "No flow matches the filters." : "No pair has any evidence of a flow.";
+  byId("table-note").textContent = listed.length ? `Showing ${number(shown.length)} of ${counted(listed.length, "flow")}.` : none;
+  byId("more").hidden = listed.length === shown.length;
+}
+
+function show() {
+  state = readState();
+  applyFilters();
+  const listed = listedFlows();
+  const showsUsual = !state.author && !state.phrase.trim();
+  showFilters();
+  showTimeline();
+  showTable(listed, state.flow ?? (showsUsual ? listed[0] : undefined));
+  showDetails(listed[0]);
+  updateNetwork();
+}
+
+function focusDetails() {
+  const title = byId("details-heading");
+  title.focus({ preventScroll: true });
+  const { top } = title.getBoundingClientRect();
+  if (top < 0 || top > innerHeight - 150) byId("details").scrollIntoView();
+}
+
+// A choice is a step in the browser's history, and a filter is not.
+function go(address) {
+  if (address !== location.hash) history.pushState(null, "", address);
+  show();
+  focusDetails();
+}
+
+function filterBy(changes) {
+  history.replaceState(null, "", addressWith(changes));
+  table.rows = ROWS_AT_A_TIME;
+  show();
+}
+
+function sortBy(column) {
+  table.isFalling = table.column === column ? !table.isFalling : Boolean(column.isFalling);
+  table.column = column;
+  show();
+}
+
+function listenToControls() {
+  const on = (id, event, act) => byId(id).addEventListener(event, () => act(byId(id)));
+  on("from", "change", (from) => filterBy({ from: periods[from.selectedIndex], to: periods[Math.max(from.selectedIndex, state.to)] }));
+  on("to", "change", (to) => filterBy({ to: periods[to.selectedIndex], from: periods[Math.min(to.selectedIndex, state.from)] }));
+  on("channel", "change", (channel) => filterBy({ channel: channels[channel.selectedIndex - 1] }));
+  on("phrase", "input", (phrase) => filterBy({ ...NO_CHOICE, phrase: phrase.value }));
+  on("name", "input", (name) => filterBy({ name: name.value }));
+  for (const key of ["hideSingle", "hideEchoes"]) on(key, "change", (box) => filterBy({ [key]: box.checked && "1" }));
+  on("clear", "click", () => filterBy({ from: "", to: "", channel: "", phrase: "", name: "", hideSingle: "", hideEchoes: "" }));
+  on("skip", "click", focusDetails);
+  on("more", "click", () => {
+    table.rows += 4 * ROWS_AT_A_TIME;
+    show();
+  });
+  addEventListener("hashchange", () => {
+    show();
+    if (state.flow || state.author) focusDetails();
+  });
+  addEventListener("beforeprint", () => byId("more-read").setAttribute("open", ""));
 }
 
 document.title = `Who quotes whom: ${data.title}`;
-byId("summary").append(person(data.title),
-  `: ${count(totals.authors)} authors, ${count(totals.words)} words, and ${count(totals.supported)} supported flow(s).`,
-  " A flow shows repeated words, and not why they were repeated.");
-byId("columns").append(...COLUMNS.map(([key, heading]) =>
-  make("th", { scope: "col" }, make("button", { type: "button", onclick: () => sortBy(key) }, heading))));
-byId("filter").addEventListener("input", showTable);
-byId("more").addEventListener("click", () => {
-  state.rows += ROWS_AT_A_TIME;
-  showTable();
-});
-showNetwork();
-showTable();
-showLeftOut();
-if (state.chosen) showEvidence(state.chosen);
+for (const id of ["from", "to"]) byId(id).append(...periods.map((name) => make("option", {}, name)));
+byId("channel").append(...["all", ...channels].map((name) => make("option", {}, name)));
+byId("channel-label").hidden = channels.length < 2;
+byId("columns").append(
+  ...COLUMNS.map((column) => make("th", { scope: "col" }, make("button", { type: "button", onclick: () => sortBy(column) }, column.title))),
+  make("th", { scope: "col", "aria-label": "remarks" }));
+showFindings();
+drawNetwork();
+listenToNetwork();
+listenToControls();
+show();

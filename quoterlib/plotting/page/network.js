@@ -1,0 +1,183 @@
+// The drawing of the supported flows. Arrowheads lie above all lines, and strong flows above weak ones.
+const svg = byId("network");
+const drawnAuthors = authors.filter((author) => author.place);
+const drawnFlows = flows.filter((flow) => flow.arrow);
+const groups = [...new Set(drawnAuthors.map((author) => author.group).filter(Boolean))].sort();
+const COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c6d31", "#7b52ab", "#a3b500"];
+const GREY = "#87919a";
+const LABEL_PIXELS = 12.5;
+const MOST_LABELS = 60;
+const labels = make("g", { id: "labels" });
+const view = { x: 0, y: 0, scale: 1, isFitted: true }; // its centre, and the pixels for each unit
+let focusedAuthors = null;
+
+function colourOf(author) {
+  const place = groups.length ? groups.indexOf(author.group) : author.cluster;
+  return COLOURS[groups.length ? place : place % COLOURS.length] ?? GREY;
+}
+
+function drawNetwork() {
+  const mostWords = Math.max(...drawnFlows.map((flow) => flow.words));
+  const weakestFirst = [...drawnFlows].reverse();
+  for (const flow of weakestFirst) {
+    const [bendX, bendY, headX, headY, heading] = flow.arrow;
+    const width = 1 + 4 * Math.sqrt(flow.words / mostWords);
+    const onclick = () => go(addressOfFlow(flow));
+    const title = () => make("title", {}, `${flow.target.name} quotes ${flow.source.name}`);
+    const d = `M${flow.source.place} Q${bendX},${bendY} ${flow.target.place}`;
+    const transform = `translate(${headX},${headY}) rotate(${heading}) scale(${5 + 0.7 * width})`;
+    flow.line = make("path", { d, "stroke-width": width, onclick }, title());
+    flow.head = make("polygon", { points: "1,0 -1,0.75 -0.6,0 -1,-0.75", transform, onclick }, title());
+  }
+  for (const author of drawnAuthors) {
+    author.degree = [...author.takes, ...author.gives].filter((flow) => flow.arrow).length;
+    author.radius = Math.min(5 + 1.6 * Math.sqrt(author.degree), 24);
+    const [cx, cy] = author.place;
+    const look = { cx, cy, r: author.radius, fill: colourOf(author), onclick: () => go(addressOfAuthor(author)) };
+    author.dot = make("circle", look, make("title", {}, author.name));
+  }
+  drawnAuthors.sort((a, b) => b.degree - a.degree);
+  svg.append(
+    make("g", {}, ...weakestFirst.map((flow) => flow.line)),
+    make("g", {}, ...weakestFirst.map((flow) => flow.head)),
+    make("g", {}, ...drawnAuthors.map((author) => author.dot)),
+    labels);
+  svg.classList.toggle("small", drawnAuthors.length <= 6);
+  svg.toggleAttribute("hidden", !drawnFlows.length);
+  byId("zoom").hidden = !drawnFlows.length;
+  byId("network-note").append(...networkNote());
+  fit();
+}
+
+function networkNote() {
+  if (!drawnFlows.length) return ["No flow is supported."];
+  const key = groups.flatMap((group, at) => [
+    " ", make("span", { style: `color: ${COLOURS[at] ?? GREY}` }, "●\u00a0"), isolated(group)]);
+  const hasClusters = drawnAuthors.some((author) => author.cluster > 0);
+  return [
+    "An arrow runs from a source to its target, and is wider for more words. Choose an arrow or an author.",
+    hasClusters ? " Authors who quote one another stand together. Scroll with Ctrl, or use + and −, to zoom." : "",
+    ...key,
+  ];
+}
+
+function setClass(node, name) {
+  if ((node.getAttribute("class") ?? "") !== name) node.setAttribute("class", name);
+}
+
+function updateNetwork() {
+  const isChosen = (flow) => (state.author ? [flow.source, flow.target].includes(state.author) : flow === state.flow);
+  const shown = drawnFlows.filter((flow) => flow.isShown);
+  const endsOf = (some) => new Set(some.flatMap((flow) => [flow.source, flow.target]));
+  const shownAuthors = endsOf(shown);
+  focusedAuthors = state.author || state.flow?.arrow ? endsOf(shown.filter(isChosen)) : null;
+  for (const flow of drawnFlows) {
+    const look = !flow.isShown ? "off" : isChosen(flow) ? "chosen" : state.author ? "far" : "";
+    setClass(flow.line, look);
+    setClass(flow.head, look);
+  }
+  for (const author of drawnAuthors) {
+    author.isShown = shownAuthors.has(author);
+    const isFar = !author.isShown || (state.author && !focusedAuthors.has(author));
+    setClass(author.dot, author === state.author ? "chosen" : isFar ? "far" : "");
+  }
+  placeLabels();
+}
+
+// As many names as fit without touching, the chosen and the best connected first.
+function placeLabels() {
+  const { width, height } = svg.getBoundingClientRect();
+  const ruler = document.createElement("canvas").getContext("2d");
+  ruler.font = `${LABEL_PIXELS}px ${getComputedStyle(svg).fontFamily}`;
+  const focused = drawnAuthors.filter((author) => focusedAuthors?.has(author));
+  const others = state.author ? [] : drawnAuthors.filter((author) => author.isShown);
+  const boxes = [];
+  const texts = [];
+  for (const author of new Set([...(state.author?.place ? [state.author] : []), ...focused, ...others])) {
+    const dotX = (author.place[0] - view.x) * view.scale + width / 2;
+    const dotY = (author.place[1] - view.y) * view.scale + height / 2;
+    if (dotX < 0 || dotX > width || dotY < 0 || dotY > height) continue;
+    const name = author.name.replace(/ \(\S*@\S*\)$/, "");
+    const half = ruler.measureText(name).width / 2 + 3;
+    if (2 * half > width) continue;
+    const x = Math.min(Math.max(dotX, half), width - half);
+    const offset = author.radius * view.scale + 3;
+    const isFree = (y) => y > LABEL_PIXELS && y < height - 3 && boxes.every(
+      (box) => Math.abs(box.x - x) > box.half + half || Math.abs(box.y - y) > LABEL_PIXELS + 3);
+    const y = [dotY - offset, dotY + offset + LABEL_PIXELS - 2].find(isFree);
+    if (y === undefined) continue;
+    boxes.push({ x, y, half });
+    const place = { x: view.x + (x - width / 2) / view.scale, y: view.y + (y - height / 2) / view.scale };
+    texts.push(make("text", { ...place, "font-size": LABEL_PIXELS / view.scale }, name));
+    if (texts.length === MOST_LABELS) break;
+  }
+  labels.replaceChildren(...texts);
+}
+
+function showView() {
+  const { width, height } = svg.getBoundingClientRect();
+  const across = width / view.scale;
+  const down = height / view.scale;
+  svg.setAttribute("viewBox", `${view.x - across / 2} ${view.y - down / 2} ${across} ${down}`);
+  svg.classList.toggle("zoomed", !view.isFitted);
+  placeLabels();
+}
+
+function fit() {
+  if (!drawnFlows.length) return;
+  const { width, height } = svg.getBoundingClientRect();
+  const xs = drawnAuthors.map((author) => author.place[0]);
+  const ys = drawnAuthors.map((author) => author.place[1]);
+  const spanOf = (values) => Math.max(...values) - Math.min(...values) + 20;
+  view.x = (Math.min(...xs) + Math.max(...xs)) / 2;
+  view.y = (Math.min(...ys) + Math.max(...ys)) / 2;
+  view.scale = Math.min((width - 60) / spanOf(xs), (height - 50) / spanOf(ys), 1.8);
+  view.isFitted = true;
+  showView();
+}
+
+// The point that is so many pixels from the centre stays where it is.
+function zoom(factor, right = 0, down = 0) {
+  const scale = Math.min(Math.max(view.scale * factor, 0.02), 8);
+  view.x += right / view.scale - right / scale;
+  view.y += down / view.scale - down / scale;
+  view.scale = scale;
+  view.isFitted = false;
+  showView();
+}
+
+function zoomInOnChoice() {
+  const chosen = state.author ?? state.flow?.source;
+  if (view.isFitted && chosen?.place && drawnAuthors.length > 20) [view.x, view.y] = chosen.place;
+  zoom(1.7);
+}
+
+function listenToNetwork() {
+  byId("zoom-in").addEventListener("click", zoomInOnChoice);
+  byId("zoom-out").addEventListener("click", () => zoom(1 / 1.7));
+  byId("zoom-fit").addEventListener("click", fit);
+  addEventListener("resize", () => (view.isFitted ? fit() : showView()));
+  svg.addEventListener("wheel", (event) => {
+    if (!event.ctrlKey && !event.metaKey) return;
+    event.preventDefault();
+    const { left, top, width, height } = svg.getBoundingClientRect();
+    const steps = Math.max(Math.min(event.deltaY, 50), -50);
+    zoom(Math.exp(-steps / 120), event.clientX - left - width / 2, event.clientY - top - height / 2);
+  }, { passive: false });
+
+  let held = null;
+  svg.addEventListener("pointerdown", (event) => {
+    held = { x: event.clientX, y: event.clientY };
+  });
+  svg.addEventListener("pointermove", (event) => {
+    if (!held || !event.buttons) return;
+    const right = event.clientX - held.x;
+    const down = event.clientY - held.y;
+    if (!svg.hasPointerCapture(event.pointerId) && Math.hypot(right, down) < 5) return;
+    svg.setPointerCapture(event.pointerId); // so that the drag does not end in a click on an arrow
+    held = { x: event.clientX, y: event.clientY };
+    view.x -= right / view.scale;
+    view.y -= down / view.scale;
+    zoom(1);
+  });
+}

@@ -1,0 +1,301 @@
+"""The page of `quoter quotes` in a real browser, against the tables of the same fit."""
+
+import math
+import os
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import command
+
+from quoterlib.measures.conversation_quotes import quotes_in_conversation
+from quoterlib.plotting.page.writing import write_page
+from quoterlib.readers.conversations.conversation import read_conversation
+from quoterlib.readers.conversations.options import ReadingOptions
+from quoterlib.readers.conversations.tokens import split_words
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+HOSTILE = "</script><img src=x onerror=alert(1)>@SCRIPT@ &amp; #a=b"
+NAMES = [HOSTILE, "Ana Reed-Montgomery of the North Pier", *(f"u{number}" for number in range(2, 24))]
+PHRASE = "Purple kettles, they say, never boil on Tuesdays"
+
+
+def workspace():
+    """Three circles that quote among themselves, over four months and two channels."""
+    rng = np.random.default_rng(0)
+    chances = np.arange(1, 3001) ** -1.05
+    texts = [
+        " ".join(f"W{word}" for word in row) for row in rng.choice(3000, (1200, 8), p=chances / chances.sum())
+    ]
+    authors = rng.integers(len(NAMES), size=1200)
+    for at in range(101, 1200, 3):
+        source = authors[at] // 8 * 8 + (authors[at] + rng.integers(1, 3)) % 8
+        texts[at] += ", " + texts[rng.choice(np.flatnonzero(authors[:at] == source))]
+    for at, author in ((600, 0), (601, 9), (602, 20)):
+        authors[at] = author
+        texts[at] += f" {PHRASE}" + f" {HOSTILE}" * (at == 600)
+    texts[901] += " gloaming"
+    texts[902] += " gloaming"
+    return pd.DataFrame(
+        {
+            "time": pd.date_range("2024-01-01", "2024-04-30", 1200).round("s"),
+            "author": np.array(NAMES)[authors],
+            "text": texts,
+            "channel": np.where(np.arange(1200) // 300 == 1, "kilns", "pots"),
+            "id": np.arange(1200).astype(str),
+            "reply_to": [str(at - 1) if at in (601, 602) else "" for at in range(1200)],
+        }
+    )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (program := shutil.which("chromium")):
+        assert not os.environ.get("QUOTER_REQUIRE_BROWSER"), "Chromium is required here"
+        pytest.skip("needs chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture(scope="module")
+def fitted(tmp_path_factory):
+    conversation = read_conversation(workspace(), ReadingOptions())
+    found = quotes_in_conversation(conversation)
+    path = tmp_path_factory.mktemp("page") / "quotes.html"
+    write_page(path, "chat", conversation, found, ["Some were odd. Use --order file for that."])
+    return found, path
+
+
+@pytest.fixture
+def found(fitted):
+    return fitted[0]
+
+
+@pytest.fixture
+def opened(browser):
+    """Opens a page, which must raise no error and ask for no other file."""
+    page = browser.new_page(viewport={"width": 1300, "height": 1000})
+    trouble = []
+    for event in ("pageerror", "dialog", "console"):
+        page.on(event, lambda each: trouble.append(each))
+    page.on("request", lambda each: "quotes.html" in each.url or trouble.append(each))
+    yield lambda path: page.goto(Path(path).resolve().as_uri()) and page
+    page.close()
+    assert not trouble
+
+
+@pytest.fixture
+def page(opened, fitted):
+    return opened(fitted[1])
+
+
+def supported(found):
+    return found.pairs.query("p_adjusted <= 0.05").sort_values("words", ascending=False)
+
+
+def listed(page):
+    """The cells of every row of the table."""
+    while page.locator("#more").is_visible():
+        page.click("#more")
+    return page.eval_on_selector_all(
+        "#flows tr", "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    )
+
+
+def ends_in(page):
+    return {tuple(row[:2]) for row in listed(page)}
+
+
+def ends_of(table):
+    return set(zip(table["source"], table["target"], strict=True))
+
+
+def test_it_opens_with_the_findings_and_gives_no_advice_for_the_command_line(page, found):
+    largest = supported(found).iloc[0]
+    findings = page.inner_text("#findings")
+    assert f"by 24 authors. In {len(supported(found))} pairs," in findings
+    assert (
+        f"from {largest['source']} to {largest['target']}, with about {largest['words']:.0f} words"
+        in findings
+    )
+    assert "Read 1,200 messages by 24 authors" in page.inner_text("#read")
+    assert "Some were odd." in page.text_content("#left-out")
+    assert not re.search(r"--[a-z]|\(s\)", page.text_content("header") + page.text_content("main"))
+
+
+PLACES = """kind => [...document.querySelectorAll(`#network ${kind}`)].map(node => {
+    const { e, f, a, b } = node.getScreenCTM();
+    const { x, y, width, height } = node.getBoundingClientRect();
+    const place = kind === "circle" ? [x + width / 2, y + height / 2] : [e, f];
+    return { title: node.textContent, place, heading: Math.atan2(b, a) };
+})"""
+
+
+def test_each_arrow_points_at_the_target_and_opens_its_own_flow(page, found):
+    page.locator("#network").scroll_into_view_if_needed()
+    dots = {dot["title"]: np.array(dot["place"]) for dot in page.evaluate(PLACES, "circle")}
+    heads = {head["title"]: head for head in page.evaluate(PLACES, "polygon")}
+    assert len(heads) == len(supported(found)) > 30
+    for source, target in ends_of(supported(found)):
+        head = heads[f"{target} quotes {source}"]
+        right, down = dots[target] - dots[source]
+        assert math.cos(head["heading"] - math.atan2(down, right)) > 0.6
+        page.mouse.click(*head["place"])
+        assert page.text_content("#details-heading") == f"What {target} takes from {source}"
+
+
+def test_authors_who_quote_one_another_stand_together_and_zoom_enlarges(page):
+    def distances():
+        dots = {dot["title"]: dot["place"] for dot in page.evaluate(PLACES, "circle")}
+        return np.array([[math.dist(dots[one], dots[other]) for one in NAMES] for other in NAMES])
+
+    before = distances()
+    is_same_circle = np.equal.outer(np.arange(24) // 8, np.arange(24) // 8)
+    assert before[is_same_circle].mean() < before[~is_same_circle].mean() / 2
+    page.click("#zoom-in")
+    assert distances() == pytest.approx(1.7 * before, rel=0.01)
+
+
+def test_the_table_has_each_number_under_its_heading(page, found):
+    assert page.locator("#columns th").all_text_contents()[:5] == [
+        "source",
+        "target",
+        "quotes",
+        "words",
+        "adjusted p",
+    ]
+    pairs = found.pairs.set_index(["source", "target"])
+    rows = listed(page)
+    assert [tuple(row[:2]) for row in rows[:5]] == list(
+        supported(found).set_index(["source", "target"]).index[:5]
+    )
+    for source, target, quotes, words, p, remarks in rows:
+        pair = pairs.loc[source, target]
+        assert (quotes, words) == (f"{pair['quotes']:.1f}", f"{pair['words']:.0f}")
+        assert p == ("< 0.001" if pair["p_adjusted"] < 0.001 else f"{pair['p_adjusted']:.3f}")
+        assert ("not supported" in remarks) == (pair["p_adjusted"] > 0.05)
+        assert ("one message" in remarks) == (pair["messages"] == 1)
+    page.get_by_role("button", name="quotes").click()
+    assert [row[2] for row in listed(page)] == sorted((row[2] for row in rows), key=float, reverse=True)
+
+
+def test_the_marked_words_are_the_passages_with_the_longest_first(page, found):
+    for row, (source, target) in enumerate(supported(found)[["source", "target"]].to_numpy()[:8]):
+        page.locator("#flows tr").nth(row).click()
+        own = found.passages[(found.passages["source"] == source) & (found.passages["target"] == target)]
+        own = own.sort_values(["length", "probability"], ascending=False)
+        cards = page.locator("article").all()
+        for end, name, column in (("source", source, "source_text"), ("target", target, "text")):
+            marks = [
+                " ".join(split_words(" ".join(card.locator(f".{end} mark").all_text_contents())))
+                for card in cards
+            ]
+            assert sorted(marks) == sorted(own[column])
+            assert page.locator(f".{end} bdi").first.text_content() == name
+        assert list(map(len, map(str.split, marks))) == own["length"].tolist()
+
+
+def test_an_author_shows_whom_they_quote_and_who_quotes_them(page, found):
+    page.locator("#network circle", has_text="u10").click()
+    flows = supported(found)
+    assert page.locator("#sources a").all_text_contents() == flows.query("target == 'u10'")["source"].tolist()
+    assert page.locator("#targets a").all_text_contents() == flows.query("source == 'u10'")["target"].tolist()
+
+
+def test_the_timeline_and_the_channel_filter_the_rest(page, found):
+    times = found.passages["target_time"]
+    page.locator("#timeline div").nth(8).click()
+    in_week = found.passages[times.between("2024-02-26", "2024-03-04", inclusive="left")]
+    assert ends_in(page) == ends_of(in_week)
+    assert page.locator("#network polygon:not(.off)").count() == len(
+        ends_of(in_week) & ends_of(supported(found))
+    )
+    page.click("#clear")
+    page.select_option("#channel", "kilns")
+    in_kilns = workspace().query("channel == 'kilns'")["time"]
+    assert ends_in(page) == ends_of(found.passages[times.isin(in_kilns)])
+
+
+def test_weak_evidence_can_be_hidden(page, found):
+    page.check("#hideSingle")
+    assert ends_in(page) >= ends_of(found.pairs.query("messages > 1"))
+    assert not ends_in(page) & ends_of(found.pairs.query("messages == 1"))
+    page.click("#clear")
+    page.check("#hideEchoes")
+    assert ends_in(page) == ends_of(found.passages.query("kind == 'quote'"))
+
+
+def test_a_phrase_shows_its_path_and_text_stays_text(page):
+    page.fill("#phrase", "kettles they SAY")
+    steps = page.locator("article h3 a").all_text_contents()
+    assert steps == [f"{HOSTILE} → u9", "u9 → u20"]
+    shown = page.locator("article .source .message").first.text_content()
+    assert HOSTILE.replace("&amp;", "&") in shown  # the reader decodes entities in messages
+    assert page.locator("img").count() == 0
+    page.fill("#phrase", "no such words")
+    assert "No passage on this page" in page.inner_text("#details")
+    assert "No flow matches" in page.inner_text("#table-note")
+
+
+def test_a_flow_has_an_address_and_the_keyboard_reaches_it(page):
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    assert page.evaluate("document.activeElement.id") == "details-heading"
+    page.locator("#flows tr").first.focus()
+    headings = []
+    for _ in range(2):
+        page.keyboard.press("ArrowDown")
+        page.keyboard.press("Enter")
+        headings.append(page.text_content("#details-heading"))
+        assert page.evaluate("document.activeElement.id") == "details-heading"
+        page.get_by_role("button", name="Back to the flows").press("Enter")
+    assert len(set(headings)) == 2
+    assert page.locator('#flows [tabindex="0"]').count() == 1
+    page.reload()
+    assert page.text_content("#details-heading") == headings[1]
+    page.go_back()
+    page.get_by_role("heading", name=headings[0]).wait_for()
+
+
+@pytest.mark.parametrize("width", [360, 1300])
+def test_choosing_a_flow_brings_its_verdict_on_screen(page, width):
+    page.set_viewport_size({"width": width, "height": 700})
+    page.locator("#flows tr").last.click()
+    assert (
+        0
+        <= page.locator("#details-heading").bounding_box()["y"]
+        < page.locator("#verdict").bounding_box()["y"]
+        < 650
+    )
+    assert page.evaluate("document.documentElement.scrollWidth") == width
+
+
+def test_a_printout_says_how_many_passages_it_has(page, found):
+    page.emulate_media(media="print")
+    assert f"has {page.locator('article').count()} of the {len(found.passages)} passages" in page.inner_text(
+        "#details"
+    )
+    assert page.evaluate(
+        "(node => node.scrollHeight <= node.clientHeight)(document.getElementById('details'))"
+    )
+
+
+def test_the_page_says_what_it_has_no_room_for(capsysbinary, opened, monkeypatch):
+    for limit, value in (("MOST_SUPPORTED", 1), ("MOST_FOR_A_FLOW", 4), ("MOST_UNSUPPORTED", 0)):
+        monkeypatch.setattr(f"quoterlib.plotting.page.contents.{limit}", value)
+    command(capsysbinary, "quotes", "--example", "--page", "--min-words", 110)
+    page = opened("quotes.html")
+    assert re.search(r"has 1 of the \d supported flows.* has 4 of the \d+ passages", page.inner_text("#read"))
+    assert "The page has no room for 9" in page.inner_text("#verdict")
+    assert "Eli (" in page.text_content("#left-out")
+
+
+def test_a_conversation_with_no_flow_says_so(capsysbinary, opened):
+    Path("chat.csv").write_text("author,text\na,one two\nb,three four")
+    command(capsysbinary, "quotes", "chat.csv", "--page")
+    assert "No author repeats" in opened("quotes.html").inner_text("#findings")
