@@ -59,6 +59,11 @@ def outputs_of(plan, job):
         "keep_texts": {"texts": f"{study}/texts.npz"},
         "keep_table": {"table": f"{study}/{job.wildcards.get('table')}.csv"},
         "theory": {"table": f"{study}/theory.csv"},
+        "find_quotes": {
+            "pairs": f"{study}/quotes.csv",
+            "passages": f"{study}/passages.csv",
+            "page": f"{study}/quotes.html",
+        },
         "claims": {"table": f"{plan.results}/claims.csv", "page": f"{plan.results}/claims.html"},
         "contrast": {"table": f"{contrast}.csv", "record": f"{contrast}.json"},
         "numbers": {"table": f"{plan.results}/numbers.csv", "macros": f"{plan.results}/numbers.tex"},
@@ -87,7 +92,7 @@ def inputs_and_params(plan, agenda, job):
     if "batch" in job.wildcards:
         name = job.wildcards["batch"]
         return {"texts": f"{folder}/{name}.texts"}, params | work.batches[name]._asdict()
-    if job.rule == "theory":
+    if job.rule in ("theory", "find_quotes"):
         return {}, params
     params |= {"parts": work.parts, "versions": work.versions, "digests": work.digests}
     params["table"] = job.wildcards.get("table", job.rule)

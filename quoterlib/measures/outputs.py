@@ -266,6 +266,17 @@ _DECLARED = [
         asked_by="a link, chain, fork or collider, or `keep: [theory]`",
         is_wanted=_has_theory,
     ),
+    Output(
+        name="quotes",
+        rule="find_quotes",
+        files={
+            "quotes.csv": Contents(row="Ordered pair", columns="Those of `quoter quotes`, with `p`"),
+            "passages.csv": Contents(row="Passage", columns="Those of `quoter quotes --passages`"),
+            "quotes.html": None,
+        },
+        asked_by="a dataset with `measures: [quotes]`",
+        is_wanted=lambda settings: hasattr(settings, "paths") and "quotes" in settings.measures,
+    ),
     _summarised(
         name="recovery",
         fill=_recovery_rows,
@@ -326,6 +337,7 @@ _DECLARED = [
 OUTPUTS = {output.name: output for output in _DECLARED}
 OUTPUT_OF_FILE = {file: output for output in _DECLARED for file in output.files}
 SUMMARY = OUTPUTS["summary"]
+FILES_WITH_TEXT = ("texts.npz", "passages.csv", "quotes.html")  # which are as private as a conversation
 CONTRAST_FILES = ("contrast.csv", "contrast.json")  # in a contrast's own folder
 NUMBERS_FILES = ("numbers.csv", "numbers.tex")  # beside the studies' folders
 CLAIMS_FILES = ("claims.csv", "claims.html")  # likewise

@@ -87,6 +87,13 @@ NUMBERS = _READING_TABLES | Stage.of("experiments.named_numbers storage.latex")
 FIGURES = (
     THEORY | _READING_TABLES | Stage.of("plotting estimators matching measures model", "matplotlib seaborn")
 )
+QUOTES = (
+    GATHERING
+    | CONVERSATIONS
+    | INFERENCE
+    | Stage.of("_kernels matching measures estimators experiments.dataset_quotes plotting", "numba scipy")
+    | BATCHES
+)
 CLAIMS = THEORY | Stage.of("claims")
 WHOLE_LIBRARY = Stage(frozenset([""]), (FIGURES | CONVERSATIONS).packages)
 
@@ -141,7 +148,7 @@ def files_of(part: str) -> list[Path]:
     """Raises for a part that does not exist: the digest of nothing would never change."""
     path = LIBRARY.joinpath(*part.split("."))
     if (path / "__init__.py").is_file():
-        return sorted(path.rglob("*.py"))
+        return sorted(file for file in path.rglob("*") if file.suffix in (".py", ".js", ".css", ".html"))
     if not path.with_suffix(".py").is_file():
         raise ModuleNotFoundError(f"There is no quoterlib.{part} to take a digest of. Was it renamed?")
     return [path.with_suffix(".py")]

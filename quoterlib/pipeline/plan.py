@@ -198,7 +198,9 @@ class Plan(Selection):
         """The cost of a job that reads these, which is about that of writing them, and their recipes."""
         jobs = [self._writer(study, file) for study, file in tables]
         writers = {str(job.terms.recipe): job for job in jobs}  # one job may write several of the tables
-        costs = [job.cost for job in writers.values() if job.rule not in ("theory", "keep_texts")]
+        costs = [
+            job.cost for job in writers.values() if job.rule not in ("theory", "keep_texts", "find_quotes")
+        ]
         seconds = DRAWING_SECONDS + sum(cost.seconds for cost in costs)
         return JobCost(seconds, sum(cost.megabytes for cost in costs)), list(writers)
 

@@ -11,11 +11,11 @@ from quoterlib.measures.outputs import OUTPUT_OF_FILE
 from quoterlib.pipeline.receipts import altered, edition_of
 from quoterlib.storage.tables import read_table
 
-# For each table that is gathered from batches, the first output of its job, whose receipt lists it.
+# For each table that is measured, the first output of its job, whose receipt lists it.
 RECEIPT_HOLDERS = {
     file.removesuffix(".csv"): output.first_file
     for file, output in OUTPUT_OF_FILE.items()
-    if output.fill and file.endswith(".csv")
+    if output.rule != "theory" and file.endswith(".csv")
 }
 HELD_BYTES = 200_000_000  # a longer table stays on disk, and is refused if it has changed
 

@@ -18,6 +18,7 @@ from quoterlib.pipeline.costs import UnitCost, theory_cost, unit_cost
 from quoterlib.pipeline.digests import (
     GATHERING,
     NETWORK_FILES,
+    QUOTES,
     THEORY,
     Environment,
     code_terms,
@@ -133,6 +134,12 @@ class StudyPlan:
             code = code_terms(self._environment, stage, "theory", user_files=files)
             terms = with_recipe(code, self.study.plain(), edition=None)
             return Job("theory", wildcards, theory_cost(self.study, self.sizes), terms)
+        if output.rule == "find_quotes":  # it reads the conversation again, and no batch
+            cost = JobCost.in_turn(
+                [each for batch in self.batches for each in (batch.simulate, batch.measure)]
+            )
+            code = code_terms(self._environment, QUOTES, output.rule, self.provenance.digests)
+            return Job(output.rule, wildcards, cost, with_recipe(code, output.name, self.provenance.edition))
         if output.rule == "keep_table":
             wildcards["table"] = output.name
             cost = JobCost.in_turn([batch.table() for batch in self.batches], copies=2)

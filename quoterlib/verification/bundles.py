@@ -14,6 +14,7 @@ from packaging.requirements import Requirement
 from quoterlib.config.layers import Layers
 from quoterlib.errors import InputError, list_names
 from quoterlib.experiments.records import library_commit
+from quoterlib.measures.outputs import FILES_WITH_TEXT
 from quoterlib.paths import OWN_CONFIG
 from quoterlib.pipeline.digests import installed_version
 from quoterlib.pipeline.plan import Plan
@@ -129,9 +130,9 @@ def _files_at(place: str, path: Path) -> dict[str, Content]:
 
 
 def _results(plan: Plan, moves: Mapping[str, str], with_conversations: bool) -> Iterator[tuple[str, Content]]:
-    """Batches and logs stay behind. So do the kept texts of conversations, unless they are asked for."""
+    """Batches and logs stay behind. So do the texts of conversations, unless they are asked for."""
     for path in plan.result_files():
-        is_private = path.name == "texts.npz" and conversations_of([plan.studies[path.parent.name]])
+        is_private = path.name in FILES_WITH_TEXT and conversations_of([plan.studies[path.parent.name]])
         if is_private and not with_conversations:
             continue
         if path.name == "experiment.json" and moves:

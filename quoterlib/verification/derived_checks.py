@@ -63,9 +63,8 @@ class _Checks:
             yield Path(selection.figure_folder, f"{name}.csv"), self._figure
 
     def _theory(self, file: Path) -> str:
-        study = Study.of_json(
-            canonical(self._selection.studies[file.parent.name].plain())
-        )  # as its job gets it
+        settings = canonical(self._selection.studies[file.parent.name].plain())
+        study = Study.of_json(settings)  # as its job gets it
         self._compare(file, theory_table(study), "the theory", study.keys)
         return "it follows from the settings"
 

@@ -3,6 +3,7 @@
 import json
 import random
 import tempfile
+import warnings
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import accumulate
@@ -17,7 +18,7 @@ from quoterlib.experiments.records import extents_of_authors, settings_of
 from quoterlib.experiments.study import Study
 from quoterlib.experiments.summaries import by_point_and_group, stored_rows, summarise, with_swept_keys
 from quoterlib.measures.catalogue import column_name, find_measure
-from quoterlib.measures.outputs import OUTPUTS, SUMMARY, Output
+from quoterlib.measures.outputs import FILES_WITH_TEXT, OUTPUTS, SUMMARY, Output
 from quoterlib.storage.tables import from_text_cell, read_record
 from quoterlib.verification.bundle_configs import conversations_of
 from quoterlib.verification.comparisons import (
@@ -77,6 +78,8 @@ class StudyChecks:
                     self._compare_rows(output, units, redone)
             if OUTPUTS["texts"] in self._study.outputs:
                 self._compare_texts(redone)
+            if OUTPUTS["quotes"] in self._study.outputs:
+                self._compare_quotes()
             if self._study.section == "datasets":
                 self._compare_authors(units, redone)
         amount = "all" if len(units) == self.total else f"{len(units):,} of"
@@ -121,6 +124,21 @@ class StudyChecks:
         self._compare(
             file, stored.drop(index=unsampled), expected, output, origin, self._fitted_columns(output)
         )
+
+    def _compare_quotes(self) -> None:
+        """A bundle may leave out the passages, which hold the conversation's words."""
+        from quoterlib.experiments.dataset_quotes import quotes_of_dataset
+
+        with warnings.catch_warnings(action="ignore"):
+            quotes = quotes_of_dataset(self._study)
+        keys = [*self._study.keys, "target", "source"]
+        fitted = ("quotes", "words", "share", "p", "p_adjusted", "probability")
+        for name, expected in (("quotes.csv", quotes.pairs), ("passages.csv", quotes.passages)):
+            file = self._folder / name
+            if file.exists() or name not in FILES_WITH_TEXT:
+                compare_tables(
+                    file, read_cells(file), cells_of(expected), "fitting again", self._tolerance, keys, fitted
+                )
 
     def _compare_texts(self, redone: Redone) -> None:
         if (

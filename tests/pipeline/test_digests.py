@@ -205,3 +205,9 @@ def test_a_table_is_not_made_from_a_batch_that_was_damaged_since_the_plan():
         file.write(b" ")
     with pytest.raises(InputError, match="not the one that this run should have made"):
         aggregate.run()
+
+
+def test_finding_a_datasets_quotes_names_all_that_it_loads():
+    Path("chat.csv").write_text(CHAT)
+    plan = Plan([{"datasets": {"d": {"path": "chat.csv", "measures": ["quotes"]}}}])
+    assert_all_is_named(jobs_of(plan, "find_quotes"))

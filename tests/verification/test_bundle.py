@@ -178,3 +178,17 @@ def test_a_bundle_verifies_with_a_fresh_install_of_the_wheel(tmp_path_factory):
     installed = os.environ | {"PYTHONPATH": str(Path("site").resolve())}
     assert "results/net: its settings" in quoter("verify", folder=empty, env=installed).stdout
     assert Path("site/quoterlib/_bundled/reference/chain/summary.csv").exists()
+
+
+def test_a_datasets_passages_are_verified_and_stay_private(run):
+    said = "the secret ferry leaves from our north pier at noon"
+    Path("chat.csv").write_text(f"time,author,text\n1,a,{said}\n2,b,so {said}\n3,a,yes\n")
+    build({"build": ["d"], "datasets": {"d": {"path": "chat.csv", "measures": ["quotes"]}}})
+    assert all(said in Path("results/d", name).read_text() for name in ("passages.csv", "quotes.html"))
+    files = unpacked(run)
+    assert "results/d/quotes.csv" in files
+    assert not any(b"secret" in path.read_bytes() for path in files.values())
+    assert run("verify", "--directory", "unpacked")[0] == 0
+    assert run("verify")[0] == 0
+    edit_cell("results/d/quotes.csv", 2, "p", lambda _: "0.001")
+    assert "quotes.csv" in differences(run)

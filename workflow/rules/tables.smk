@@ -112,3 +112,28 @@ rule theory:
         "Working out the theory for {wildcards.study}"
     script:
         "../../scripts/theory.py"
+
+
+rule find_quotes:
+    """Test each pair of a dataset for quotes, and write the passages and their page."""
+    input:
+        files=plan.user_files,
+    output:
+        pairs=f"{STUDY}/quotes.csv",
+        passages=f"{STUDY}/passages.csv",
+        page=f"{STUDY}/quotes.html",
+    log:
+        f"{STUDY}/logs/find_quotes.log",
+    priority: 1
+    conda:
+        CONDA
+    resources:
+        mem_mb=plan.mem_mb("find_quotes"),
+        runtime=plan.runtime("find_quotes"),
+    params:
+        study=plan.study,
+        receipt=plan.receipt("find_quotes"),
+    message:
+        "Finding the quotes in {wildcards.study}"
+    script:
+        "../../scripts/find_quotes.py"

@@ -1,0 +1,233 @@
+"""The views of one fit: people, periods, groups, a phrase's path, and the network."""
+
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import command, outside_file
+from in_process import run_in_process
+
+import quoterlib as ql
+from quoterlib.inference.quotes.groups import flows_between_groups
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+PAIR = ["target", "source"]
+PHRASE = "Purple kettles never boil on wet winter Tuesdays"
+NAMES = [f"u{number}" for number in range(12)]
+GROUPS = {name: "abc"[number % 3] for number, name in enumerate(NAMES)}
+
+
+def planted(messages, rng):
+    """u1 quotes u0 from halfway, group b quotes group c, and a phrase goes in replies from u3 by u6 to u9."""
+    texts = messages["text"].tolist()
+    authors = messages["author"].tolist()
+    for at, author in enumerate(authors):
+        sources = ["u0"] if author == "u1" and at > len(texts) / 2 else []
+        if GROUPS[author] == "b" and rng.random() < 0.15:
+            sources = [name for name in NAMES if GROUPS[name] == "c"]
+        earlier = [row for row in range(at) if authors[row] in sources] if rng.random() < 0.5 else []
+        if earlier:
+            texts[at] += " " + " ".join(messages["text"][rng.choice(earlier)].split()[:6])
+    messages = messages.assign(
+        text=texts, time=pd.date_range("2024-01-01", "2024-04-30", len(texts), tz="UTC")
+    )
+    for at, author in ((100, "u3"), (700, "u6"), (1300, "u9")):
+        messages.loc[at, ["author", "text"]] = [author, f"{messages['text'][at]}, {PHRASE}"]
+    return messages.assign(id=messages.index.astype(str), reply_to=pd.Series({700: "100", 1300: "700"}))
+
+
+def made_up_messages():
+    rng = np.random.default_rng(0)
+    chances = np.arange(1, 3001) ** -1.05
+    texts = [
+        " ".join(f"w{word}" for word in row) for row in rng.choice(3000, (1500, 8), p=chances / chances.sum())
+    ]
+    return planted(pd.DataFrame({"author": rng.choice(NAMES, 1500), "text": texts}), rng)
+
+
+def real_messages():
+    rows = pd.read_csv(outside_file("data/irc/regulars.csv"), keep_default_na=False)
+    rows = rows[rows["author"].isin(NAMES)].sample(frac=1, random_state=0, ignore_index=True)
+    return planted(rows, np.random.default_rng(0))
+
+
+MESSAGES = made_up_messages()
+
+
+@pytest.fixture(scope="module")
+def found():
+    return ql.find_quotes(MESSAGES)
+
+
+@pytest.mark.parametrize("make_messages", [made_up_messages, real_messages])
+def test_each_view_finds_what_was_planted_for_it(make_messages):
+    found = ql.find_quotes(make_messages())
+    months = found.by_period("MS").query("target == 'u1' and source == 'u0'")["quotes"].tolist()
+    assert max(months[:2]) < 3
+    assert min(months[2:]) > 5
+    groups = found.by_group(GROUPS).set_index(["target_group", "source_group"])
+    assert groups["p"].idxmin() == ("b", "c")
+    assert groups["p"].min() <= 0.05
+    path = found.trace(PHRASE.lower())
+    assert path["author"].tolist() == ["u3", "u6", "u9"]
+    assert path["source"].fillna("").tolist() == ["", "u3", "u6"]
+    assert path["probability"].isna().tolist() == [True, False, False]
+    assert all(PHRASE in text for text in path["text"])
+
+
+def test_people_add_up_their_pairs(found):
+    people = found.people.set_index("author")
+    supported = found.pairs.query("p_adjusted <= 0.05")
+    assert people["words"].to_dict() == {
+        name: len(stream) for name, stream in ql.read_streams(MESSAGES).items()
+    }
+    for end, words, flows in (("target", "words_taken", "sources"), ("source", "words_given", "targets")):
+        assert people[words].to_dict() == pytest.approx(found.pairs.groupby(end)["words"].sum().to_dict())
+        assert people[flows][people[flows] > 0].to_dict() == supported[end].value_counts().to_dict()
+
+
+@pytest.mark.parametrize(
+    ("period", "starts"),
+    [
+        ("MS", ["2024-01-01", "2024-02-01"]),
+        ("ME", ["2024-01-01", "2024-02-01"]),
+        ("W", ["2024-01-01", "2024-01-08"]),
+        ("2MS", ["2024-01-01", "2024-03-01"]),
+        ("D", ["2024-01-02", "2024-01-03"]),  # nothing is quoted on the first day
+    ],
+)
+def test_the_periods_add_up_to_the_whole(found, period, starts):
+    table = found.by_period(period)
+    assert list(table) == ["period", "target", "source", "quotes", "words", "share"]
+    assert table["period"].unique()[:2].tolist() == list(pd.to_datetime(starts, utc=True))
+    summed = table.groupby(PAIR)[["quotes", "words"]].sum()
+    whole = found.pairs.set_index(PAIR)[["quotes", "words"]]
+    pd.testing.assert_frame_equal(summed.reindex(whole.index, fill_value=0), whole)
+
+
+def test_a_periods_share_is_of_the_words_written_in_it(found):
+    row = found.by_period("MS").query("target == 'u1' and source == 'u0'").iloc[-1]
+    april = MESSAGES[(MESSAGES["author"] == "u1") & (MESSAGES["time"].dt.month == 4)]
+    assert row["share"] == pytest.approx(row["words"] / april["text"].str.split().str.len().sum())
+
+
+def test_the_views_work_on_streams_with_numbers_for_times_and_words():
+    streams = ql.simulate(
+        nx.DiGraph([(0, 1)]), q=0.5, turns=200, seed=1, vocabulary=ql.Uniform(5000), length=ql.Constant(5)
+    )
+    found = ql.find_quotes(streams, pairs="found")
+    assert found.by_period(100)["period"].unique().tolist() == [0, 100, 200, 300]
+    assert list(found.graph().edges) == [(0, 1)]
+    assert found.by_group({0: "x", 1: "y"})["quotes"].idxmax() == 2
+    passage = found.passages.query("target == 1 and length == 5").iloc[0]
+    assert found.trace(passage["text"]).query("author == 1")["source"].iloc[0] == 0
+    with pytest.raises(ValueError, match="a period is a width"):
+        found.by_period("MS")
+
+
+@pytest.mark.parametrize("period", [7, "monthly", "-1D"])
+def test_dates_need_a_frequency(found, period):
+    with pytest.raises(ValueError, match="a period is a frequency"):
+        found.by_period(period)
+
+
+def test_groups_add_up_their_members_and_leave_out_the_rest(found):
+    groups = {name: group for name, group in GROUPS.items() if name != "u4"}
+    with pytest.warns(UserWarning, match="no group, and are left out: u4"):
+        row = found.by_group(groups).query("target_group == 'b' and source_group == 'c'").iloc[0]
+    pairs = found.pairs[
+        (found.pairs["target"].map(groups) == "b") & (found.pairs["source"].map(groups) == "c")
+    ]
+    written = found.people[found.people["author"].map(groups) == "b"]["words"].sum()
+    expected = [pairs["quotes"].sum(), pairs["words"].sum(), pairs["words"].sum() / written]
+    assert row[["quotes", "words", "share"]].tolist() == pytest.approx(expected)
+    with pytest.raises(ValueError, match="'U1' has a group, but wrote nothing here"):
+        found.by_group({"U1": "a"})
+    with pytest.raises(ValueError, match="at least two groups"):
+        found.by_group(dict.fromkeys(NAMES, "a"))
+
+
+def test_groups_that_are_dealt_at_random_are_seldom_called_different(found, monkeypatch):
+    monkeypatch.setattr("quoterlib.inference.quotes.groups.DEALS", 99)
+    rng = np.random.default_rng(1)
+    deals = [dict(zip(NAMES, rng.permutation(list(GROUPS.values())), strict=True)) for _ in range(100)]
+    p = np.concatenate([found.by_group(groups)["p"] for groups in deals])
+    assert (p <= 0.05).mean() <= 0.05 + 2 * np.sqrt(0.05 * 0.95 / len(p))
+
+
+@pytest.mark.parametrize("power", [0.5, 1, 1.5])
+def test_a_group_is_not_called_different_because_it_writes_more(power):
+    rng = np.random.default_rng(2)
+    words = np.repeat([20_000, 1000], 12) * rng.uniform(0.8, 1.2, 24)
+    people = pd.DataFrame({"author": range(24), "words": words, "group": np.repeat(["busy", "quiet"], 12)})
+    pairs = pd.DataFrame([(t, s) for t in range(24) for s in range(24) if t != s], columns=PAIR)
+    quotes = rng.poisson((words[pairs["target"]] * words[pairs["source"]] / 1e7) ** power)
+    assert flows_between_groups(pairs.assign(quotes=quotes, words=quotes), people)["p"].min() > 0.05
+
+
+def test_a_phrase_that_nobody_used_gives_no_rows_and_a_note(found):
+    with pytest.warns(UserWarning, match="No message has the words: kettles purple"):
+        assert found.trace("Kettles purple").empty
+
+
+def test_a_phrase_does_not_run_from_one_message_into_the_next():
+    chat = pd.DataFrame({"author": list("aab"), "text": ["so red", "fox so", "red fox and red fox"]})
+    assert ql.find_quotes(chat).trace("red fox")["author"].tolist() == ["b"]
+
+
+@pytest.fixture
+def files():
+    MESSAGES.to_csv("chat.csv", index=False)
+    pd.Series(GROUPS, name="group").rename_axis("author").to_csv("people.csv")
+    return ["chat.csv", "--people", "people.csv"]
+
+
+def test_the_command_prints_each_view(capsysbinary, found, files):
+    for flags, expected in (
+        (["--by-person"], found.people),
+        (["--by-period", "MS"], found.by_period("MS")),
+        (["--by-group"], found.by_group(GROUPS)),
+        (["--trace", PHRASE], found.trace(PHRASE)),
+    ):
+        table = command(capsysbinary, "quotes", *files, *flags)[1]
+        assert list(table) == list(expected)
+        assert table.select_dtypes("number").to_numpy() == pytest.approx(
+            expected.select_dtypes("number").to_numpy(), nan_ok=True
+        )
+
+
+@pytest.mark.parametrize(("name", "read"), [("flows.graphml", nx.read_graphml), ("flows.gexf", nx.read_gexf)])
+def test_the_network_has_the_supported_flows_and_can_be_simulated(capsysbinary, found, files, name, read):
+    Path(name).write_text("mine")
+    assert command(capsysbinary, "quotes", *files, "--network", name)[0] == 1
+    Path(name).unlink()
+    for _ in range(2):  # it may replace its own file
+        assert command(capsysbinary, "quotes", *files, "--network", name)[0] == 0
+    graph = read(name)
+    supported = found.pairs.query("p_adjusted <= 0.05").set_index(["source", "target"])
+    assert dict(graph.nodes(data="group")) == GROUPS
+    assert ("u0", "u1") in graph.edges
+    for attribute, column in (("weight", "share"), ("p", "p"), ("quotes", "quotes")):
+        assert nx.get_edge_attributes(graph, attribute) == pytest.approx(supported[column].to_dict())
+
+    again = {
+        "topology": {"kind": "file", "path": name},
+        "quoting": {"kind": "weights"},
+        "schedule": {"turns": 20},
+    }
+    run_in_process({"experiments": {"again": again | {"keep": "networks", "realizations": 1}}})
+    edges = ql.load_results("results/again").networks.dropna(subset="target").set_index(["source", "target"])
+    assert edges["q"].to_dict() == pytest.approx(supported["share"].to_dict())
+
+
+def test_a_dataset_gets_the_p_values_the_passages_and_the_page(found, files):
+    keys = {"path": "chat.csv", "measures": ["quotes"], "sweep": {"until": ["2024-02", "2024-12"]}}
+    run_in_process({"datasets": {"d": keys}})
+    results = ql.load_results("results/d")
+    assert results.quotes.query("until == '2024-12'")["p"].tolist() == pytest.approx(
+        found.pairs["p"].tolist()
+    )
+    assert results.passages.query("until == '2024-12'")["text"].tolist() == found.passages["text"].tolist()
+    assert "d, until = 2024-02" in Path("results/d/quotes.html").read_text()
