@@ -296,6 +296,6 @@ def test_tuples_can_be_words_and_durations_can_be_times():
 
 
 def test_a_table_is_refused_as_streams(frame):
-    for function in (ql.flow_table, ql.cross_entropy_matrix, ql.fit_quoting, ql.find_quotes):
+    for function in (ql.flow_table, ql.cross_entropy_matrix, ql.fit_quoting):
         with pytest.raises(TypeError, match="dict of streams"):
             function(frame)

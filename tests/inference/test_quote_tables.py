@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import quoterlib as ql
+from quoterlib.inference.quotes.tables import _adjusted
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -33,6 +34,15 @@ def test_p_is_adjusted_over_the_pairs_that_could_be_tested():
     others = pairs.query("source != 'late'")
     expected = stats.false_discovery_control(others["p"])
     assert others["p_adjusted"].tolist() == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def test_close_p_values_share_the_smaller_adjusted_one():
+    assert _adjusted(np.array([0.011, 1, 0.01]), tests=4).tolist() == pytest.approx([0.022, 1, 0.022])
+
+
+def test_an_author_with_exactly_the_least_words_is_shown():
+    streams = {"Ana": ql.Stream([1, 2, 3], [0, 2, 4]), "Bo": ql.Stream([4, 5], [1, 3])}
+    assert len(ql.find_quotes(streams, min_words=2).pairs) == 2
 
 
 def test_a_pair_is_tested_only_if_the_source_wrote_before_the_targets_last_post():

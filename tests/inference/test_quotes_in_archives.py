@@ -68,6 +68,19 @@ def test_an_id_that_starts_again_in_each_channel_names_that_channels_message():
     assert ("u1", "u0") in supported(ql.find_quotes(pd.concat([second, first])))
 
 
+@pytest.mark.parametrize("column", ["channel", "thread"])
+def test_no_passage_runs_between_two_rooms_that_one_author_writes_in_at_once(column):
+    messages = chat(3).assign(**{column: "a"})
+    halves = ["s1 s2 s3 s4 s5 s6 s7 s8 s9", "t1 t2 t3 t4 t5 t6 t7 t8 t9"]
+    messages.loc[[100, 101, 102], ["time", "author", "text", column]] = [
+        [100, "u0", " ".join(halves), "a"],
+        [101, "u1", halves[0], "a"],
+        [101, "u1", halves[1], "b"],
+    ]
+    passages = ql.find_quotes(messages).passages
+    assert passages.query("target_time == 101")["text"].tolist() == halves
+
+
 def test_a_table_with_no_structure_gives_what_its_streams_give():
     messages = chat(2)
     pd.testing.assert_frame_equal(
@@ -158,6 +171,12 @@ def test_found_pairs_are_those_rows_of_all_that_have_evidence(capsysbinary):
     assert len(command(capsysbinary, "quotes", "chat.csv", "--pairs", "found", "--plot")[1]) == len(found)
     with pytest.raises(ValueError, match="Did you mean 'found'"):
         ql.find_quotes(messages, pairs="fond")
+
+
+def test_a_pair_with_a_passage_is_found_whatever_its_p(monkeypatch):
+    monkeypatch.setattr("quoterlib.inference.quotes.fit.SOME_EVIDENCE", -1)
+    found = ql.find_quotes(with_quotes(7), pairs="found")
+    assert set(found.pairs.set_index(PAIR).index) == set(found.passages.set_index(PAIR).index) != set()
 
 
 def test_many_authors_get_only_the_pairs_that_were_found(capsysbinary):

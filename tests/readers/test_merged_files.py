@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import quoterlib as ql
-from quoterlib.readers.conversations.conversation import read_conversation
+from quoterlib.readers.conversations.conversation import messages_to_show
 from quoterlib.readers.conversations.options import ReadingOptions
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -21,7 +21,7 @@ def saved_as_files(contents):
 
 
 def said(*contents, **options):
-    table = read_conversation(saved_as_files(contents), ReadingOptions(**options)).messages.spelled()
+    table = messages_to_show(saved_as_files(contents), ReadingOptions(**options)).spelled()
     return (table["author"] + ": " + table["text"]).tolist()
 
 
