@@ -9,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import networkx as nx
 import pytest
 import yaml
 from helpers import PROJECT, outside_file
@@ -116,6 +117,7 @@ def check_config(text):
 
 @for_each_page(PAGES)
 def test_commands_and_configs_in_blocks(page, blocks):
+    nx.write_graphml(nx.DiGraph([("a", "b", {"weight": 0.5})]), "quotes.graphml")  # as --network writes
     for kind, text in blocks:
         assert kind in ("sh", "console", "yaml", "python", "pycon", "text")
         if kind == "sh":
