@@ -95,6 +95,7 @@ def test_people_add_up_their_pairs(found):
         ("ME", ["2024-01-01", "2024-02-01"]),
         ("W", ["2024-01-01", "2024-01-08"]),
         ("2MS", ["2024-01-01", "2024-03-01"]),
+        ("2ME", ["2024-01-01", "2024-03-01"]),
         ("D", ["2024-01-02", "2024-01-03"]),  # nothing is quoted on the first day
     ],
 )
@@ -165,6 +166,19 @@ def test_a_group_is_not_called_different_because_it_writes_more(power):
     pairs = pd.DataFrame([(t, s) for t in range(24) for s in range(24) if t != s], columns=PAIR)
     quotes = rng.poisson((words[pairs["target"]] * words[pairs["source"]] / 1e7) ** power)
     assert flows_between_groups(pairs.assign(quotes=quotes, words=quotes), people)["p"].min() > 0.05
+
+
+def test_a_group_of_one_is_expected_to_take_nothing_from_itself(found):
+    quietest = found.people.set_index("author")["words"].idxmin()
+    table = found.by_group(GROUPS | {quietest: "alone"}).set_index(["target_group", "source_group"])
+    assert table.loc[("alone", "alone"), ["quotes", "p"]].tolist() == [0, 1]
+
+
+def test_a_source_needs_more_than_half_of_a_phrase(found):
+    words = MESSAGES["text"][700].split()
+    quoted = len(PHRASE.split())
+    assert found.trace(" ".join(words[-2 * quoted + 1 :]))["source"].tolist() == ["u3"]
+    assert found.trace(" ".join(words[-2 * quoted :]))["source"].isna().tolist() == [True]
 
 
 def test_a_phrase_that_nobody_used_gives_no_rows_and_a_note(found):

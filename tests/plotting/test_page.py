@@ -209,7 +209,9 @@ def test_an_author_shows_whom_they_quote_and_who_quotes_them(page, found):
 
 def test_the_timeline_and_the_channel_filter_the_rest(page, found):
     times = found.passages["target_time"]
+    bars = page.eval_on_selector_all("#timeline div", "bars => bars.map(bar => bar.title)")
     page.locator("#timeline div").nth(8).click()
+    assert page.eval_on_selector_all("#timeline div", "bars => bars.map(bar => bar.title)") == bars
     in_week = found.passages[times.between("2024-02-26", "2024-03-04", inclusive="left")]
     assert ends_in(page) == ends_of(in_week)
     assert page.locator("#network polygon:not(.off)").count() == len(
