@@ -59,9 +59,11 @@ def _pieces(timeline: Timeline, lattice: Lattice, evidence: Evidence) -> Passage
     """The offers whose source owns all their words, the longest first and then the likeliest."""
     offers = lattice.offers
     owned = np.flatnonzero(evidence.is_owned)
-    owned = owned[np.lexsort((-evidence.shares[owned], -offers.lengths[owned]))]
+    ends = np.searchsorted(offers.firsts, owned, "right")  # much faster before they are sorted
+    order = np.lexsort((-evidence.shares[owned], -offers.lengths[owned]))
+    owned = owned[order]
+    ends = ends[order]
     lengths = offers.lengths[owned]
-    ends = np.searchsorted(offers.firsts, owned, "right")
     starts = ends - lengths
     certainty_before = np.concatenate(([0], np.cumsum(evidence.certainty, dtype=float)))
     targets = timeline.authors[timeline.post_of[starts]]
