@@ -96,7 +96,7 @@ def _messages_of(passages: pd.DataFrame, conversation: Conversation) -> Array:
     """The target's message, as an index into `conversation.texts`."""
     first_words = np.array([conversation.first_words[name] for name in passages["target"]], dtype=int)
     starts = first_words + passages["target_start"].to_numpy()
-    return np.asarray(np.searchsorted(conversation.word_starts, starts, "right") - 1)
+    return conversation.messages_at(starts)
 
 
 def _periods(conversation: Conversation) -> tuple[Array, list[str]]:

@@ -49,7 +49,7 @@ class Conversation:
         """The messages that hold these words of the author's stream."""
         first = self.first_words[author] + start
         end = first + length
-        first_message, last_message = np.searchsorted(self.word_starts, [first, end - 1], "right") - 1
+        first_message, last_message = self.messages_at([first, end - 1])
         found = []
         for at in range(first_message, last_message + 1):
             message_start, message_end = self.word_starts[at : at + 2]
@@ -61,9 +61,13 @@ class Conversation:
                 found.append(Excerpt(self._spelled(at), text[:begin], text[begin:stop], text[stop:]))
         return found
 
+    def messages_at(self, words: Array | list[int]) -> Array:
+        """For each of these words of all the streams, its message, as an index into `texts`."""
+        return np.asarray(np.searchsorted(self.word_starts, words, "right") - 1)
+
     def text_at(self, word: int) -> str:
         """The message that holds this word of all the streams."""
-        return self.texts[np.searchsorted(self.word_starts, word, "right") - 1]
+        return self.texts[int(self.messages_at([word])[0])]
 
     @cached_property
     def shown_times(self) -> pd.Series:
