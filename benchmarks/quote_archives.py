@@ -22,9 +22,9 @@ from benchmarks.against_release import HEADER, PAPER_RELEASE, in_turns
 from benchmarks.mail import files_of_years
 from benchmarks.measure import PROJECT, Row, report
 from benchmarks.quote_trials import HALVES, LOGS, copied_words, planted, ranking, read_log, replies
+from quoterlib.inference.quotes.results import SUPPORTED
 from tools.comparison import environment_for, files_of
 
-SUPPORTED = 0.05
 DRAWS = range(3)
 PAIR = ["target", "source"]
 # The constants were tuned on r-help.
