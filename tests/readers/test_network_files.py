@@ -8,6 +8,7 @@ import networkx as nx
 import pytest
 import scipy.io
 from helpers import outside_file, summary_of
+from network_files import read
 
 from quoterlib.config.topologies import NetworkFile
 from quoterlib.errors import InputError
@@ -15,11 +16,6 @@ from quoterlib.readers.networks.network_formats import read_network
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*Windows-1252")
 EDGES = [("Zoë Brontë", "NA", 0.5), ("NA", "007", 0.25), ("007", "Zoë Brontë", 1.0)]
-
-
-def read(content, **options):
-    Path("net").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_network(Path("net"), **options)
 
 
 def edges_of(network):

@@ -2,21 +2,16 @@
 
 import random
 from contextlib import suppress
-from pathlib import Path
 
 import networkx as nx
 import pytest
 from helpers import outside_file
+from network_files import read
 
 from quoterlib.errors import InputError
 from quoterlib.readers.networks.network_formats import read_network
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
-
-def read(content, **options):
-    Path("net").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_network(Path("net"), **options)
 
 
 def edges_of(network):

@@ -1,0 +1,10 @@
+"""Reads a network as if from a file."""
+
+from pathlib import Path
+
+from quoterlib.readers.networks.network_formats import read_network
+
+
+def read(content, **options):
+    Path("net").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_network(Path("net"), **options)
