@@ -181,6 +181,44 @@ def test_a_source_needs_more_than_half_of_a_phrase(found):
     assert found.trace(" ".join(words[-2 * quoted :]))["source"].isna().tolist() == [True]
 
 
+def with_phrase(phrase, uses):
+    """The messages with no replies, and with the phrase at the end of these rows, by these authors."""
+    messages = MESSAGES[["time", "author", "text"]].copy()
+    for at, author in uses.items():
+        messages.loc[at, ["author", "text"]] = [author, f"{messages['text'][at]} {phrase}"]
+    return messages
+
+
+def test_an_unusual_phrase_is_traced_between_strangers_far_apart():
+    phrase = "seven grey herons stood in the ford"
+    messages = with_phrase(phrase, {200: "u3", 500: "u6", 800: "u9", 1100: "u3", 1400: "u0"})
+    with pytest.warns(UserWarning, match="only the latest person who used the phrase"):
+        path = ql.find_quotes(messages).trace(phrase)
+    assert path["source"].fillna("").tolist() == ["", "u3", "u6", "", "u3"]
+    assert path["probability"].isna().all()
+
+
+@pytest.mark.parametrize(
+    ("phrase", "uses"),
+    [
+        ("w0 w2 w1 w3 w0", {200: "u3", 500: "u6", 800: "u9"}),  # of the commonest words
+        ("seven grey herons stood in the ford", {110 * at + 50: name for at, name in enumerate(NAMES)}),
+    ],
+)
+def test_a_phrase_that_is_ordinary_or_has_many_users_has_only_the_sources_of_the_fit(phrase, uses):
+    path = ql.find_quotes(with_phrase(phrase, uses)).trace(phrase)
+    assert len(path) >= len(uses)
+    assert path["source"].isna().equals(path["probability"].isna())
+    assert path["source"].isna().iloc[-1]
+
+
+def test_uses_at_one_time_are_not_each_others_source():
+    phrase = "seven grey herons stood in the ford"
+    messages = with_phrase(phrase, {200: "u3", 201: "u6", 800: "u9"})
+    messages.loc[201, "time"] = messages["time"][200]
+    assert ql.find_quotes(messages).trace(phrase)["source"].isna().tolist() == [True, True, False]
+
+
 def test_a_phrase_that_nobody_used_gives_no_rows_and_a_note(found):
     with pytest.warns(UserWarning, match="No message has the words: kettles purple"):
         assert found.trace("Kettles purple").empty

@@ -115,6 +115,8 @@ class Quotes:
     def trace(self, phrase: str | Sequence[Any]) -> pd.DataFrame:
         """A row for each message that uses the phrase, in the order of time, with its likely source.
 
+        A source that has no probability is only the latest user of an unusual phrase.
+
         Args:
             phrase: Text, which is split as the messages were, or a list of words.
         """
@@ -123,13 +125,10 @@ class Quotes:
         if not words:
             raise InputError(f"The phrase {phrase!r} has no words.")
         starts = uses_of(words, streams, fit.timeline)
-        starts = starts[is_shown[fit.timeline.authors[fit.timeline.post_of[starts]]]]
-        if not len(starts):
-            warn(f"No message has the words: {' '.join(map(str, words))}.")
         sources, probabilities = origins_of(starts, len(words), fit)
         is_known = (sources >= 0) & is_shown[sources]
         posts = fit.timeline.post_of[starts]
-        return pd.DataFrame(
+        uses = pd.DataFrame(
             {
                 "time": post_times.iloc[posts].array,
                 "author": names[fit.timeline.authors[posts]],
@@ -138,6 +137,15 @@ class Quotes:
                 "text": pd.array(list(map(text_at, starts.tolist())), dtype="str"),
             }
         )
+        uses = uses[is_shown[fit.timeline.authors[posts]]].reset_index(drop=True)
+        if uses.empty:
+            warn(f"No message has the words: {' '.join(map(str, words))}.")
+        if (uses["source"].notna() & uses["probability"].isna()).any():
+            warn(
+                "A source with no probability is only the latest person who used the phrase. It is too "
+                "unusual to recur by chance, but they may all have taken it from outside the conversation."
+            )
+        return uses
 
     def graph(self) -> "nx.DiGraph":
         """Every author, and an edge from source to target for each supported flow.
