@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from helpers import command
 
+from quoterlib.cli.conversation_commands import QUOTES_EXAMPLE
 from quoterlib.measures.conversation_quotes import quotes_in_conversation
 from quoterlib.plotting.page.writing import write_page
 from quoterlib.readers.conversations.conversation import read_conversation
@@ -95,7 +96,9 @@ def page(opened, fitted):
 
 
 def supported(found):
-    return found.pairs.query("p_adjusted <= 0.05").sort_values("words", ascending=False)
+    """In the page's order."""
+    flows = found.pairs.query("p_adjusted <= 0.05").sort_values("words", ascending=False)
+    return pd.concat([flows.query("messages > 1"), flows.query("messages <= 1")])
 
 
 def listed(page):
@@ -295,6 +298,19 @@ def test_the_page_says_what_it_has_no_room_for(capsysbinary, opened, monkeypatch
     assert re.search(r"has 1 of the \d supported flows.* has 4 of the \d+ passages", page.inner_text("#read"))
     assert "The page has no room for 9" in page.inner_text("#verdict")
     assert "Eli (" in page.text_content("#left-out")
+
+
+def test_one_pasted_text_does_not_lead_the_findings(capsysbinary, opened):
+    chat = pd.read_csv(QUOTES_EXAMPLE)
+    log = " ".join(f"line{number}" for number in range(150))
+    for author in ("Di", "Eli"):
+        chat.loc[chat.index[chat["author"] == author][-1 if author == "Eli" else 0], "text"] = log
+    chat.to_csv("chat.csv", index=False)
+    pairs = command(capsysbinary, "quotes", "chat.csv", "--page")[1]
+    assert pairs.loc[pairs["words"].idxmax(), ["source", "target"]].tolist() == ["Di", "Eli"]
+    page = opened("quotes.html")
+    assert "several messages is from Ana to Bo" in page.inner_text("#findings")
+    assert page.text_content("#details-heading") == "What Bo takes from Ana"
 
 
 def test_a_conversation_with_no_flow_says_so(capsysbinary, opened):

@@ -15,7 +15,7 @@ from quoterlib.readers.conversations.conversation import Conversation, Excerpt
 
 MOST_SUPPORTED = 5000  # flows
 MOST_UNSUPPORTED = 1500
-MOST_FOR_A_FLOW = 50  # passages whose messages are shown
+MOST_FOR_A_FLOW = 200  # passages whose messages are shown
 MOST_TEXT = 8_000_000  # bytes of those messages
 CONTEXT = 160  # characters on each side of a passage
 MOST_PERIODS = 60
@@ -72,9 +72,13 @@ def contents(conversation: Conversation, found: Quotes, notes: list[str]) -> dic
 
 
 def _chosen_flows(pairs: pd.DataFrame) -> pd.DataFrame:
-    """The supported ones with the most words, and then the others with the lowest p."""
+    """The supported ones with the most words, and then the others with the lowest p.
+
+    Those in several messages lead, or a list's page would open with somebody's pasted log.
+    """
     is_supported = pairs["p_adjusted"] <= SUPPORTED
-    supported = pairs[is_supported].sort_values("words", ascending=False, kind="stable")
+    supported = pairs[is_supported]
+    supported = supported.iloc[np.lexsort((-supported["words"], supported["messages"] < 2))]
     others = pairs[~is_supported & _has_evidence(pairs)].sort_values("p", kind="stable")
     return pd.concat([supported[:MOST_SUPPORTED], others[:MOST_UNSUPPORTED]], ignore_index=True)
 

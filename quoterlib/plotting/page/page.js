@@ -15,7 +15,8 @@ function showFindings() {
   if (largest) {
     sentences.push(
       `In ${counted(totals.supported, "pair")}, one author repeats the other's words more than chance explains. `,
-      "The largest of these flows is from ", isolated(largest.source.name), " to ", isolated(largest.target.name),
+      largest.messages > 1 ? "The largest flow that runs through several messages is from " : "The largest flow is from ",
+      isolated(largest.source.name), " to ", isolated(largest.target.name),
       `, with about ${counted(largest.words, "word")}. `);
     if (totals.isMostQuotedAlone && totals.mostQuoted.targets > 1) {
       sentences.push(isolated(totals.mostQuoted.name), ` is quoted by ${number(totals.mostQuoted.targets)} authors, more than anyone else. `);
@@ -32,8 +33,8 @@ function showFindings() {
   const [summary, ...notes] = data.notes;
   const supported = flows.filter((flow) => flow.isSupported).length;
   const cuts = [
-    [supported, totals.supported, "supported flows, those with the most words"],
-    [flows.length - supported, totals.unsupported, "flows that have some evidence but are not supported, those with the most"],
+    [supported, totals.supported, "supported flows, the largest"],
+    [flows.length - supported, totals.unsupported, "flows that have some evidence but are not supported, the likeliest"],
     [passages.filter((passage) => passage.target).length, totals.passages, "passages"],
   ].filter(([shown, all]) => shown < all).map(([shown, all, what]) => `The page has ${number(shown)} of the ${number(all)} ${what}.`);
   byId("read").textContent = [summary, ...cuts].join(" ");
