@@ -178,24 +178,23 @@ def accuracy() -> None:
 
 def archive_speed() -> None:
     """`quoter quotes` from the files to the table, with no flags."""
-    _quotes_command(PROJECT, ["--example"])  # compiles the kernels
+    quotes_command(PROJECT, ["--example"])  # compiles the kernels
     rows: list[Row] = []
-    for first, last in ((2004, 2005), (2004, 2004), (1998, 2007)):
+    for first, last in ((2004, 2004), (2004, 2005), (1998, 2007)):
         files = files_of_years("r-help", *range(first, last + 1))
         with warnings.catch_warnings(action="ignore"):
             words = sum(map(len, ql.read_streams(files, max_authors=10**6).values()))
-        seconds, gigabytes = _quotes_command(PROJECT, list(map(str, files)))
+        seconds, gigabytes = quotes_command(PROJECT, list(map(str, files)))
         per_million = [f"{value / (words / 1e6):.2f}" for value in (seconds, gigabytes)]
-        rows.append(
-            [f"{first} to {last}", f"{words / 1e6:.1f}", f"{seconds:.0f}", f"{gigabytes:.2f}", *per_million]
-        )
+        years = f"{first} to {last}" if last > first else first
+        rows.append([years, f"{words / 1e6:.1f}", f"{seconds:.0f}", f"{gigabytes:.2f}", *per_million])
     header = (
         "r-help | million words | seconds | peak (GB) | seconds for a million words | GB for a million words"
     )
     report("quotes_archives", header, rows)
 
 
-def _quotes_command(checkout: Path, arguments: list[str]) -> tuple[float, float]:
+def quotes_command(checkout: Path, arguments: list[str]) -> tuple[float, float]:
     """The wall time, and the peak of memory in gigabytes."""
     command = [sys.executable, "-m", "quoterlib", "quotes", *arguments]
     with tempfile.TemporaryDirectory() as empty:
@@ -228,8 +227,8 @@ def million_messages() -> None:
         pd.concat(tables).sort_values("time").to_csv(path, index=False)
 
         def seconds(checkout: Path) -> float:
-            _quotes_command(checkout, ["--example"])
-            return _quotes_command(checkout, [str(path)])[0]
+            quotes_command(checkout, ["--example"])
+            return quotes_command(checkout, [str(path)])[0]
 
         release = files_of(PAPER_RELEASE)
         row = in_turns("a million messages", partial(seconds, release), partial(seconds, PROJECT), rounds=1)

@@ -63,7 +63,7 @@ def accuracy() -> None:
 
 def _accuracy_on_planted_quotes() -> None:
     cases = {}
-    for chance in (0, 0.05, 0.1, 0.3):
+    for chance in (0, 0.05, 0.3):  # `every_score` has 10%
         cases[f"{chance:.0%} of messages"] = [planted(chance, draw) for draw in DRAWS]
     for chance in (0, 0.5):
         cases[f"{chance:.0%} of long mails"] = [
@@ -87,17 +87,16 @@ def _accuracy_on_planted_quotes() -> None:
 
 
 def _accuracy_on_replies() -> None:
-    cases = {}
-    for name, logs in HALVES.items():
-        cases[name] = [replies(log) for log in logs]
-    cases["all ten"] = [replies(log) for log in LOGS]
-    cases["all ten, texts dealt at random"] = [replies(log, dealt=draw) for log in LOGS for draw in DRAWS]
+    """`every_score` has the ranking over all the logs, and with the texts dealt at random."""
     rows = []
-    for name, trials in cases.items():
-        mean = _mean_outcome(trials)
+    for name, logs in HALVES.items():
+        mean = _mean_outcome([replies(log) for log in logs])
         rows.append(
             _row(name, mean.auc, mean.average_precision, mean.pairs_flagged, mean.edges_among_flagged)
         )
+    dealt = _mean_outcome([replies(log, dealt=draw) for log in LOGS for draw in DRAWS])
+    flagged = [f"{dealt.pairs_flagged:.3f}", f"{dealt.edges_among_flagged:.3f}"]
+    rows.append(["all ten, texts dealt at random", "", "", *flagged])
     header = "logs | AUC | average precision | pairs with p ≤ 0.05 | share of those that are replies"
     report("quotes_replies", header, rows)
 
@@ -182,7 +181,7 @@ def _scores(trial: Trial) -> dict[str, "pd.Series[float]"]:
 
 
 def speed() -> None:
-    """The time and memory of `find_quotes`, and then its accuracy on the model's own text."""
+    """The time and memory of `find_quotes`."""
     cases: dict[str, Callable[[], Streams]] = {
         "figure 9's ER, ⟨k⟩ = 10": _figure_9,
         "100,000 messages": partial(zipf_chat, messages=10**5),
@@ -193,18 +192,6 @@ def speed() -> None:
         seconds, gigabytes = in_fresh_process(_seconds_and_gigabytes, make_streams)
         rows.append([name, f"{seconds:.1f}", f"{gigabytes:.2f}"])
     report("quotes_speed", "text | seconds | peak (GB)", rows)
-    _accuracy_on_the_model()
-
-
-def _accuracy_on_the_model() -> None:
-    graph = planted_network(100, 10)
-    streams = figure_9_streams(graph)
-    scores = {
-        "quotes": ql.find_quotes(streams).pairs.pivot(index="target", columns="source", values="quotes"),
-        "fitted_q": ql.fit_quoting(streams),
-    }
-    rows = [_row(name, ql.link_recovery(matrix, graph)["auc"]) for name, matrix in scores.items()]
-    report("quotes_on_model", "score | AUC on figure 9's text", rows)
 
 
 def _seconds_and_gigabytes(make_streams: Callable[[], Streams]) -> tuple[float, float]:

@@ -14,6 +14,7 @@ from benchmarks import (
     network_theory,
     published,
     quote_archives,
+    quote_page,
     quotes,
     scaling,
 )
@@ -38,6 +39,7 @@ BENCHMARKS = {
     "quotes-archives": quote_archives.accuracy,
     "quotes-archives-speed": quote_archives.archive_speed,
     "quotes-million": quote_archives.million_messages,
+    "quotes-page": quote_page.speed,
     "scores": quotes.every_score,
     "quotes-speed": quotes.speed,
     "exports": exports.reading,
