@@ -3,7 +3,6 @@
 The peers are ProcessEntropy, for match lengths, and quoter-model, for simulation. peer.py runs them.
 """
 
-import json
 import subprocess
 import tempfile
 import warnings
@@ -35,7 +34,6 @@ from quoterlib.pipeline.plan import Plan
 
 PEER_PYTHON = PROJECT / ".venv-peers" / "bin" / "python"
 PEER_SCRIPT = PROJECT / "benchmarks" / "peer.py"
-PEER_BY_SIZE = OUTPUT / "peer_by_size.json"  # seconds for each word, which the benchmark `sizes` draws
 
 ROUNDS = 5
 PATIENCE = 60  # seconds of the peer's time, after which no round starts
@@ -90,9 +88,6 @@ def run() -> None:
         peer_per_word=simulation.peer / words_written,
     )
     report("peers", "work | peer (s) | ours (s) | ratio | range", [each.cells() for each in comparisons])
-
-    peer_by_size = {words: comparison.peer / words for words, comparison in pairs.items()}
-    PEER_BY_SIZE.write_text(json.dumps(peer_by_size))
 
 
 def our_lengths(target: Text, source: Text) -> Any:

@@ -1,16 +1,11 @@
 """Time and memory against the size of the input."""
 
-import json
 import time
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-from matplotlib.figure import Figure
-
-from benchmarks.against_peers import PEER_BY_SIZE, our_lengths
+from benchmarks.against_peers import our_lengths
 from benchmarks.measure import (
-    OUTPUT,
     Row,
     in_fresh_process,
     mean_seconds,
@@ -19,7 +14,6 @@ from benchmarks.measure import (
     report,
     zipf_texts,
 )
-from quoterlib.plotting import style
 
 SIZES = (3000, 30_000, 300_000, 3_000_000, 30_000_000)
 MOST_WORDS_TO_REPEAT = 3_000_000  # up to here, one call is too short to time
@@ -42,7 +36,6 @@ def sizes() -> None:
         previous = cost
     header = "words in each text | ns a word | against a tenth of the words | bytes a word of input"
     report("sizes", header, rows)
-    _draw([cost.seconds for cost in costs])
 
 
 def _cost_of_one_pair(words: int) -> CostPerWord:
@@ -59,20 +52,3 @@ def _cost_of_one_pair(words: int) -> CostPerWord:
     if words <= MOST_WORDS_TO_REPEAT:
         seconds = mean_seconds(partial(our_lengths, *texts))
     return CostPerWord(seconds=seconds / words, peak_bytes=added_bytes / (2 * words))
-
-
-def _draw(seconds_per_word: list[float]) -> None:
-    """Our time for one pair at each size, and the peer's if the benchmark `peers` has been run."""
-    with style.styled():
-        figure = Figure(figsize=(style.COLUMN_WIDTH, 2.6))
-        axes = figure.subplots()
-        if PEER_BY_SIZE.exists():
-            peer_per_word = json.loads(PEER_BY_SIZE.read_text())
-            peer_sizes = [int(words) for words in peer_per_word]
-            peer_seconds = np.multiply(peer_sizes, list(peer_per_word.values()))
-            axes.loglog(peer_sizes, peer_seconds, "s-", color=style.ORANGE, label="ProcessEntropy")
-        our_seconds = np.multiply(SIZES, seconds_per_word)
-        axes.loglog(SIZES, our_seconds, "o-", color=style.BLUE, label="quoterlib")
-        axes.set(xlabel="length of each text (words)", ylabel="time for one pair (s)")
-        axes.legend(loc="upper left")
-        style.save(figure, OUTPUT / "time_against_size.png")
