@@ -21,6 +21,9 @@ toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
 html_title = "quoterlib"
+html_static_path = ["static"]
+html_js_files = ["search_words.js"]
+html_css_files = ["site.css"]
 html_math_renderer = "mathml"
 html_show_search_summary = False  # a page opened from disk may not fetch the others
 html_show_copyright = html_copy_source = False

@@ -1,3 +1,5 @@
+import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -23,3 +25,14 @@ def saved(monkeypatch):
     for module in ("plotting.conversation_figures", "plotting.style"):
         monkeypatch.setattr(f"quoterlib.{module}.save", save)
     return figures
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (program := shutil.which("chromium")):
+        assert not os.environ.get("QUOTER_REQUIRE_BROWSER"), "Chromium is required here"
+        pytest.skip("needs chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)

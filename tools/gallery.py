@@ -1,6 +1,7 @@
 """Keeps the pictures and tables of full runs and benchmarks in docs/, and draws the tutorials' pictures."""
 
 import contextlib
+import re
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from benchmarks.measure import APOLLO, OUTPUT
+from quoterlib.experiments.launch import SNAKEFILE
 from quoterlib.pipeline.plan import Plan
 from tools.manual_tables import PROJECT, TABLES
 
@@ -17,13 +19,11 @@ GALLERY = PROJECT / "docs" / "gallery"
 
 
 def keep_pictures() -> None:
-    """Copies the figures of the paper, of each config that is laid over it, and of the benchmarks."""
+    """Copies the figures of the paper, and of each config that is laid over it."""
     for overlays in ([], ["supplement"], ["extensions"], ["follow-ups"]):
         configs = [Path(f"config/{name}.yaml") for name in ("config", *overlays)]
         for figure in Plan.of_files(configs).figures:
             shutil.copy(f"figures/{figure}.png", GALLERY)
-    for path in OUTPUT.glob("*.png"):
-        shutil.copy(path, GALLERY)
 
 
 def keep_tables() -> None:
@@ -47,6 +47,31 @@ def draw_tutorial() -> None:
     shutil.copy("figures/ring.png", GALLERY / "tutorial_ring.png")
 
 
+def draw_readme() -> None:
+    """From the config that the README shows."""
+    readme = (PROJECT / "README.md").read_text(encoding="utf-8")
+    (config,) = re.findall(r"(?s)```yaml\n(.*?)```", readme)
+    Path("readme.yaml").write_text(config, encoding="utf-8")
+    quoter("run", "--configfile", "readme.yaml")
+    shutil.copy("figures/friends.png", GALLERY / "readme_friends.png")
+
+
+def rule_graph() -> str:
+    """The edges of the paper's rule graph, in Graphviz's language. Those to the rule `all` are left out."""
+    snakemake = [sys.executable, "-m", "snakemake", "--snakefile", SNAKEFILE, "--rulegraph"]
+    source = subprocess.run(snakemake, check=True, capture_output=True, text=True).stdout
+    rules = dict(re.findall(r'(\d+)\[label = "(\w+)"', source))
+    edges = sorted((rules[earlier], rules[later]) for earlier, later in re.findall(r"(\d+) -> (\d+)", source))
+    return "".join(f"{earlier}->{later}\n" for earlier, later in edges if later != "all")
+
+
+def draw_rule_graph() -> None:
+    look = """rankdir=LR; pad=0.1; edge [color="#59636c"]
+    node [shape=box, style=rounded, color="#0072b2", penwidth=1.5, fontname="Helvetica", fontsize=13]"""
+    source = f"digraph rules {{ {look}\n{rule_graph()} }}"
+    subprocess.run(["dot", "-Tsvg", "-o", GALLERY / "rule_graph.svg"], input=source, text=True, check=True)
+
+
 def photograph_quotes_page() -> None:
     quoter("quotes", "--example", "--page")
     with sync_playwright() as playwright:
@@ -67,7 +92,9 @@ def main() -> None:
     keep_pictures()
     keep_tables()
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        draw_rule_graph()
         draw_tutorial()
+        draw_readme()
         photograph_quotes_page()
         if APOLLO.exists():
             draw_apollo()

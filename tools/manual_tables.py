@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from quoterlib.claims.verdict_table import for_reading
+from quoterlib.config.layers import read_config
+from quoterlib.paths import DEFAULT_CONFIG
 from quoterlib.storage.tables import read_table
+from tools.formulas import typeset
 
 PROJECT = Path(__file__).parent.parent
 TABLES = PROJECT / "docs" / "tables"
@@ -26,22 +28,15 @@ def markdown(table: pd.DataFrame) -> str:
 
 
 def benchmark(name: str) -> str:
-    """A benchmark's table, with each cell just as the benchmark wrote it."""
-    return markdown(pd.read_csv(TABLES / f"{name}.csv", dtype=str, keep_default_na=False))
+    """A benchmark's table, with each cell as the benchmark wrote it. A ratio to a release is left out."""
+    table = pd.read_csv(TABLES / f"{name}.csv", dtype=str, keep_default_na=False)
+    return markdown(table.drop(columns=table.filter(like="release").columns))
 
 
-def claims() -> str:
-    """The paper's claims as a list, since a page is too narrow for the table."""
-    text = ""
-    for row in for_reading(kept("claims")).itertuples():
-        # A second reading of a claim has a row of its own, with no statement.
-        if row.statement:
-            text += f"\n**{row.verdict.capitalize()}** ({row.place}): {row.statement}\n\n"
-        if row.note:
-            text += f"- Note: {row.note}\n"
-        test = f"Test: {row.test}" if row.statement else row.test
-        text += f"- {test} Measured: **{row.measured}**\n"
-    return text.lstrip()
+def picture(figure: str, width: str = "400") -> str:
+    """One of the paper's figures, above the caption that the config gives it."""
+    caption = read_config(DEFAULT_CONFIG)["figures"][figure]["caption"]
+    return f'<img src="gallery/{figure}.png" width="{width}" alt="{figure}">\n\n{typeset(caption)}\n'
 
 
 def follow_up_config(study: str, figure: str) -> str:

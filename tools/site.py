@@ -12,12 +12,15 @@ from latex2mathml.converter import convert
 from sphinx.application import Sphinx
 
 import quoterlib as ql
+from quoterlib.inference.quotes.results import Quotes
+from tools.generated_files import QUOTED_NUMBER
 
 
 def setup(app: Sphinx) -> None:
     # Browsers draw MathML themselves, so no script is fetched.
     app.add_html_math_renderer("mathml", (_write_mathematics, None), (_write_mathematics, None))
     app.connect("source-read", _complete_page)
+    app.connect("autodoc-process-docstring", _link_pages)
     app.connect("build-finished", _add_index)
 
 
@@ -33,11 +36,15 @@ def _write_mathematics(writer: Any, node: nodes.Element) -> None:
 def _complete_page(_app: Sphinx, page: str, source: list[str]) -> None:
     """Sphinx hands over the page's text as the only item of `source`, to be changed in place."""
     (text,) = source
+    text = QUOTED_NUMBER.sub(
+        lambda number: number["value"], text
+    )  # or the marks would split the search's words
     if page == "README":
         text += _menu(text)
     elif page == "docs/library":
         text = _with_links_to_docstrings(text)
         text += _docstrings("Functions and classes", ql)
+        text += _result_of_find_quotes()
         text += _docstrings("Functions of the theory", ql.theory)
     source[0] = text
 
@@ -69,6 +76,16 @@ def _docstrings(title: str, module: ModuleType) -> str:
         elif callable(public):
             directives += f".. autofunction:: {module.__name__}.{name}\n"
     return f"\n## {title}\n\n```{{eval-rst}}\n{directives}```\n"
+
+
+def _result_of_find_quotes() -> str:
+    directive = f".. autoclass:: {Quotes.__module__}.Quotes()\n   :members: {', '.join(_members(Quotes))}\n"
+    return f"\n## The result of `find_quotes`\n\n```{{eval-rst}}\n{directive}```\n"
+
+
+def _link_pages(_app: Sphinx, _kind: str, _name: str, _object: Any, _options: Any, lines: list[str]) -> None:
+    """Makes a link of each path to a page in a docstring."""
+    lines[:] = [re.sub(r"\b(docs/[\w-]+)\.md", r":doc:`/\1`", line) for line in lines]
 
 
 def _members(public_class: type) -> list[str]:

@@ -45,7 +45,9 @@ def _add_run_flags(parser: argparse.ArgumentParser) -> None:
         "--snakemake-output", action="store_true", help="show Snakemake's own output in place of the bar"
     )
     parser.add_argument(
-        "--workflow-profile", metavar="NAME", help="slurm, generic, or a folder with a profile of your own"
+        "--workflow-profile",
+        metavar="NAME",
+        help="either slurm, generic, or a folder with a profile of your own",
     )
     add_key_flag(parser)
 

@@ -1,9 +1,7 @@
 """The page of `quoter quotes` in a real browser, against the tables of the same fit."""
 
 import math
-import os
 import re
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -50,17 +48,6 @@ def workspace():
             "reply_to": [str(at - 1) if at in (601, 602) else "" for at in range(1200)],
         }
     )
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (program := shutil.which("chromium")):
-        assert not os.environ.get("QUOTER_REQUIRE_BROWSER"), "Chromium is required here"
-        pytest.skip("needs chromium on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture(scope="module")
