@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from quoterlib.errors import counted, warn
-from quoterlib.readers.conversations.export import DELETED, NOTICES, REPOSTS, Export, Message
+from quoterlib.readers.conversations.export import DELETED, NOTICES, QUOTED, REPOSTS, Export, Message
 
 
 def recognises(file: Export) -> bool:
@@ -19,7 +19,9 @@ def read(file: Export) -> Iterator[Message]:
     has_seconds = file.has_keys("date_unixtime", anywhere=True)
     last_dated = None  # the latest record that has both kinds of time
     inferred = 0
+    topics = _Topics(file)
     for number, (chat, record) in enumerate(_records(file), 1):
+        topic = topics.place(_chat_id(chat), record)
         if record.get("date_unixtime"):
             last_dated = record
         if record.get("type", "message") != "message":
@@ -32,10 +34,44 @@ def read(file: Export) -> Iterator[Message]:
                 last_dated = last_dated or _first_dated(file)
                 time = _seconds(record["date"], last_dated)
                 inferred += 1
-            yield _message(number, time, chat, record)
+            text = _text(record, file)
+            yield _message(number, time, text, topic, chat, record)
+    topics.note_unplaced()
     if inferred:
         messages = counted(inferred, "message has", "messages have")
         warn(f"{messages} only a local time. It is taken to be in the zone of the messages near it.")
+
+
+class _Topics:
+    """A forum's export names no topics. A message replies to the notice that opened its topic instead, or to
+    another message in it. One that replies to nothing is in General, which is no thread.
+    """
+
+    def __init__(self, file: Export) -> None:
+        # For each forum, the topic of each message. A later export may go on with an earlier one's topics.
+        self._forums: dict[str, dict[str, str]] = file.reading.lookups.setdefault("Telegram's topics", {})
+        self._unplaced = 0
+
+    def place(self, chat_id: str, record: dict[str, Any]) -> str:
+        """The id of the record's topic, or nothing. Give it every record, since any may be replied to."""
+        if record.get("action") == "topic_created":
+            self._forums.setdefault(chat_id, {})[record["id"]] = record["id"]
+            return ""
+        topic_of = self._forums.get(chat_id)
+        if topic_of is None:
+            return ""
+        answered = _answered(record)
+        if answered and answered not in topic_of:
+            first_topic = next(iter(topic_of))
+            self._unplaced += int(answered) > int(first_topic)  # an earlier message is in General
+        topic = topic_of.get(answered, "")
+        topic_of[record["id"]] = topic
+        return topic
+
+    def note_unplaced(self) -> None:
+        if self._unplaced:
+            replies = counted(self._unplaced, "reply in a forum answers", "replies in a forum answer")
+            warn(f"{replies} a message that the export lacks. The topic is not known, so there is no thread.")
 
 
 def _records(file: Export, quietly: bool = False) -> Iterator[tuple[dict[str, Any], Any]]:
@@ -57,17 +93,42 @@ def _seconds(local_time: str, neighbour: dict[str, Any]) -> str:
     return str(as_if_utc(local_time) - ahead_of_utc)
 
 
-def _message(number: int, time: str, chat: dict[str, Any], record: dict[str, Any]) -> Message:
-    text = record.get("text", "")
-    if isinstance(text, list):
-        text = "".join(piece if isinstance(piece, str) else piece["text"] for piece in text)
+def _chat_id(chat: dict[str, Any]) -> str:
+    return str(chat.get("id") or chat.get("name") or "")
+
+
+def _answered(record: dict[str, Any]) -> Any:
+    is_from_this_chat = "reply_to_peer_id" not in record
+    return (record.get("reply_to_message_id") or "") if is_from_this_chat else ""
+
+
+def _text(record: dict[str, Any], file: Export) -> Any:
+    pieces = record.get("text", "")
+    if not isinstance(pieces, list):
+        return pieces
+    shown = []
+    for piece in pieces:
+        if isinstance(piece, str):
+            shown.append(piece)
+        elif piece.get("type") != "blockquote":
+            shown.append(piece["text"])
+        elif file.drops(QUOTED):
+            shown.append("\n")
+        else:  # a block stands on lines of its own, whether or not the text has breaks around it
+            shown.append(f"\n{piece['text']}\n")
+    return "".join(shown)
+
+
+def _message(
+    number: int, time: str, text: str, topic: str, chat: dict[str, Any], record: dict[str, Any]
+) -> Message:
     name = record["from"]
     person = record.get("from_id", "")
     if signature := record.get("author"):  # several people post in a channel's name
         name = signature
         person = f"{person} {signature}"
-    chat_id = chat.get("id") or chat.get("name") or ""
-    is_from_this_chat = "reply_to_peer_id" not in record
+    chat_id = _chat_id(chat)
+    answered = _answered(record)
     return Message(
         number=number,
         time=time,
@@ -76,7 +137,8 @@ def _message(number: int, time: str, chat: dict[str, Any], record: dict[str, Any
         person=person,
         channel=chat.get("name") or chat_id,
         channel_id=chat_id,
+        thread=topic,
         id=record["id"],
-        reply_to=(record.get("reply_to_message_id") or "") if is_from_this_chat else "",
+        reply_to="" if answered == topic else answered,
         key=f"{chat_id} {record['id']}",
     )
