@@ -10,6 +10,9 @@ from quoterlib.readers.conversations.markup import from_markdown, with_emoji
 SPOKEN = ("Default", "Reply", "0", "19", "20", "23", "ChatInputCommand", "ContextMenuCommand")
 DELETED_USER = "456226577798135808"  # Discord gives all deleted accounts this id
 _EMOJI_OR_TIME = re.compile(r"<a?:\w+:\d+>|<t:\d+(:\w)?>")
+# The exporter writes a server's own emoji by name. Unlike a standard one's, that name may have capitals.
+_EMOJI_NAMES = re.compile(r"(?<![\w/:])(?::\w{2,32}:)+(?![\w/:])")
+_NAME_WITH_CAPITAL = re.compile(r":(?=\w*[A-Z])\w+:")
 _REFERENCE = re.compile(r"<([@#])[!&]?(\d+)>")
 
 
@@ -42,6 +45,8 @@ def read(file: Export) -> Iterator[Message]:
             text = dig(record, "content") or dig(record, "forwardedMessage", "content")
             channel = export.get("channel") or record.get("channel")
             is_thread = "Thread" in dig(channel, "type")
+            # A forward refers to its original, but does not answer it.
+            answered = "" if record.get("forwardedMessage") else dig(record, "reference", "messageId")
             yield Message(
                 number=number,
                 time=record["timestamp"],
@@ -53,7 +58,7 @@ def read(file: Export) -> Iterator[Message]:
                 channel_id=dig(channel, "categoryId" if is_thread else "id"),
                 thread=dig(channel, "id") if is_thread else "",
                 id=dig(record, "id"),
-                reply_to=dig(record, "reference", "messageId"),
+                reply_to=answered,
                 key=dig(record, "id"),
             )
 
@@ -79,4 +84,5 @@ def shown(text: str, mentions: list[Any]) -> str:
             for form in ("<@{}>", "<@!{}>"):
                 text = text.replace(form.format(user["id"]), f"@{user['name']}")
         text = _REFERENCE.sub(r"\1\2", _EMOJI_OR_TIME.sub("", text))
+    text = _EMOJI_NAMES.sub(lambda names: _NAME_WITH_CAPITAL.sub("", names[0]), text)
     return from_markdown(with_emoji(text))
