@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import Any
+from datetime import datetime
+from email.utils import parsedate_to_datetime
+from typing import Any, NamedTuple
 
 from quoterlib.errors import warn
 from quoterlib.readers.conversations.export import NOTICES, REPOSTS, Export, Message, dig
@@ -11,11 +13,23 @@ from quoterlib.readers.conversations.markup import unescaped
 RETWEET = re.compile(r"RT @\w+: ?")
 _ARCHIVE = re.compile(r"\s*window\.YTD\.(tweets?|community_tweet)\.part")
 _CUT_TEXT = re.compile(r"(?s)(?P<mentions>(?:@\w+ )*+)(?P<start>.{100,})…(?: https://t\.co/\w+)*")
+_FIRST_MENTIONS = re.compile(r"\A(?:@\w+ )+")
+_SHORT_LINK = re.compile(r"https://t\.co/\w+")
+_NEARLY_FULL = 250  # characters, of the 280 at which a long tweet is cut
 _LINK_TO_TWEET = re.compile(r"https?://(?:mobile\.)?(?:twitter|x)\.com/\w+/status/\d+")
 _ONLY_IN_VERSION_2 = {"edit_history_tweet_ids", "public_metrics", "referenced_tweets", "__twarc"}
 
 Tweet = dict[str, Any]
 Included = dict[tuple[str, str], Any]  # the users and tweets that a page includes, by kind and id
+
+
+class _LongText(NamedTuple):
+    """The whole text of a long tweet, without the mentions at its start."""
+
+    time: str
+    text: str
+    without_links: str  # the cut tweet has other short links to the same addresses
+    links: list[dict[str, str]]
 
 
 def recognises(file: Export) -> bool:
@@ -31,7 +45,7 @@ def recognises(file: Export) -> bool:
 def read(file: Export) -> Iterator[Message]:
     is_archive = _ARCHIVE.match(file.head)
     owner = _owner(file) if is_archive else {}
-    long_texts = file.beside("note-tweet.js", _long_texts) if is_archive else []
+    long_texts = file.beside("note-tweet.js", _long_texts) if is_archive else None
     for number, (tweet, included) in enumerate(_tweets(file.json().records()), 1):
         if not _has_text(tweet):  # the stream's notices of deletions and limits
             file.leave_out(NOTICES)
@@ -41,7 +55,7 @@ def read(file: Export) -> Iterator[Message]:
         if original or RETWEET.match(text):
             if file.drops(REPOSTS):
                 continue
-            text = _whole_text(original, []) or RETWEET.sub("", text, count=1)
+            text = _whole_text(original, None) or RETWEET.sub("", text, count=1)
         elif tweet.get("truncated") is True and not {"extended_tweet", "full_text"} & tweet.keys():
             warn(
                 "Some tweets are cut short in the file. Collect them with tweet_mode=extended for "
@@ -110,19 +124,39 @@ def _first_version(tweet: Tweet) -> str:
     return str(versions[0]) if versions else ""
 
 
-def _whole_text(tweet: Tweet, long_texts: list[str]) -> str:
+def _whole_text(tweet: Tweet, long_texts: list[_LongText] | None) -> str:
+    """Only an archive has `long_texts`."""
     whole = tweet.get("extended_tweet") or tweet.get("note_tweet") or tweet
     text = dig(whole, "full_text") or dig(whole, "text")
-    if long_texts and (cut := _CUT_TEXT.fullmatch(unescaped(text))):
-        start = cut["start"][:100]
-        text = next((cut["mentions"] + each for each in long_texts if each.startswith(start)), text)
+    links = [*dig(whole, "entities", "media"), *dig(whole, "entities", "urls")]
+    cut = None if long_texts is None else _CUT_TEXT.fullmatch(unescaped(text))
+    if cut and (long_text := _continued(cut["start"], dig(tweet, "created_at"), long_texts or [])):
+        text = cut["mentions"] + long_text.text
+        links += long_text.links
     # Each tweet gets its own short link, even to one address. One to a picture or a quoted tweet is not
     # shown.
-    for link in [*dig(whole, "entities", "media"), *dig(whole, "entities", "urls")]:
+    for link in links:
         if link.get("url"):
             address = dig(link, "expanded_url") or link["url"]
             text = text.replace(link["url"], "" if _LINK_TO_TWEET.match(address) else address)
     return unescaped(text).strip()
+
+
+def _continued(start: str, time: str, long_texts: list[_LongText]) -> _LongText | None:
+    """The long text that starts so. Among several, such as an edited tweet's, the one nearest in time."""
+    without_links = _SHORT_LINK.sub("", start).rstrip()
+    fitting = [each for each in long_texts if each.without_links.startswith(without_links)]
+    if len(fitting) == 1:
+        return fitting[0]
+    if fitting:
+        posted = parsedate_to_datetime(time)
+        return min(fitting, key=lambda each: abs(datetime.fromisoformat(each.time) - posted))
+    if len(start) >= _NEARLY_FULL:
+        warn(
+            "Some long tweets look cut short, and their whole text was not found. An archive has it in "
+            "note-tweet.js, so give the whole archive."
+        )
+    return None
 
 
 def _owner(file: Export) -> dict[str, Any]:
@@ -139,6 +173,18 @@ def _owner(file: Export) -> dict[str, Any]:
     return {"username": name}
 
 
-def _long_texts(notes: list[Any]) -> list[str]:
+def _long_texts(notes: list[Any]) -> list[_LongText]:
     """An archive keeps the whole texts of long tweets apart."""
-    return [dig(note, "noteTweet", "core", "text") for note in notes]
+    long_texts = []
+    for note in notes:
+        core = dig(note, "noteTweet", "core")
+        text = _FIRST_MENTIONS.sub("", dig(core, "text"))
+        links = [
+            {"url": dig(link, "shortUrl"), "expanded_url": dig(link, "expandedUrl")}
+            for link in dig(core, "urls")
+        ]
+        time = dig(note, "noteTweet", "createdAt")
+        long_texts.append(
+            _LongText(time=time, text=text, without_links=_SHORT_LINK.sub("", text), links=links)
+        )
+    return long_texts
