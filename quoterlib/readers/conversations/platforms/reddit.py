@@ -4,28 +4,32 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from quoterlib.errors import warn
 from quoterlib.readers.conversations.export import DELETED, NOTICES, QUOTED, Export, Message, Reason, dig
 from quoterlib.readers.conversations.markup import from_markdown, unescaped
 
+MODERATING_BOT = "AutoModerator"
 GONE = ("[deleted]", "[removed]", "[ Removed by Reddit ]")
 _QUOTED = re.compile(r"(?m)^ {0,3}>(?!!).*(?:\n(?![^\S\n]*$).*)*")  # it runs on to the next blank line
 _QUOTE_MARKS = re.compile(r"(?m)^[ >]+")
 _ONLY_ON_REDDIT = {"subreddit", "link_id", "parent_id", "selftext", "permalink"}
+_MORE: dict[str, Any] = {}  # stands where the API sent a link to more comments, and not the comments
 
 
 def recognises(file: Export) -> bool:
-    keys = next(_things([file.first_record]), {}).keys()
+    things = (thing for thing in _things([file.first_record]) if thing is not _MORE)
+    keys = next(things, {}).keys()
     return {"author", "created_utc"} <= keys and bool({"body", "title"} & keys and _ONLY_ON_REDDIT & keys)
 
 
 def read(file: Export) -> Iterator[Message]:
-    for number, record in enumerate(_things(file.json().records()), 1):
+    for number, record in enumerate(_posts(file), 1):
         author = record.get("author")
         is_comment = "body" in record
         body = record["body"] if is_comment else record.get("selftext")
         if not author or author in GONE or (is_comment and body in GONE):
             file.leave_out(DELETED)
-        elif author == "AutoModerator":
+        elif author == MODERATING_BOT:
             file.leave_out(NOTICES)
         else:
             text = shown(body, file.drops) if body and body not in GONE else ""
@@ -54,9 +58,26 @@ def shown(body: str, drops: Callable[[Reason], bool]) -> str:
     return from_markdown(text)
 
 
+def _posts(file: Export) -> Iterator[dict[str, Any]]:
+    has_gaps = False
+    for thing in _things(file.json().records()):
+        if thing is _MORE:
+            has_gaps = True
+        else:
+            yield thing
+    if has_gaps:
+        warn(
+            "In place of some comments, Reddit sent a link to load more. They are missing, unless you also "
+            "give what those links return."
+        )
+
+
 def _things(records: Iterable[Any]) -> Iterator[dict[str, Any]]:
     """The comments and submissions, out of the API's lists and trees."""
     for record in records:
+        if loaded := dig(record, "json", "data", "things"):  # what a link to more comments returns
+            yield from _things(loaded)
+            continue
         if "data" not in record:
             yield record
             continue
@@ -65,6 +86,8 @@ def _things(records: Iterable[Any]) -> Iterator[dict[str, Any]]:
             yield from _things(each for each in inside if isinstance(each, dict))
         elif record.get("kind") == "Listing":
             yield from _things(inside["children"])
+        elif record.get("kind") == "more":
+            yield _MORE
         elif record.get("kind") in ("t1", "t3"):
             yield inside
             if inside.get("replies"):
