@@ -1,8 +1,10 @@
 """The utterances.jsonl of a ConvoKit corpus."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from quoterlib.readers.conversations.export import DELETED, Export, Message, dig
+from quoterlib.readers.conversations.export import DELETED, NOTICES, Export, Message, dig
+from quoterlib.readers.conversations.markup import unescaped
 from quoterlib.readers.conversations.platforms import reddit
 
 # Each has a second name in older corpora.
@@ -19,17 +21,26 @@ def read(file: Export) -> Iterator[Message]:
         speaker = record.get("speaker", record.get("user"))
         name = dig(speaker, "id") or speaker or ""
         text = dig(record, "text")
-        if name in reddit.GONE or text in reddit.GONE:
-            file.leave_out(DELETED)
-            continue
         subreddit = dig(record, "meta", "subreddit")
         thread = dig(record, "conversation_id") or dig(record, "root")
         utterance = dig(record, "id")
+        is_submission = subreddit and utterance == thread
+        title = file.beside("conversations.json", _titles).get(thread, "") if is_submission else ""
+        if name in reddit.GONE or (text in reddit.GONE and not title):
+            file.leave_out(DELETED)
+            continue
+        if subreddit and name == reddit.MODERATING_BOT:
+            file.leave_out(NOTICES)
+            continue
+        shown = text
+        if subreddit:
+            body = "" if text in reddit.GONE else reddit.shown(text, file.drops)
+            shown = f"{unescaped(title)}\n{body}"
         yield Message(
             number=number,
             time=dig(record, "timestamp"),
             author=name,
-            text=reddit.shown(text, file.drops) if subreddit else text,
+            text=shown,
             channel=subreddit,
             thread=thread,
             id=utterance,
@@ -37,3 +48,11 @@ def read(file: Export) -> Iterator[Message]:
             # Each corpus numbers its utterances in its own way, so an id alone is no key.
             key=f"{thread} {utterance} {name} {text}" if utterance else "",
         )
+
+
+def _titles(records: list[Any]) -> dict[str, str]:
+    """A corpus from Reddit keeps each submission's title apart. It may stand under `meta`, or not."""
+    conversations = records[0] if records else {}
+    return {
+        thread: dig(facts, "meta", "title") or dig(facts, "title") for thread, facts in conversations.items()
+    }
