@@ -39,6 +39,7 @@ _FOOTER = re.compile(
     )
     """
 )
+_NEXT_PART = re.compile(r"-{8,} [^-]{2,40} -{8,}")
 _FIRST_SIGNS = set("-[_SGHAYTVEC")  # of all of these, for a quick first look
 _PGP_START = "-----BEGIN PGP SIGNATURE-----"
 _PGP_END = "-----END PGP SIGNATURE-----"
@@ -62,9 +63,16 @@ def mark_additions(lines: list[Line]) -> None:
 
 
 def _is_mailmans_footer(lines: list[Line], at: int) -> bool:
-    return (
-        lines[at].text.startswith("_" * 20) and at + 1 < len(lines) and " mailing list" in lines[at + 1].text
-    )
+    """Mailman's words come in any language, but its rules and its links stay the same."""
+    text = lines[at].text
+    if text.startswith("_" * 20):
+        below = [line.text for line in _paragraph(lines, at)[1:4]]
+        return any(" mailing list" in each for each in below[:1]) or any(
+            "/listinfo/" in each for each in below
+        )
+    if _NEXT_PART.fullmatch(text):
+        return any("/attachments/" in line.text for line in _paragraph(lines, at))
+    return False
 
 
 def _mark(lines: list[Line]) -> None:

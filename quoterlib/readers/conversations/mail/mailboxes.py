@@ -19,6 +19,7 @@ _DAMAGED = Reason("damaged mail")
 _NO_SENDER = Reason("with no sender", "with no sender")
 
 _SEPARATOR = re.compile(rb"\n(?:From (?P<envelope>[^\n]*+)|={73}|\x01{4})\n(?=[\w-]++:)")
+_MMDF_END = b"\x01\x01\x01\x01\n"  # in such a mailbox, this line stands both before and after a mail
 _HEADERS = re.compile(rb"(?:[!-9;-~]++:[^\n]*+\n(?:[ \t][^\n]*+\n)*+)*+")
 _HEADER = re.compile(rb"(?m)^([!-9;-~]++):([^\n]*+(?:\n[ \t][^\n]*+)*+)")
 _FROM_HEADER = re.compile(rb"(?im)^from:")
@@ -31,6 +32,8 @@ _USUAL_DATE = re.compile(
     rf"(?:\w+, )?(\d\d?) ({'|'.join(MONTHS)}) (\d{{4}}) (\d\d):(\d\d):(\d\d) ([+-][01]\d{{3}})"
 )
 _ESCAPED_FROM = re.compile(rb"(?m)^>(From )")
+# An attachment from before MIME
+_UUENCODED = re.compile(rb"(?m)^begin [0-7]{3,4} .+\n(?:[ -`]*+\n)++end$")
 _REFERENCE = re.compile(r"<([^<>]+)>")
 # Some programs also name the person who is answered, with an address that looks like an id.
 _ANSWERED_PERSON = re.compile(r"; from .*|^[^<>]*+<[^<>]*+>(?:'s message| of)[^<]*+")
@@ -38,8 +41,8 @@ _AUTOMATIC_SUBJECT = re.compile(
     r"(?i)(?:\[\S+\] )?(?:Automatic reply|Out of Office.{0,10}|Automatische Antwort|R.ponse automatique) ?:"
 )
 _LONGEST_HEADER = 20_000  # bytes
-_USED_NAMES = """from date subject message-id in-reply-to references list-id reply-to x-original-from
-    auto-submitted content-type content-transfer-encoding"""
+_USED_NAMES = """from date subject message-id in-reply-to references list-id list-post reply-to
+    x-original-from auto-submitted content-type content-transfer-encoding"""
 _USED = {name.encode(): name for name in _USED_NAMES.split()}
 
 
@@ -116,7 +119,7 @@ def _headers_at(data: bytes, start: int) -> bytes:
 
 def _parsed(number: int, envelope: bytes, raw: bytes, file: Export) -> Mail | Reason:
     """The mail, or why it is left out."""
-    head, blank_line, body = raw.partition(b"\n\n")
+    head, blank_line, body = raw.removesuffix(_MMDF_END).partition(b"\n\n")
     if not blank_line:
         return _CUT_OFF
     decoder = Decoder(file.options.encoding)
@@ -132,6 +135,8 @@ def _parsed(number: int, envelope: bytes, raw: bytes, file: Export) -> Mail | Re
     date = _date(headers.get("date", "")) or _date_of_envelope(envelope)
     if b">From " in body:
         body = _ESCAPED_FROM.sub(rb"\1", body)
+    if b"begin " in body:
+        body = _UUENCODED.sub(b"", body)
     text = body_text(head, body, headers, decoder)
     answered = _ids(_ANSWERED_PERSON.sub("", headers.get("in-reply-to", "")), only_bracketed=False)[:1]
     earlier = [each for each in _ids(headers.get("references", "")) if each not in answered]

@@ -27,6 +27,9 @@ _SUPERSETS = {
 _OTHER_NAMES = {"windows-874": "cp874", "windows-31j": "cp932", "iso-8859-8-i": "iso-8859-8"}
 _NO_CHARSETS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 _ENCODED_WORD = re.compile(rb"=\?([\w-]+)(?:\*[\w-]+)?\?([bBqQ])\?([^?]*)\?=(?:\s+(?==\?))?")
+# With delsp=yes, a program adds a space wherever it wraps a line. Between two words, that makes two.
+_BREAK_IN_WORD = re.compile(r"(?m)^((?!>|-- $).*\S) \n(?=[^\s>])")
+_CHARSET_IN_HTML = re.compile(rb"""(?i)<meta\s[^<>]*?charset=["']?([\w-]+)""")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]+")
 
 
@@ -106,11 +109,24 @@ def _texts(part: Message, decoder: Decoder) -> Iterator[str]:
                 is_attached_file = number > 0 and child.get_filename()
                 if not is_attached_file:
                     yield from _texts(child, decoder)
-    elif kind in ("text/plain", "text/html"):
+    elif kind in ("text/plain", "text/html") or _has_lost_its_parts(part):
         data = part.get_payload(decode=True)
-        text = decoder.text(data if isinstance(data, bytes) else b"", part.get_content_charset())
+        data = data if isinstance(data, bytes) else b""
+        charset = part.get_content_charset()
+        if kind == "text/html" and not charset and (stated := _CHARSET_IN_HTML.search(data, 0, 2000)):
+            charset = stated[1].decode()
+        text = decoder.text(data, charset)
         text = text.replace("\r\n", "\n").replace("\r", "\n")
+        if str(part.get_param("delsp")).lower() == "yes":
+            text = _BREAK_IN_WORD.sub(r"\1", text)
         yield from_html(text, marks_quotes=True) if kind == "text/html" else text
+
+
+def _has_lost_its_parts(part: Message) -> bool:
+    """An archive may keep a mail's text alone, under headers that still promise several parts."""
+    return (
+        part.get_content_maintype() == "multipart" and "content-type:" not in str(part.get_payload()).lower()
+    )
 
 
 def _best_alternative(children: list[Message], decoder: Decoder) -> list[str]:

@@ -30,7 +30,7 @@ _WROTE = re.compile(
     | \b (?: schrieb | schreef | skrev | skriver | quoting | zitat\ von ) \b .{0,150} : \s* $
     """
 )
-_DATE = re.compile(r"\b(?:19|20)\d\d\b|\b\d\d?[/.-]\d\d?[/.-]\d\d\b")
+_DATE = re.compile(r"(?a)\b(?:19|20)\d\d\b|\b\d\d?[/.-]\d\d?[/.-]\d\d\b")  # (?a) for 2025년
 _CLOCK = re.compile(r"\b\d\d?[:.]\d\d\b")
 _ADDRESS = re.compile(r"\w@\w|<\S+ (?:at|using) \S+|\w (?:at|using) [\w-]+\.\w|@end\|ng")
 _INTRODUCTION_ALONE = re.compile(r"[\s?-]*On .* wrote(?::| -+)\s*$|>>> .* >>>$")
@@ -179,12 +179,21 @@ class _Headers(NamedTuple):
 
 
 def _are_of_a_mail(headers: _Headers, topic: str) -> bool:
-    """A signature or a form has such lines too. In an unknown language, the mail's own subject tells."""
+    """A signature or a form has such lines too.
+
+    In an unknown language, the mail's own subject tells, or else a sender's address with a date below it.
+    """
     labels = set(headers.labels)
     if headers.labels[0] in _USUAL_HEADERS and labels & _FROM and labels & _OTHER_HEADERS:
         has_mails_values = any(_ADDRESS.search(each) or _CLOCK.search(each) for each in headers.values)
         return has_mails_values or not labels <= _ALSO_OF_A_JOURNEY
-    return len(labels) >= 3 and bool(topic) and topic in map(topic_of, headers.values)
+    if len(labels) < 3:
+        return False
+    is_foreign = not all(map(str.isascii, labels))
+    has_moment = any(_DATE.search(each) and _CLOCK.search(each) for each in headers.values)
+    if is_foreign and has_moment and _ADDRESS.search(headers.values[0]):
+        return True
+    return bool(topic) and topic in map(topic_of, headers.values)
 
 
 def _next_with_words(lines: list[Line], start: int) -> int:

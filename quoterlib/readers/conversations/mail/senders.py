@@ -33,7 +33,8 @@ class Sender(NamedTuple):
 
 def sender_of(headers: dict[str, str]) -> Sender:
     sender = _parsed(headers.get("from", ""))
-    if not _VIA.search(sender.name):
+    is_the_lists = sender.name and f"<mailto:{sender.address}>" in headers.get("list-post", "").lower()
+    if not (is_the_lists or _VIA.search(sender.name)):
         return sender
     # The list has put its own address in the sender's place.
     name = _VIA.split(sender.name)[0].strip("'\" ")
@@ -46,7 +47,7 @@ def sender_of(headers: dict[str, str]) -> Sender:
 
 @lru_cache(maxsize=10_000)
 def _parsed(header: str) -> Sender:
-    header = header[:_LONGEST_SENDER]
+    header = header[:_LONGEST_SENDER].replace(" <at> ", "@")
     found = (
         _NAME_THEN_ADDRESS.fullmatch(header)
         or _ADDRESS_THEN_NAME.fullmatch(_BRACKETED_WORD.sub(r" \1 ", header))
@@ -115,12 +116,18 @@ def _users_of(address: str, names: list[str]) -> dict[str, str]:
     mailbox = scrambled(address.rpartition("@")[0] if address.count("@") == 1 else address)
     first_with: dict[str, str] = {}  # by the start of a word
     users = {}
-    for name in names:
-        starts = _word_starts(name)
+    for name, starts in zip(names, _without_shared_ending(list(map(_word_starts, names))), strict=True):
         if starts and not any(scrambled(start) in mailbox for start in starts):
             users[name] = next((first_with[start] for start in starts if start in first_with), name)
             first_with |= dict.fromkeys(starts, users[name])
     return users if len(set(users.values())) > 1 else {}
+
+
+def _without_shared_ending(names: list[list[str]]) -> list[list[str]]:
+    """A tracker or a list may put its own words after each whole name, as in "Ana Reed (Tracker)"."""
+    while all(len(words) > 2 and words[-1] == names[0][-1] for words in names):
+        names = [words[:-1] for words in names]
+    return names
 
 
 def _word_starts(name: str) -> list[str]:
