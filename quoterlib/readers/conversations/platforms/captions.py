@@ -8,7 +8,13 @@ from typing import NamedTuple
 from quoterlib.errors import InputError
 from quoterlib.readers.conversations.export import Export, Message, Reason
 from quoterlib.readers.conversations.markup import unescaped
-from quoterlib.readers.conversations.platforms.speakers import LABEL, label_of, note_doubtful, speakers_among
+from quoterlib.readers.conversations.platforms.speakers import (
+    LABEL,
+    label_of,
+    note_doubtful,
+    note_single_turns,
+    speakers_among,
+)
 
 _DAMAGED = Reason("empty or damaged cue")
 _ROLLED = Reason("line that rolling captions repeat", "lines that rolling captions repeat")
@@ -79,9 +85,7 @@ def _seconds(time: str) -> float:
 
 
 def _with_labelled_speakers(cues: list[_Cue]) -> list[_Cue]:
-    labels = [label_of(found) for found in map(LABEL.match, _openings(cues)) if found]
-    speakers = speakers_among(labels)
-    note_doubtful(labels, speakers)
+    speakers = _speakers(cues)
     labelled = []
     for cue in cues:
         speaker = ""
@@ -94,6 +98,21 @@ def _with_labelled_speakers(cues: list[_Cue]) -> list[_Cue]:
             lines.append(_Line(speaker, text))
         labelled.append(cue._replace(lines=lines))
     return labelled
+
+
+def _speakers(cues: list[_Cue]) -> set[str]:
+    found = list(filter(None, map(LABEL.match, _openings(cues))))
+    labels = list(map(label_of, found))
+    speakers = speakers_among(labels)
+    with_colon = {label_of(each) for each in found if ":" in each[0]} & speakers
+    if len(with_colon) > 1:  # then brackets hold sounds, as in [DOOR SLAMS]
+        speakers = with_colon
+    turns = sum(label in speakers for label in labels)
+    if turns == 1 and not LABEL.match(cues[0].lines[0].text):
+        return set()  # a sentence with a colon, among captions that name nobody
+    note_doubtful(labels, speakers)
+    note_single_turns(labels, speakers)
+    return speakers
 
 
 def _openings(cues: list[_Cue]) -> Iterator[str]:

@@ -55,6 +55,13 @@ def note_doubtful(labels: Iterable[str], speakers: set[str]) -> None:
         warn(f"These look like labels, but are not taken for speakers: {list_names(doubtful)}.")
 
 
+def note_single_turns(labels: Iterable[str], speakers: set[str]) -> None:
+    uses = Counter(labels)
+    once = sorted(speaker for speaker in speakers if uses[speaker] == 1)
+    if once and len(once) < len(speakers):
+        warn(f"These speak only once. Check that they are people: {list_names(once)}.")
+
+
 def looks_like_name(label: str) -> bool:
     words = _ASIDE.sub("", label).split()
     if _is_phrase(label) or not 0 < len(words) <= 6:

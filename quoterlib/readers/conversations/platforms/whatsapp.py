@@ -26,14 +26,17 @@ _ANDROID = re.compile(rf"(?m)^[{_MARKS}]*{_STAMP}(?: [-–] |: )")
 _AS_IN_IRC = re.compile(r"<\S+> |\*\*\* |\* |-!- |--> ")
 _AROUND_NAME = re.compile(rf"[{_MARKS}]|^[{_MARKS}]*~\s")  # the tilde marks somebody who is no contact
 _MAY_HOLD_MORE = re.compile("[<(*_~`\u200e]|://|omitted|weggelassen")
+_QUOTATION_MARK = re.compile('["“”„«»「」]')
+_OPEN_SINGLE_QUOTE = re.compile(r" \S+ \S+ [‘‚'][^‘‚’']*+$")  # not so early as in van 't Hof
 _LOG_LEVELS = {"DEBUG", "INFO", "WARN", "WARNING", "ERROR", "TRACE"}
 
 
 def recognises(file: Export) -> bool:
-    style = _style(file.head)
+    head = "\n".join(file.first_lines)
+    style = _style(head)
     if style is None:
         return False
-    first_words = {re.split(r"[: ]", rest)[0] for rest in style.split(file.head, 5)[3::3]}
+    first_words = {re.split(r"[: ]", rest)[0] for rest in style.split(head, 5)[3::3]}
     return not first_words <= _LOG_LEVELS
 
 
@@ -47,7 +50,7 @@ def _style(head: str) -> re.Pattern[str] | None:
 
 
 def read(file: Export) -> Iterator[Message]:
-    text = file.text().lstrip(" ")
+    text = file.shown_text().lstrip(" ")
     style = _style(text[:2000]) or _ANDROID
     is_ios = style is _IOS
     plain_date = cache(_date)
@@ -84,7 +87,7 @@ def reason_to_leave_out(text: str) -> Reason | None:
 
 def _name(written: str) -> str:
     """Nothing for a notice, which has no name, but may quote a colon."""
-    opens_quotation = written.count('"') % 2 or written.count("“") != written.count("”")
+    opens_quotation = len(_QUOTATION_MARK.findall(written)) % 2 or _OPEN_SINGLE_QUOTE.search(written)
     opens_bracket = written.count("(") > written.count(")") and ". (" in written
     if "\n" in written or opens_quotation or opens_bracket or NOT_A_NAME.search(written):
         return ""

@@ -92,11 +92,17 @@ IN_A_TABLE = re.compile(
 )
 
 _FILE = r"[^\n]{1,120}\.\w{2,5}"
+_ATTACHED = r"\([^()\n]{4,50}\)$"  # (file attached)
+_NAMED_BY_WHATSAPP = r"(?:[A-Z]{3}-\d{8}-WA\d+\.\w{0,5}|[^\n]{1,120}\.vcf)"
+_WORD_FOR_FILE = "(?i:file|datei|archivo|fichier|arquivo|ficheiro|bestand|dosya|plik|файл)"
 ATTACHMENT = re.compile(
     r"(?m)\A[\u200e\u200f]*"
     + _any_of(
         r"<[^<>\n\d/]{4,40}>$",  # <Media omitted>
-        rf"(?P<file>{_FILE}) \([^()\n]{{4,25}} [^()\n]{{2,25}}\)$(?:\n(?P=file)$)?",  # (file attached)
+        # A typed "at 10.30 (on the pier)" has this shape too, so something else must show that it is a file.
+        rf"(?P<file>{_FILE}) {_ATTACHED}\n(?P=file)$",
+        rf"(?:{_NAMED_BY_WHATSAPP}|(?<=[\u200e\u200f]){_FILE}) {_ATTACHED}",
+        rf"{_FILE} (?=\({_WORD_FOR_FILE} ){_ATTACHED}",
         r"\w+ ?: https://(?:maps\.google\.com|foursquare\.com)/\S+$",
         # A document, with its pages
         rf"{_FILE}(?: • [^\n•]{{1,30}}?)? \u200e?(?:<[^<>\n]*: [^<>\n]*>|\w{{5,12}} {_OMITTED})\Z",
