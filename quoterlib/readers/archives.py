@@ -17,7 +17,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
 from quoterlib.errors import InputError, warn
-from quoterlib.readers.folders import entries_under, is_media, is_wanted_member, name_order
+from quoterlib.readers.folders import entries_under, is_media, is_wanted_member, name_order, repeating_links
 from quoterlib.readers.text_files import read_bytes
 from quoterlib.storage.ownership import is_passages_table
 
@@ -106,13 +106,17 @@ class Unpacker:
 
     def _folder_files(self, folder: Path) -> list[Packed]:
         found: list[Packed] = []
-        for file in entries_under(folder, self._skipped_folders):
+        entries = entries_under(folder, self._skipped_folders)
+        repeats = repeating_links(entries)
+        for file in entries:
             if is_media(file):
                 continue
             path = PurePosixPath(file.as_posix())
             read = partial(self._read_from_disk, file)
             if not file.is_file():
                 warn(f"{file} is a broken link, or no ordinary file, so it is not read.")
+            elif file in repeats:
+                warn(f"{file} is a link to a file that is read already, so it is not read again.")
             elif is_passages_table(file):
                 warn(f"{file} is a table of passages that quoterlib wrote, so it is not read.")
             elif _ARCHIVE_NAME.fullmatch(file.name):

@@ -52,6 +52,15 @@ def entries_under(folder: Path, skipped_folders: Sequence[Path]) -> list[Path]:
     return sorted(found, key=lambda path: name_order(path.relative_to(folder)))
 
 
+def repeating_links(entries: Sequence[Path]) -> set[Path]:
+    """The links among these that lead to another of them, as latest.log does."""
+    links = {entry for entry in entries if entry.is_symlink()}
+    if not links:
+        return set()
+    places = {entry.resolve() for entry in entries if entry not in links}
+    return {link for link in links if link.is_file() and link.resolve() in places}
+
+
 def _overlaps(first: Path, second: Path) -> bool:
     return first.is_relative_to(second) or second.is_relative_to(first)
 

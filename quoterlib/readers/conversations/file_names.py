@@ -18,7 +18,10 @@ _MONTH = r"""(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?
     |sep(?:tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)"""
 _DATE_IN_NAME = re.compile(
     rf"""(?ix)
-    [\s._-]* (?<!\d) (?:19|20)\d\d (?: [._-]? \d\d [._-]? \d\d | [._-]\d\d | [._-]?{_MONTH} | q[1-4] ) (?!\d)
+    [\s._-]* (?<!\d)
+    (?: (?:19|20)\d\d (?: [._-]? \d\d [._-]? \d\d | [._-]\d\d | [._-]?{_MONTH} | q[1-4] )
+      | \d\d? [._-] \d\d? [._-] (?:19|20)\d\d
+    ) (?!\d)
     """
 )
 # A name that tells neither who wrote a file nor where.
@@ -32,6 +35,7 @@ _GENERIC = re.compile(
 _ONLY_A_MONTH = re.compile(rf"(?ix) {_MONTH} [\W\d_]*")
 _WHATSAPP_PREFIX = re.compile(r"(?i)^.*?WhatsApp[ -]?(?:Chat)?(?: (?:with|mit|con|avec|com|met|-))? ")
 _DAY_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[._-]?(\d\d)[._-]?(\d\d)(?!\d)")
+_DAY_WITH_YEAR_LAST = re.compile(r"(?<!\d)(\d\d?)[._-](\d\d?)[._-]((?:19|20)\d\d)(?!\d)")
 _DAY_IN_FOLDERS = re.compile(r"(?:^|/)((?:19|20)\d\d)[/._-]?(\d\d)[/._-]?(\d\d)(?:/[^/]*)?$")
 
 
@@ -93,6 +97,12 @@ def _telling_name(path: PurePosixPath) -> str:
 
 def _is_generic(name: str) -> bool:
     return bool(_GENERIC.fullmatch(_DATE_IN_NAME.sub("", name)))
+
+
+def short_date_of(path: PurePosixPath) -> str:
+    """A date such as 01-04-2025 in a file's name. Only the other files can tell which number is the day."""
+    found = _DAY_WITH_YEAR_LAST.search(path.name)
+    return "-".join(found.groups()) if found else ""
 
 
 def day_of(path: PurePosixPath) -> date | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from quoterlib.readers.conversations.export import NOTICES, Export, Message
-from quoterlib.readers.conversations.file_names import day_of
+from quoterlib.readers.conversations.file_names import day_of, short_date_of
 from quoterlib.readers.conversations.platforms.irc_times import STAMP, LogClock
 
 _NICK = r"[^\s<>*=-][^\s<>]*+"
@@ -118,7 +118,7 @@ def _bridges(messages: list[Message]) -> set[str]:
 
 def _messages(file: Export) -> Iterator[Message]:
     said_pattern = _BARE_SAID if has_bare_nicks(file) else _SAID
-    clock = LogClock(day_of(file.path))
+    clock = LogClock(day_of(file.path), short_date_of(file.path))
     first_nicks: dict[str, str] = file.reading.lookups.setdefault("nicks", {})  # of each later one
     lines = file.shown_text().split("\n")
     actors = _Actors(lines, said_pattern)

@@ -49,8 +49,9 @@ class _Day(NamedTuple):
 class LogClock:
     """Follows the day from line to line."""
 
-    def __init__(self, first_day: date | None) -> None:
+    def __init__(self, first_day: date | None, short_date: str) -> None:
         self._day = first_day
+        self._short_date = short_date  # stands in for an unknown day
         self._days_passed = 0  # since that day, or since the start if none is known
         self._last_hour = 0
         self._named_day: _Day | None = None
@@ -77,6 +78,8 @@ class LogClock:
             day = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", numeric_date[0])
             return f"{day} {hour:02}:{minutes_and_seconds}{zone}"
         self._follow(_day_in_words(stamp) if found.start() else None, hour)
+        if self._day is None and self._short_date:
+            return f"{self._short_date} {hour % 24:02}:{minutes_and_seconds}{zone}"
         if self._day is None:
             return f"{24 * self._days_passed + hour}:{minutes_and_seconds}"
         today = self._day + timedelta(self._days_passed + hour // 24)
