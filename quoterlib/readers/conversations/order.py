@@ -10,7 +10,7 @@ from quoterlib.arrays import Array
 from quoterlib.errors import InputError, counted, warn
 from quoterlib.readers.conversations.options import ReadingOptions
 from quoterlib.readers.conversations.parts import Part, text_column
-from quoterlib.readers.conversations.recordings import refuse_restarts, times_across_recordings
+from quoterlib.readers.conversations.recordings import refuse_restarts, starts_again, times_across_recordings
 from quoterlib.readers.conversations.replies import parents_first
 from quoterlib.readers.conversations.times import CLOCK, EARLIEST_EPOCH, NO_TIME, Times, parse_times
 from quoterlib.readers.conversations.zones import NO_ZONE, split_zone
@@ -143,7 +143,7 @@ def _fill_gaps(part: Part, role: str, rule: str | None) -> Array:
     own_rows = np.where(is_missing, -1, np.arange(len(part)))
     if not is_missing.any():
         return own_rows
-    if is_missing.all():
+    if is_missing.all() and not (part.shares_clock and role == "author"):
         advice = f"Name another with --{role}, or remove it." if part.format.is_table else "Export it again."
         raise InputError(f"The {role} column is empty. {advice}")
     count = int(is_missing.sum())
@@ -222,6 +222,14 @@ def _note_falls_in_log(part: Part, options: ReadingOptions) -> None:
         )
 
 
+def _doubt_one_clock(part: Part, falls: Array) -> None:
+    doubt = f"The time falls at {part.where(falls)}, as if a new recording began."
+    if part.columns.keys().isdisjoint(("channel", "thread")):
+        raise InputError(f"{doubt} If its clock starts again, use --order file. If not, use --order time.")
+    # A table of channels or threads mostly has one clock, and is often sorted by them.
+    warn(f"{doubt} The rows are sorted. If each channel or thread has its own clock, use --order file.")
+
+
 def _doubt_the_order(part: Part) -> None:
     times = part.columns["stamp"]
     falls = _falls(times)
@@ -230,6 +238,9 @@ def _doubt_the_order(part: Part) -> None:
     is_relative = _is_relative(times)
     if is_relative:
         refuse_restarts(part, falls)
+        if starts_again(part, falls):
+            _doubt_one_clock(part, falls)
+            return
     is_unzoned = is_relative or (times.dtype.kind == "M" and not part.is_zoned)
     if is_unzoned and len(falls) <= max(FEW * len(times), 1):
         warn(

@@ -10,6 +10,9 @@ from quoterlib.errors import InputError, warn
 from quoterlib.readers.conversations.parts import Part, text_column
 from quoterlib.readers.conversations.tables.columns import RECORDING_ROLES, SCENE_ROLES
 
+_NEAR_THE_START = 0.1  # of the time that a clock had reached
+_MOST = 0.75
+
 
 def with_recordings_as_channels(part: Part) -> Part:
     """For a table that names no channel. A column of attachments, or of a file for each line, is none."""
@@ -41,7 +44,13 @@ def times_across_recordings(part: Part) -> Array | None:
     turns = _turns(part, roles)
     is_sorted = (np.diff(times) >= 0).all()
     if roles == ["recording"]:  # sessions and calls can also go on at once
-        has_own_clocks = not is_sorted and _overlap(turns, times)
+        do_overlap = _overlap(turns, times)
+        has_own_clocks = do_overlap and not is_sorted
+        if do_overlap and is_sorted:
+            warn(
+                "The recordings are taken to go on at once, since the rows are sorted by time. If each has "
+                "its own clock, sort the rows by recording."
+            )
     else:
         has_own_clocks = bool((np.diff(times[np.lexsort((times, turns))]) < 0).any())
     if not has_own_clocks:
@@ -71,6 +80,23 @@ def refuse_restarts(part: Part, falls: Array) -> None:
                 f"The time falls at {part.where(falls)}, where a new {role} begins. If its clock starts "
                 "again, put the rows in order and use --order file. If not, use --order time."
             )
+
+
+def starts_again(part: Part, falls: Array) -> bool:
+    """Whether the rows look like one recording after another, whatever column may name those.
+
+    Each stretch between two falls then has several people in it, begins near zero, and overlaps the last.
+    """
+    times = part.columns["stamp"]
+    starts = np.concatenate(([0], falls))
+    ends = np.append(falls, len(times))
+    begins_early = times[falls] <= _NEAR_THE_START * times[falls - 1]
+    overlaps = times[ends[1:] - 1] > times[starts[:-1]]
+    if (begins_early & overlaps).mean() < _MOST:
+        return False
+    authors = part.columns["author"]
+    is_a_talk = [len(set(authors[start:end])) > 1 for start, end in zip(starts, ends, strict=True)]
+    return bool(np.mean(is_a_talk) >= _MOST)
 
 
 def _present(part: Part, roles: tuple[str, ...]) -> list[str]:

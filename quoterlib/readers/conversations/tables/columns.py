@@ -19,12 +19,17 @@ _USUAL = {
     "text": "text message content body dialogue dialog utterance fulltext messagetext tweet msg",
     "time": "timestamp datetime time createdat createdutc sentat timestampms ts start starttime date",
 }
+_TIMES_WITH_UNITS = " ".join(
+    name + unit
+    for name in ("time", "timestamp", "start", "starttime", "begin", "begintime", "onset", "elapsed")
+    for unit in ("", "s", "sec", "secs", "seconds", "ms", "msec", "utc")
+)
 # These are taken only where no usual name is, and their use is reported.
 _LESS_USUAL = {
-    "author": "authorid userid speakerid senderid source name nick who handle",
+    "author": "authorid userid speakerid senderid authordisplayname source name nick who handle",
     "text": "comment post speech line words transcript sentence",
-    "time": """created sent posted postedat unixtime epoch seconds t timestamputc starttimestamp begin onset
-        startseconds startsec startms originserverts uhrzeit""",
+    "time": f"""created sent posted postedat unixtime epoch seconds t starttimestamp {_TIMES_WITH_UNITS}
+        originserverts uhrzeit""",
 }
 # Columns that say more about a message, if they are there.
 _FURTHER = {
@@ -34,7 +39,7 @@ _FURTHER = {
     "reply_to": """replyto replytoid replytomessageid replytomsgid inreplyto inreplytoid inreplytostatusidstr
         inreplytostatusid inreplytotweetid referencedtweetsrepliedtoid totweetid toposturi
         parentid parentcommentid parentmessageid replyid""",
-    "person": "authorid userid senderid fromid useridstr accountid userdid authordid",
+    "person": "authorid userid senderid fromid useridstr accountid userdid authordid authorchannelid",
     "is_bot": "isbot authorisbot authorbot webhookid",
     "zone": "timezone tz utcoffset",
     "subreddit": "subreddit",
@@ -44,17 +49,22 @@ _FURTHER = {
     "season": "season seasonnumber",
     "episode": "episode episodenumber episodeid episodetitle episodename",
     "recording": """meeting meetingid session sessionid lesson lessonid interview interviewid recording
-        recordingid call callid video videoid game gameid file filename""",
+        recordingid call callid video videoid game gameid transcriptid file filename""",
     # The parts of one recording
     "act": "act chapter day",
     "scene": "scene sceneid part round",
 }
 # Every column of these counts. Its role is its kind and its index, as in "type 4".
 _MARKERS = {
-    "repost_of": """repostid repostof repostedid referencedtweetsretweetedid retweetid retweetedid
-        retweetedtweetid retweetedstatusid retweetedstatusidstr reblogid reblogofid forwardedfrom fwdfrom""",
-    "is_repost": "isretweet isrepost isreblog isforward isforwarded retweet repost forwarded",
-    "type": "type subtype messagetype tweettype posttype referencedtweetstype sourcetweettype eventtype",
+    "repost_of": re.compile(
+        r"""(?x)
+          (?: referencedtweets )? (?: retweet | repost | reblog ) (?: ed )? (?: id | of | ofid )
+        | (?: retweeted | reposted | reblogged ) (?: tweet | status | user | author ) (?: id | idstr | name )?
+        | (?: retweeted | reposted | reblogged | forward | forwarded | fwd ) from (?: id | name )?
+        """
+    ),
+    "is_repost": re.compile("is(?:retweet|repost|reblog|forward|forwarded)|retweet|repost|forwarded"),
+    "type": re.compile("(?:sub|message|tweet|post|referencedtweets|sourcetweet|event)?type"),
 }
 RECORDING_ROLES = ("series", "season", "episode", "recording")
 SCENE_ROLES = ("act", "scene")
@@ -66,11 +76,18 @@ _DATE_WITH_CLOCK = re.compile(
     )
     """
 )
+_DATE_ALONE = re.compile(r"(?:\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.](?:19|20)\d\d)(?:T00:00:00)?")
+_TIME_OF_DAY = re.compile(r"(?i)(?:[01]?\d|2[0-3]):\d\d(?::\d\d(?:\.\d+)?)?(?:\s?[ap]m)?")
+_SHORT_NAME = re.compile(r"(?i)(?!true$|false$)[^\W\d_][\w.'-]*(?: [\w.'-]+){0,3}")
 _SINCE_1970 = re.compile(r"1\d{9}(?:\d{3}){0,3}(?:\.\d+)?")
 _NAME_OF_A_TIME = re.compile(r"time|date|stamp|creat|sent|post|publish|when|utc|epoch")
+_NAME_OF_WRITING = re.compile(r"creat|sent|post|publish")
 _NAME_OF_ANOTHER_TIME = re.compile(
-    r"user|author|account|birth|join|edit|updat|modif|collect|retriev|scrap|fetch|export|delet|quot|id$"
+    r"""(?x) user | author | account | birth | ^dob$ | join | edit | updat | modif | collect | retriev | scrap
+    | fetch | export | delet | quot | id$ | dur | dauer | length | ^end | end$
+    """
 )
+_NAME_OF_AN_OFFSET = re.compile(r"start|begin|onset|elapsed")
 _PARTITION = re.compile(r"(\w+)=(.*)")
 
 
@@ -114,6 +131,8 @@ class ColumnChoice:
             found |= self._main_column(role, header, keys)
         if "time" not in found:
             found |= _time_by_content(header, keys, sample, taken=set(found.values()))
+        if "time" in found and "date" not in found:
+            found |= self._other_half(found["time"], header, keys, sample)
         main_columns = {found["text"], found.get("author")}
         for role, names in _FURTHER.items():
             if role in self.named:
@@ -122,10 +141,33 @@ class ColumnChoice:
             places = [keys.index(name) for name in names.split() if name in keys]
             if places and (role == "tweet" or places[0] not in main_columns):
                 found[role] = places[0]
-        for kind, names in _MARKERS.items():
-            found |= {f"{kind} {at}": at for at, key in enumerate(keys) if key in names.split()}
+        found |= _markers(keys)
         if "author" in self.named and "person" in found:
             found["unused_person"] = found.pop("person")
+        if "author" not in found:
+            found |= _possible_authors(len(header), sample, taken=set(found.values()))
+        return found
+
+    def _other_half(self, at: int, header: Sequence[str], keys: list[str], sample: Sampler) -> dict[str, int]:
+        """A date and its time of day may stand in two columns, whatever those are called."""
+        others = [other for other, key in enumerate(keys) if not _NAME_OF_ANOTHER_TIME.search(key)]
+        if _has_recordings(keys):  # their clocks tell no time of day
+            return {}
+        if "time" not in self.named and _all_match(_DATE_ALONE, sample(at)):
+            clocks = [other for other in others if _all_match(_TIME_OF_DAY, sample(other))]
+            halves = [{"date": at, "time": clock} for clock in clocks]
+        elif _all_match(_TIME_OF_DAY, sample(at)) and not _NAME_OF_AN_OFFSET.match(keys[at]):
+            dates = [other for other in others if _all_match(_DATE_ALONE, sample(other))]
+            halves = [{"date": date, "time": at} for date in dates]
+        else:
+            return {}
+        if not halves:
+            return {}
+        found = halves[0]
+        warn(
+            f"Taking '{header[found['date']]}' as the date, and '{header[found['time']]}' as its time of "
+            "day. If they do not belong together, remove one."
+        )
         return found
 
     def _main_column(self, role: str, header: Sequence[str], keys: list[str]) -> dict[str, int]:
@@ -159,6 +201,8 @@ class ColumnChoice:
             given = self.named[role]
             exact = [at for at, cell in enumerate(header) if cell.strip() == given]
             return exact or [at for at, key in enumerate(keys) if key and key == key_of(given)]
+        if not set(keys).isdisjoint(_FURTHER["tweet"].split()):  # a tweet's source is an app
+            keys = ["" if key == "source" else key for key in keys]
         for names in (_USUAL[role], _LESS_USUAL[role]):
             if found := [at for name in names.split() if name in keys for at in _places_of(name, keys)]:
                 return found
@@ -183,24 +227,61 @@ def _places_of(name: str, keys: list[str]) -> list[int]:
     return [at for at, key in enumerate(keys) if key == name]
 
 
+def _markers(keys: list[str]) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for kind, pattern in _MARKERS.items():
+        found |= {f"{kind} {at}": at for at, key in enumerate(keys) if pattern.fullmatch(key)}
+    return found
+
+
+def _all_match(pattern: re.Pattern[str], cells: Sequence[str]) -> bool:
+    present = [cell.strip() for cell in cells if cell.strip()]
+    return bool(present) and all(map(pattern.fullmatch, present))
+
+
+def _possible_authors(width: int, sample: Sampler, taken: set[int]) -> dict[str, int]:
+    """A column with several short names may hold the speakers, under a heading that is not known here."""
+    for at in range(width):
+        names = set(filter(str.strip, sample(at)))
+        if at not in taken and len(names) > 1 and all(map(_SHORT_NAME.fullmatch, names)):
+            return {"possible_author": at}
+    return {}
+
+
 def _time_by_content(
     header: Sequence[str], keys: list[str], sample: Sampler, taken: set[int]
 ) -> dict[str, int]:
     """The first column whose cells are moments. One that only dates an episode would tie all its lines."""
     candidates = []
+    days = []
     for at, key in enumerate(keys):
         if at in taken or _NAME_OF_ANOTHER_TIME.search(key):
             continue
         cells = [cell.strip() for cell in sample(at) if cell.strip()]
         are_dates = all(map(_DATE_WITH_CLOCK.match, cells))
+        are_days = _all_match(_DATE_ALONE, cells)
         are_seconds = _NAME_OF_A_TIME.search(key) and all(map(_SINCE_1970.fullmatch, cells))
-        if (are_dates or are_seconds) and 2 * len(set(cells)) > len(cells):
+        are_varied = 2 * len(set(cells)) > len(cells)
+        if (are_dates or are_seconds) and are_varied:
             candidates.append(at)
+        elif are_days and ((_NAME_OF_WRITING.search(key) and are_varied) or _has_clock(keys, sample)):
+            days.append(at)
+    candidates = candidates or days
     if not candidates:
         return {}
     chosen, *others = candidates
     _report_choice("time", header[chosen], [header[at] for at in others])
     return {"time": chosen}
+
+
+def _has_clock(keys: list[str], sample: Sampler) -> bool:
+    """Whether a column holds times of day, and not those of a recording."""
+    places = [at for at, key in enumerate(keys) if not _NAME_OF_ANOTHER_TIME.search(key)]
+    return not _has_recordings(keys) and any(_all_match(_TIME_OF_DAY, sample(at)) for at in places)
+
+
+def _has_recordings(keys: list[str]) -> bool:
+    return any(name in keys for role in RECORDING_ROLES for name in _FURTHER[role].split())
 
 
 def _report_choice(role: str, chosen: str, rejected: list[str]) -> None:

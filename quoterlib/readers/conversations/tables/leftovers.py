@@ -32,9 +32,15 @@ _NOTICE_TYPE = re.compile(
 )
 _REPOST_TYPE = re.compile(r"(?i)retweet(?:ed)?|repost(?:ed)?|reblog|boost|forward(?:ed)?")
 _GONE_AUTHORS = {*reddit.GONE, "Deleted User", "Deleted User#0000", "Facebook user"}
+_NOTICE_AUTHORS = {"group_notification"}
+NO_PEOPLE = _GONE_AUTHORS | _NOTICE_AUTHORS
 _ROUNDED_ID = re.compile(r"\d[.,]?\d{0,6}E\+\d\d")
-_YES = {"true", "t", "yes", "y", "1", "1.0"}
-_NO = {"", "false", "f", "no", "n", "0", "0.0", "-1", "na", "n/a", "nan", "none", "null", "[]", "{}", "-"}
+# A spreadsheet saves TRUE and FALSE in its own language.
+_YES = {"true", "t", "yes", "y", "1", "1.0", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"}
+_NO = {
+    "", "false", "f", "no", "n", "0", "0.0", "-1", "na", "n/a", "nan", "none", "null", "[]", "{}", "-",
+    "falsch", "faux", "falso", "onwaar",
+}  # fmt: skip
 _NO_VALUE = {"NA", "NaN", "nan", "null", "NULL", "None"}
 
 
@@ -79,7 +85,7 @@ def _reasons_to_leave_out(part: Part, is_clean: Array, keep_reposts: bool) -> di
         return set(columns.get(role, ()))
 
     mark("author", DELETED, _GONE_AUTHORS & values_of("author"))
-    mark("author", NOTICES, {"group_notification"} & values_of("author"))
+    mark("author", NOTICES, _NOTICE_AUTHORS & values_of("author"))
     if "subreddit" in columns:
         mark("author", NOTICES, {"AutoModerator"})
     for role in columns:
@@ -98,8 +104,16 @@ def _marks_of_reposts(kind: str, values: set[str]) -> set[str]:
     if kind == "type":
         return set(filter(_REPOST_TYPE.fullmatch, values))
     marks = {value for value in values if not _is_no(value)}
-    is_a_count = kind == "is_repost" and not all(mark.strip().lower() in _YES for mark in marks)
-    return set() if is_a_count else marks
+    unclear = sorted(mark for mark in marks if mark.strip().lower() not in _YES)
+    if kind != "is_repost" or not unclear:
+        return marks
+    is_a_count = all(mark.strip()[0].isdigit() for mark in unclear)
+    if not is_a_count:
+        warn(
+            f"A column seems to mark reposts, but holds {list_names(unclear, 3)}, so it is not used. Write "
+            "true or false in it."
+        )
+    return set()
 
 
 def _is_no(cell: str) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from quoterlib.readers.conversations.parts import Columns, text_column
 from quoterlib.readers.conversations.tables.escapes import ESCAPES, suspects_among
-from quoterlib.readers.conversations.tables.leftovers import reason_in_text
+from quoterlib.readers.conversations.tables.leftovers import NO_PEOPLE, reason_in_text
 
 MAIN_COLUMNS = ("time", "author", "text")
 STRUCTURE_COLUMNS = ("channel", "thread", "id", "reply_to")
@@ -35,15 +35,16 @@ def csv_pieces(columns: dict[str, list[str]]) -> Iterator[bytes]:
         return cell
 
     yield (",".join(columns) + "\n").encode()
-    guarded = columns | {"text": _guarded(columns["text"])}
+    guarded = columns | {"text": _guarded(columns["text"], columns["author"])}
     rows = map(",".join, zip(*(map(quoted, cells) for cells in guarded.values()), strict=True))
     while block := list(islice(rows, _BLOCK)):
         yield ("\n".join(block) + "\n").encode(errors="replace")
 
 
-def _guarded(texts: list[str]) -> list[str]:
+def _guarded(texts: list[str], authors: list[str]) -> list[str]:
     """With an apostrophe before each text that reading would change or drop."""
     at_risk = {at for at, text in enumerate(texts) if reason_in_text(text) or _looks_guarded(text)}
+    at_risk.update(at for at, author in enumerate(authors) if author in NO_PEOPLE)
     suspects = suspects_among(texts)
     for escape in ESCAPES:
         escaped = [at for at in suspects if escape.is_in(texts[at])]
@@ -60,6 +61,9 @@ def unguarded(columns: Columns) -> Columns:
     for role in columns.keys() & {*MAIN_COLUMNS, *STRUCTURE_COLUMNS}:
         plain[role] = text_column(from_text_cell(cell) if cell[:1] == "'" else cell for cell in columns[role])
     plain["is_clean"] = np.fromiter(map(_looks_guarded, plain["text"]), dtype=bool)
+    if not NO_PEOPLE.isdisjoint(plain.get("author", ())):
+        rows = zip(plain["author"], plain["text"], strict=True)
+        plain["is_clean"] |= [author in NO_PEOPLE and text[:1] == "'" for author, text in rows]
     for at in np.flatnonzero(plain["is_clean"]):
         plain["text"][at] = plain["text"][at][1:]
     return plain
