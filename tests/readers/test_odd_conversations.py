@@ -11,25 +11,13 @@ import openpyxl
 import pandas as pd
 import pytest
 from exports import WRITERS, lines
+from saved_chats import said, save
 
 import quoterlib as ql
 from quoterlib.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 TWO = ["ana: the kiln is hot", "bo: then we wait"]
-
-
-def save(files):
-    """One file's content, or several by name."""
-    for name, content in files.items() if isinstance(files, dict) else [("chat", files)]:
-        Path("in", name).parent.mkdir(parents=True, exist_ok=True)
-        Path("in", name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return "in"
-
-
-def said(files, **options):
-    table = ql.read_messages(save(files), **options)
-    return [f"{row.author}: {' '.join(row.text.split())}" for row in table.itertuples()]
 
 
 def times(files, **options):
