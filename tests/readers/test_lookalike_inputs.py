@@ -41,10 +41,8 @@ def test_times_under_unusual_headings(header, first, second):
 
 def test_a_clock_that_starts_again_is_not_sorted_in_silence():
     rows = [f"{part},{start},{name},part {part}" for part in (1, 2) for start, name in ((2, "a"), (90, "b"))]
-    with pytest.raises(InputError, match=r"line 4, as if a new recording began.*--order file"):
+    with pytest.warns(UserWarning, match=r"line 4, as if a new recording began.*--order file"):
         said(table("Folge,start,speaker,text", *rows))
-    with pytest.warns(UserWarning, match="If each channel or thread has its own clock"):
-        said(table("room,start,speaker,text", *rows))
     with pytest.warns(UserWarning, match="taken to go on at once"):
         said(table("video,start,speaker,text", *rows[::2], *rows[1::2]))
 
@@ -58,9 +56,9 @@ def test_rows_that_are_sorted_by_author_share_a_clock():
     ]
 
 
-def test_speakers_under_an_unusual_heading_are_not_named_after_their_file():
+def test_speakers_under_an_unusual_heading_are_pointed_out():
     talk = table("time,wer,text", f"1,ana,{HOT}", f"2,bo,{WAIT}")
-    with pytest.raises(InputError, match=r"holds ana, bo.*--author"):
+    with pytest.warns(UserWarning, match=r"holds ana, bo.*--author"):
         said({"lesson1.csv": talk, "lesson2.csv": talk})
     assert said({}, author="wer") == TWO * 2
 

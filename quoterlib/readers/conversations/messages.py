@@ -1,12 +1,11 @@
 """The steps from what the user gave to the table of messages."""
 
 import gc
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -100,7 +99,7 @@ def _with_authors(parts: list[Part]) -> list[Part]:
     nameless = [part.path for part in parts if "author" not in part.columns]
     name_of_file = dict(zip(nameless, author_names(nameless), strict=True))
     if name_of_file:
-        _doubt_file_names(parts, name_of_file)
+        _note_possible_authors(parts)
         names = list_names(list(dict.fromkeys(name_of_file.values())))
         warn(f"A table with no authors is one person's, who is named after its file or folder: {names}.")
     named = []
@@ -117,20 +116,16 @@ def _with_authors(parts: list[Part]) -> list[Part]:
     return named
 
 
-def _doubt_file_names(parts: list[Part], name_of_file: dict[PurePosixPath, str]) -> None:
+def _note_possible_authors(parts: list[Part]) -> None:
     """A table that seems to have no authors may have them under an unusual heading."""
     doubtful = next((part for part in parts if "possible_author" in part.columns), None)
     if doubtful is None:
         return
     values = list_names(list(dict.fromkeys(filter(None, doubtful.columns["possible_author"]))), 3)
-    doubt = (
+    warn(
         f"{doubtful.path} has no column with a usual name for the author, but one holds {values}. If those "
         "are the authors, name it with --author, or call it author."
     )
-    are_numbered = len({re.sub(r"\d+", "", name) for name in name_of_file.values()}) == 1
-    if are_numbered or len(name_of_file) < len(parts):
-        raise InputError(f"{doubt} If the file is one person's, put it in a folder such as author=Ida.")
-    warn(doubt)
 
 
 def _plain_names(names: Array) -> Array:

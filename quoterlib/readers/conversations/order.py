@@ -222,14 +222,6 @@ def _note_falls_in_log(part: Part, options: ReadingOptions) -> None:
         )
 
 
-def _doubt_one_clock(part: Part, falls: Array) -> None:
-    doubt = f"The time falls at {part.where(falls)}, as if a new recording began."
-    if part.columns.keys().isdisjoint(("channel", "thread")):
-        raise InputError(f"{doubt} If its clock starts again, use --order file. If not, use --order time.")
-    # A table of channels or threads mostly has one clock, and is often sorted by them.
-    warn(f"{doubt} The rows are sorted. If each channel or thread has its own clock, use --order file.")
-
-
 def _doubt_the_order(part: Part) -> None:
     times = part.columns["stamp"]
     falls = _falls(times)
@@ -239,7 +231,10 @@ def _doubt_the_order(part: Part) -> None:
     if is_relative:
         refuse_restarts(part, falls)
         if starts_again(part, falls):
-            _doubt_one_clock(part, falls)
+            warn(
+                f"The time falls at {part.where(falls)}, as if a new recording began. The rows are sorted "
+                "by time, which interleaves recordings. If each has its own clock, use --order file."
+            )
             return
     is_unzoned = is_relative or (times.dtype.kind == "M" and not part.is_zoned)
     if is_unzoned and len(falls) <= max(FEW * len(times), 1):
