@@ -197,6 +197,11 @@ def test_a_sound_in_brackets_is_no_speaker():
     assert said(cues, missing_author="previous") == [*TWO, "bo: [DOOR SLAMS] who"]
 
 
+def test_a_clock_or_a_stray_full_stop_makes_no_speaker():
+    cues = captions("ana: from", "10: 30 on", "bo: yes", ". ana: no")
+    assert said(cues, missing_author="previous") == ["ana: from", "ana: 10: 30 on", "bo: yes", "ana: no"]
+
+
 def test_one_colon_gives_captions_no_speaker():
     with pytest.raises(InputError, match="name no speakers"):
         said(captions("Wir warten", "Achtung: es ist heiß", "Gut"), missing_author="drop")

@@ -6,7 +6,13 @@ from collections.abc import Iterable
 
 from quoterlib.errors import list_names, warn
 
-LABEL = re.compile(r"(?:>>|-)?\s*(?:\[(?P<bracketed>[^\]\n]{1,60})\]:?|(?P<plain>[^:\n!?]{1,60}):)\s+")
+LABEL = re.compile(
+    r"""(?x)
+    (?: >> | [-.,] )?+ \s*+        # a mark of a new turn, or the end of the last one
+    (?! \d\d? : \s \d\d \b )      # a clock, as in "10: 30"
+    (?: \[ (?P<bracketed> [^\]\n]{1,60} ) \] :? | (?P<plain> [^:\n!?]{1,60} ) : ) \s+
+    """
+)
 
 _OFTEN = 3  # a label that comes so often is a speaker's, however it looks
 _NEVER_A_SPEAKER = {

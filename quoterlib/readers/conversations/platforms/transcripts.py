@@ -1,12 +1,14 @@
 """A plain transcript, in which each turn starts with "Name: "."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 
-from quoterlib.errors import list_names, warn
 from quoterlib.readers.conversations.export import Export, Message, Reason
-from quoterlib.readers.conversations.platforms.speakers import note_doubtful, speakers_among
+from quoterlib.readers.conversations.platforms.speakers import (
+    note_doubtful,
+    note_single_turns,
+    speakers_among,
+)
 
 _ABOVE = Reason("line above the first turn", "lines above the first turn")
 _ASIDES = Reason("stage direction")
@@ -62,7 +64,7 @@ def read(file: Export) -> Iterator[Message]:
     turns = list(map(_TURN.match, lines))
     labels = [_name(turn) for turn in turns if turn]
     speakers = speakers_among(labels)
-    _note_single_turns(labels, speakers)
+    note_single_turns(labels, speakers)
     note_doubtful(labels, speakers)
     found: list[tuple[int, str, list[str]]] = []
     for number, (line, turn) in enumerate(zip(lines, turns, strict=True), start + 1):
@@ -105,10 +107,3 @@ def _inner_turn(speakers: set[str]) -> re.Pattern[str] | None:
 
 def _name(turn: re.Match[str]) -> str:
     return _MANNER.sub("", turn["name"]).strip()
-
-
-def _note_single_turns(labels: list[str], speakers: set[str]) -> None:
-    uses = Counter(labels)
-    once = sorted(speaker for speaker in speakers if uses[speaker] == 1)
-    if once and len(once) < len(speakers):
-        warn(f"These speak only once. Check that they are people: {list_names(once)}.")
