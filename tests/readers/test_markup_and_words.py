@@ -7,6 +7,7 @@ import quoterlib as ql
 from quoterlib.readers.conversations import markup
 from quoterlib.readers.conversations.conversation import read_conversation
 from quoterlib.readers.conversations.html_text import from_html
+from quoterlib.readers.conversations.markup import from_markdown, with_emoji
 from quoterlib.readers.conversations.options import ReadingOptions
 from quoterlib.readers.conversations.tokens import split_words
 
@@ -112,3 +113,8 @@ def test_a_passage_over_several_messages_is_marked_in_each():
     chat = pd.DataFrame({"time": range(5), "author": list("abbbb"), "text": texts})
     excerpts = read_conversation(chat, ReadingOptions()).excerpts("b", 1, 3)
     assert excerpts == [("time 1", "so, ", "One two", ""), ("time 3", "", "three", "! Four")]
+
+
+def test_code_is_no_emoji_and_a_links_label_may_have_brackets():
+    assert with_emoji("std::vector::size :wave::smile:") == "std::vector::size 👋😄"
+    assert from_markdown("[a [b] c](https://example.org)") == "a [b] c"

@@ -35,7 +35,13 @@ _EMPHASIS = re.compile(
     """,
     re.VERBOSE,
 )
-_LINK = re.compile(r"(?P<picture>!?)\[(?P<label>[^\[\]\n]*+)\]\((?:[^()\n]|\([^()\n]*+\))*+\)")
+_LINK = re.compile(
+    r"""(?x)
+    (?P<picture> !? )
+    \[ (?P<label> (?: [^\[\]\n] | \[ [^\[\]\n]*+ \] (?!\() )*+ ) \]  # each part may hold one more pair
+    \( (?: [^()\n] | \( [^()\n]*+ \) )*+ \)
+    """
+)
 _LAYOUT = re.compile(
     r"""(?mx)
       ^ (?: \#{1,6}\  | -\#\  | >{1,3}\  | ```\w*$ )  # a heading, small print, a quote or a block of code
@@ -46,7 +52,12 @@ _LAYOUT = re.compile(
 _BRACKETED_LINK = re.compile(r"<(https?://[^\s<>]+)>")
 _ESCAPED_SIGN = re.compile(r"\\([!-/:-@\[-`{-~])")
 
-_EMOJI_NAME = re.compile(r"(?<![\w/]):[a-z0-9_+-]+:(?![/\d])")
+_EMOJI_NAME = re.compile(
+    r"""(?x)
+      (?P<code> (?<![\w:]) \w++ (?: :: \w++ )+ )  # as in std::vector::size
+    | (?<![\w/]) : [a-z0-9_+-]+ : (?![/\d])
+    """
+)
 _FIRST_SKIN_TONE = 0x1F3FB  # Slack calls it 2
 _FIRST_FLAG_LETTER = 0x1F1E6
 
@@ -105,7 +116,7 @@ def with_emoji(text: str) -> str:
     """From names such as :thumbsup:. A server's own emoji is a picture, and is dropped."""
     if text.count(":") < 2:
         return text
-    return _EMOJI_NAME.sub(lambda name: _emoji(name[0]), text)
+    return _EMOJI_NAME.sub(lambda name: name["code"] or _emoji(name[0]), text)
 
 
 def _emoji(name: str) -> str:
