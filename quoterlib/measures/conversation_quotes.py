@@ -9,10 +9,10 @@ import pandas as pd
 from tqdm import tqdm
 
 from quoterlib.arrays import Array
-from quoterlib.errors import InputError, suggest, warn
+from quoterlib.errors import InputError, counted, list_names, suggest, warn
 from quoterlib.estimators.matrices import name_index
 from quoterlib.inference.quotes.fit import STEPS, fit_quotes
-from quoterlib.inference.quotes.results import Background, Quotes
+from quoterlib.inference.quotes.results import SUPPORTED, Background, Quotes
 from quoterlib.inference.quotes.tables import pairs_table, passages_table, spelled, times_of_posts
 from quoterlib.inference.quotes.timeline import Structure, Timeline, timeline_of
 from quoterlib.inference.quotes.workers import usable_cores
@@ -90,7 +90,7 @@ def quotes_in_conversation(
     progress: bool = False,
 ) -> Quotes:
     check_two_authors(conversation.streams)
-    return quotes_in_streams(
+    found = quotes_in_streams(
         conversation.all_streams,
         conversation=conversation,
         shown=conversation.streams,
@@ -98,6 +98,21 @@ def quotes_in_conversation(
         cores=cores,
         progress=progress,
     )
+    _note_flows_within_a_person(found.pairs)
+    return found
+
+
+def _note_flows_within_a_person(pairs: pd.DataFrame) -> None:
+    from quoterlib.readers.conversations.people import look_alike
+
+    supported = pairs[pairs["p_adjusted"] <= SUPPORTED].sort_values("words", ascending=False)
+    ends = zip(supported["source"], supported["target"], strict=True)
+    flows = [f"{source} to {target}" for source, target in ends if look_alike(source, target)]
+    if flows:
+        warn(
+            f"{counted(len(flows), 'supported flow joins', 'supported flows join')} names that look like "
+            f"one person: {list_names(flows, 3)}. If they are, --people merges them."
+        )
 
 
 def _has_all_pairs(choice: str | None, authors: int, by_default_up_to: int) -> bool:

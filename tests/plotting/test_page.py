@@ -300,6 +300,15 @@ def test_one_pasted_text_does_not_lead_the_findings(capsysbinary, opened):
     assert page.text_content("#details-heading") == "What Bo takes from Ana"
 
 
+def test_a_flow_between_two_names_of_one_person_is_marked(capsysbinary, opened):
+    chat = pd.read_csv(QUOTES_EXAMPLE).replace({"author": {"Ana": "Ana Reed", "Bo": "Reed, Ana"}})
+    chat.to_csv("chat.csv", index=False)
+    notes = command(capsysbinary, "quotes", "chat.csv", "--page").notes
+    assert "1 supported flow joins names that look like one person: Ana Reed to Reed, Ana." in notes
+    marked = {tuple(row[:2]) for row in listed(opened("quotes.html")) if "perhaps one person" in row[-1]}
+    assert marked - {("Reed, Ana", "Ana Reed")} == {("Ana Reed", "Reed, Ana")}
+
+
 def test_a_conversation_with_no_flow_says_so(capsysbinary, opened):
     Path("chat.csv").write_text("author,text\na,one two\nb,three four")
     command(capsysbinary, "quotes", "chat.csv", "--page")

@@ -12,6 +12,7 @@ from quoterlib.inference.quotes.periods import period_starts
 from quoterlib.inference.quotes.results import SUPPORTED, Quotes
 from quoterlib.plotting.page.layout import arrows, lay_out
 from quoterlib.readers.conversations.conversation import Conversation, Excerpt
+from quoterlib.readers.conversations.people import look_alike
 
 MOST_SUPPORTED = 5000  # flows
 MOST_UNSUPPORTED = 1500
@@ -44,13 +45,15 @@ def contents(conversation: Conversation, found: Quotes, notes: list[str]) -> dic
     flows = _chosen_flows(found.pairs)
     listed = pd.Index(pd.unique(flows[["source", "target"]].to_numpy().ravel()))
     flows = flows.assign(
-        source_at=listed.get_indexer(flows["source"]), target_at=listed.get_indexer(flows["target"])
+        isOnePerson=list(map(look_alike, flows["source"], flows["target"])),
+        source_at=listed.get_indexer(flows["source"]),
+        target_at=listed.get_indexer(flows["target"]),
     )
     authors = [
         {"name": name, "words": words, "group": conversation.messages.groups.get(name, "")}
         for name, words in people["words"][listed].items()
     ]
-    flow_rows = flows[["source_at", "target_at", "quotes", "words", "share", "p", "p_adjusted", "messages"]]
+    flow_rows = flows.drop(columns=_PAIR)
     flow_records = flow_rows.rename(columns={"source_at": "source", "target_at": "target"}).to_dict("records")
     _add_places(authors, [flow for flow in flow_records if flow["p_adjusted"] <= SUPPORTED])
 

@@ -2,7 +2,7 @@
 // The data, and what the reader has chosen. The choice lives in the address, so Back and reload keep it.
 //
 // author   name, words, group; and if it is drawn: place, cluster
-// flow     source and target (authors), quotes, words, share, p, p_adjusted, messages;
+// flow     source and target (authors), quotes, words, share, p, p_adjusted, messages, isOnePerson;
 //          and if it is drawn: arrow, which is its bend's x and y, and its head's x, y and heading
 // passage  flow, order (in time), period, channel, length, edits, probability;
 //          and if its messages are here: source and target, each a list of [time, before, marked, after]
@@ -116,6 +116,7 @@ function badgesOf(flow) {
   const marks = [
     !flow.isSupported && "not supported",
     flow.messages === 1 && "one message",
+    flow.isOnePerson && "perhaps one person",
     flow.passages.length > 0 && flow.passages.every((passage) => passage.isEcho) && "only echoes",
   ];
   return marks.filter(Boolean).flatMap((text) => [" ", badge(text)]);

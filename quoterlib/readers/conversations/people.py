@@ -48,11 +48,14 @@ def note_other_names(written: Array, shown: Array) -> None:
         warn(f"One id wrote under several names, and goes by the latest: {list_names(others, 5)}.")
 
 
+def look_alike(name: str, other: str) -> bool:
+    return not _spellings(name).isdisjoint(_spellings(other))
+
+
 def note_look_alikes(names: Collection[str]) -> None:
     by_spelling = defaultdict(list)
     for name in sorted(names):
-        words = _words(_ADDED_ID.sub("", name))
-        for spelling in {"".join(words), " ".join(sorted(words))} - {""}:
+        for spelling in _spellings(name):
             by_spelling[spelling].append(name)
     groups = []
     listed_names: set[str] = set()
@@ -63,6 +66,11 @@ def note_look_alikes(names: Collection[str]) -> None:
     if groups:
         listed = list_names([f"[{group}]" for group in groups])
         warn(f"Names that look alike are different authors: {listed}. If they are one, --people merges them.")
+
+
+def _spellings(name: str) -> set[str]:
+    words = _words(_ADDED_ID.sub("", name))
+    return {"".join(words), " ".join(sorted(words))} - {""}
 
 
 def _words(name: str) -> list[str]:
