@@ -200,6 +200,28 @@ def test_a_rewritten_sender_is_not_whoever_the_replies_go_to():
     assert read(*mails)["author"].tolist() == ["Ana Reed", "Bo"]
 
 
+@pytest.mark.parametrize(
+    ("header", "address", "people"),
+    [
+        ("Reply-To", "bo@example.org", 1),
+        ("X-Original-From", "bo@example.org", 1),
+        ("Reply-To", "lind@example.com", 2),
+    ],
+)
+def test_a_rewritten_sender_has_the_address_that_the_list_kept(header, address, people):
+    rewritten = mail("Bo Lind via Pots <pots@example.org>", "two", 1, **{header: f"Bo Lind <{address}>"})
+    assert read(mail(BO, "one"), rewritten)["author"].nunique() == people
+
+
+def test_rewritten_senders_stay_apart_if_the_replies_go_to_the_list():
+    names = ["Ana Reed", "Ana Lind", "Ana Reed"]
+    mails = [
+        mail(f"{name} via Pots <pots@example.org>", f"own {at}", at, Reply_To=f"{name} <pots@example.org>")
+        for at, name in enumerate(names)
+    ]
+    assert read(*mails)["author"].tolist() == names
+
+
 def test_a_prompt_is_a_quote_if_the_mail_that_is_answered_is_missing():
     assert texts(mail(BO, f"> heat <- fire(kiln)\n{ANSWER}", In_Reply_To="<gone@example.org>")) == [ANSWER]
 
