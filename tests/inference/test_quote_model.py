@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from quoterlib.inference.quotes import exposure, model
+import quoterlib as ql
+from quoterlib.inference.quotes import exposure, fit, model
 from quoterlib.inference.quotes.cuts import NOTABLE, lattice_of
 from quoterlib.inference.quotes.fit import counts_of, evidence_of
 from quoterlib.inference.quotes.fresh import fresh_log_chances
@@ -144,6 +145,43 @@ def test_forward_backward_equals_the_sum_over_all_cuts(monkeypatch):
         slots_met |= set(offers.slots)
     assert checked > 3000
     assert {PARENT, THREAD + 1, THREAD + 2, CHANNEL + 1, CHANNEL + 3} <= slots_met
+
+
+def test_p_is_the_likelihood_ratio_without_the_source_at_the_fitted_rates(monkeypatch):
+    fitted = []
+
+    def keeping_rates(timeline, lattice, rates, cores):
+        fitted.extend([timeline, lattice, rates])
+        return evidence_of(timeline, lattice, rates, cores)
+
+    monkeypatch.setattr(fit, "evidence_of", keeping_rates)
+    rows = random_messages(np.random.default_rng(3), 40, longest=4, kinds=60)
+    in_time = rows.sort_values("time").index
+    for said, quoted in zip(in_time[:-2:4], in_time[2::4], strict=True):
+        rows.loc[quoted, "text"] = rows.loc[said, "text"]
+    found = ql.find_quotes(rows).pairs.set_index(["target", "source"])["p"]
+
+    timeline, lattice, rates = fitted
+    pairs = number_pairs(timeline, offers_in(timeline, cores=1))
+    records = list(rows.itertuples())
+    names = rows["author"].unique()
+    expected = {}
+    for pair in np.flatnonzero(pairs.whose == OTHER):
+        target, source = pairs.targets[pair], pairs.sources[pair]
+        first_pair = pairs.firsts[target]
+        of_source = np.flatnonzero(timeline.authors == source)
+        ratio = 1.0
+        for post in np.flatnonzero(timeline.authors == target):
+            start, end = timeline.starts[post : post + 2]
+            cuts = all_cuts(lattice, rates, first_pair, start, end)
+            without = [w for w, used in cuts if pair - first_pair not in lattice.offers.sources[list(used)]]
+            slots = [slot_by_definition(records, post, earlier, timeline.reach) for earlier in of_source]
+            rate = rates.affinity[pair] * sum(rates.slots[OTHER, slot] for slot in slots if slot)
+            rate += rates.old[pair] * (records[of_source[0]].time < records[post].time)
+            ratio *= math.exp((end - start) * rate) * sum(without) / sum(weight for weight, _ in cuts)
+        expected[names[target], names[source]] = min(ratio, 1)
+    assert sum(p < 0.5 for p in expected.values()) >= 3
+    assert found[list(expected)].tolist() == pytest.approx(list(expected.values()), rel=1e-3)
 
 
 def test_each_echo_has_the_slot_of_its_origin():

@@ -109,6 +109,36 @@ def test_a_passage_is_credited_to_its_source_only_the_first_time():
     assert found.passages[["target", "target_start", "length"]].to_numpy().tolist() == [["Bo", 0, 11]]
 
 
+def pairs_with_replies(**columns):
+    """Bo repeats Ana's last words, in the fourth of five messages."""
+    texts = ["so it begins", "meet at north pier", "not now", "north pier then", "as you like"]
+    chat = {"time": range(5), "author": ["Cy", "Ana", "Cy", "Bo", "Ana"], "text": texts, "id": list("abcde")}
+    return ql.find_quotes(pd.DataFrame(chat | columns)).pairs
+
+
+@pytest.mark.parametrize(
+    ("channels", "threads", "ids"),
+    [
+        ("xxxxx", "stutv", "11123"),  # they start again in each thread
+        ("yxyxy", "stuvw", "21345"),  # the reply is in another thread
+        ("yxyxy", "stuvw", "11223"),  # likewise, and they start again in each channel
+        ("yxyzy", "stuvw", "21345"),  # the reply is in another channel
+    ],
+)
+def test_a_reply_names_the_nearest_message_with_that_id(channels, threads, ids):
+    rooms = {"channel": list(channels), "thread": list(threads)}
+    found = pairs_with_replies(**rooms, id=list(ids), reply_to=["", "", "", ids[1], ""])
+    assert found.equals(pairs_with_replies(**rooms, reply_to=["", "", "", "b", ""]))
+    assert not found.equals(pairs_with_replies(**rooms))
+
+
+@pytest.mark.parametrize("answered", ["c", "d", "e", "missing"])
+def test_a_reply_counts_only_if_it_answers_an_earlier_message(answered):
+    times = [0, 1, 2, 2, 3]
+    found = pairs_with_replies(time=times, reply_to=["", "", "", answered, ""])
+    assert found.equals(pairs_with_replies(time=times))
+
+
 def test_a_passage_that_most_authors_use_is_nobodys():
     greetings = [(name, "good morning") for name in "abcde"]
     found = quotes_in([*greetings, *strangers(5)])
