@@ -250,6 +250,41 @@ def test_the_command_prints_each_view(capsysbinary, found, files):
         )
 
 
+def test_no_view_of_the_command_names_a_quiet_author(capsysbinary):
+    chat = [
+        ("Ana", " ".join(f"a{number}" for number in range(20))),
+        ("quiet", PHRASE),
+        ("Bo", " ".join([PHRASE, *(f"b{number}" for number in range(20))])),
+    ]
+    pd.DataFrame(chat, columns=["author", "text"]).to_csv("chat.csv", index=False)
+    Path("people.csv").write_text("author,group\nAna,a\nBo,b\nquiet,c\n")
+
+    def view(*flags):
+        code, table, _ = command(capsysbinary, "quotes", "chat.csv", "--people", "people.csv", *flags)
+        assert code == 0
+        return table
+
+    assert view("--trace", PHRASE)["source"].fillna("").tolist() == ["", "quiet"]
+    path = view("--min-words", 10, "--trace", PHRASE)
+    assert path["author"].tolist() == ["Bo"]
+    assert path[["source", "probability"]].isna().all(axis=None)
+    assert view("--min-words", 10, "--by-person")["author"].tolist() == ["Ana", "Bo"]
+    assert view("--min-words", 10, "--by-period", 10).empty
+    groups = view("--min-words", 10, "--by-group", "--network")
+    assert (groups["target_group"] + groups["source_group"]).tolist() == ["aa", "ab", "ba", "bb"]
+    assert dict(nx.read_graphml("quotes.graphml").nodes(data="group")) == {"Ana": "a", "Bo": "b"}
+
+
+def test_the_groups_may_name_an_author_whose_messages_were_not_chosen(capsysbinary):
+    Path("chat.csv").write_text("time,author,text\n1,Ana,one two\n2,Bo,three four\n3,Cy,five six\n")
+    Path("people.csv").write_text("author,group\nAna,a\nBo,b\nCy,c\n")
+    code, table, _ = command(
+        capsysbinary, "quotes", "chat.csv", "--people", "people.csv", "--until", 2, "--by-group"
+    )
+    assert code == 0
+    assert table["target_group"].tolist() == ["a", "a", "b", "b"]
+
+
 @pytest.mark.parametrize(("name", "read"), [("flows.graphml", nx.read_graphml), ("flows.gexf", nx.read_gexf)])
 def test_the_network_has_the_supported_flows_and_can_be_simulated(capsysbinary, found, files, name, read):
     Path(name).write_text("mine")

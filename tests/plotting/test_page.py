@@ -213,13 +213,16 @@ def test_the_timeline_and_the_channel_filter_the_rest(page, found):
     assert ends_in(page) == ends_of(found.passages[times.isin(in_kilns)])
 
 
-def test_weak_evidence_can_be_hidden(page, found):
+def test_weak_evidence_and_other_authors_can_be_hidden(page, found):
     page.check("#hideSingle")
     assert ends_in(page) >= ends_of(found.pairs.query("messages > 1"))
     assert not ends_in(page) & ends_of(found.pairs.query("messages == 1"))
     page.click("#clear")
     page.check("#hideEchoes")
-    assert ends_in(page) == ends_of(found.passages.query("kind == 'quote'"))
+    quoted = ends_of(found.passages.query("kind == 'quote'"))
+    assert ends_in(page) == quoted
+    page.fill("#name", " reed-MONT ")
+    assert ends_in(page) == {ends for ends in quoted if NAMES[1] in ends} != set()
 
 
 def test_a_phrase_shows_its_path_and_text_stays_text(page):
