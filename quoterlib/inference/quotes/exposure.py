@@ -27,6 +27,7 @@ from quoterlib.inference.quotes.timeline import (
 from quoterlib.inference.quotes.workers import each
 
 DECAY = 2.0  # before any fit, an echo's rate falls with this power of the lag
+LONGEST_LAGS = np.cumsum(np.bincount(LAG_BINS)) - 1  # by bin
 
 
 class Exposure(NamedTuple):
@@ -148,6 +149,7 @@ def _sum_pairs(
 def _note_later_posts(rooms: Rooms, post: int, reach: int, nearness: Floats, scan: _Scan) -> None:
     place = rooms.place_of[post]
     target = rooms.authors[place]
+    total = scan.total_closeness[target]
     for later in range(rooms.tie_ends[place], len(rooms.posts)):
         lag = lag_between(rooms, later, place)
         if lag > reach or rooms.rooms[later] != rooms.rooms[place]:
@@ -156,7 +158,8 @@ def _note_later_posts(rooms: Rooms, post: int, reach: int, nearness: Floats, sca
         scan.closeness[source] = _closeness(scan, target, source) + nearness[lag]
         scan.is_close_to[source] = target
         if source != target:
-            scan.total_closeness[target] += nearness[lag]
+            total += nearness[lag]
+    scan.total_closeness[target] = total
 
 
 @inner
@@ -177,13 +180,18 @@ def _visit_reach(timeline: Timeline, post: int, slot_rates: Floats | None, scan:
         (timeline.channels, CHANNEL, timeline.reach),
     ):
         place = rooms.place_of[post]
-        for earlier in range(rooms.tie_starts[place] - 1, -1, -1):
-            lag = lag_between(rooms, place, earlier)
-            if lag > reach or rooms.rooms[earlier] != rooms.rooms[place]:
-                break
-            is_of_thread = first_slot == CHANNEL and rooms.threads[earlier] == rooms.threads[place]
-            if rooms.posts[earlier] != parent and not is_of_thread:
-                _meet(target, rooms.authors[earlier], first_slot + LAG_BINS[lag], words, slot_rates, scan)
+        past = rooms.tie_starts[place]
+        room_start = np.searchsorted(rooms.rooms, rooms.rooms[place])
+        met_thread = rooms.threads[place] if first_slot == CHANNEL else -1
+        end = past
+        for lag_bin in range(1, len(LONGEST_LAGS)):
+            longest_lag = min(LONGEST_LAGS[lag_bin], reach)
+            start = rooms.tie_starts[max(past - longest_lag, room_start)]
+            for back in range(1, end - start + 1):
+                earlier = np.uint64(end - back)  # so that numba does not check for a negative index
+                if rooms.posts[earlier] != parent and rooms.threads[earlier] != met_thread:
+                    _meet(target, rooms.authors[earlier], first_slot + lag_bin, words, slot_rates, scan)
+            end = start
 
 
 @inner

@@ -1,6 +1,7 @@
 """Fits the model of `model.py` to a timeline, and tests each pair."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ from quoterlib.inference.quotes.offers import offers_in
 from quoterlib.inference.quotes.pairs import OTHER, Pairs, number_pairs
 from quoterlib.inference.quotes.passages import Passages, passages_of
 from quoterlib.inference.quotes.timeline import Timeline, shares_of_work
-from quoterlib.inference.quotes.workers import each
+from quoterlib.inference.quotes.workers import both, each
 
 ROUNDS = 24
 STEPS = ROUNDS + 3  # for a progress bar
@@ -46,9 +47,8 @@ def fit_quotes(
     timeline: Timeline, *, credits_all: bool, cores: int, progress: Callable[[], object] = lambda: None
 ) -> QuoteFit:
     """Credits are kept for the pairs with some evidence, or for all. `progress` is called STEPS times."""
-    fresh = fresh_log_chances(timeline)
+    fresh, offers = both(partial(fresh_log_chances, timeline), partial(offers_in, timeline, cores), cores)
     progress()
-    offers = offers_in(timeline, cores)
     pairs = number_pairs(timeline, offers)
     lattice = lattice_of(timeline, fresh, offers, pairs)
     del fresh

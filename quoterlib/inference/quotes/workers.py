@@ -11,6 +11,7 @@ from typing import TypeVar
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+Other = TypeVar("Other")
 
 
 def usable_cores() -> int:
@@ -26,3 +27,12 @@ def each(work: Callable[[Task], Result], tasks: Iterable[Task], cores: int) -> l
         return list(map(work, waiting))
     with ThreadPoolExecutor(cores) as pool:
         return list(pool.map(work, waiting))
+
+
+def both(first: Callable[[], Result], second: Callable[[], Other], cores: int) -> tuple[Result, Other]:
+    if cores == 1:
+        return first(), second()
+    with ThreadPoolExecutor(1) as pool:
+        beside = pool.submit(first)
+        other = second()
+        return beside.result(), other
