@@ -227,16 +227,24 @@ def _numbers(rows: pd.DataFrame, column: str) -> Array:
 
 
 def _parents(rows: pd.DataFrame, channels: Array, threads: Array) -> Array:
-    """Ids may start again in each channel or thread, so an id counts where it names only one message."""
+    """Ids may start again in each channel or thread, so an id counts where it names only one message.
+
+    Where they do start again, a reply to a missing message must not find its number somewhere else.
+    """
     parents = np.full(len(rows), -1)
     if "id" not in rows or "reply_to" not in rows:
         return parents
     names, _ = pd.factorize(np.concatenate([rows["id"].to_numpy(), rows["reply_to"].to_numpy()]))
     ids, answered = np.split(names, 2)
     is_reply = rows["reply_to"].to_numpy() != ""
+    has_id = rows["id"].to_numpy() != ""
+    usable_ids = 0
     for scope in ([channels, threads], [channels], []):
         index = pd.MultiIndex.from_arrays([ids, *scope])
-        unique_rows = np.flatnonzero(~index.duplicated(keep=False))
+        unique_rows = np.flatnonzero(has_id & ~index.duplicated(keep=False))
+        if len(unique_rows) < usable_ids:
+            break
+        usable_ids = len(unique_rows)
         waiting = np.flatnonzero(is_reply & (parents < 0))
         found = index[unique_rows].get_indexer(pd.MultiIndex.from_arrays([answered, *scope])[waiting])
         parents[waiting[found >= 0]] = unique_rows[found[found >= 0]]

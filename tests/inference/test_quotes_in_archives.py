@@ -244,3 +244,17 @@ def test_the_passages_of_an_earlier_release_may_be_replaced(capsysbinary):
     )
     assert command(capsysbinary, "quotes", "--example", "--passages")[0] == 0
     assert "source_text" in pd.read_csv("passages.csv")
+
+
+@pytest.mark.parametrize("room", ["channel", "thread"])
+def test_a_reply_to_a_missing_message_does_not_find_its_id_in_another_room(room):
+    chat = pd.DataFrame(
+        {
+            "author": ["Ana", "Cy", "Cy", "Bo"],
+            "text": ["hello there", "other room", "meet at north pier", "north pier then"],
+            room: ["x", "y", "y", "x"],
+            "id": ["1", "1", "2", "3"],
+        }
+    )
+    with_reply = ql.find_quotes(chat.assign(reply_to=["", "", "", "2"])).pairs
+    pd.testing.assert_frame_equal(with_reply, ql.find_quotes(chat).pairs)
