@@ -213,3 +213,13 @@ def test_examples_run_and_print_what_is_shown(page, blocks):
             exec(text, names)
         elif kind == "pycon":
             names = check_doctest(text, names, page)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_only_plain_snakemake_needs_a_config_in_utf8(encoding):
+    config = "build: [a]  # größe\nexperiments: {a: {topology: {kind: link}, quoting: {kind: shared, q: 1}}}"
+    Path("mine.yaml").write_text(config, encoding=encoding)
+    assert "results/a/summary.csv" in run_in_shell("quoter run -n --configfile mine.yaml").stdout
+    plain = run_in_shell(f"snakemake -n --snakefile {PROJECT / 'workflow/Snakefile'} --configfile mine.yaml")
+    assert "UnicodeDecodeError" in plain.stdout
