@@ -144,7 +144,7 @@ MEASURES = FLOW_MEASURES | {
         fits=1,
     ),
     "quotes": Measure(
-        meaning="The expected number of passages that the target copied from the source, from `find_quotes`.",
+        meaning="The expected number of pieces that the target copied from the source, from `find_quotes`.",
         label=AxisLabel("expected quotes"),
         compute=lambda pairs: pairs.quotes,
         needs="all texts",

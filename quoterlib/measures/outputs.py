@@ -270,7 +270,7 @@ _DECLARED = [
         name="quotes",
         rule="find_quotes",
         files={
-            "quotes.csv": Contents(row="Ordered pair", columns="Those of `quoter quotes`, with `p`"),
+            "quotes.csv": Contents(row="Ordered pair", columns="Those of `quoter quotes`"),
             "passages.csv": Contents(row="Passage", columns="Those of `quoter quotes --passages`"),
             "quotes.html": None,
         },

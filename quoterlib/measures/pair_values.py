@@ -69,7 +69,7 @@ class PairValues(PairEstimates):
 
     @cached_property
     def quotes(self) -> Floats:
-        """The expected number of passages that each pair's target copied from its source."""
+        """The expected number of pieces that each pair's target copied from its source."""
         count = len(self.streams)
         matrix = np.full((count, count), np.nan)
         if any(len(stream) for stream in self.streams):

@@ -212,6 +212,13 @@ def test_a_phrase_that_is_ordinary_or_has_many_users_has_only_the_sources_of_the
     assert path["source"].isna().iloc[-1]
 
 
+def test_a_phrase_of_few_people_is_traced_however_often_they_repeat_it():
+    phrase = "seven grey herons stood in the ford"
+    uses = {110 * at + 50: ("u3", "u6", "u9")[at // 4] for at in range(12)}
+    path = ql.find_quotes(with_phrase(phrase, uses)).trace(phrase)
+    assert path["source"].dropna().to_dict() == {4: "u3", 8: "u6"}
+
+
 def test_uses_at_one_time_are_not_each_others_source():
     phrase = "seven grey herons stood in the ford"
     messages = with_phrase(phrase, {200: "u3", 201: "u6", 800: "u9"})

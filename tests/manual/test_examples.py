@@ -56,7 +56,8 @@ def for_each_page(pages):
 @pytest.fixture
 def blocks(page, in_empty_folder, monkeypatch):
     """The kind and text of the page's blocks, in order. Those that name a file are saved as they come."""
-    shutil.copy(QUOTES_EXAMPLE, "chat.csv")
+    if page.stem != "your-export":  # a walk must make its own files
+        shutil.copy(QUOTES_EXAMPLE, "chat.csv")
     monkeypatch.syspath_prepend(Path.cwd())
 
     def each():

@@ -2,11 +2,14 @@
 
 import re
 from collections import Counter
+from pathlib import Path
 
+import pandas as pd
 import pytest
 from helpers import PROJECT, outside_file
 
 import quoterlib as ql
+from tools import gallery, manual_tables, quoted_numbers
 from tools.formulas import typeset
 from tools.generated_files import PAGES, filled
 from tools.manual_tables import kept
@@ -31,6 +34,34 @@ def test_a_number_may_not_start_a_line(tmp_path, start):
     page.write_text(f"Of\n{start}<!--=claims.all-->7<!--/--> claims")
     with pytest.raises(SystemExit, match="Move a word in front"):
         filled(page)
+
+
+def test_every_page_of_the_menu_is_generated_and_checked():
+    menu = re.findall(r"\]\((\S+?\.md)\)", TEXTS["README.md"].partition("## The manual")[2])
+    assert sorted(TEXTS) == sorted([*menu, "README.md"])
+
+
+def test_the_gallery_renews_each_kept_table_from_its_run(in_empty_folder, monkeypatch):
+    monkeypatch.setattr(gallery, "TABLES", Path("kept"))
+    monkeypatch.setattr(gallery, "OUTPUT", Path("timed"))
+    fresh = {"a": "figures/a", "b": "results/b", "c": "timed/c", "theory_d": "results/d/theory"}
+    for name, source in fresh.items():
+        for path in (Path("kept", f"{name}.csv"), Path(f"{source}.csv")):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(source if path.parent.name != "kept" else "old")
+    gallery.keep_tables()
+    assert {path.stem: path.read_text() for path in Path("kept").iterdir()} == fresh
+
+
+def test_the_gap_is_to_the_nearer_control(monkeypatch):
+    table = kept("follow_top_sources")
+    table["hx_mean"] = table["curve"].map({"top sources": 1, "social control": 3, "temporal control": 1.5})
+    monkeypatch.setattr(quoted_numbers, "kept", lambda name: table)
+    assert quoted_numbers.top_sources()["gap"] == "0.50"
+
+
+def test_the_worst_error_may_be_of_either_sign():
+    assert manual_tables._rms_and_worst(pd.Series([-4, 3, 0, 0])) == "2.5000, 4.0000"
 
 
 def test_each_picture_stands_on_one_page():

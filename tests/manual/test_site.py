@@ -32,6 +32,8 @@ def test_the_site_has_a_useful_search_and_a_linked_reference(browser):
 
     page.goto(f"{site}/index.html")
     assert "<!--=" not in page.content()
+    page.goto(f"{site}/docs/model.html")
+    assert page.locator("math[display=block]").count() == 1
     page.goto(f"{site}/docs/claims.html")
     assert page.locator("table math").count() > 30
     assert "$" not in page.inner_text("article")

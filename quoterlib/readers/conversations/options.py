@@ -47,7 +47,7 @@ class ReadingOptions:
     id: str | None = _option(None, "The column of the messages' ids, if it has no usual name.")
     reply_to: str | None = _option(None, "The column of the ids that are answered, if it has no usual name.")
     tokenizer: str = _option("words", "`words` folds case and drops punctuation.", "words", "whitespace")
-    min_words: int = _option(0, "Leave out authors with fewer words.", least=0)
+    min_words: int = _option(0, "Leave out authors with fewer words. Quotes keep them in the fit.", least=0)
     missing_time: str | None = _option(None, "What to do with a message that has no time.", *GAP_RULES)
     missing_author: str | None = _option(None, "What to do with a message that has no author.", *GAP_RULES)
     date_order: str | None = _option(
