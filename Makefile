@@ -31,13 +31,15 @@ $(READY): requirements.lock pyproject.toml
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
 	touch $@
 
-# Three workers, since the cluster test mostly waits.
-test: $(READY)
-	$(BIN)/python -m pytest -n 3 --dist worksteal -ra -m "not slow" $(ARGS)
+# Three workers, since the tests of clusters mostly wait. Idle BLAS threads would slow each new process.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 3 --dist worksteal -ra
 
-# Killed jobs, installed wheels, and the manual's examples.
+test: $(READY)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+# The longer runs of Snakemake, killed jobs, installed wheels, and the manual's examples.
 test-slow: $(READY)
-	$(BIN)/python -m pytest -n 2 --dist worksteal -ra -m slow $(ARGS)
+	$(PYTEST) -m slow $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -110,7 +110,8 @@ def program(name, body):
     return Path(name).resolve()
 
 
-@pytest.mark.parametrize("more", [[], pytest.param(["--no-hooks"], marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("more", [[], ["--no-hooks"]])
 def test_a_lost_job_that_is_called_a_success_is_not_done(folder, more):
     """The scheduler runs nothing, but an old table is there and is dated now."""
     edited = copy.deepcopy(TINY)
@@ -124,6 +125,7 @@ def test_a_lost_job_that_is_called_a_success_is_not_done(folder, more):
     assert "Done" not in done.stderr
 
 
+@pytest.mark.slow
 def test_a_submitted_job_finds_its_plan_later_or_refuses():
     """The paper has an experiment of the same name, which the job must not fall back to."""
     no_figures = dict.fromkeys(read_config(DEFAULT_CONFIG)["figures"])

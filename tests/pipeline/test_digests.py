@@ -97,12 +97,14 @@ def assert_all_is_named(jobs):
     assert PACKAGES & set(loaded) <= set(terms.versions)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS_OF_STUDY)
 def test_a_batch_names_all_that_it_loads(kind):
     jobs = jobs_of(Plan([config_of(kind)]))
     assert_all_is_named(jobs[:2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rules",
     [

@@ -76,6 +76,7 @@ def test_an_experiments_name_builds_its_tables_and_its_figures():
     assert jobs == {"Drawing alone", *(f"{verb} my-1st" for verb in verbs)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("target", "reason"),
     [
@@ -97,6 +98,7 @@ def test_a_target_that_the_config_leaves_out_is_explained(target, reason):
     assert "Traceback" not in done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("profile", "cores"), [("cores: 1", 1), ("keep-going: true", usable_cores())])
 def test_a_profiles_cores_win(profile, cores):
     write_config("small.yaml", SMALL)
@@ -106,6 +108,7 @@ def test_a_profiles_cores_win(profile, cores):
     assert f"Provided cores: {cores}" in done.stdout
 
 
+@pytest.mark.slow
 def test_touch_refuses_what_it_cannot_settle(folder):
     assert on_tiny(folder, "--touch").returncode == 0
     (folder / "net.txt").write_text("a b\n")
@@ -123,6 +126,7 @@ def test_snakemake_beside_a_quoter_yaml_names_configfile():
     assert set(re.findall(r"Summarising (\w+)", listed)) == {"customary"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
@@ -167,6 +171,7 @@ def test_a_dry_run_in_a_read_only_folder_gets_a_plain_message():
     assert "From scratch" in subprocess.check_output([*command, "estimate"], cwd="locked", text=True)
 
 
+@pytest.mark.slow
 def test_spare_files_are_cleared_at_the_end_of_a_run(folder):
     (folder / "results/net/pairs.csv").write_text("of an earlier config")
     (folder / "results/net/batches/.000000000000-0.npz.partial").touch()

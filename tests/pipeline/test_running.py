@@ -46,6 +46,7 @@ def test_a_failed_job_gives_its_cause_and_its_log():
     assert last.startswith("The run failed")
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_bar_and_an_interruption_one_line():
     pty = pytest.importorskip("pty")
     termios = pytest.importorskip("termios")
@@ -94,6 +95,7 @@ def test_values_on_the_command_line_arrive_as_they_were_written():
     assert pairs["hx"].min() > 2
 
 
+@pytest.mark.slow
 def test_a_run_from_python_inside_an_event_loop(capsys):
     silent = {"sweep": {"length.mean": np.array([0, 3])}}
 

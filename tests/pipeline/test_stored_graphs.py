@@ -24,6 +24,7 @@ def jobs_run(graph):
     return len(run_in_process(_as_layer(config_of(graph))).ran)
 
 
+@pytest.mark.slow
 def test_a_graph_gives_the_numbers_of_its_file():
     graph = nx.karate_club_graph()
     keys = {"quoting": {"kind": "weights", "q": 0.5}, "group_by": "community"}
