@@ -195,6 +195,9 @@ def test_an_author_shows_whom_they_quote_and_who_quotes_them(page, found):
     flows = supported(found)
     assert page.locator("#sources a").all_text_contents() == flows.query("target == 'u10'")["source"].tolist()
     assert page.locator("#targets a").all_text_contents() == flows.query("source == 'u10'")["target"].tolist()
+    assert page.locator("#front polygon").count() == len(flows.query("source == 'u10' or target == 'u10'"))
+    page.locator("#flows tr").first.click()
+    assert page.locator("#front *").count() == 0
 
 
 def test_the_timeline_and_the_channel_filter_the_rest(page, found):

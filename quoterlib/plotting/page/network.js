@@ -7,6 +7,9 @@ const COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c6d31
 const GREY = "#87919a";
 const LABEL_PIXELS = 12.5;
 const MOST_LABELS = 60;
+// An author's flows are copied in front of a veil, which is much faster than fading thousands of others.
+const veil = make("rect", { x: -1e6, y: -1e6, width: 2e6, height: 2e6 });
+const front = make("g", { id: "front" });
 const labels = make("g", { id: "labels" });
 const view = { x: 0, y: 0, scale: 1, isFitted: true }; // its centre, and the pixels for each unit
 let focusedAuthors = null;
@@ -41,6 +44,7 @@ function drawNetwork() {
     make("g", {}, ...weakestFirst.map((flow) => flow.line)),
     make("g", {}, ...weakestFirst.map((flow) => flow.head)),
     make("g", {}, ...drawnAuthors.map((author) => author.dot)),
+    front,
     labels);
   svg.classList.toggle("small", drawnAuthors.length <= 6);
   svg.toggleAttribute("hidden", !drawnFlows.length);
@@ -72,16 +76,22 @@ function updateNetwork() {
   const shownAuthors = endsOf(shown);
   focusedAuthors = state.author || state.flow?.arrow ? endsOf(shown.filter(isChosen)) : null;
   for (const flow of drawnFlows) {
-    const look = !flow.isShown ? "off" : isChosen(flow) ? "chosen" : state.author ? "far" : "";
+    const look = !flow.isShown ? "off" : isChosen(flow) ? "chosen" : "";
     setClass(flow.line, look);
     setClass(flow.head, look);
   }
   for (const author of drawnAuthors) {
     author.isShown = shownAuthors.has(author);
-    const isFar = !author.isShown || (state.author && !focusedAuthors.has(author));
-    setClass(author.dot, author === state.author ? "chosen" : isFar ? "far" : "");
+    setClass(author.dot, author === state.author ? "chosen" : author.isShown ? "" : "far");
   }
+  front.replaceChildren(...(state.author ? [veil, ...copiesOf(shown.filter(isChosen))] : []));
   placeLabels();
+}
+
+function copiesOf(chosenFlows) {
+  const ends = [...new Set([...focusedAuthors, state.author])].filter((author) => author.dot);
+  const parts = [...chosenFlows.map((flow) => flow.line), ...chosenFlows.map((flow) => flow.head), ...ends.map((author) => author.dot)];
+  return parts.map((part) => part.cloneNode());
 }
 
 // As many names as fit without touching, the chosen and the best connected first.

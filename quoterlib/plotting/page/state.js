@@ -34,7 +34,7 @@ const chance = (p) => (p < 0.001 ? "< 0.001" : p.toFixed(3));
 
 // Children that are strings become text nodes, so nothing from the conversation is ever read as markup.
 function make(tag, attributes = {}, ...children) {
-  const isDrawn = ["g", "path", "polygon", "circle", "text", "title"].includes(tag);
+  const isDrawn = ["g", "rect", "path", "polygon", "circle", "text", "title"].includes(tag);
   const node = isDrawn ? document.createElementNS(byId("network").namespaceURI, tag) : document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
