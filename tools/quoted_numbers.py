@@ -93,7 +93,7 @@ def speed() -> Numbers:
 def awkward() -> Numbers:
     ratios = kept("awkward").iloc[:, 1:].map(lambda ratio: float(ratio.removesuffix("×")))
     one_pair, all_pairs = ratios.max()
-    return _rounded(0, cases=len(ratios), one_pair=one_pair, all_pairs=all_pairs)
+    return _rounded(0, cases=len(ratios)) | _rounded(1, one_pair=one_pair, all_pairs=all_pairs)
 
 
 @group
