@@ -152,22 +152,24 @@ def _check_totals(study: Study, sizes: Sequence[Size], limits: Limits) -> None:
 def _check_dataset(study: Study, family: Family, limits: Limits) -> Size:
     settings: Dataset = study.family_settings(family)
     with _blamed(study.path):
-        counts = _checked_word_counts(settings, limits, key="path")
+        counts = _checked_word_counts(settings, limits)
         authors = Network.of(list(counts.by_author), [], directed=True)
         _check_cumulative(settings, authors)
     with _blamed(f"{study.path}.pairs"):
         return dataset_size(settings, counts)
 
 
-def _checked_word_counts(settings: Reading, limits: Limits, key: str) -> WordCounts:
-    """The counts of a conversation. Any trouble in reading it is blamed on `key`."""
-    with _blamed(key):
-        for path in settings.files:
+def _checked_word_counts(settings: Reading, limits: Limits) -> WordCounts:
+    with _blamed("path"):
+        for path in settings.paths:
             _check_file(path, limits.file_megabytes)
-        try:
-            return word_counts(settings, limits.file_megabytes)
-        except InputError as error:
-            raise InputError(_flags_as_keys(str(error))) from None
+    if settings.people:
+        with _blamed("people"):
+            _check_file(settings.people, limits.file_megabytes)
+    try:
+        return word_counts(settings, limits.file_megabytes)
+    except InputError as error:
+        raise InputError(_flags_as_keys(str(error))) from None
 
 
 def _flags_as_keys(advice: str) -> str:
@@ -362,7 +364,8 @@ def _checked_message_lengths(population: Population, limits: Limits) -> dict[int
 
 
 def _ranked_authors(vocabulary: MessagesVocabulary, limits: Limits) -> list[_Author]:
-    counts = _checked_word_counts(vocabulary, limits, key="vocabulary.path")
+    with _blamed("vocabulary"):
+        counts = _checked_word_counts(vocabulary, limits)
     authors = [_Author(words=words, posts=counts.posts[name]) for name, words in counts.by_author.items()]
     return sorted(authors, key=lambda author: -author.words)
 

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import warnings
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
@@ -10,7 +11,7 @@ import pandas as pd
 import pytest
 import yaml
 from exports import WRITERS, lines
-from helpers import command
+from helpers import LINK, command
 from in_process import run_in_process
 
 import quoterlib as ql
@@ -318,6 +319,24 @@ def test_a_dataset_chooses_and_follows_its_table_of_people():
     assert targets() == {"Ana", "Bo Lind"}
     save("people.csv", PEOPLE.replace("yes", "no"))
     assert targets() == {"Ana", "Bo Lind", "bot"}
+
+
+@pytest.mark.parametrize(
+    ("keys", "problem"),
+    [
+        ({"path": "none"}, ".path: there is no file none"),
+        ({"people": "none"}, ".people: there is no file none"),
+        ({"only": "rando"}, ": There is no channel 'rando'"),
+        ({"until": "soon"}, ": `until` is 'soon'"),
+    ],
+)
+@pytest.mark.parametrize("place", ["datasets.d", "experiments.e.vocabulary"])
+def test_a_mistake_in_reading_is_not_blamed_on_another_key(place, keys, problem):
+    reading = {"path": save("chat", CHAT)} | keys
+    experiment = LINK | {"vocabulary": {"kind": "messages"} | reading}
+    config = {"datasets": {"d": reading}} if place == "datasets.d" else {"experiments": {"e": experiment}}
+    with pytest.raises(ValueError, match=re.escape(place + problem)):
+        run_in_process(config)
 
 
 def test_people_who_look_like_one_are_pointed_out():
