@@ -15,6 +15,9 @@ A slot is the post that is answered, a lag within the thread, or a lag within th
 old[t, s] over the authors who have begun, and of the echoes' rates over the posts within reach. `offers`
 lists the passages with their chances, and `cuts` sums over the cuts.
 
+exp(−n λ) stands in for the exact normalizing constant. It is close where little is copied, and otherwise
+makes the rates too low, since no piece can begin inside another. So borderline passages count as fresh.
+
 **Estimates.** EM alternates between the expected counts of pieces and the rates. A rate with a count c, an
 exposure e and a prior mean m is the mean of its gamma posterior, (c + k) / (e + k / m), where the prior is
 worth k pieces. Prior means are fitted to the totals over all pairs:
