@@ -10,7 +10,9 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 from quoterlib.config.distributions import _wordiest_first
+from quoterlib.config.layers import read_config
 from quoterlib.measures.outputs import OUTPUTS
+from quoterlib.paths import DEFAULT_CONFIG
 from quoterlib.pipeline import script
 from quoterlib.pipeline.plan import Plan
 from quoterlib.pipeline.supervision import Supervision
@@ -126,3 +128,12 @@ def run_in_process(*layers, draw=False):
         job.run()
     supervision.tidy()
     return plan
+
+
+def keep_runs_in_process(monkeypatch):
+    """Replace the command that `ql.run` starts by the same jobs in this process."""
+
+    def run_command(arguments):
+        run_in_process(read_config(DEFAULT_CONFIG), read_config(Path(arguments[1])))
+
+    monkeypatch.setattr("quoterlib.pipeline.results._run_command", run_command)

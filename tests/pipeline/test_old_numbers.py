@@ -13,12 +13,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import LINK, tables_in
-from in_process import jobs_of, run_in_process
+from in_process import jobs_of, keep_runs_in_process, run_in_process
 
 import quoterlib as ql
-from quoterlib.config.layers import read_config
 from quoterlib.errors import InputError
-from quoterlib.paths import DEFAULT_CONFIG
 from quoterlib.pipeline.plan import Plan
 
 SMALL = LINK | {"realizations": 2, "schedule": {"turns": 30}}
@@ -99,12 +97,7 @@ def test_each_table_that_is_no_longer_made_is_kept():
 
 
 def test_a_run_from_python_builds_only_what_its_config_keeps(monkeypatch):
-    """The command is replaced by the same jobs in this process."""
-
-    def run_command(arguments):
-        run_in_process(read_config(DEFAULT_CONFIG), read_config(Path(arguments[1])))
-
-    monkeypatch.setattr("quoterlib.pipeline.results._run_command", run_command)
+    keep_runs_in_process(monkeypatch)
     results = ql.run({"experiments": {"e": SMALL, "chain": None}, "figures": {"fig7_chain": None}})
     assert list(results) == ["e"]
 
