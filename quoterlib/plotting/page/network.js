@@ -72,9 +72,10 @@ function setClass(node, name) {
 function updateNetwork() {
   const isChosen = (flow) => (state.author ? [flow.source, flow.target].includes(state.author) : flow === state.flow);
   const shown = drawnFlows.filter((flow) => flow.isShown);
+  const chosen = shown.filter(isChosen);
   const endsOf = (some) => new Set(some.flatMap((flow) => [flow.source, flow.target]));
   const shownAuthors = endsOf(shown);
-  focusedAuthors = state.author || state.flow?.arrow ? endsOf(shown.filter(isChosen)) : null;
+  focusedAuthors = state.author || state.flow?.arrow ? endsOf(chosen) : null;
   for (const flow of drawnFlows) {
     const look = !flow.isShown ? "off" : isChosen(flow) ? "chosen" : "";
     setClass(flow.line, look);
@@ -84,7 +85,7 @@ function updateNetwork() {
     author.isShown = shownAuthors.has(author);
     setClass(author.dot, author === state.author ? "chosen" : author.isShown ? "" : "far");
   }
-  front.replaceChildren(...(state.author ? [veil, ...copiesOf(shown.filter(isChosen))] : []));
+  front.replaceChildren(...(state.author ? [veil, ...copiesOf(chosen)] : []));
   placeLabels();
 }
 
