@@ -22,10 +22,11 @@ from benchmarks.against_release import HEADER, PAPER_RELEASE, in_turns
 from benchmarks.mail import files_of_years
 from benchmarks.measure import PROJECT, Row, report
 from benchmarks.quote_trials import HALVES, LOGS, copied_words, planted, ranking, read_log, replies
-from quoterlib.inference.quotes.results import SUPPORTED
+from quoterlib.inference.quotes.fit import SUPPORTED
 from tools.comparison import environment_for, files_of
 
 DRAWS = range(3)
+ECHOES = {"tokenizer": "whitespace", "echoes": True, "pairs": "all"}
 PAIR = ["target", "source"]
 # The constants were tuned on r-help.
 YEARS_APART = [
@@ -53,7 +54,7 @@ def woven_logs(seed: int) -> pd.DataFrame:
 def woven() -> None:
     rows: list[Row] = []
     for name, dropped in (("named", []), ("not named", ["channel"])):
-        fits = [_pairs(woven_logs(seed).drop(columns=dropped), tokenizer="whitespace") for seed in DRAWS]
+        fits = [_pairs(woven_logs(seed).drop(columns=dropped), **ECHOES) for seed in DRAWS]
         across = np.mean([_count_across_logs(pairs) for pairs in fits])
         for half, logs in HALVES.items():
             precision, flagged = np.mean([_score(pairs, log) for pairs in fits for log in logs], axis=0)
@@ -110,7 +111,7 @@ def replies_alone() -> None:
             author_of = messages.set_index("id")["author"]
             answered = messages.assign(source=messages["reply_to"].map(author_of)).dropna(subset="source")
             links = answered[answered["source"] != answered["author"]][["author", "source"]].drop_duplicates()
-            p = _pairs(messages, tokenizer="whitespace").set_index(PAIR)["p"]
+            p = _pairs(messages, **ECHOES).set_index(PAIR)["p"]
             flagged += (p.reindex(pd.MultiIndex.from_frame(links)) <= SUPPORTED).tolist()
     report(
         "quotes_replying",
@@ -124,7 +125,7 @@ def from_the_future() -> None:
     for name, early, late in YEARS_APART:
         messages, early_people = _years_laid_together(name, early, late)
         for structure, dropped in (("yes", []), ("no", ["thread", "id", "reply_to"])):
-            pairs = _pairs(messages.drop(columns=dropped), pairs="found")
+            pairs = _pairs(messages.drop(columns=dropped))
             supported = pairs[(pairs["p_adjusted"] <= SUPPORTED) & pairs["target"].isin(early_people)]
             is_possible = supported["source"].isin(early_people)
             within, impossible = _count_testable(messages, early_people)
@@ -146,6 +147,8 @@ def _years_laid_together(name: str, early: int, late: int) -> tuple[pd.DataFrame
     """Each person is kept in the year in which they wrote more. The later year is moved onto the earlier."""
     with warnings.catch_warnings(action="ignore"):
         years = [ql.read_messages(files_of_years(name, year)) for year in (early, late)]
+    for table in years:
+        table.attrs.clear()  # or the dropped text would keep its own times
     years = [table[table["time"].dt.year == year] for table, year in zip(years, (early, late), strict=True)]
     # One name is one person here, whatever the address.
     years = [table.assign(author=table["author"].str.replace(r" \(.*\)$", "", regex=True)) for table in years]

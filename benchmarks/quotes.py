@@ -32,6 +32,7 @@ from benchmarks.quote_trials import (
     timing_alone,
 )
 from quoterlib.estimators.comparability import centred
+from quoterlib.inference.fit import fit_to_any_text
 
 DRAWS = range(10)  # the constants were tuned on draws 101 and 102
 PAIR = ["target", "source"]
@@ -51,6 +52,7 @@ class Outcome(NamedTuple):
     non_edges_flagged: float
     pairs_flagged: float
     edges_among_flagged: float
+    edges_supported: float
 
 
 def accuracy() -> None:
@@ -63,7 +65,7 @@ def accuracy() -> None:
 
 def _accuracy_on_planted_quotes() -> None:
     cases = {}
-    for chance in (0, 0.05, 0.3):  # `every_score` has 10%
+    for chance in (0, 0.05, 0.1, 0.3):
         cases[f"{chance:.0%} of messages"] = [planted(chance, draw) for draw in DRAWS]
     for chance in (0, 0.5):
         cases[f"{chance:.0%} of long mails"] = [
@@ -78,11 +80,12 @@ def _accuracy_on_planted_quotes() -> None:
                 mean.auc,
                 mean.word_precision,
                 mean.word_recall,
+                mean.edges_supported,
                 mean.edges_flagged,
                 mean.non_edges_flagged,
             )
         )
-    header = "quotes planted in | AUC | words: precision | recall | edges with p ≤ 0.05 | non-edges"
+    header = "quotes planted in | AUC | words: precision | recall | edges supported | edges with p ≤ 0.05 | non-edges"
     report("quotes_planted", header, rows)
 
 
@@ -90,11 +93,11 @@ def _accuracy_on_replies() -> None:
     """`every_score` has the ranking over all the logs, and with the texts dealt at random."""
     rows = []
     for name, logs in HALVES.items():
-        mean = _mean_outcome([replies(log) for log in logs])
+        mean = _mean_outcome([replies(log) for log in logs], echoes=True)
         rows.append(
             _row(name, mean.auc, mean.average_precision, mean.pairs_flagged, mean.edges_among_flagged)
         )
-    dealt = _mean_outcome([replies(log, dealt=draw) for log in LOGS for draw in DRAWS])
+    dealt = _mean_outcome([replies(log, dealt=draw) for log in LOGS for draw in DRAWS], echoes=True)
     flagged = [f"{dealt.pairs_flagged:.3f}", f"{dealt.edges_among_flagged:.3f}"]
     rows.append(["all ten, texts dealt at random", "", "", *flagged])
     header = "logs | AUC | average precision | pairs with p ≤ 0.05 | share of those that are replies"
@@ -105,13 +108,13 @@ def _row(name: str, *values: float) -> Row:
     return [name, *(f"{value:.3f}" for value in values)]
 
 
-def _mean_outcome(trials: list[Trial]) -> Outcome:
-    outcomes = [_outcome(trial) for trial in trials]
+def _mean_outcome(trials: list[Trial], echoes: bool = False) -> Outcome:
+    outcomes = [_outcome(trial, echoes) for trial in trials]
     return Outcome(*np.nanmean(outcomes, axis=0))
 
 
-def _outcome(trial: Trial) -> Outcome:
-    found = ql.find_quotes(trial.streams)
+def _outcome(trial: Trial, echoes: bool) -> Outcome:
+    found = ql.find_quotes(trial.streams, echoes=echoes, pairs="all")
     pairs = found.pairs.set_index(PAIR)
     scores, linked = trial.on_pairs(pairs["quotes"])
     p_values, _ = trial.on_pairs(pairs["p"])
@@ -127,6 +130,7 @@ def _outcome(trial: Trial) -> Outcome:
         non_edges_flagged=flagged[~linked].mean(),
         pairs_flagged=flagged.mean(),
         edges_among_flagged=linked[flagged].mean() if flagged.any() else np.nan,
+        edges_supported=(trial.on_pairs(pairs["p_adjusted"])[0][linked] <= 0.05).mean(),
     )
 
 
@@ -163,18 +167,20 @@ def _scores(trial: Trial) -> dict[str, "pd.Series[float]"]:
     """Each score by target and source. Cross-entropies are negated, so that higher always means more flow."""
     streams = {author: stream for author, stream in trial.streams.items() if author in trial.scored}
     flows = ql.flow_table(streams).set_index(PAIR)
-    quotes = ql.find_quotes(trial.streams).pairs.set_index(PAIR)
+    quotes = ql.find_quotes(trial.streams, pairs="all").pairs.set_index(PAIR)
+    echoes = ql.find_quotes(trial.streams, echoes=True, pairs="all").pairs.set_index(PAIR)
     windowed = ql.flow_table(streams, window=50, shuffles=99).set_index(PAIR)
     hx = flows["hx"].unstack()
     hx_centred = pd.DataFrame(centred(hx.to_numpy()), index=hx.index, columns=hx.columns)
     return {
         "`quotes`": quotes["quotes"],
+        "`quotes`, with `echoes`": echoes["quotes"],
         "`z`, window 50": windowed["z"],
         "`hx_centred`": -hx_centred.stack(),
         "`hx`": -flows["hx"],
         "`transfer`": flows["transfer"],
         "`net_flow`": flows["net_flow"],
-        "`fitted_q`": ql.fit_model(streams, initial_words=0).q.stack(),
+        "`fitted_q`": fit_to_any_text(streams, initial_words=0).q.stack(),
         "timing alone": timing_alone(trial.chat),
         "activity alone": activity_alone(trial.chat),
     }

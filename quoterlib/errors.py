@@ -1,15 +1,29 @@
 """Errors and warnings about input that the user can fix."""
 
 import difflib
+import re
 import sys
 import traceback
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 class InputError(ValueError):
     """Its message names the cause and the fix, so commands show it without a traceback."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
+
+
+def printable(text: str) -> str:
+    r"""Spell out control characters, which a terminal would obey.
+
+    >>> print(printable("a\x1b]0;title\x07"))
+    a\x1b]0;title\x07
+    """
+    return _CONTROL.sub(lambda sign: f"\\x{ord(sign[0]):02x}", text)
 
 
 def warn(message: str) -> None:
@@ -21,20 +35,7 @@ def warn(message: str) -> None:
         if module is not None and not module.startswith("quoterlib."):
             stacklevel = level
             break
-    warnings.warn(message, stacklevel=stacklevel)
-
-
-@contextmanager
-def noted() -> Iterator[list[str]]:
-    """Yield a list that, once the block ends, holds the text of its warnings. They are still shown."""
-    notes: list[str] = []
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            yield notes
-    finally:
-        for warning in caught:
-            notes.append(str(warning.message))
-            warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
+    warnings.warn(printable(message), stacklevel=stacklevel)
 
 
 def suggest(wrong: object, choices: Iterable[object]) -> str:

@@ -34,7 +34,8 @@ class Stream:
     (3, ['go', 'flight', 'go'], [1, 1, 4])
     """
 
-    __slots__ = ("_codes", "_lexicon", "_times", "_zoned")
+    __slots__ = ("_codes", "_dropped", "_lexicon", "_times", "_zoned")
+    _dropped: object  # set by `read_streams` if it left text out, for `find_quotes`
 
     def __init__(self, words: Iterable[Any], times: Iterable[Any] | None = None) -> None:
         self._codes, self._lexicon = _encode_words(words)

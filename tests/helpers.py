@@ -16,6 +16,8 @@ from in_process import run_in_process
 
 import quoterlib as ql
 from quoterlib.cli import main
+from quoterlib.inference.quotes.dropped import dropped_in
+from quoterlib.inference.quotes.offers import offers_in
 from quoterlib.matching.prefix_code import PrefixCode
 from quoterlib.matching.refinement import refine_all
 from quoterlib.matching.suffix_index import SuffixIndex
@@ -90,6 +92,11 @@ def awkward_streams(rng, count, longest=60):
         is_untimed = rng.random() < 0.15
         streams.append(ql.Stream(words, None if is_untimed else times + delay))
     return streams
+
+
+def offers_of(timeline, echoes=True):
+    """Every way to copy a stretch of the timeline, where no text was dropped."""
+    return offers_in(timeline, dropped_in(timeline, [], []), echoes, cores=1)
 
 
 def link(q):

@@ -41,8 +41,10 @@ def test_names_arguments_flags_keys_and_rules_remain(release):
 
 
 def test_flow_keeps_its_columns_and_values(capsysbinary):
-    flow = command(capsysbinary, "flow", RELEASED / "chat.csv", "--shuffles", 9).table
-    pd.testing.assert_frame_equal(flow, pd.read_csv(RELEASED / "flow.csv"), rtol=1e-11)
+    flags = ["--window", 1000, "--shuffles", 9]
+    flow = command(capsysbinary, "flow", RELEASED / "chat.csv", *flags).table
+    released = pd.read_csv(RELEASED / "flow.csv").drop(columns="net_flow")  # it is now net of chance
+    pd.testing.assert_frame_equal(flow[list(released)], released, rtol=1e-11)
 
 
 def test_fit_keeps_its_columns(capsysbinary):

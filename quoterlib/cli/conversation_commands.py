@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from quoterlib.cli.subcommands import add_command
-from quoterlib.errors import InputError, list_names, noted, warn
+from quoterlib.errors import InputError, counted, warn
 from quoterlib.readers.conversations.formats import CONVERSATION_FORMATS
 from quoterlib.readers.conversations.options import NO_LIMIT, READING_OPTIONS, Option, ReadingOptions
 from quoterlib.storage.cells import as_number
@@ -57,9 +57,12 @@ def add_to(subcommands: Any) -> None:
 
 def _add_quotes_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
+        "--echoes", action="store_true", help="also count the taking up of single words and of a subject"
+    )
+    parser.add_argument(
         "--pairs",
         choices=("all", "found"),
-        help="a row for every pair, or only for those with some evidence (default: all, up to 2,000 authors)",
+        help="a row for every pair, or only for those with some evidence (default: found)",
     )
     _add_output_flag(
         parser,
@@ -107,6 +110,12 @@ def _add_quotes_flags(parser: argparse.ArgumentParser) -> None:
     views.add_argument(
         "--trace", metavar="PHRASE", help="print each message with this phrase, and its likely source"
     )
+    parser.add_argument(
+        "--look-back",
+        metavar="AGE",
+        help="with --by-period, count only originals of at most this age, such as 30D or inf (default: a "
+        "tenth of all the words)",
+    )
 
 
 def _add_flow_flags(parser: argparse.ArgumentParser) -> None:
@@ -118,9 +127,11 @@ def _add_flow_flags(parser: argparse.ArgumentParser) -> None:
         type=_whole(least=0, most=MOST_SHUFFLES),
         default=0,
         metavar="N",
-        help="test against N rotations of each source: adds z, p and p_adjusted",
+        help="test against N rotations of each source: adds z, p and p_adjusted. Needs --window",
     )
-    parser.add_argument("--seed", type=_whole(least=0), default=0, help="seeds the shuffles (default: 0)")
+    parser.add_argument(
+        "--seed", type=_whole(least=0), default=0, help="seeds the shuffles and the chance level (default: 0)"
+    )
     _add_output_flag(parser, "--plot", default="flow.png", meaning="draw the matrix and the network of flows")
     _add_output_flag(parser, "--convergence", default="convergence.png", meaning="draw h× as the text grows")
 
@@ -275,26 +286,19 @@ def _show(options: argparse.Namespace) -> None:
 def _quotes(options: argparse.Namespace) -> None:
     """Find who quotes whom inside messages, and print a row for each pair as CSV.
 
-    Each ordered pair gets its expected quotes and copied words, their share of
-    the target's words, a p-value and an adjusted one.
+    Each pair with some evidence gets its expected quotes and copied words, their
+    share of the target's words, and a p-value. The strongest comes first.
 
     Example: quoter quotes --example --page
     """
-    from quoterlib.measures.conversation_quotes import (
-        ALL_PAIRS_OF_MESSAGES,
-        ALL_PAIRS_OF_STREAMS,
-        quotes_in_conversation,
-    )
+    from quoterlib.measures.conversation_quotes import quotes_in_conversation
     from quoterlib.storage.tables import write_table
 
-    with noted() as notes:
-        conversation = _read(options, QUOTES_EXAMPLE)
-    has_own_limit = options.max_authors != NO_LIMIT
-    all_pairs_up_to = ALL_PAIRS_OF_STREAMS if has_own_limit else ALL_PAIRS_OF_MESSAGES
-    found = quotes_in_conversation(
-        conversation, pairs=options.pairs, all_pairs_up_to=all_pairs_up_to, progress=True
-    )
-    table = _chosen_view(options, found, conversation.messages.groups)
+    if options.look_back is not None and options.by_period is None:
+        raise InputError("--look-back is for --by-period. Give that too, or leave it out.")
+    conversation = _read(options, QUOTES_EXAMPLE)
+    found = quotes_in_conversation(conversation, echoes=options.echoes, pairs=options.pairs, progress=True)
+    table = _chosen_view(options, found, conversation)
     if options.network:
         _write_network(options.network, found, conversation.messages.groups)
     if options.passages:
@@ -302,27 +306,40 @@ def _quotes(options: argparse.Namespace) -> None:
     if options.page:
         from quoterlib.plotting.page.writing import write_page
 
-        files = options.files or [QUOTES_EXAMPLE]
-        title = list_names([file.name for file in files], 3)
-        write_page(options.page, title, conversation, found, notes)
+        write_page(options.page, "", conversation, found)
     if options.plot:
-        from quoterlib.plotting.conversation_figures import plot_quotes
+        from quoterlib.plotting.conversation_figures import plot_groups, plot_quotes
 
-        plot_quotes(found.pairs, conversation.streams, options.plot)
+        if options.by_group:
+            plot_groups(table, found.counted, options.plot)
+        else:
+            plot_quotes(found.pairs, found.counted, conversation.streams, options.plot)
     for output in (options.passages, options.page, options.network, options.plot):
         if output:
             _say(f"Wrote {output}.")
+    _say(_verdict(found))
     _print(table)
 
 
-def _chosen_view(options: argparse.Namespace, found: "Quotes", groups: dict[str, str]) -> "pd.DataFrame":
+def _verdict(found: "Quotes") -> str:
+    from quoterlib.inference.quotes.fit import SUPPORTED
+
+    supported = int((found.pairs["p_adjusted"] <= SUPPORTED).sum())
+    flows = counted(supported, f"flow of {found.counted} is", f"flows of {found.counted} are")
+    return f"{flows} supported (p_adjusted ≤ {SUPPORTED}), among {counted(len(found.people), 'author')}."
+
+
+def _chosen_view(
+    options: argparse.Namespace, found: "Quotes", conversation: "Conversation"
+) -> "pd.DataFrame":
     if options.by_person:
         return found.people
     if options.by_period is not None:
-        return found.by_period(as_number(options.by_period))
+        look_back = None if options.look_back is None else as_number(options.look_back)
+        return found.by_period(as_number(options.by_period), look_back)
     if options.by_group:
-        authors = set(found.people["author"])
-        return found.by_group({author: group for author, group in groups.items() if author in authors})
+        groups = conversation.messages.groups
+        return found.by_group({author: groups.get(author) for author in conversation.all_streams})
     if options.trace is not None:
         return found.trace(options.trace)
     return found.pairs
@@ -373,22 +390,22 @@ def _flow(options: argparse.Namespace) -> None:
 def _fit(options: argparse.Namespace) -> None:
     """Fit the quote probabilities, taking each message as wholly fresh or wholly copied.
 
-    It prints each ordered pair's q, with its confidence limits, as CSV.
+    It prints each ordered pair's q, with its confidence limits, as CSV. Real
+    language is refused, since its common phrases would count as quotes.
 
     Example: quoter fit --example
     """
     import pandas as pd
 
-    from quoterlib.inference.fit import fit_model
+    from quoterlib.inference.fit import NOT_THE_MODELS_TEXT, fit_to_any_text
 
     if not 0 < options.level < 1:
         raise InputError(f"--level must lie between 0 and 1, such as 0.95, not {options.level}.")
     streams = _read(options).streams
-    _say(
-        "This fits how often a message is wholly copied, so it misses a quote inside one, and counts a stock "
-        "phrase. For who quotes whom: quoter quotes."
-    )
-    fit = fit_model(streams, initial_words=0)
+    fit = fit_to_any_text(streams, initial_words=0)
+    if fit._has_word_order():
+        raise InputError(NOT_THE_MODELS_TEXT)
+    _say("This fits how often a message is wholly copied. For quotes inside messages: quoter quotes.")
     low, high = fit.intervals(options.level)
     table = pd.DataFrame({"q": fit.q.stack(), "q_low": low.stack(), "q_high": high.stack()}).reset_index()
     table = table[table["target"] != table["source"]]

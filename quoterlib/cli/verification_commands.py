@@ -30,7 +30,9 @@ def add_to(subcommands: Any) -> None:
     bundle = add_command(subcommands, "bundle", _bundle)
     bundle.add_argument("out", nargs="?", type=Path, metavar="OUT.zip", help="the archive to write")
     bundle.add_argument(
-        "--with-conversations", action="store_true", help="include real conversations, and their kept texts"
+        "--with-conversations",
+        action="store_true",
+        help="include the messages that were read, and kept texts",
     )
     for parser in (verify, bundle):
         add_key_flag(parser)
@@ -95,6 +97,10 @@ def _bundle(options: argparse.Namespace) -> None:
         warn(
             f"The conversations are left out: {list_names(list(bundle.left_out))}. --with-conversations adds "
             "them. Their paths and their authors' names may still stand in the config, tables and figures."
+        )
+    if bundle.networks:
+        warn(
+            f"It holds the names of the nodes in {list_names(bundle.networks)}. Rename any real people there."
         )
     inputs = f", among them {list_names(bundle.inputs)}" if bundle.inputs else ""
     megabytes = out.stat().st_size / 1e6

@@ -1,11 +1,13 @@
 """The keys for reading a conversation, which a dataset and a vocabulary of real messages share."""
 
+import hashlib
 from datetime import date
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, create_model
 
-from quoterlib.config.settings import Label, Number, Settings, by_shape
+from quoterlib.config.settings import Label, Number, Settings, by_shape, canonical
 from quoterlib.readers.conversations.options import READING_OPTIONS, Option, ReadingOptions
 from quoterlib.storage.ownership import WORKFLOW_FOLDERS
 
@@ -15,6 +17,8 @@ if TYPE_CHECKING:
     Paths = str | list[str]
 else:
     Paths = by_shape(single=Label, list=Annotated[list[Label], Field(min_length=1)])
+
+CONVERSATIONS_FOLDER = "conversations"  # of a bundle
 
 
 def _date_as_text(value: Any) -> Any:
@@ -64,16 +68,37 @@ class Reading(create_model("Reading", __base__=Settings, **READING_KEYS), Settin
         return [self.path] if isinstance(self.path, str) else self.path
 
     @property
+    def stored_file(self) -> Path:
+        """Where a bundle has the messages that these keys read. Later releases must keep this name."""
+        keys = canonical(self.plain("path", *READING_KEYS))
+        return Path(CONVERSATIONS_FOLDER, f"{hashlib.sha256(keys.encode()).hexdigest()[:16]}.json")
+
+    @property
+    def is_stored(self) -> bool:
+        """Whether this is an unpacked bundle, which has those messages in place of the files."""
+        return self.stored_file.is_file()
+
+    @property
+    def leaves_out_by_choice(self) -> bool:
+        """Whether the files may hold people, names or messages that the user chose to keep out."""
+        return bool(self.plain("people", "only", "since", "until"))
+
+    @property
     def files(self) -> list[str]:
-        """Those, and the table of people."""
+        """All that is read: the paths, and the table of people."""
+        if self.is_stored:
+            return [self.stored_file.as_posix()]
         people: str | None = self.people
         return [*self.paths, people] if people else self.paths
 
     def read(self, megabytes: float) -> "Conversation":
         """The conversation, within a limit on its size. The workflow's own folders of results are skipped."""
         # Imported here to keep the readers out of a plain simulation.
-        from quoterlib.readers.conversations.conversation import read_conversation
+        from quoterlib.readers.conversations.as_read import read_stored
+        from quoterlib.readers.conversations.conversation import conversation_of, read_conversation
 
         given = self.model_dump(include=set(READING_KEYS))
         options = ReadingOptions(max_megabytes=megabytes, **given)
+        if self.is_stored:
+            return conversation_of(read_stored(self.stored_file), options, progress=False)
         return read_conversation(self.paths, options, skipped_folders=WORKFLOW_FOLDERS)

@@ -151,6 +151,8 @@ class StudySettings(Settings):
     """Limit the past to the source's last so many words."""
     shuffles: Count = 0
     """Test each pair against so many rotations of its source. Adds the measures `z`, `p` and `p_adjusted`."""
+    echoes: bool = False
+    """Let the measure `quotes` also count the taking up of single words and of a subject."""
     keep: Annotated[list[Kept], OneOrMore] = Field(default=[])
     """Also store each pair's values, the texts, each word's match length, the networks, or the theory."""
     cumulative: Cumulative | None = None
@@ -199,9 +201,13 @@ class StudySettings(Settings):
         """The user's functions that the study calls, each as module:name."""
         return [name for name in (*self.measures, *self.scores) if ":" in name]
 
+    def readings(self) -> list[Reading]:
+        """Each way in which the study reads a real conversation."""
+        return [self] if isinstance(self, Reading) else []
+
     def conversations(self) -> list[str]:
-        """The files and folders of real conversations that the study reads."""
-        return list(getattr(self, "files", []))
+        """The files and folders of those."""
+        return [path for reading in self.readings() for path in reading.files]
 
     def input_files(self) -> list[str]:
         """Those, and the file of its network."""
@@ -335,12 +341,8 @@ class Experiment(StudySettings):
         distributions = [each.function for each in self._distributions() if isinstance(each, OwnFunction)]
         return [*measures, *rules, *distributions]
 
-    def conversations(self) -> list[str]:
-        files = []
-        for vocabulary in self.choices("vocabulary"):
-            if isinstance(vocabulary, Reading):
-                files += vocabulary.files
-        return files
+    def readings(self) -> list[Reading]:
+        return [vocabulary for vocabulary in self.choices("vocabulary") if isinstance(vocabulary, Reading)]
 
     @model_validator(mode="after")
     def _groupings_have_groups(self) -> Self:

@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from quoterlib.errors import noted
 from quoterlib.experiments.datasets import read_dataset
 from quoterlib.experiments.study import Study
 from quoterlib.experiments.summaries import with_swept_keys
 from quoterlib.inference.quotes.results import Quotes
-from quoterlib.measures.conversation_quotes import ALL_PAIRS_OF_STREAMS, quotes_in_conversation
+from quoterlib.measures.conversation_quotes import quotes_in_conversation
 from quoterlib.readers.conversations.conversation import Conversation
 
 
@@ -20,7 +19,6 @@ class Finding(NamedTuple):
     title: str
     conversation: Conversation
     found: Quotes
-    notes: list[str]
 
 
 class DatasetQuotes(NamedTuple):
@@ -34,14 +32,13 @@ def quotes_of_dataset(study: Study) -> DatasetQuotes:
     pairs = []
     passages = []
     for number, point in enumerate(study.points):
-        with noted() as notes:
-            # The plan has already held the files to the config's limit.
-            conversation = read_dataset(point.settings, megabytes=np.inf)
-        found = quotes_in_conversation(conversation, all_pairs_up_to=ALL_PAIRS_OF_STREAMS, cores=1)
+        # The plan has already held the files to the config's limit.
+        conversation = read_dataset(point.settings, megabytes=np.inf)
+        found = quotes_in_conversation(conversation, echoes=point.settings.echoes, cores=1)
         pairs.append(found.pairs.assign(point=number))
         passages.append(found.passages.assign(point=number))
         title = ", ".join([study.name, *(f"{key} = {value}" for key, value in point.values.items())])
-        first = first or Finding(title, conversation, found, notes)
+        first = first or Finding(title, conversation, found)
     assert first
     return DatasetQuotes(
         pairs=with_swept_keys(study, pd.concat(pairs)),

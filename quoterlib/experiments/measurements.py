@@ -33,9 +33,11 @@ def measure(realization: Realization) -> Measured:
         window=settings.window,
         detailed=any(each.detailed for each in measures.values()),
         names=pairs.names,
+        is_simulated=isinstance(settings, Experiment),
         shuffles=settings.shuffles,
         seed=realization.seed,
         initial_words=settings.schedule.initial_words if isinstance(settings, Experiment) else 0,
+        echoes=settings.echoes,
         conversation=realization.conversation,
         network=next(iter(pairs.networks.values()), None),
     )
@@ -51,7 +53,7 @@ def measure(realization: Realization) -> Measured:
         streams=distinct.streams,
         matcher=distinct.matcher,
         seed=realization.seed,
-        is_simulated=isinstance(settings, Experiment),
+        is_simulated=distinct.is_simulated,
     )
 
 

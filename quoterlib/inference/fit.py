@@ -25,6 +25,7 @@ from quoterlib.errors import InputError, list_names, warn
 from quoterlib.estimators.matrices import labelled_matrix
 from quoterlib.inference.copies import Posts, copy_probabilities
 from quoterlib.inference.mixture import NodeFit, fit_node, weight_variances
+from quoterlib.inference.word_order import has_word_order
 from quoterlib.matching.corpus import Corpus
 from quoterlib.model.lengths import LengthTable
 from quoterlib.model.parameters import whole_number
@@ -37,6 +38,10 @@ if TYPE_CHECKING:
 
 MOST_CELLS = 1_000_000_000  # posts × nodes, at 4 bytes each
 SPANS_TRIED = 8  # on a coarse grid, before the search for the best one
+NOT_THE_MODELS_TEXT = (
+    "These texts have a word order, as a language has, and the model's fresh words have none. The fit would "
+    "take every common phrase for a quote, so there is no q. For who quotes whom: quoter quotes."
+)
 
 
 def fit_quoting(streams: Mapping[Name, Stream], *, initial_words: int | None = None) -> pd.DataFrame:
@@ -64,7 +69,8 @@ def fit_model(
 ) -> "ModelFit":
     """Fit the quoter model: the quote probabilities, and each node's lengths and vocabulary.
 
-    Each post is taken as wholly fresh or wholly copied, so use `find_quotes` on real messages.
+    Each post is taken as wholly fresh or wholly copied, with fresh words drawn one by one. Text that has the
+    word order of a language gets a warning and no q: use `find_quotes` on it.
     docs/extensions.md gives the method. Posts × nodes may be at most 10⁹.
 
     Args:
@@ -81,6 +87,17 @@ def fit_model(
     >>> round(float(fit_model(streams).q.loc["ego", "alter"]), 1)
     0.5
     """
+    fit = fit_to_any_text(streams, initial_words, span)
+    if fit._has_word_order():
+        warn(NOT_THE_MODELS_TEXT)
+        fit.q = fit.q * np.nan
+    return fit
+
+
+def fit_to_any_text(
+    streams: Mapping[Name, Stream], initial_words: int | None, span: float | None = None
+) -> "ModelFit":
+    """Return a fit with q, whatever the text. An experiment may study how the fit fails."""
     check_two_authors(streams)
     if span is not None and not span > 0:
         raise ValueError(f"The span must be above 0, or None for no limit, not {span!r}.")
@@ -147,7 +164,7 @@ class ModelFit:
                 low[node], high[node] = _wilson_limits(table, fit.weights, z_score)
         np.fill_diagonal(low, 0)
         np.fill_diagonal(high, 0)
-        estimate = self.q.to_numpy()
+        estimate = self.q.to_numpy()  # where it is NaN, so are its limits
         low = np.clip(low.round(6), 0, estimate)
         high = np.clip(high.round(6), estimate, 1)
         names = list(self._streams)
@@ -198,6 +215,9 @@ class ModelFit:
         """
         from scipy.optimize import minimize_scalar
 
+        if self.q.isna().all(axis=None):
+            return math.nan
+
         def negative_log_likelihood(log_span: float) -> float:
             refit = ModelFit(self._streams, self.initial_words, span=math.exp(log_span))
             return -sum(fit.log_likelihood for fit in refit._node_fits if fit)
@@ -222,6 +242,20 @@ class ModelFit:
             lengths=lengths,
             pooled_counts=self._pooled_counts,
         )
+
+    def _has_word_order(self) -> bool:
+        """Only the posts that look fresh count, since a copy repeats its original's order."""
+        firsts = []
+        seconds = []
+        for node, fit in enumerate(self._node_fits):
+            if fit:
+                lengths = self._post_lengths(node)
+                has_next = np.repeat(fit.freshness > 0.5, lengths)
+                has_next[np.cumsum(lengths) - 1] = False
+                places = np.flatnonzero(has_next)
+                firsts.append(self._posted_words(node)[places])
+                seconds.append(self._posted_words(node)[places + 1])
+        return has_word_order(np.concatenate(firsts), np.concatenate(seconds))
 
     def _fresh_word_chances(self, node: int) -> Floats:
         """By word code: the node's frequencies in its fresh posts, blended with those over all nodes."""

@@ -6,7 +6,7 @@ Planning reads it too, so NetworkX is imported only by the function that needs i
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from operator import methodcaller
+from operator import attrgetter, methodcaller
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 DETECTION_LEVEL = 0.05
 LEAST_SHUFFLES_TO_DETECT = round(1 / DETECTION_LEVEL) - 1  # the smallest p is 1 / (1 + shuffles)
+DEALS = 4  # of each author's texts among their messages. A chance level is their mean.
+WHY_A_WINDOW = "over the whole past, a rotation cannot see two people who quote each other"
 
 
 class AxisLabel(NamedTuple):
@@ -57,6 +59,12 @@ FLOW_MEASURES = {
         compute=lambda pairs: pairs.hx,
         link_sign=-1,
     ),
+    "hx_chance": Measure(
+        meaning="h× with each author's texts dealt at random among their own messages.",
+        label=AxisLabel(r"$h_\times$ by chance", unit="bits"),
+        compute=lambda pairs: pairs.by_chance(attrgetter("hx")),
+        passes=DEALS,
+    ),
     "entropy_rate": Measure(
         meaning="The target's own entropy rate.",
         label=AxisLabel("entropy rate", "$h$", "bits"),
@@ -72,9 +80,9 @@ FLOW_MEASURES = {
         detailed=True,
     ),
     "net_flow": Measure(
-        meaning="Positive when more information runs from the source to the target than back.",
+        meaning="Positive if more runs from the source to the target than back. In a dataset, net of chance.",
         label=AxisLabel("net flow"),
-        compute=lambda pairs: pairs.net_flow,
+        compute=methodcaller("direction", attrgetter("net_flow")),
         needs="all pairs",
         link_sign=1,
     ),
@@ -208,7 +216,7 @@ def _net_flow_variants() -> dict[str, Measure]:
             variants[f"net_{basis}_{divisor}"] = Measure(
                 meaning=f"Net flow in {quantity}, with each direction divided by {divided_by}.",
                 label=AxisLabel(f"net {symbol}, {divisor.replace('_', ' ')}"),
-                compute=methodcaller("net_variant", basis, divisor),
+                compute=methodcaller("direction", methodcaller("net_variant", basis, divisor)),
                 needs="all pairs",
                 link_sign=1,
             )

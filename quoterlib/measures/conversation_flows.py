@@ -8,12 +8,12 @@ import pandas as pd
 from tqdm import tqdm
 
 from quoterlib.arrays import all_pairs
-from quoterlib.errors import list_names, warn
+from quoterlib.errors import InputError, list_names, warn
 from quoterlib.estimators.comparability import SETTLED_WORDS
 from quoterlib.estimators.entropy import MIN_SOURCE_WORDS
 from quoterlib.estimators.matrices import name_index, warn_of_undefined
 from quoterlib.estimators.pair_estimates import MIN_NODES_FOR_NET_FLOW
-from quoterlib.measures.catalogue import FLOW_MEASURES
+from quoterlib.measures.catalogue import DEALS, FLOW_MEASURES, WHY_A_WINDOW
 from quoterlib.measures.pair_values import PairValues
 from quoterlib.streams import Name, Stream, check_two_authors
 
@@ -33,13 +33,14 @@ def flow_table(
     Args:
         streams: At least two streams, by name.
         window: Limit the past to the source's last so many words. By default, no limit.
-        shuffles: Test each pair against so many rotations of the source's words against its times.
-        seed: Seeds the rotations.
+        shuffles: Test each pair against so many rotations of the source's words against its times. It needs
+            a window.
+        seed: Seeds the rotations, and the deals behind `hx_chance` and `net_flow`.
         progress: Show a bar on standard error once the work has taken a second.
 
     Returns:
-        The columns `target`, `source`, `target_words`, `source_words`, `hx`, `entropy_rate`, `transfer`,
-        `net_flow`, `predictability` and `cross_predictability`. With shuffles, also `z`, `p` and
+        The columns `target`, `source`, `target_words`, `source_words`, `hx`, `hx_chance`, `entropy_rate`,
+        `transfer`, `net_flow`, `predictability` and `cross_predictability`. With shuffles, also `z`, `p` and
         `p_adjusted`. docs/conversations.md defines them.
 
     >>> import networkx as nx, quoterlib as ql
@@ -51,6 +52,8 @@ def flow_table(
     check_two_authors(streams)
     if not isinstance(shuffles, Integral) or shuffles < 0:
         raise ValueError(f"The number of shuffles must be a whole number from 0 up, not {shuffles!r}.")
+    if shuffles and window is None:
+        raise InputError(f"The shuffles need a window, as in --window 50: {WHY_A_WINDOW}.")
     names = list(streams)
     targets, sources = all_pairs(len(streams))
     labels = name_index(names)
@@ -58,7 +61,7 @@ def flow_table(
     # One pass over long texts reports nothing until it ends, so its bar must show from the start.
     is_long = sum(len(stream) for stream in streams.values()) > _MANY_WORDS
     delay = 0 if is_long else 1
-    total = len(targets) * (1 + shuffles)
+    total = len(targets) * (1 + DEALS + shuffles)
     with tqdm(total=total, desc="matching", unit="pair", delay=delay, disable=not progress) as bar:
         pairs = PairValues(
             streams=list(streams.values()),
@@ -68,6 +71,7 @@ def flow_table(
             detailed=True,
             progress=bar.update,
             names=names,
+            is_simulated=False,
             shuffles=shuffles,
             seed=seed,
         )

@@ -11,8 +11,9 @@ from tqdm import tqdm
 from quoterlib.arrays import Array
 from quoterlib.errors import InputError, counted, list_names, suggest, warn
 from quoterlib.estimators.matrices import name_index
-from quoterlib.inference.quotes.fit import STEPS, fit_quotes
-from quoterlib.inference.quotes.results import SUPPORTED, Background, Quotes
+from quoterlib.inference.quotes.dropped import dropped_in
+from quoterlib.inference.quotes.fit import STEPS, SUPPORTED, fit_quotes
+from quoterlib.inference.quotes.results import Background, Quotes
 from quoterlib.inference.quotes.tables import pairs_table, passages_table, spelled, times_of_posts
 from quoterlib.inference.quotes.timeline import Structure, Timeline, timeline_of
 from quoterlib.inference.quotes.workers import usable_cores
@@ -23,15 +24,13 @@ if TYPE_CHECKING:
 
 PAIR_CHOICES = ("all", "found")
 MOST_AUTHORS = 10_000_000
-# Up to so many authors, every pair has a row unless the user chooses otherwise.
-ALL_PAIRS_OF_MESSAGES = 2000
-ALL_PAIRS_OF_STREAMS = 5000
 MOST_FOR_ALL_PAIRS = 10_000
 
 
 def find_quotes(
     streams: Any,
     *,
+    echoes: bool = False,
     pairs: str | None = None,
     min_words: int = 0,
     tokenizer: str = "words",
@@ -47,8 +46,10 @@ def find_quotes(
         streams: A table of messages as `read_messages` returns it, whose channels, threads and replies are
             then used. Or each author's `Stream` by name, which makes one channel. Words that share a time
             are one message, and equal times are not past.
-        pairs: `"all"` gives a row to every ordered pair, and `"found"` only to those with some evidence.
-            The default is `"all"` for up to 2,000 authors, or 5,000 streams.
+        echoes: Also count the taking up of single words and of a subject. By default, only passages of three
+            words or more that the topic does not explain.
+        pairs: `"all"` gives a row to every ordered pair. By default, or with `"found"`, only those with some
+            evidence get one.
         min_words: Authors with fewer words are left out of the tables. They stay in the fit.
         tokenizer: How a table's texts are split into words, as for `read_streams`.
         progress: Show a bar on standard error once the work has taken a second.
@@ -69,7 +70,7 @@ def find_quotes(
 
         options = ReadingOptions(tokenizer=tokenizer, min_words=min_words, max_authors=NO_LIMIT)
         conversation = read_conversation(streams, options, progress)
-        found = quotes_in_conversation(conversation, pairs=pairs, progress=progress)
+        found = quotes_in_conversation(conversation, echoes=echoes, pairs=pairs, progress=progress)
         for name in ("target_time", "source_time"):
             found.passages[name] = conversation.messages.clock.shown(found.passages[name])
         return found
@@ -77,15 +78,14 @@ def find_quotes(
     shown = [name for name, stream in streams.items() if len(stream) >= min_words]
     if len(shown) < 2:
         raise InputError(f"Fewer than two authors have {min_words:,} words. Lower min_words.")
-    has_all_pairs = _has_all_pairs(pairs, len(shown), ALL_PAIRS_OF_STREAMS)
-    return quotes_in_streams(streams, shown=shown, has_all_pairs=has_all_pairs, progress=progress)
+    return quotes_in_streams(streams, shown=shown, echoes=echoes, pairs=pairs, progress=progress)
 
 
 def quotes_in_conversation(
     conversation: "Conversation",
     *,
+    echoes: bool,
     pairs: str | None = None,
-    all_pairs_up_to: int = ALL_PAIRS_OF_MESSAGES,
     cores: int | None = None,
     progress: bool = False,
 ) -> Quotes:
@@ -94,7 +94,8 @@ def quotes_in_conversation(
         conversation.all_streams,
         conversation=conversation,
         shown=conversation.streams,
-        has_all_pairs=_has_all_pairs(pairs, len(conversation.streams), all_pairs_up_to),
+        echoes=echoes,
+        pairs=pairs,
         cores=cores,
         progress=progress,
     )
@@ -115,12 +116,8 @@ def _note_flows_within_a_person(pairs: pd.DataFrame) -> None:
         )
 
 
-def _has_all_pairs(choice: str | None, authors: int, by_default_up_to: int) -> bool:
-    if choice is None:
-        if authors > by_default_up_to:
-            warn(f"With {authors:,} authors, only the pairs with some evidence have a row.")
-        return authors <= by_default_up_to
-    if choice not in PAIR_CHOICES:
+def _has_all_pairs(choice: str | None, authors: int) -> bool:
+    if choice not in (None, *PAIR_CHOICES):
         raise InputError(f"pairs cannot be {choice!r}. {suggest(choice, PAIR_CHOICES)}")
     if choice == "all" and authors > MOST_FOR_ALL_PAIRS:
         raise InputError(
@@ -134,7 +131,8 @@ def quotes_in_streams(
     streams: Mapping[Any, Stream],
     *,
     shown: Collection[Any],
-    has_all_pairs: bool,
+    echoes: bool,
+    pairs: str | None,
     conversation: "Conversation | None" = None,
     cores: int | None = None,
     progress: bool = False,
@@ -144,6 +142,7 @@ def quotes_in_streams(
         raise InputError(
             f"There are {len(streams):,} authors, and the limit is {MOST_AUTHORS:,}. Choose a shorter period."
         )
+    has_all_pairs = _has_all_pairs(pairs, len(shown))
     texts = list(streams.values())
     if not any(map(len, texts)):
         raise InputError("The streams hold no words.")
@@ -153,9 +152,8 @@ def quotes_in_streams(
 
     form = "{desc}: {percentage:3.0f}% |{bar}| {elapsed}"
     with tqdm(total=STEPS, desc="finding quotes", bar_format=form, delay=1, disable=not progress) as bar:
-        fit = fit_quotes(
-            timeline, credits_all=has_all_pairs, cores=cores or usable_cores(), progress=bar.update
-        )
+        dropped = dropped_in(timeline, texts, _dropped_texts(texts, conversation))
+        fit = fit_quotes(timeline, dropped, echoes=echoes, cores=cores or usable_cores(), progress=bar.update)
 
     names = name_index(list(streams))
     shown_names = set(shown)
@@ -173,6 +171,14 @@ def quotes_in_streams(
             text_at=conversation.text_at if conversation else partial(_post_at, timeline, texts),
         ),
     )
+
+
+def _dropped_texts(streams: list[Stream], conversation: "Conversation | None") -> list[Stream]:
+    """Return the text that was left out in reading. Streams that were read together share one mark of it."""
+    if conversation:
+        return [conversation.dropped_words()]
+    marks = {id(mark): mark for stream in streams if (mark := getattr(stream, "_dropped", None))}
+    return [mark.value() for mark in marks.values() if hasattr(mark, "value")]
 
 
 def _post_times(timeline: Timeline, streams: list[Stream], conversation: "Conversation | None") -> pd.Series:

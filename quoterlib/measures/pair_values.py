@@ -10,12 +10,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from quoterlib.arrays import Floats, all_pairs
+from quoterlib.arrays import Floats
+from quoterlib.estimators.dealing import dealt
 from quoterlib.estimators.entropy import fano_bound
 from quoterlib.estimators.nulls import Significance, rotation_test
 from quoterlib.estimators.pair_estimates import PairEstimates
+from quoterlib.measures.catalogue import DEALS
 from quoterlib.measures.user_code import own_score
 from quoterlib.model.network import Network
+from quoterlib.seeds import generator
 
 if TYPE_CHECKING:
     from quoterlib.inference.fit import ModelFit
@@ -28,9 +31,11 @@ class PairValues(PairEstimates):
     """The estimates for a list of pairs, and the fits and tests that several measures share."""
 
     names: Sequence[Hashable]  # of the streams
+    is_simulated: bool
     shuffles: int = 0  # the rotations that each pair is tested against
-    seed: int = 0  # of those rotations
+    seed: int = 0  # of those rotations, and of the deals
     initial_words: int = 0  # that each stream starts with. The fit does not count them as turns.
+    echoes: bool = False  # whether `quotes` counts those too
     network: Network | None = None
     conversation: "Conversation | None" = None  # that the streams come from
 
@@ -50,11 +55,34 @@ class PairValues(PairEstimates):
         )
 
     @cached_property
+    def _deals(self) -> list[PairEstimates]:
+        deals = []
+        for deal in range(DEALS):
+            named = zip(self.names, self.streams, strict=True)
+            streams = [dealt(stream, generator(self.seed, "deal", deal, name)) for name, stream in named]
+            deals.append(
+                PairEstimates(streams, self.targets, self.sources, self.window, progress=self.progress)
+            )
+        return deals
+
+    def by_chance(self, estimate: Callable[[PairEstimates], Floats]) -> Floats:
+        """Return the estimate's mean when each author's texts are dealt among their own messages."""
+        return np.asarray(np.mean([estimate(deal) for deal in self._deals], axis=0))
+
+    def direction(self, estimate: Callable[[PairEstimates], Floats]) -> Floats:
+        """Return a net flow. Real people come and go, which alone gives one, so theirs is net of chance."""
+        if self.is_simulated:
+            return estimate(self)
+        return estimate(self) - self.by_chance(estimate)
+
+    @cached_property
     def fit(self) -> "ModelFit":
         """The quoter model, fitted to all the streams."""
-        from quoterlib.inference.fit import fit_model
+        from quoterlib.inference.fit import fit_model, fit_to_any_text
 
         streams = dict(zip(self.names, self.streams, strict=True))
+        if self.is_simulated:
+            return fit_to_any_text(streams, self.initial_words)
         return fit_model(streams, initial_words=self.initial_words)
 
     @cached_property
@@ -63,18 +91,19 @@ class PairValues(PairEstimates):
         from quoterlib.measures.conversation_quotes import quotes_in_conversation, quotes_in_streams
 
         if self.conversation:
-            return quotes_in_conversation(self.conversation, pairs="all", cores=1)
+            return quotes_in_conversation(self.conversation, echoes=self.echoes, cores=1)
         streams = dict(enumerate(self.streams))
-        return quotes_in_streams(streams, shown=streams, has_all_pairs=True, cores=1)
+        return quotes_in_streams(streams, shown=streams, echoes=self.echoes, pairs=None, cores=1)
 
     @cached_property
     def quotes(self) -> Floats:
         """The expected number of pieces that each pair's target copied from its source."""
-        count = len(self.streams)
-        matrix = np.full((count, count), np.nan)
-        if any(len(stream) for stream in self.streams):
-            matrix[all_pairs(count)] = self.found_quotes.pairs["quotes"]
-        return self.of_matrix(matrix)
+        from quoterlib.inference.quotes.tables import quotes_matrix
+
+        if not any(len(stream) for stream in self.streams):
+            return np.full(len(self.targets), np.nan)
+        background = self.found_quotes._background
+        return self.of_matrix(quotes_matrix(background.fit, background.is_shown))
 
     def predictability(self, entropy: Floats) -> Floats:
         """Fano's bound for each pair's target, given one of its entropies."""

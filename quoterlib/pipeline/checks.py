@@ -27,7 +27,7 @@ from quoterlib.experiments.pair_tables import choose_pairs, count_pairs
 from quoterlib.experiments.populations import Population
 from quoterlib.experiments.shared_texts import check_sharing
 from quoterlib.experiments.study import Family, Study
-from quoterlib.measures.catalogue import column_name, find_measure
+from quoterlib.measures.catalogue import WHY_A_WINDOW, column_name, find_measure
 from quoterlib.measures.groupings import GROUPINGS
 from quoterlib.model.network import Network
 from quoterlib.pipeline.sizes import Size, dataset_size, family_size
@@ -151,6 +151,8 @@ def _check_totals(study: Study, sizes: Sequence[Size], limits: Limits) -> None:
 
 def _check_dataset(study: Study, family: Family, limits: Limits) -> Size:
     settings: Dataset = study.family_settings(family)
+    if settings.shuffles and settings.window is None:
+        raise ConfigError(f"{study.path}.shuffles", f"this needs a `window`, such as 50: {WHY_A_WINDOW}.")
     with _blamed(study.path):
         counts = _checked_word_counts(settings, limits)
         authors = Network.of(list(counts.by_author), [], directed=True)
@@ -160,12 +162,9 @@ def _check_dataset(study: Study, family: Family, limits: Limits) -> Size:
 
 
 def _checked_word_counts(settings: Reading, limits: Limits) -> WordCounts:
-    with _blamed("path"):
-        for path in settings.paths:
+    for path in settings.files:
+        with _blamed("people" if path == settings.people else "path"):
             _check_file(path, limits.file_megabytes)
-    if settings.people:
-        with _blamed("people"):
-            _check_file(settings.people, limits.file_megabytes)
     try:
         return word_counts(settings, limits.file_megabytes)
     except InputError as error:

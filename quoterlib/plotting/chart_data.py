@@ -84,7 +84,9 @@ def chart_labels(chart: Chart, studies: list[StoredStudy]) -> Labels:
         if any(used):
             distinct = {str(each): each for each in used}  # a list of edges cannot be a key
             bins[name] = list(distinct.values())
-    return Labels(chart.labels, bins)
+    has_echoes = any(point.settings.echoes for stored in studies for point in stored.study.swept)
+    usual = {"quotes": "expected echoes"} if has_echoes else {}
+    return Labels(usual | chart.labels, bins)
 
 
 def levels(table: pd.DataFrame, columns: Sequence[str]) -> list[tuple[Any, ...]]:

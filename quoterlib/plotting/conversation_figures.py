@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from quoterlib.estimators.comparability import LEAST_WORDS_TO_DRAW, comparable, extents_of
 from quoterlib.measures.catalogue import MEASURES
-from quoterlib.plotting.arrows import Flows, significant_flows, within_limits
-from quoterlib.plotting.flow_network import centred_hx, draw_flows, entropy_flows
+from quoterlib.plotting.arrows import SIGNIFICANT, Flows, significant_flows, within_limits
+from quoterlib.plotting.flow_network import draw_flows, entropy_flows
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.matrix import draw_matrix
 from quoterlib.plotting.panels import add_legend
@@ -23,7 +23,7 @@ LETTERS_AN_INCH = 15  # in the note above a matrix
 
 
 def plot_flows(table: pd.DataFrame, streams: Mapping[str, Stream], path: Path) -> None:
-    """Save the matrix of z and the flows that pass the test, or the matrix of centred h× if none was made."""
+    """Save the matrix of z and the flows that pass the test, or if none was made, h× less chance."""
     table = table[comparable(extents_of(streams), table["target"], table["source"])]
     drawn = {name: stream for name, stream in streams.items() if len(stream) >= LEAST_WORDS_TO_DRAW}
 
@@ -41,9 +41,10 @@ def plot_flows(table: pd.DataFrame, streams: Mapping[str, Stream], path: Path) -
     if "z" in table:
         _plot_pairs(table, measure="z", flows=entropy_flows(table), streams=drawn, note=note, path=path)
     else:
-        note += "Untested: blue is a hint of flow, and --shuffles tests it."
-        table = table.assign(hx_centred=centred_hx(table))
-        _plot_pairs(table, measure="hx_centred", flows=None, streams=drawn, note=note, path=path)
+        note += "Untested: blue is a hint of flow, and --window with --shuffles tests it."
+        table = table.assign(hx=table["hx"] - table["hx_chance"])
+        labels = {"hx": r"$h_\times$ less chance (bits)"}
+        _plot_pairs(table, measure="hx", flows=None, streams=drawn, note=note, path=path, labels=labels)
 
 
 def plot_fit(table: pd.DataFrame, streams: Mapping[str, Stream], level: float, path: Path) -> None:
@@ -59,17 +60,39 @@ def plot_fit(table: pd.DataFrame, streams: Mapping[str, Stream], level: float, p
     _plot_pairs(table, measure="fitted_q", flows=flows, streams=streams, note=note, path=path)
 
 
-def plot_quotes(pairs: pd.DataFrame, streams: Mapping[str, Stream], path: Path) -> None:
-    """Save the matrix of the numbers of quotes, and the flows that pass the test."""
-    flows = significant_flows(pairs, strength=pairs["quotes"], label="quotes")
-    tested = pairs.dropna(subset="p")
-    note = ""
-    if len(pairs) < len(streams) * (len(streams) - 1):
-        note += "Grey: the pair has no evidence. "
-    elif len(tested) < len(pairs):
-        note += "Grey: the source wrote nothing before the target's last message. "
-    note += "Busy pairs gather some by chance: only the arrows are tested."
-    _plot_pairs(tested, measure="quotes", flows=flows, streams=streams, note=note, path=path)
+def plot_quotes(pairs: pd.DataFrame, counted: str, streams: Mapping[str, Stream], path: Path) -> None:
+    """Save the supported flows as a matrix and as a network. `counted` is "quotes" or "echoes"."""
+    supported = pairs[pairs["p_adjusted"] <= SIGNIFICANT]
+    flows = significant_flows(supported, strength=supported["quotes"], label=counted)
+    note = f"The supported flows of {counted}. Grey: the pair has none."
+    labels = {"quotes": f"expected {counted}"}
+    _plot_pairs(
+        supported, measure="quotes", flows=flows, streams=streams, note=note, path=path, labels=labels
+    )
+
+
+def plot_groups(table: pd.DataFrame, counted: str, path: Path) -> None:
+    """Save the matrix of the words between groups, beside what chance would give."""
+    table = table.assign(excess=table["words"] - table["expected"])
+    grid = table.pivot(index="target_group", columns="source_group", values="excess")
+    labels = {
+        "excess": f"words in {counted}, beyond chance",
+        "target_group": "target",
+        "source_group": "source",
+    }
+    side = float(np.interp(len(grid), xp=[8, 40], fp=[3.4, 5.6]))
+    with styled():
+        figure = Figure(figsize=(1.25 * side, side + 0.3))
+        axes = figure.subplots()
+        draw_matrix(axes, grid, "excess", Labels(labels), flow_sign=1)
+        supported = table[table["p_adjusted"] <= SIGNIFICANT]
+        across = grid.columns.get_indexer(supported["source_group"]) + 0.5
+        down = grid.index.get_indexer(supported["target_group"]) + 0.5
+        axes.scatter(across, down, marker="*", s=90, color="white", edgecolors="black", linewidths=0.5)
+        axes.set_title(
+            f"A star: adjusted p ≤ {SIGNIFICANT}. Chance can explain the rest.", fontsize=6.5, loc="left"
+        )
+        save(figure, path)
 
 
 def _plot_pairs(
@@ -80,6 +103,7 @@ def _plot_pairs(
     streams: Mapping[str, Stream],
     note: str,
     path: Path,
+    labels: Mapping[str, str] | None = None,
 ) -> None:
     """Save a matrix of the measure under a note, with the network of `flows` beside it if there is one."""
     wordiest_first = sorted(streams, key=lambda name: -len(streams[name]))
@@ -101,7 +125,13 @@ def _plot_pairs(
             matrix_axes, network_axes = figure.subplots(1, 2)
         else:
             matrix_axes = figure.subplots()
-        draw_matrix(matrix_axes, grid, measure, Labels(short_names), flow_sign=MEASURES[measure].link_sign)
+        draw_matrix(
+            matrix_axes,
+            grid,
+            measure,
+            Labels({**short_names, **(labels or {})}),
+            flow_sign=MEASURES[measure].link_sign,
+        )
         if flows:
             draw_flows(network_axes, flows, shown)
         title = textwrap.fill(note.strip(), width=int(LETTERS_AN_INCH * side))

@@ -27,6 +27,11 @@ def is_passages_table(path: Path) -> bool:
     return _head(path, len(PASSAGES_HEADER)) == PASSAGES_HEADER
 
 
+def is_table_of_messages(path: Path) -> bool:
+    """Whether this is what `quoter read` or `--trace` printed."""
+    return _head(path, 100).startswith((b"time,author,text", b"time,author,source,probability,text"))
+
+
 def is_page(path: Path) -> bool:
     head = _head(path)
     return b"<title>Who quotes whom</title>" in head and SIGNATURE.encode() in head

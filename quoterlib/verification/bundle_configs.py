@@ -9,6 +9,7 @@ import yaml
 
 from quoterlib.config.layers import NAMED_SECTIONS, Layers, merge_configs
 from quoterlib.config.problems import ConfigError
+from quoterlib.config.reading_keys import CONVERSATIONS_FOLDER, Reading
 from quoterlib.config.studies import Dataset
 from quoterlib.experiments.study import Study
 from quoterlib.pipeline.selection import Selection
@@ -86,6 +87,10 @@ def conversations_of(studies: Iterable[Study]) -> list[str]:
     return list(dict.fromkeys(path for point in points for path in point.settings.conversations()))
 
 
+def readings_of(studies: Iterable[Study]) -> list[Reading]:
+    return [reading for study in studies for point in study.swept for reading in point.settings.readings()]
+
+
 def is_within(path: str | Path, places: Iterable[str]) -> bool:
     """Whether it is one of these files, or lies in one of these folders."""
     return any(Path(path).resolve().is_relative_to(Path(place).resolve()) for place in places)
@@ -98,6 +103,14 @@ def places_of(paths: Sequence[str]) -> dict[str, str]:
         path: str(PurePosixPath(OUTSIDE, str(number), Path(path).resolve().name))
         for number, path in enumerate(outside, start=1)
     }
+
+
+def nameless_places(studies: Collection[Study]) -> dict[str, str]:
+    """A place for each file that may be named after a chat or a person that is left out."""
+    fixed = {path for study in studies for path, _ in _fixed_paths(study)}
+    readings = [each for each in readings_of(studies) if each.plain("people", "only") and not each.is_stored]
+    paths = dict.fromkeys(path for reading in readings for path in reading.paths if path not in fixed)
+    return {path: f"{CONVERSATIONS_FOLDER}/{number}" for number, path in enumerate(paths, start=1)}
 
 
 def check_moves(study: Study, moves: Moves) -> None:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from importlib import metadata
 from io import BytesIO
 from pathlib import Path
@@ -14,24 +14,29 @@ from packaging.requirements import Requirement
 from quoterlib.config.layers import Layers
 from quoterlib.errors import InputError, list_names
 from quoterlib.experiments.records import library_commit
+from quoterlib.experiments.study import Study
 from quoterlib.measures.outputs import FILES_WITH_TEXT
 from quoterlib.paths import OWN_CONFIG
 from quoterlib.pipeline.digests import installed_version
 from quoterlib.pipeline.plan import Plan
-from quoterlib.readers.folders import content_digest, input_files_in
+from quoterlib.pipeline.study_plan import StudyPlan
+from quoterlib.readers.folders import content_digest
 from quoterlib.storage.ownership import SIGNATURE, is_bundle, refuse_unless_ours
 from quoterlib.storage.whole_files import BLOCK_BYTES, written_whole
 from quoterlib.verification.bundle_configs import (
+    Moves,
     check_moves,
     config_text,
     conversations_of,
-    is_within,
     moved,
+    nameless_places,
     places_of,
+    readings_of,
 )
+from quoterlib.verification.bundled_conversations import private_files, stored_conversations, stored_name
 from quoterlib.version import __version__
 
-BUNDLE_FORMAT = 1
+BUNDLE_FORMAT = 2
 README = """\
 # Results of the quoter model
 
@@ -73,7 +78,8 @@ Content = Path | bytes
 class Bundle(NamedTuple):
     files: dict[str, Content]  # by their places in the archive
     inputs: list[str]  # the places of the user's own files
-    left_out: dict[str, str]  # the checksum of each conversation, by its path
+    left_out: dict[str, str]  # the checksum of each conversation, by its place
+    networks: list[str]  # the files of those that it holds
 
 
 def write_bundle(out: Path, plan: Plan, layers: Layers, with_conversations: bool) -> Bundle:
@@ -97,54 +103,77 @@ def write_bundle(out: Path, plan: Plan, layers: Layers, with_conversations: bool
 
 
 def _gather(plan: Plan, layers: Layers, with_conversations: bool) -> Bundle:
-    # Those of every study count, since the code of one may open the conversation of another.
-    private = [] if with_conversations else conversations_of(plan.studies.values())
+    built = [each.study for each in plan.built.values()]
     named = {place: path for study in plan.built.values() for place, path in study.provenance.files.items()}
     named |= {each.style.file: Path(each.style.file) for each in plan.figures.values() if each.style.file}
-    shared = {place: path for place, path in named.items() if not is_within(path, private)}
-    moves = places_of(list(shared))
-    for study in plan.built.values():
-        check_moves(study.study, moves)
+    opened = {path for study in plan.built.values() for path in study.provenance.code_files.values()}
+    # Those of every study count, since the code of one may open the conversation of another.
+    withheld = private_files(plan.studies.values(), opened, with_conversations)
+    conversations = conversations_of(built)
+    shared = {
+        place: path
+        for place, path in named.items()
+        if path not in withheld and (path in opened or place not in conversations)
+    }
+    moves = places_of([*named, *conversations_of(plan.studies.values())]) | nameless_places(built)
+    for each in built:
+        check_moves(each, moves)
 
-    inputs: dict[str, Content] = {}
-    for place, path in shared.items():
-        inputs |= _files_at(moves.get(place, place), path)
-    left_out = {place: content_digest(path) for place, path in named.items() if place not in shared}
+    inputs: dict[str, Content] = {
+        moves.get(place, Path(place).as_posix()): path for place, path in shared.items()
+    }
+    stored = stored_conversations(built, moves) if with_conversations else {}
+    inputs |= stored
+    absent = {
+        place: path for place, path in named.items() if place not in shared and (path in opened or not stored)
+    }
+    left_out = {moves.get(place, place): content_digest(path) for place, path in absent.items()}
     own = {
         "README.md": _readme(plan, left_out).encode(),
-        OWN_CONFIG.name: config_text(plan, layers, moves, left_out).encode(),
+        OWN_CONFIG.name: config_text(plan, layers, moves, absent).encode(),
         "requirements.txt": _requirements(plan).encode(),
     }
     if clashing := inputs.keys() & {*own, "SHA256SUMS"}:
         raise InputError(
             f"A bundle has a {min(clashing)} of its own. Rename yours, and run the config again."
         )
-    results = dict(_results(plan, moves, with_conversations))
-    return Bundle(files={**own, **inputs, **results}, inputs=list(inputs), left_out=left_out)
+    results: dict[str, Content] = {}
+    for path in plan.result_files():  # batches and logs stay behind
+        study = plan.built.get(path.parent.name)
+        if study and path.name == "experiment.json":
+            results[path.as_posix()] = _record(path, study, moves, stored, withheld)
+        elif with_conversations or not (
+            study and path.name in FILES_WITH_TEXT and conversations_of([study.study])
+        ):
+            results[path.as_posix()] = path
+    networks = [
+        place for place, path in shared.items() if path not in opened and place in _networks_of(built)
+    ]
+    return Bundle({**own, **inputs, **results}, inputs=list(inputs), left_out=left_out, networks=networks)
 
 
-def _files_at(place: str, path: Path) -> dict[str, Content]:
-    if not path.is_dir():
-        return {Path(place).as_posix(): path}
-    return {Path(place, file.relative_to(path)).as_posix(): file for file in input_files_in(path)}
+def _networks_of(studies: list[Study]) -> set[str]:
+    inputs = {path for study in studies for point in study.swept for path in point.settings.input_files()}
+    return inputs - set(conversations_of(studies))
 
 
-def _results(plan: Plan, moves: Mapping[str, str], with_conversations: bool) -> Iterator[tuple[str, Content]]:
-    """Batches and logs stay behind. So do the texts of conversations, unless they are asked for."""
-    for path in plan.result_files():
-        is_private = path.name in FILES_WITH_TEXT and conversations_of([plan.studies[path.parent.name]])
-        if is_private and not with_conversations:
-            continue
-        if path.name == "experiment.json" and moves:
-            yield path.as_posix(), _moved_record(path, moves)
-        else:
-            yield path.as_posix(), path
-
-
-def _moved_record(path: Path, moves: Mapping[str, str]) -> bytes:
-    record = moved(json.loads(path.read_bytes()), moves)
-    record["inputs"] = {moves.get(place, place): digest for place, digest in record["inputs"].items()}
-    return json.dumps(record, indent=1, ensure_ascii=False).encode()
+def _record(
+    path: Path, study: StudyPlan, moves: Moves, stored: Mapping[str, bytes], withheld: set[Path]
+) -> Content:
+    """Return a study's record, with its inputs as the bundle has them."""
+    written = json.loads(path.read_bytes())
+    record = moved(written, moves)
+    inputs = record["inputs"]
+    opened = study.provenance.code_files
+    if stored:
+        replaced = set(conversations_of([study.study])) - opened.keys()
+        inputs = {place: digest for place, digest in inputs.items() if place not in replaced}
+        for name in (stored_name(reading, moves) for reading in readings_of([study.study])):
+            inputs[name] = hashlib.sha256(stored[name]).hexdigest()
+    record["inputs"] = {moves.get(place, place): digest for place, digest in inputs.items()}
+    if left_out := [place for place, file in opened.items() if file in withheld]:
+        record["left_out"] = left_out
+    return path if record == written else json.dumps(record, indent=1, ensure_ascii=False).encode()
 
 
 def _readme(plan: Plan, left_out: Mapping[str, str]) -> str:

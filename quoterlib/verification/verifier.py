@@ -134,6 +134,8 @@ class Verifier:
         needed = conversations_of([study])
         needed += [path for path in opened if is_within(path, private)]
         needed += [path for path in private if is_within(path, opened)]
+        with suppress(OSError, ValueError, LookupError, TypeError):  # the check of its record will say
+            needed += read_record(self._folder(study) / "experiment.json").get("left_out", [])
         return [path for path in dict.fromkeys(needed) if not Path(path).exists()]
 
     def _inputs(self, study: Study) -> str:

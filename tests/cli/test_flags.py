@@ -108,9 +108,9 @@ def test_the_pictures_of_flow(capsysbinary, monkeypatch):
     hx = table.pivot(index="target", columns="source", values="hx")
     matrix = saved["a.svg"].axes[0]
     names = [tick.get_text() for tick in matrix.get_xticklabels()]
-    centred = hx.sub(hx.mean(axis=1), axis=0) - hx.mean() + hx.stack().mean()
+    less_chance = hx - table.pivot(index="target", columns="source", values="hx_chance")
     assert matrix.collections[0].get_array().filled(0) == pytest.approx(
-        centred.loc[names, names].fillna(0).to_numpy()
+        less_chance.loc[names, names].fillna(0).to_numpy()
     )
     growth = saved["convergence.png"]
     for line, text in zip(growth.axes[0].lines, growth.legends[0].get_texts(), strict=False):

@@ -21,7 +21,7 @@ def test_the_tables_and_the_picture(capsysbinary, saved):
     found = ql.find_quotes(ql.read_streams(QUOTES_EXAMPLE))
     pd.testing.assert_frame_equal(table, found.pairs, check_dtype=False)
     assert code == 0 and read_table("p.csv")["text"].tolist() == found.passages["text"].tolist()
-    drawn, flagged = arrows_in(saved[0].axes[1]), table[table["p"] <= 0.05].sort_values("quotes")
+    drawn, flagged = arrows_in(saved[0].axes[1]), table[table["p_adjusted"] <= 0.05].sort_values("quotes")
     assert sorted(drawn, key=lambda pair: drawn[pair].get_linewidth())[-2:] == [("Bo", "Cy"), ("Ana", "Bo")]
     assert set(drawn) == set(zip(flagged["source"], flagged["target"], strict=True))
 
@@ -64,7 +64,7 @@ def test_flow_draws_nothing_untested_or_incomparable(capsysbinary, saved):
     matrix, _bar = saved[0].axes
     cells = cells_of(matrix)
     assert "Brief" not in cells and cells["Early"].isna().all() and cells.loc["Early"].isna().all()
-    assert cells.stack().mean() == pytest.approx(0, abs=1e-9) and "Untested" in matrix.get_title("left")
+    assert cells.loc["Bo", "Ana"] < 0 < cells.loc["Ana", "Bo"] and "Untested" in matrix.get_title("left")
     table = command(capsysbinary, "flow", "chat.csv", "--plot", "--window", 30, "--shuffles", 99)[1]
     z = table.set_index(["target", "source"])["z"]
     assert cells_of(saved[1].axes[0]).loc["Bo", "Ana"] == pytest.approx(z["Bo", "Ana"])

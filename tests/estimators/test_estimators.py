@@ -76,11 +76,12 @@ def test_transfer_follows_its_definition(streams, window, flows, hx):
     assert [ql.transfer(target, source, window=window) for target, source in pairs] == pytest.approx(expected)
 
 
-def test_net_flow_follows_its_definition(flows, hx):
+def test_net_flow_follows_its_definition(streams, window, hx):
     targets, sources = all_pairs(len(hx))
     mean_over_others = (hx.sum(axis=1) - hx.diagonal()) / (len(hx) - 1)
     ratio = hx / mean_over_others[:, None]
-    assert flows["net_flow"].tolist() == pytest.approx(ratio[sources, targets] - ratio[targets, sources])
+    net_flow = PairEstimates(streams, targets, sources, window).net_flow
+    assert net_flow.tolist() == pytest.approx(ratio[sources, targets] - ratio[targets, sources])
 
 
 def test_the_set_cross_entropy_follows_its_definition(streams, window):

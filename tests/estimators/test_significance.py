@@ -28,7 +28,7 @@ def test_p_is_adjusted_over_the_pairs_that_could_be_tested():
     assert others["p_adjusted"].tolist() == pytest.approx(stats.false_discovery_control(others["p"]))
 
 
-@pytest.mark.parametrize("window", [None, 3])
+@pytest.mark.parametrize("window", [100, 3])
 def test_many_shuffles_approach_the_test_against_every_rotation(window):
     words = [1, 2, 3, 1, 2, 4, 3, 3, 5, 1]
     times = range(0, 20, 2)
@@ -43,7 +43,7 @@ def test_many_shuffles_approach_the_test_against_every_rotation(window):
 def test_z_and_p_come_from_the_same_draws():
     """A source of two words has two rotations. One ties with the observed sum, and the other is lower."""
     shuffles = 30
-    row = row_of(ql.Stream([1, 2], [5, 5]), ql.Stream([1, 2], [0, 0]), shuffles=shuffles)
+    row = row_of(ql.Stream([1, 2], [5, 5]), ql.Stream([1, 2], [0, 0]), window=2, shuffles=shuffles)
     ties = row["p"] * (1 + shuffles) - 1
     assert ties == pytest.approx(round(ties))
     share = ties / shuffles
@@ -52,6 +52,6 @@ def test_z_and_p_come_from_the_same_draws():
 
 
 def test_a_source_that_rotation_cannot_change_has_a_p_of_one_and_no_z():
-    row = row_of(ql.Stream([7, 7, 1], [5, 5, 5]), ql.Stream([7, 7, 7]), shuffles=9)
+    row = row_of(ql.Stream([7, 7, 1], [5, 5, 5]), ql.Stream([7, 7, 7]), window=3, shuffles=9)
     assert row["p"] == 1
     assert math.isnan(row["z"])

@@ -83,6 +83,7 @@ OF_NODES = {
 OF_EXPERIMENTS = [
     ("window", {}, 4, "inf"),
     ("shuffles", {}, 3, 9),
+    ("echoes", {"measures": ["quotes"]}, False, True),
     ("realizations", {}, 1, 3),
     ("pairs", {}, "edges", "all"),
     ("cumulative.top", TOP, 1, 2),

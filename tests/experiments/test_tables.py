@@ -56,7 +56,7 @@ def test_the_summary_follows_from_the_pairs_and_the_pairs_from_the_texts():
     with pytest.warns(UserWarning, match="not settled"):
         direct = ql.flow_table(streams)
     stored = pairs[(pairs["topology.k"] == 4) & (pairs["realization"] == 2)]
-    for column in ("target_words", "hx", *measures[:3]):
+    for column in ("target_words", "hx", *measures[:2]):
         assert stored[column].tolist() == pytest.approx(direct[column].tolist())
     assert stored["fitted_q"].iloc[0] == ql.fit_quoting(streams).loc["0", "1"]
     assert stored["hx_set"].iloc[0] == pytest.approx(

@@ -5,13 +5,15 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import offers_of
+from scipy import stats
 
 import quoterlib as ql
 from quoterlib.inference.quotes import exposure, fit, model
-from quoterlib.inference.quotes.cuts import NOTABLE, lattice_of
+from quoterlib.inference.quotes.cuts import lattice_of
 from quoterlib.inference.quotes.fit import counts_of, evidence_of
 from quoterlib.inference.quotes.fresh import fresh_log_chances
-from quoterlib.inference.quotes.offers import offers_in
+from quoterlib.inference.quotes.losses import NOTABLE, losses_of
 from quoterlib.inference.quotes.pairs import OTHER, OWN, STOCK, number_pairs
 from quoterlib.inference.quotes.timeline import CHANNEL, LAG_BINS, PARENT, SLOTS, THREAD, timeline_of
 from quoterlib.measures.conversation_quotes import structure_of
@@ -108,7 +110,7 @@ def test_forward_backward_equals_the_sum_over_all_cuts(monkeypatch):
         rows = random_messages(rng, 9)
         rows.loc[[0, len(rows) - 1], "text"] = " ".join(f"w{word}" for word in rng.integers(40, size=10))
         timeline = timeline_for(rows)
-        offers = offers_in(timeline, cores=1)
+        offers = offers_of(timeline)
         pairs = number_pairs(timeline, offers)
         lattice = lattice_of(timeline, fresh_log_chances(timeline), offers, pairs)
         rates = random_rates(rng, pairs)
@@ -141,13 +143,15 @@ def test_forward_backward_equals_the_sum_over_all_cuts(monkeypatch):
         assert counts.slots.sum(axis=0) == pytest.approx(
             np.bincount(offers.slots, shares * is_echo, SLOTS), rel=1e-5
         )
-        assert evidence.losses[is_other] == pytest.approx(losses[is_other], rel=1e-5, abs=5 * NOTABLE**2)
+        found_losses, _ = losses_of(timeline, lattice, rates, cores=2)
+        assert found_losses[is_other] == pytest.approx(losses[is_other], rel=1e-5, abs=5 * NOTABLE**2)
         slots_met |= set(offers.slots)
     assert checked > 3000
     assert {PARENT, THREAD + 1, THREAD + 2, CHANNEL + 1, CHANNEL + 3} <= slots_met
 
 
-def test_p_is_the_likelihood_ratio_without_the_source_at_the_fitted_rates(monkeypatch):
+@pytest.mark.parametrize("echoes", [True, False])
+def test_p_is_the_likelihood_ratio_without_the_source_at_the_fitted_rates(monkeypatch, echoes):
     fitted = []
 
     def keeping_rates(timeline, lattice, rates, cores):
@@ -155,14 +159,14 @@ def test_p_is_the_likelihood_ratio_without_the_source_at_the_fitted_rates(monkey
         return evidence_of(timeline, lattice, rates, cores)
 
     monkeypatch.setattr(fit, "evidence_of", keeping_rates)
-    rows = random_messages(np.random.default_rng(3), 40, longest=4, kinds=60)
+    rows = random_messages(np.random.default_rng(3), 40 if echoes else 160, longest=4, kinds=60)
     in_time = rows.sort_values("time").index
     for said, quoted in zip(in_time[:-2:4], in_time[2::4], strict=True):
         rows.loc[quoted, "text"] = rows.loc[said, "text"]
-    found = ql.find_quotes(rows).pairs.set_index(["target", "source"])["p"]
+    found = ql.find_quotes(rows, echoes=echoes, pairs="all").pairs.set_index(["target", "source"])["p"]
 
     timeline, lattice, rates = fitted
-    pairs = number_pairs(timeline, offers_in(timeline, cores=1))
+    pairs = number_pairs(timeline, offers_of(timeline, echoes))
     records = list(rows.itertuples())
     names = rows["author"].unique()
     expected = {}
@@ -170,7 +174,8 @@ def test_p_is_the_likelihood_ratio_without_the_source_at_the_fitted_rates(monkey
         target, source = pairs.targets[pair], pairs.sources[pair]
         first_pair = pairs.firsts[target]
         of_source = np.flatnonzero(timeline.authors == source)
-        ratio = 1.0
+        losses = []
+        given_back = 0
         for post in np.flatnonzero(timeline.authors == target):
             start, end = timeline.starts[post : post + 2]
             cuts = all_cuts(lattice, rates, first_pair, start, end)
@@ -178,8 +183,14 @@ def test_p_is_the_likelihood_ratio_without_the_source_at_the_fitted_rates(monkey
             slots = [slot_by_definition(records, post, earlier, timeline.reach) for earlier in of_source]
             rate = rates.affinity[pair] * sum(rates.slots[OTHER, slot] for slot in slots if slot)
             rate += rates.old[pair] * (records[of_source[0]].time < records[post].time)
-            ratio *= math.exp((end - start) * rate) * sum(without) / sum(weight for weight, _ in cuts)
-        expected[names[target], names[source]] = min(ratio, 1)
+            given_back += (end - start) * rate
+            losses.append(math.log(sum(weight for weight, _ in cuts) / sum(without)))
+        if not echoes:
+            losses.sort()
+            losses[-1] = losses[-2]
+        statistic = 2 * (sum(losses) - given_back)
+        p = stats.chi2.sf(statistic, 2) if echoes else stats.chi2.sf(statistic, [1, 2]) @ [0.5, 0.25]
+        expected[names[target], names[source]] = p if statistic > 0 else 1
     assert sum(p < 0.5 for p in expected.values()) >= 3
     assert found[list(expected)].tolist() == pytest.approx(list(expected.values()), rel=1e-3)
 
@@ -188,7 +199,7 @@ def test_each_echo_has_the_slot_of_its_origin():
     rows = random_messages(np.random.default_rng(1), 200, longest=2, kinds=150)
     records = list(rows.itertuples())
     timeline = timeline_for(rows)
-    offers = offers_in(timeline, cores=1)
+    offers = offers_of(timeline)
     posts = np.repeat(timeline.post_of, np.diff(offers.firsts))
     echoes = np.flatnonzero(offers.slots)
     assert len(echoes) > 50
@@ -202,7 +213,7 @@ def test_exposures_are_the_sums_over_all_posts_within_reach():
     rows = random_messages(rng, 90, kinds=60)
     records = list(rows.itertuples())
     timeline = timeline_for(rows)._replace(reach=30)
-    pairs = number_pairs(timeline, offers_in(timeline, cores=1))
+    pairs = number_pairs(timeline, offers_of(timeline))
     rates = random_rates(rng, pairs)
     sizes = np.diff(timeline.starts)
     began = rows.groupby("author")["time"].min().to_numpy()

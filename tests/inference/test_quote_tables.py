@@ -7,14 +7,14 @@ import pytest
 from scipy import stats
 
 import quoterlib as ql
-from quoterlib.inference.quotes.tables import _adjusted
+from quoterlib.inference.quotes.fit import _adjusted
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
-def quotes_in(messages):
+def quotes_in(messages, echoes=True):
     chat = pd.DataFrame(messages, columns=["author", "text"])
-    return ql.find_quotes(ql.read_streams(chat))
+    return ql.find_quotes(ql.read_streams(chat), echoes=echoes, pairs="all")
 
 
 def by_pair(found):
@@ -29,7 +29,7 @@ def strangers(rounds):
 def test_p_is_adjusted_over_the_pairs_that_could_be_tested():
     streams = ql.simulate(nx.DiGraph(["ab", "bc"]), q=0.3, turns=100, seed=1, vocabulary=ql.Uniform(50))
     streams["late"] = ql.Stream([1, 2, 3], [1000] * 3)
-    pairs = ql.find_quotes(streams).pairs
+    pairs = ql.find_quotes(streams, pairs="all").pairs
     assert pairs.query("source == 'late'")["p_adjusted"].isna().all()
     others = pairs.query("source != 'late'")
     expected = stats.false_discovery_control(others["p"])
@@ -42,7 +42,7 @@ def test_close_p_values_share_the_smaller_adjusted_one():
 
 def test_an_author_with_exactly_the_least_words_is_shown():
     streams = {"Ana": ql.Stream([1, 2, 3], [0, 2, 4]), "Bo": ql.Stream([4, 5], [1, 3])}
-    assert len(ql.find_quotes(streams, min_words=2).pairs) == 2
+    assert len(ql.find_quotes(streams, min_words=2, pairs="all").pairs) == 2
 
 
 def test_a_pair_is_tested_only_if_the_source_wrote_before_the_targets_last_post():
@@ -52,7 +52,7 @@ def test_a_pair_is_tested_only_if_the_source_wrote_before_the_targets_last_post(
         "between": ql.Stream([7, 8], [2, 2]),
         "tied": ql.Stream([9, 10], [3, 3]),
     }
-    tested = by_pair(ql.find_quotes(streams))["p"].dropna()
+    tested = by_pair(ql.find_quotes(streams, pairs="all"))["p"].dropna()
     assert set(tested.index) == {
         ("around", "first"),
         ("around", "between"),
@@ -113,7 +113,7 @@ def pairs_with_replies(**columns):
     """Bo repeats Ana's last words, in the fourth of five messages."""
     texts = ["so it begins", "meet at north pier", "not now", "north pier then", "as you like"]
     chat = {"time": range(5), "author": ["Cy", "Ana", "Cy", "Bo", "Ana"], "text": texts, "id": list("abcde")}
-    return ql.find_quotes(pd.DataFrame(chat | columns)).pairs
+    return ql.find_quotes(pd.DataFrame(chat | columns), echoes=True, pairs="all").pairs
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """The views of one fit: people, periods, groups, a phrase's path, and the network."""
 
+import math
 from pathlib import Path
 
 import networkx as nx
@@ -10,7 +11,9 @@ from helpers import command, outside_file
 from in_process import run_in_process
 
 import quoterlib as ql
+from quoterlib.inference.quotes.credits import Totals
 from quoterlib.inference.quotes.groups import flows_between_groups
+from quoterlib.inference.quotes.pairs import OTHER, Pairs
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 PAIR = ["target", "source"]
@@ -64,9 +67,10 @@ def found():
 @pytest.mark.parametrize("make_messages", [made_up_messages, real_messages])
 def test_each_view_finds_what_was_planted_for_it(make_messages):
     found = ql.find_quotes(make_messages())
-    months = found.by_period("MS").query("target == 'u1' and source == 'u0'")["quotes"].tolist()
-    assert max(months[:2]) < 3
-    assert min(months[2:]) > 5
+    rows = found.by_period("MS").query("target == 'u1' and source == 'u0'")
+    months = rows["quotes"].groupby(rows["period"].dt.month).sum()
+    assert months[months.index <= 2].sum() < 1
+    assert months[months.index > 2].sum() > 3
     groups = found.by_group(GROUPS).set_index(["target_group", "source_group"])
     assert groups["p"].idxmin() == ("b", "c")
     assert groups["p"].min() <= 0.05
@@ -77,15 +81,18 @@ def test_each_view_finds_what_was_planted_for_it(make_messages):
     assert all(PHRASE in text for text in path["text"])
 
 
-def test_people_add_up_their_pairs(found):
+def test_people_add_up_their_supported_flows_and_the_most_quoted_is_first(found):
     people = found.people.set_index("author")
     supported = found.pairs.query("p_adjusted <= 0.05")
     assert people["words"].to_dict() == {
         name: len(stream) for name, stream in ql.read_streams(MESSAGES).items()
     }
     for end, words, flows in (("target", "words_taken", "sources"), ("source", "words_given", "targets")):
-        assert people[words].to_dict() == pytest.approx(found.pairs.groupby(end)["words"].sum().to_dict())
+        summed = supported.groupby(end)["words"].sum().reindex(people.index, fill_value=0)
+        assert people[words].to_dict() == pytest.approx(summed.to_dict())
         assert people[flows][people[flows] > 0].to_dict() == supported[end].value_counts().to_dict()
+    assert people["targets"].is_monotonic_decreasing
+    assert len(supported) < len(found.pairs)
 
 
 @pytest.mark.parametrize(
@@ -99,9 +106,18 @@ def test_people_add_up_their_pairs(found):
         ("D", ["2024-01-02", "2024-01-03"]),  # nothing is quoted on the first day
     ],
 )
-def test_the_periods_add_up_to_the_whole(found, period, starts):
-    table = found.by_period(period)
-    assert list(table) == ["period", "target", "source", "quotes", "words", "share"]
+def test_with_no_limit_the_periods_add_up_to_the_whole(found, period, starts):
+    table = found.by_period(period, look_back=math.inf)
+    assert list(table) == [
+        "period",
+        "target",
+        "source",
+        "quotes",
+        "words",
+        "share",
+        "period_words",
+        "counted",
+    ]
     assert table["period"].unique()[:2].tolist() == list(pd.to_datetime(starts, utc=True))
     summed = table.groupby(PAIR)[["quotes", "words"]].sum()
     whole = found.pairs.set_index(PAIR)[["quotes", "words"]]
@@ -109,9 +125,15 @@ def test_the_periods_add_up_to_the_whole(found, period, starts):
 
 
 def test_a_periods_share_is_of_the_words_written_in_it(found):
-    row = found.by_period("MS").query("target == 'u1' and source == 'u0'").iloc[-1]
-    april = MESSAGES[(MESSAGES["author"] == "u1") & (MESSAGES["time"].dt.month == 4)]
-    assert row["share"] == pytest.approx(row["words"] / april["text"].str.split().str.len().sum())
+    table = found.by_period("MS", look_back="20D")
+    counted = MESSAGES[MESSAGES["time"] >= "2024-01-21"]
+    words = counted["text"].str.split().str.len()
+    months = table["period"].dt.month
+    by_author = words.groupby([counted["time"].dt.month, counted["author"]]).sum()
+    assert set(months) == {1, 2, 3, 4}
+    assert table["period_words"].tolist() == by_author.groupby(level=0).sum()[months].tolist()
+    written = by_author[list(zip(months, table["target"], strict=True))]
+    assert table["share"].tolist() == pytest.approx((table["words"] / written.to_numpy()).tolist())
 
 
 def test_the_views_work_on_streams_with_numbers_for_times_and_words():
@@ -138,9 +160,8 @@ def test_groups_add_up_their_members_and_leave_out_the_rest(found):
     groups = {name: group for name, group in GROUPS.items() if name != "u4"}
     with pytest.warns(UserWarning, match="no group, and are left out: u4"):
         row = found.by_group(groups).query("target_group == 'b' and source_group == 'c'").iloc[0]
-    pairs = found.pairs[
-        (found.pairs["target"].map(groups) == "b") & (found.pairs["source"].map(groups) == "c")
-    ]
+    pairs = ql.find_quotes(MESSAGES, pairs="all").pairs
+    pairs = pairs[(pairs["target"].map(groups) == "b") & (pairs["source"].map(groups) == "c")]
     written = found.people[found.people["author"].map(groups) == "b"]["words"].sum()
     expected = [pairs["quotes"].sum(), pairs["words"].sum(), pairs["words"].sum() / written]
     assert row[["quotes", "words", "share"]].tolist() == pytest.approx(expected)
@@ -161,11 +182,21 @@ def test_groups_that_are_dealt_at_random_are_seldom_called_different(found, monk
 @pytest.mark.parametrize("power", [0.5, 1, 1.5])
 def test_a_group_is_not_called_different_because_it_writes_more(power):
     rng = np.random.default_rng(2)
-    words = np.repeat([20_000, 1000], 12) * rng.uniform(0.8, 1.2, 24)
-    people = pd.DataFrame({"author": range(24), "words": words, "group": np.repeat(["busy", "quiet"], 12)})
-    pairs = pd.DataFrame([(t, s) for t in range(24) for s in range(24) if t != s], columns=PAIR)
-    quotes = rng.poisson((words[pairs["target"]] * words[pairs["source"]] / 1e7) ** power)
-    assert flows_between_groups(pairs.assign(quotes=quotes, words=quotes), people)["p"].min() > 0.05
+    activity = np.repeat([20, 1], 12) * rng.uniform(0.8, 1.2, 24)
+    authors = rng.choice(24, 3000, p=activity / activity.sum())
+    found = ql.find_quotes(
+        {
+            name: ql.Stream(times % 2, times)
+            for name in range(24)
+            for times in [np.flatnonzero(authors == name)]
+        }
+    )
+    fit = found._background.fit
+    counts = np.bincount(authors)
+    pairs = Pairs(None, *np.nonzero(~np.eye(24, dtype=bool)), whose=np.full(24 * 23, OTHER))
+    quotes = rng.poisson((counts[pairs.targets] * counts[pairs.sources] / 1400) ** power)
+    made_up = fit._replace(pairs=pairs, totals=Totals(quotes, quotes))
+    assert flows_between_groups(made_up, np.arange(24) // 12, pd.Index(["busy", "quiet"]))["p"].min() > 0.05
 
 
 def test_a_group_of_one_is_expected_to_take_nothing_from_itself(found):
@@ -193,7 +224,7 @@ def test_an_unusual_phrase_is_traced_between_strangers_far_apart():
     phrase = "seven grey herons stood in the ford"
     messages = with_phrase(phrase, {200: "u3", 500: "u6", 800: "u9", 1100: "u3", 1400: "u0"})
     with pytest.warns(UserWarning, match="only the latest person who used the phrase"):
-        path = ql.find_quotes(messages).trace(phrase)
+        path = ql.find_quotes(messages, echoes=True).trace(phrase)
     assert path["source"].fillna("").tolist() == ["", "u3", "u6", "", "u3"]
     assert path["probability"].isna().all()
 
@@ -276,9 +307,9 @@ def test_no_view_of_the_command_names_a_quiet_author(capsysbinary):
     assert path["author"].tolist() == ["Bo"]
     assert path[["source", "probability"]].isna().all(axis=None)
     assert view("--min-words", 10, "--by-person")["author"].tolist() == ["Ana", "Bo"]
-    assert view("--min-words", 10, "--by-period", 10).empty
+    assert view("--min-words", 10, "--by-period", 10, "--look-back", "inf").empty
     groups = view("--min-words", 10, "--by-group", "--network")
-    assert (groups["target_group"] + groups["source_group"]).tolist() == ["aa", "ab", "ba", "bb"]
+    pd.testing.assert_frame_equal(groups, view("--by-group"))
     assert dict(nx.read_graphml("quotes.graphml").nodes(data="group")) == {"Ana": "a", "Bo": "b"}
 
 

@@ -4,12 +4,13 @@ from collections import Counter
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
-from helpers import awkward_streams, outside_file, summary_of
+from helpers import awkward_streams, offers_of, outside_file, summary_of
 
 import quoterlib as ql
 from quoterlib.inference.quotes import fresh
-from quoterlib.inference.quotes.offers import NO_ECHO, THE_STOCK, offers_in
+from quoterlib.inference.quotes.offers import NO_ECHO, THE_STOCK
 from quoterlib.inference.quotes.repeats import SHORT
 from quoterlib.inference.quotes.timeline import timeline_of
 
@@ -47,7 +48,7 @@ def test_offers_are_real_occurrences_in_the_strict_past():
         words = timeline.words.tolist()
         times = np.concatenate([stream.times for stream in streams])
         authors = timeline.authors[timeline.post_of]
-        offers = offers_in(timeline, cores=1)
+        offers = offers_of(timeline)
         ends = np.repeat(np.arange(len(words)), np.diff(offers.firsts)) + 1
         for end, length, source, slot, chance, origin in zip(ends, *offers[1:], strict=True):
             passage = words[end - length : end]
@@ -115,7 +116,7 @@ def test_habits_make_no_link():
 def test_repetition_is_not_quadratic(repetitive):
     def offers(size):
         streams = streams_of(chat(5, 12) + repetitive(size))
-        return len(offers_in(timeline_of(list(streams.values())), cores=1).lengths)
+        return len(offers_of(timeline_of(list(streams.values()))).lengths)
 
     assert offers(800) < 5 * offers(200)
 
@@ -130,11 +131,9 @@ def test_a_copied_paragraph_is_one_passage():
     for name, start in (("a", row.source_start), ("b", row.target_start)):
         assert streams[name].words[start : start + 280].tolist() == paragraph[20:]
     pair = found.pairs.set_index(["target", "source"]).loc["b", "a"]
-    assert (
-        row.text == " ".join(map(str, paragraph[20:]))
-        and row.probability > 0.99
-        and pair["p_adjusted"] < 0.01
-    )
+    assert row.text == " ".join(map(str, paragraph[20:]))
+    assert row.probability > 0.99
+    assert pair["p_adjusted"] == 1  # one message carries no flow
     assert pair[["quotes", "words"]].tolist() == pytest.approx([1, 280], abs=2)
     assert pair["share"] == pair["words"] / len(streams["b"])
 
@@ -143,7 +142,8 @@ def test_equal_times_are_not_past():
     streams = {name: ql.Stream(range(20), [time] * 20) for name, time in (("a", 1), ("b", 1))} | {
         "c": ql.Stream([])
     }
-    found = ql.find_quotes(streams)
+    found = ql.find_quotes(streams, pairs="all")
+    assert len(found.pairs) == 6
     assert found.passages.empty and (found.pairs["quotes"] == 0).all() and found.pairs["p"].isna().all()
 
 
@@ -154,9 +154,7 @@ def test_passages_never_overlap_and_names_make_no_difference():
     found, backwards = ql.find_quotes(streams), ql.find_quotes(dict(reversed(streams.items())))
     for _, rows in found.passages.groupby("target"):
         assert (np.diff(rows["target_start"]) >= rows["length"][:-1]).all() and len(rows) > 50
-    assert found.pairs["quotes"].tolist() == pytest.approx(
-        backwards.pairs["quotes"].tolist()[::-1], rel=1e-3, abs=1e-6
-    )
+    pd.testing.assert_frame_equal(found.pairs, backwards.pairs, rtol=1e-3, atol=1e-6)
 
 
 def test_recovery_from_a_config():
@@ -173,6 +171,6 @@ def test_quotes_planted_in_real_chat():
     from benchmarks.quote_trials import copied_words, planted, ranking
 
     trial = planted(0.3, 0)
-    found = ql.find_quotes(trial.streams)
+    found = ql.find_quotes(trial.streams, pairs="all")
     assert ranking(*trial.on_pairs(found.pairs.set_index(["target", "source"])["quotes"]))[0] > 0.99
     assert min(copied_words(trial, found.passages)) > 0.85

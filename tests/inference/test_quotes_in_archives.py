@@ -47,25 +47,33 @@ def with_far_echoes(column):
 @pytest.mark.parametrize("column", ["channel", "thread", "reply_to"])
 def test_an_echo_comes_from_the_answered_message_the_thread_or_the_channel(column):
     messages = with_far_echoes(column)
-    found = ql.find_quotes(messages)
+    found = ql.find_quotes(messages, echoes=True)
     assert supported(found) == {("u1", "u0")}
     assert set(found.passages.query("text.str.startswith('new')")["kind"]) == {"echo"}
-    assert supported(ql.find_quotes(messages.drop(columns=column))) == set()
+    assert supported(ql.find_quotes(messages.drop(columns=column), echoes=True)) == set()
+    quotes_only = ql.find_quotes(messages)
+    assert supported(quotes_only) == set()
+    assert (quotes_only.passages["length"] >= 3).all()
 
 
 def test_the_command_and_a_dataset_use_the_structure_too(capsysbinary):
     messages = with_far_echoes("thread")
     messages.to_csv("chat.csv", index=False)
-    expected = ql.find_quotes(messages).pairs["quotes"].tolist()
-    assert command(capsysbinary, "quotes", "chat.csv")[1]["quotes"].tolist() == pytest.approx(expected)
-    run_in_process({"datasets": {"d": {"path": "chat.csv", "measures": ["quotes"], "keep": "pairs"}}})
-    assert ql.load_results("results/d").pairs["quotes"].tolist() == pytest.approx(expected)
+    expected = ql.find_quotes(messages, echoes=True, pairs="all").pairs
+    printed = command(capsysbinary, "quotes", "chat.csv", "--echoes", "--pairs", "all")[1]
+    pd.testing.assert_frame_equal(printed, expected)
+    dataset = {"path": "chat.csv", "measures": ["quotes"], "echoes": True, "keep": "pairs"}
+    run_in_process({"datasets": {"d": dataset}})
+    results = ql.load_results("results/d")
+    assert results.pairs["quotes"].tolist() == pytest.approx(expected.sort_values(PAIR)["quotes"].tolist())
+    assert results.quotes["p"][0] == pytest.approx(expected["p"][0])
+    assert set(results.quotes["counted"]) == set(results.passages["counted"]) == {"echoes"}
 
 
 def test_an_id_that_starts_again_in_each_channel_names_that_channels_message():
     first = with_far_echoes("reply_to").assign(channel="a")
     second = chat(1, 200).assign(channel="b", id=first["id"][:200], time=np.arange(200) + 0.5)
-    assert ("u1", "u0") in supported(ql.find_quotes(pd.concat([second, first])))
+    assert ("u1", "u0") in supported(ql.find_quotes(pd.concat([second, first]), echoes=True))
 
 
 @pytest.mark.parametrize("column", ["channel", "thread"])
@@ -93,7 +101,7 @@ def test_the_reach_grows_where_many_conversations_are_woven():
     for said in range(0, 1800, 150):
         messages.loc[[said, said + 100], "author"] = ["u0", "u1"]
         messages.loc[[said, said + 100], "text"] += f" new{said} also{said}"
-    assert supported(ql.find_quotes(messages)) == {("u1", "u0")}
+    assert supported(ql.find_quotes(messages, echoes=True)) == {("u1", "u0")}
 
 
 def with_quotes(seed, quotes=6):
@@ -120,7 +128,7 @@ def test_old_quotes_cross_channels_and_are_counted_by_message():
 def test_replying_is_not_quoting():
     messages = chat(5, 3000, authors=30).assign(id=range(3000))
     messages["reply_to"] = messages["id"] - np.random.default_rng(5).integers(1, 6, 3000)
-    p = ql.find_quotes(messages).pairs["p"]
+    p = ql.find_quotes(messages, echoes=True, pairs="all").pairs["p"]
     assert (p <= 0.05).mean() <= 0.05
 
 
@@ -163,12 +171,13 @@ def test_an_edited_quote_does_not_run_into_the_sources_future():
 
 def test_found_pairs_are_those_rows_of_all_that_have_evidence(capsysbinary):
     messages = with_quotes(7)
-    every = ql.find_quotes(messages).pairs
-    found = ql.find_quotes(messages, pairs="found").pairs
+    every = ql.find_quotes(messages, pairs="all").pairs
+    found = ql.find_quotes(messages).pairs
+    assert every["p"].is_monotonic_increasing
     assert 0 < len(found) < len(every) == 30
     pd.testing.assert_frame_equal(found, every.query("p <= 0.5 or messages > 0").reset_index(drop=True))
     messages.to_csv("chat.csv", index=False)
-    assert len(command(capsysbinary, "quotes", "chat.csv", "--pairs", "found", "--plot")[1]) == len(found)
+    assert len(command(capsysbinary, "quotes", "chat.csv", "--plot")[1]) == len(found)
     with pytest.raises(ValueError, match="Did you mean 'found'"):
         ql.find_quotes(messages, pairs="fond")
 
@@ -185,19 +194,7 @@ def test_many_authors_get_only_the_pairs_that_were_found(capsysbinary):
     code, table, notes = command(capsysbinary, "quotes", "chat.csv")
     assert code == 0
     assert len(table) < 6000
-    assert "With 6,000 authors, only the pairs with some evidence" in notes
-
-
-@pytest.mark.parametrize(
-    ("flags", "rows"), [([], False), (["--max-authors", 100], True), (["--min-words", 20], True)]
-)
-def test_every_pair_has_a_row_wherever_it_had_one_before(monkeypatch, capsysbinary, flags, rows):
-    monkeypatch.setattr("quoterlib.measures.conversation_quotes.ALL_PAIRS_OF_MESSAGES", 6)
-    messages = chat(9)
-    messages.loc[0, "author"] = "quiet"
-    messages.to_csv("chat.csv", index=False)
-    _, table, _ = command(capsysbinary, "quotes", "chat.csv", *flags)
-    assert (len(table) in (30, 42)) == rows
+    assert "0 flows of quotes are supported (p_adjusted ≤ 0.05), among 6,000 authors." in notes
 
 
 def test_quiet_authors_stay_in_the_fit_and_leave_the_tables(capsysbinary):
@@ -256,5 +253,5 @@ def test_a_reply_to_a_missing_message_does_not_find_its_id_in_another_room(room)
             "id": ["1", "1", "2", "3"],
         }
     )
-    with_reply = ql.find_quotes(chat.assign(reply_to=["", "", "", "2"])).pairs
-    pd.testing.assert_frame_equal(with_reply, ql.find_quotes(chat).pairs)
+    with_reply = ql.find_quotes(chat.assign(reply_to=["", "", "", "2"]), echoes=True, pairs="all").pairs
+    pd.testing.assert_frame_equal(with_reply, ql.find_quotes(chat, echoes=True, pairs="all").pairs)

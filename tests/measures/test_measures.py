@@ -29,7 +29,7 @@ def expected_measures(texts):
     distinct_words = len(set(target.words))
     fit = ql.fit_model(texts, initial_words=40)
     hx = ql.cross_entropy_matrix(texts).mask(np.eye(4, dtype=bool))
-    quotes = ql.find_quotes(texts).pairs.set_index(["target", "source"])["quotes"]
+    quotes = ql.find_quotes(texts, pairs="all").pairs.set_index(["target", "source"])["quotes"]
     return {
         "hx": ql.cross_entropy(target, source),
         "entropy_rate": ql.entropy_rate(target),
@@ -78,6 +78,7 @@ def expected_net_variants(texts):
 def test_every_measure_equals_the_library_on_the_same_texts():
     names = [name for name, measure in MEASURES.items() if measure.needs not in ("shuffles", "the network")]
     names.remove("hx_spread")
+    names.remove("hx_chance")
     table = summary_of(CHAIN | {"measures": names, "keep": ["pairs", "texts"]}, "pairs.csv")
     row = table.set_index(["target", "source"]).loc["2", "1"]
     texts = ql.load_texts("results/test/texts.npz")

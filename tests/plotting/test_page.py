@@ -53,9 +53,9 @@ def workspace():
 @pytest.fixture(scope="module")
 def fitted(tmp_path_factory):
     conversation = read_conversation(workspace(), ReadingOptions())
-    found = quotes_in_conversation(conversation)
+    found = quotes_in_conversation(conversation, echoes=True)
     path = tmp_path_factory.mktemp("page") / "quotes.html"
-    write_page(path, "chat", conversation, found, ["Some were odd. Use --order file for that."])
+    write_page(path, "chat", conversation, found)
     return found, path
 
 
@@ -114,7 +114,9 @@ def test_it_opens_with_the_findings_and_gives_no_advice_for_the_command_line(pag
         in findings
     )
     assert "Read 1,200 messages by 24 authors" in page.inner_text("#read")
-    assert "Some were odd." in page.text_content("#left-out")
+    assert page.inner_text("h1") == "Who echoes whom"
+    assert "counts echoes too" in page.inner_text("footer")
+    assert "counts quotes" not in page.inner_text("footer")
     assert not re.search(r"--[a-z]|\(s\)", page.text_content("header") + page.text_content("main"))
 
 
@@ -132,7 +134,7 @@ def test_each_arrow_points_at_the_target_and_opens_its_own_flow(page, found):
     heads = {head["title"]: head for head in page.evaluate(PLACES, "polygon")}
     assert len(heads) == len(supported(found)) > 30
     for source, target in ends_of(supported(found)):
-        head = heads[f"{target} quotes {source}"]
+        head = heads[f"{target} echoes {source}"]
         right, down = dots[target] - dots[source]
         assert math.cos(head["heading"] - math.atan2(down, right)) > 0.6
         page.mouse.click(*head["place"])
@@ -290,7 +292,10 @@ def test_the_page_says_what_it_has_no_room_for(capsysbinary, opened, monkeypatch
     page = opened("quotes.html")
     assert re.search(r"has 1 of the \d supported flows.* has 4 of the \d+ passages", page.inner_text("#read"))
     assert "The page has no room for 9" in page.inner_text("#verdict")
-    assert "Eli (" in page.text_content("#left-out")
+    assert "Not shown: 1 author with few words." in page.inner_text("#read")
+    assert page.inner_text("h1") == "Who quotes whom"
+    assert "counts quotes" in page.inner_text("footer")
+    assert "echo" not in page.inner_text("body")
 
 
 def test_one_pasted_text_does_not_lead_the_findings(capsysbinary, opened):
@@ -299,7 +304,7 @@ def test_one_pasted_text_does_not_lead_the_findings(capsysbinary, opened):
     for author in ("Di", "Eli"):
         chat.loc[chat.index[chat["author"] == author][-1 if author == "Eli" else 0], "text"] = log
     chat.to_csv("chat.csv", index=False)
-    pairs = command(capsysbinary, "quotes", "chat.csv", "--page")[1]
+    pairs = command(capsysbinary, "quotes", "chat.csv", "--page", "--echoes")[1]
     assert pairs.loc[pairs["words"].idxmax(), ["source", "target"]].tolist() == ["Di", "Eli"]
     page = opened("quotes.html")
     assert "several messages is from Ana to Bo" in page.inner_text("#findings")

@@ -257,7 +257,7 @@ def test_apollo_13(capsysbinary):
         and "--missing-time previous|drop" in errors
     )
     flags = ["flow", path, "--missing-time", "previous", "--tokenizer", "whitespace"]
-    table = command(capsysbinary, *flags)[1].set_index(["target", "source"])
+    table = command(capsysbinary, *flags)[1].set_index(["target", "source"]).drop(columns="hx_chance")
     assert table.loc[("CAPCOM", "FLIGHT")].tolist()[:3] == pytest.approx([2581, 18959, 6.153951], abs=1e-6)
     assert table.loc[("FLIGHT", "EECOM")].tolist()[:4] == pytest.approx(
         [18959, 3599, 6.301733, 5.874167], abs=1e-6

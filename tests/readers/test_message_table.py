@@ -293,6 +293,7 @@ def test_a_faulty_table_of_people_is_refused(people, problem):
 @pytest.mark.parametrize("name", ["read", "flow", "fit", "quotes"])
 def test_every_command_chooses_and_says_what_it_read(capsysbinary, name):
     flags = ["--only", "general", "random", "--since", "2024-02", "--people", save("people.csv", PEOPLE)]
+    flags += ["--pairs", "all"] * (name == "quotes")
     _, table, notes = command(
         capsysbinary, name, save("chat", CHAT + "2025-01-02T00:00:00,Bo,c three,general"), *flags
     )

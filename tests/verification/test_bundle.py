@@ -55,7 +55,9 @@ def test_a_bundle_verifies_and_leaves_the_conversation_out(results, run):
 
 
 def test_conversations_are_bundled_when_asked(results, run):
-    assert {"chat.csv", "results/chat/texts.npz"} <= set(unpacked(run, "--with-conversations"))
+    files = unpacked(run, "--with-conversations")
+    assert "results/chat/texts.npz" in files
+    assert any("secret" in path.read_text() for path in Path("unpacked/conversations").iterdir())
     code, said = run("verify", "--directory", "unpacked")
     assert code == 0
     assert "not checked" not in said

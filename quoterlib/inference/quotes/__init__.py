@@ -2,5 +2,6 @@
 
 `model` writes out the statistical model, and `fit.fit_quotes` takes the steps:
 
-    timeline → fresh, and repeats → offers → pairs → rounds of cuts and model → passages → credits
+    timeline → fresh and topics, and repeats and dropped → offers → pairs → rounds of cuts and model
+             → passages → pastes → losses → credits
 """

@@ -17,12 +17,11 @@ from quoterlib._kernels.compiler import inner, kernel
 from quoterlib.arrays import Array, Floats
 from quoterlib.inference.quotes.model import Counts, Rates
 from quoterlib.inference.quotes.offers import NO_ECHO, Offers
-from quoterlib.inference.quotes.pairs import OTHER, Pairs
+from quoterlib.inference.quotes.pairs import OTHER, STOCK, Pairs
 from quoterlib.inference.quotes.repeats import SHORT
 from quoterlib.inference.quotes.timeline import Timeline
 
 NOBODY = -1
-NOTABLE = 0.02  # expected pieces. Below it, the loss without a source is that number, to first order.
 _LARGEST_EXPONENT = 500.0
 
 
@@ -33,6 +32,7 @@ class Lattice(NamedTuple):
     first_segments: Array  # by target, and the total
     segment_starts: Array
     segment_ends: Array
+    paste_chance: float = 0.0  # is added to the stock's chance of each long passage
 
 
 class Scratch(NamedTuple):
@@ -52,7 +52,6 @@ class Scratch(NamedTuple):
 
 
 class Evidence(NamedTuple):
-    losses: Floats  # by pair: the log-likelihood that is lost without the source's pieces
     certainty: Array  # by word: the probability of the other author that it more likely than not comes from
     owners: Array  # by word: the number of that source, or NOBODY
     shares: Array  # by offer: its probability
@@ -93,8 +92,8 @@ def expect(lattice: Lattice, rates: Rates, first: int, end: int, scratch: Scratc
     for target in range(first, end):
         first_pair = lattice.first_pairs[target]
         for segment in range(lattice.first_segments[target], lattice.first_segments[target + 1]):
-            first_offer, end_offer = _offers_of(lattice, segment)
-            _share_out(lattice, rates, first_pair, segment, scratch)
+            first_offer, end_offer = offers_of(lattice, segment)
+            share_out(lattice, rates, first_pair, segment, scratch)
             for at in range(first_offer, end_offer):
                 share = scratch.shares[at - first_offer]
                 pair = first_pair + offers.sources[at]
@@ -116,8 +115,8 @@ def gather_evidence(
     for target in range(first, end):
         first_pair = lattice.first_pairs[target]
         for segment in range(lattice.first_segments[target], lattice.first_segments[target + 1]):
-            first_offer, end_offer = _offers_of(lattice, segment)
-            total = _share_out(lattice, rates, first_pair, segment, scratch)
+            first_offer, end_offer = offers_of(lattice, segment)
+            share_out(lattice, rates, first_pair, segment, scratch)
             for at in range(first_offer, end_offer):
                 out.shares[at] = scratch.shares[at - first_offer]
                 scratch.pieces[offers.sources[at]] += scratch.shares[at - first_offer]
@@ -125,26 +124,22 @@ def gather_evidence(
                 source = offers.sources[at]
                 pieces = scratch.pieces[source]
                 scratch.pieces[source] = 0  # so that each source is dealt with once
-                if pieces < NOTABLE or source < OTHER:
-                    out.losses[first_pair + source] += pieces
-                else:
-                    out.losses[first_pair + source] += total - _forward(lattice, segment, source, scratch)
-                    if pieces > 0.5:
-                        _mark_words(lattice, segment, source, scratch, out)
+                if pieces > 0.5 and source >= OTHER:
+                    _mark_words(lattice, segment, source, scratch, out)
             _mark_offers(lattice, segment, out)
 
 
 @inner
-def _offers_of(lattice: Lattice, segment: int) -> tuple[int, int]:
+def offers_of(lattice: Lattice, segment: int) -> tuple[int, int]:
     firsts = lattice.offers.firsts
     return firsts[lattice.segment_starts[segment]], firsts[lattice.segment_ends[segment]]
 
 
 @inner
-def _share_out(lattice: Lattice, rates: Rates, first_pair: int, segment: int, scratch: Scratch) -> float:
+def share_out(lattice: Lattice, rates: Rates, first_pair: int, segment: int, scratch: Scratch) -> float:
     """Write each offer's share, and return the logarithm of the total weight."""
     _weigh(lattice, rates, first_pair, segment, scratch)
-    total = _forward(lattice, segment, NOBODY, scratch)
+    total = forward(lattice, segment, NOBODY, scratch)
     _backward(lattice, segment, scratch)
     return total
 
@@ -152,7 +147,7 @@ def _share_out(lattice: Lattice, rates: Rates, first_pair: int, segment: int, sc
 @inner
 def _weigh(lattice: Lattice, rates: Rates, first_pair: int, segment: int, scratch: Scratch) -> None:
     offers = lattice.offers
-    first_offer, end_offer = _offers_of(lattice, segment)
+    first_offer, end_offer = offers_of(lattice, segment)
     for at in range(first_offer, end_offer):
         pair = first_pair + offers.sources[at]
         whose = min(offers.sources[at], OTHER)
@@ -160,13 +155,16 @@ def _weigh(lattice: Lattice, rates: Rates, first_pair: int, segment: int, scratc
         is_echo = offers.slots[at] != NO_ECHO
         rate = rates.affinity[pair] * rates.slots[whose, offers.slots[at]] if is_echo else rates.old[pair]
         length_share = rates.lengths[int(is_echo), whose, min(length - 1, SHORT)]
+        chance = float(offers.chances[at])
         if length > SHORT:
             length_share *= SHORT / (length * (length - 1.0))  # which sums to 1 over the long lengths
-        scratch.weights[at - first_offer] = rate * length_share * offers.chances[at]
+            if whose == STOCK:
+                chance += lattice.paste_chance
+        scratch.weights[at - first_offer] = rate * length_share * chance
 
 
 @inner
-def _forward(lattice: Lattice, segment: int, without: int, scratch: Scratch) -> float:
+def forward(lattice: Lattice, segment: int, without: int, scratch: Scratch) -> float:
     """The logarithm of the total weight of the cuts that have no piece from this source."""
     offers = lattice.offers
     start = lattice.segment_starts[segment]

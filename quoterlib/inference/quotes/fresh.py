@@ -93,7 +93,7 @@ def count_outside_surroundings(timeline: Timeline) -> Counts:
         kinds_in_context=np.zeros(kinds + 1, np.int32),
     )
     counts = Counts(*(np.empty(len(words), np.float32) for _ in Counts._fields))
-    _slide(timeline, keys, *_surroundings(timeline), tallies, counts)
+    _slide(timeline, keys, *surroundings(timeline, SURROUNDINGS), tallies, counts)
     return counts
 
 
@@ -102,8 +102,8 @@ def _numbered(groups: Array, words: Array, kinds: int) -> Array:
     return np.asarray(numbers.astype(np.int32))
 
 
-def _surroundings(timeline: Timeline) -> tuple[Array, Array, Array]:
-    """The posts as one would read them, and the range of those around each.
+def surroundings(timeline: Timeline, size: int) -> tuple[Array, Array, Array]:
+    """Return the posts as one would read them, and for each the range with `size` more on each side.
 
     That is channel after channel, with each thread at the time of its first post. Posts that share a time
     are in or out together.
@@ -121,8 +121,8 @@ def _surroundings(timeline: Timeline) -> tuple[Array, Array, Array]:
     ties = np.cumsum(is_new)
     tie_starts = np.searchsorted(ties, ties, "left")
     tie_ends = np.searchsorted(ties, ties, "right")
-    lows = tie_starts[np.maximum(tie_starts - SURROUNDINGS, 0)]
-    highs = tie_ends[np.minimum(tie_ends + SURROUNDINGS, len(posts)) - 1]
+    lows = tie_starts[np.maximum(tie_starts - size, 0)]
+    highs = tie_ends[np.minimum(tie_ends + size, len(posts)) - 1]
     return posts, lows, highs
 
 

@@ -5,7 +5,7 @@ that is copied. Copied pieces begin at a low rate for each word, and those rates
 
     L(post) = exp(−n λ) × Σ over all cuts of Π over their pieces of weight(piece)
 
-    weight(fresh word) = its chance, from `fresh`
+    weight(fresh word) = its chance, from `fresh` and `topics`
     weight(passage)    = rate × lengths[kind, whose, its length] × chance of these words at its origin
 
     rate of an old quote from the past of s      = old[t, s]     s may be t, or the common stock
@@ -28,10 +28,13 @@ worth k pieces. Prior means are fitted to the totals over all pairs:
 
 Closeness is how often s writes soon after t.
 
-**The test.** Take away all pieces from s to t, and their part of λ, with every other rate held fixed. Twice
-the log-likelihood that is lost is compared with χ² on two degrees of freedom, for the two rates. So
-p = exp(−loss). Allowing for rates that cannot be negative would give a smaller p, and flagged too many pairs
-among long mails with no quotes.
+**The test.** Take away all pieces from s to t, and their part of λ, with every other rate held fixed. Two
+rules keep pasted text from counting. A long passage may also be a paste, with the chance from `pastes`. And
+a pair's strongest message counts for no more than its second strongest. The two rates cannot be negative,
+so twice the log-likelihood that is lost is compared with ¼ χ²(0) + ½ χ²(1) + ¼ χ²(2).
+
+**With `echoes`,** a recent piece may have any length, and the topics and those two rules are left out. The
+test then takes the more cautious χ²(2), since the mixture flagged too many pairs among long mails.
 """
 
 from typing import NamedTuple
@@ -39,8 +42,8 @@ from typing import NamedTuple
 import numpy as np
 
 from quoterlib.arrays import Floats
+from quoterlib.inference.quotes.dropped import SHORTEST_QUOTE
 from quoterlib.inference.quotes.exposure import DECAY, Exposure
-from quoterlib.inference.quotes.offers import LEAST_OLD_QUOTE
 from quoterlib.inference.quotes.pairs import OTHER, OWN, STOCK, Pairs
 from quoterlib.inference.quotes.repeats import SHORT
 from quoterlib.inference.quotes.timeline import CHANNEL, LAG_BINS, PARENT, SHORTEST_REACH, SLOTS, THREAD
@@ -76,12 +79,16 @@ class Counts(NamedTuple):
     lengths: Floats
 
 
-def starting_rates(pairs: Pairs, exposure: Exposure, reach: int) -> Rates:
+def starting_rates(pairs: Pairs, exposure: Exposure, reach: int, echoes: bool) -> Rates:
     old_prior = _starting_old_prior(pairs, exposure)
     old = np.where(pairs.whose == OTHER, old_prior[0] + old_prior[1] * exposure.closeness, STARTING_OLD_RATE)
     slots = np.tile(_starting_slots(reach), (OTHER + 1, 1))
     return Rates(
-        old=old, affinity=np.ones(len(old)), slots=slots, lengths=_starting_lengths(), old_prior=old_prior
+        old=old,
+        affinity=np.ones(len(old)),
+        slots=slots,
+        lengths=_starting_lengths(echoes),
+        old_prior=old_prior,
     )
 
 
@@ -104,9 +111,11 @@ def _starting_slots(reach: int) -> Floats:
     return STARTING_ECHO_RATE * slots
 
 
-def _starting_lengths() -> Floats:
+def _starting_lengths(echoes: bool) -> Floats:
     lengths = np.tile(0.5 ** np.arange(SHORT + 1), (2, OTHER + 1, 1))
-    lengths[0, :, : LEAST_OLD_QUOTE - 1] = 0
+    lengths[0, :, : SHORTEST_QUOTE - 1] = 0
+    if not echoes:
+        lengths[1, OTHER, : SHORTEST_QUOTE - 1] = 0
     return np.asarray(lengths / lengths.sum(axis=-1, keepdims=True))
 
 
@@ -162,12 +171,19 @@ def _prior_affinity(pairs: Floats | float, closeness: Floats, exposure: Exposure
     return np.asarray((ANY_PAIR * pairs + closeness / mean_closeness) / (ANY_PAIR + 1))
 
 
-def length_shares(counts: Counts) -> Floats:
-    lengths = counts.lengths + LENGTH_PRIOR * _starting_lengths()
+def length_shares(counts: Counts, echoes: bool) -> Floats:
+    lengths = counts.lengths + LENGTH_PRIOR * _starting_lengths(echoes)
     return np.asarray(lengths / lengths.sum(axis=-1, keepdims=True))
 
 
-def p_values(losses: Floats, rates: Rates, exposure: Exposure, expected_echoes: Floats) -> Floats:
+def p_values(losses: Floats, rates: Rates, exposure: Exposure, in_reach: Floats, echoes: bool) -> Floats:
     """`losses` are of the sums over cuts. Without the source, its part of λ is given back."""
-    given_back = rates.old * exposure.words + rates.affinity * expected_echoes
-    return np.asarray(np.exp(-np.maximum(losses - given_back, 0)))
+    from scipy.special import erfc
+
+    given_back = rates.old * exposure.words + rates.affinity * in_reach
+    net_losses = np.maximum(losses - given_back, 0)
+    two_rates = np.exp(-net_losses)
+    if echoes:
+        return np.asarray(two_rates)
+    one_rate = erfc(np.sqrt(net_losses))
+    return np.where(net_losses > 0, one_rate / 2 + two_rates / 4, 1)

@@ -2,10 +2,13 @@
 
 An offer is one origin for one stretch: a post within reach (an echo), an author's whole past (an old quote),
 or the common stock of all other posts. Its `chance` is that of drawing these words from there, given their
-number. Two rules keep habits from counting as flow, and keep the list short:
+number. These rules keep habits and outside texts from counting as flow, and keep the list short:
 
 - A passage that most authors use is stock, and nobody's in particular.
 - If the author has already used a passage, in this post or with three words anywhere, it is nobody else's.
+- A passage whose first use was in dropped text is stock.
+- A passage that several authors use for a while is a term of their topic, and a likelier stock phrase then.
+- A piece of another author's has three words or more, unless echoes are counted.
 """
 
 from typing import NamedTuple
@@ -15,17 +18,17 @@ import numpy as np
 from quoterlib._kernels.compiler import inner, kernel
 from quoterlib.arrays import Array
 from quoterlib.errors import InputError
+from quoterlib.inference.quotes.dropped import SHORTEST_QUOTE, Dropped, is_dropped_text
 from quoterlib.inference.quotes.repeats import SHORT, Repeats, repeats, shards_of
 from quoterlib.inference.quotes.timeline import OUT_OF_REACH, Timeline, slot_of
 from quoterlib.inference.quotes.workers import each
 
-LEAST_OLD_QUOTE = 3  # words
 MANY_AUTHORS = 40  # a passage that more use is stock, however many others there are
 # With fewer posts and fewer authors than these, a passage that most authors use may still be passed along.
 HABIT_POSTS = 10
 HABIT_AUTHORS = 5
 # One earlier use may be the origin, so it counts for less than 1 as evidence of common use. For a long
-# passage it still counts a little. Both may have pasted it from a manual, so length alone proves no flow.
+# passage it counts for almost nothing, and so do the repeats of its only two users.
 ORIGIN_WEIGHT = 0.75
 LONG_ORIGIN_WEIGHT = 0.001
 LATEST_USES = 32  # an echo comes from one of the last so many posts that have its words
@@ -64,14 +67,14 @@ class _Use(NamedTuple):
     is_nobody_elses: bool
 
 
-def offers_in(timeline: Timeline, cores: int) -> Offers:
+def offers_in(timeline: Timeline, dropped: Dropped, echoes: bool, cores: int) -> Offers:
     """The offers are counted first, so that each can then be written straight to its place."""
     authors = len(timeline.first_posts) - 1
 
     def list_offers(levels: list[Repeats], cursors: Array, offers: Offers) -> list[Repeats]:
         users = _Users(*np.zeros((3, authors), dtype=np.int32))
         for level in levels:
-            _list_offers(timeline, level, users, cursors, offers)
+            _list_offers(timeline, dropped, echoes, level, users, cursors, offers)
         return levels
 
     counts = np.zeros(len(timeline.words) + 1, dtype=np.int64)
@@ -106,7 +109,15 @@ def _room_for(firsts: Array) -> Offers:
 
 
 @kernel
-def _list_offers(timeline: Timeline, level: Repeats, users: _Users, cursors: Array, out: Offers) -> None:
+def _list_offers(
+    timeline: Timeline,
+    dropped: Dropped,
+    echoes: bool,
+    level: Repeats,
+    users: _Users,
+    cursors: Array,
+    out: Offers,
+) -> None:
     """Move each word's cursor past its offers, and write them if there is room.
 
     Invariant: `users` holds the passage's occurrences before `past`, which are those at earlier times.
@@ -114,9 +125,13 @@ def _list_offers(timeline: Timeline, level: Repeats, users: _Users, cursors: Arr
     length = level.length
     for passage in range(len(level.firsts) - 1):
         lasts = level.lasts[level.firsts[passage] : level.firsts[passage + 1]]
-        is_stock = _is_stock(timeline, lasts, users)
-        if is_stock and length < LEAST_OLD_QUOTE:
+        authors, posts = _count_uses(timeline, lasts, users)
+        is_stock = _is_stock(authors, posts, len(users.counts))
+        if is_stock and length < SHORTEST_QUOTE:
             continue
+        was_dropped = is_dropped_text(dropped, lasts[0], length)
+        is_a_term = authors >= HABIT_AUTHORS and not echoes
+        lifetime = _lifetime(timeline, lasts) if is_a_term else 1.0
         known = 0
         past = 0
         post_begins = 0
@@ -133,10 +148,16 @@ def _list_offers(timeline: Timeline, level: Repeats, users: _Users, cursors: Arr
             if lasts[at] - length + 1 < timeline.starts[post]:  # it runs over posts, so it is a source only
                 continue
             author = timeline.authors[post]
-            is_habit = at > post_begins or (length >= LEAST_OLD_QUOTE and users.counts[author] > 0)
-            use = _Use(lasts[at], length, post, author, is_stock or is_habit)
-            if length >= LEAST_OLD_QUOTE:
-                _offer_stock(timeline, use, len(lasts) - (post_ends - post_begins), past, cursors, out)
+            is_habit = at > post_begins or (length >= SHORTEST_QUOTE and users.counts[author] > 0)
+            is_barred = (
+                was_dropped if length >= SHORTEST_QUOTE else _bars_echo(dropped, echoes, lasts[at], length)
+            )
+            use = _Use(lasts[at], length, post, author, is_stock or is_habit or is_barred)
+            if length >= SHORTEST_QUOTE:
+                elsewhere = len(lasts) - (post_ends - post_begins)
+                is_between_two = authors == 2 and posts < HABIT_POSTS and not use.is_nobody_elses
+                weight = _stock_weight(length, elsewhere, past > 0 and not was_dropped, is_between_two)
+                _offer_stock(timeline, use, weight / lifetime, cursors, out)
                 _offer_old_quotes(timeline, use, users, known, cursors, out)
             if not is_stock:
                 _offer_echoes(timeline, use, lasts[:past], cursors, out)
@@ -144,12 +165,30 @@ def _list_offers(timeline: Timeline, level: Repeats, users: _Users, cursors: Arr
 
 
 @inner
-def _offer_stock(
-    timeline: Timeline, use: _Use, elsewhere: int, earlier: int, cursors: Array, out: Offers
-) -> None:
-    weight = float(elsewhere)
-    if earlier:
-        weight += (LONG_ORIGIN_WEIGHT if use.length > SHORT else ORIGIN_WEIGHT) - 1
+def _bars_echo(dropped: Dropped, echoes: bool, last: int, length: int) -> bool:
+    """A word or two have many origins, so it is this use that counts, and not the first."""
+    return not echoes or is_dropped_text(dropped, last, length)
+
+
+@inner
+def _lifetime(timeline: Timeline, lasts: Array) -> float:
+    """Return the share of the conversation that lies between a passage's first use and its last."""
+    ticks = timeline.ticks[timeline.post_of[lasts[-1]]] - timeline.ticks[timeline.post_of[lasts[0]]]
+    return float((ticks + 1) / len(timeline.ticks))
+
+
+@inner
+def _stock_weight(length: int, elsewhere: int, has_origin: bool, is_between_two: bool) -> float:
+    """How much a passage's uses in other posts count as evidence that it is in common use."""
+    if not has_origin:
+        return float(elsewhere)
+    if length <= SHORT:
+        return elsewhere + (ORIGIN_WEIGHT - 1)
+    return LONG_ORIGIN_WEIGHT if is_between_two else elsewhere + (LONG_ORIGIN_WEIGHT - 1)
+
+
+@inner
+def _offer_stock(timeline: Timeline, use: _Use, weight: float, cursors: Array, out: Offers) -> None:
     if weight:
         _add(use, THE_STOCK, NO_ECHO, weight / len(timeline.words), 0, cursors, out)
 
@@ -200,7 +239,8 @@ def _first_in_post(timeline: Timeline, lasts: Array, end: int, post: int) -> int
 
 
 @inner
-def _is_stock(timeline: Timeline, lasts: Array, users: _Users) -> bool:
+def _count_uses(timeline: Timeline, lasts: Array, users: _Users) -> tuple[int, int]:
+    """Return how many authors and posts have a passage. The count stops above MANY_AUTHORS."""
     known = 0
     posts = 0
     previous_post = -1
@@ -211,8 +251,13 @@ def _is_stock(timeline: Timeline, lasts: Array, users: _Users) -> bool:
         if known > MANY_AUTHORS:
             break
     _forget(users, known)
-    is_habit = posts >= HABIT_POSTS or known >= HABIT_AUTHORS
-    return known > MANY_AUTHORS or (is_habit and 2 * known > len(users.counts))
+    return known, posts
+
+
+@inner
+def _is_stock(authors: int, posts: int, all_authors: int) -> bool:
+    is_habit = posts >= HABIT_POSTS or authors >= HABIT_AUTHORS
+    return authors > MANY_AUTHORS or (is_habit and 2 * authors > all_authors)
 
 
 @inner

@@ -8,7 +8,7 @@ import numpy as np
 from quoterlib._kernels.compiler import inner, kernel
 from quoterlib.arrays import Array, Floats
 from quoterlib.inference.quotes.cuts import Evidence, Lattice
-from quoterlib.inference.quotes.offers import LEAST_OLD_QUOTE
+from quoterlib.inference.quotes.dropped import SHORTEST_QUOTE
 from quoterlib.inference.quotes.timeline import Timeline
 
 # A quote is followed across an edit if that is likelier than fresh words. In an edited quote, one word in
@@ -92,7 +92,7 @@ def _join(timeline: Timeline, fresh: Floats, passages: Passages, is_taken: Array
         if is_taken[start] or is_taken[start + length - 1]:
             continue
         is_kept[at] = True
-        if length >= LEAST_OLD_QUOTE:
+        if length >= SHORTEST_QUOTE:
             before = _follow(timeline, fresh, is_taken, start, origin, -1)
             after = _follow(timeline, fresh, is_taken, start + length - 1, origin + length - 1, 1)
             unchanged = before.unchanged + length + after.unchanged

@@ -54,7 +54,7 @@ def _codes(words: list[Any], lexicon: Array | None) -> list[Any]:
 def origins_of(starts: Array, length: int, fit: QuoteFit) -> tuple[Array, Floats]:
     """For each use, its source or −1, and the probability of that source. A latest user has none."""
     sources, probabilities = _sources_of_passages(starts, length, fit)
-    if _is_distinctive(starts, length, fit.timeline):
+    if _is_distinctive(starts, length, fit.timeline) and fit.dropped.matches[starts[0]] < length:
         sources = np.where(sources >= 0, sources, _latest_users(starts, fit.timeline))
     return sources, probabilities
 

@@ -10,17 +10,16 @@ import pandas as pd
 
 from quoterlib.arrays import Array
 from quoterlib.errors import InputError, list_names, suggest_several, warn
-from quoterlib.inference.quotes.fit import QuoteFit
-from quoterlib.inference.quotes.groups import flows_between_groups
-from quoterlib.inference.quotes.periods import period_starts
+from quoterlib.inference.quotes.fit import SUPPORTED, QuoteFit
+from quoterlib.inference.quotes.groups import NO_GROUP, flows_between_groups
+from quoterlib.inference.quotes.periods import flows_by_period
 from quoterlib.inference.quotes.phrases import origins_of, uses_of
-from quoterlib.inference.quotes.tables import words_by_author
+from quoterlib.inference.quotes.tables import people_table
+from quoterlib.inference.quotes.timeline import words_by_author
 from quoterlib.streams import Stream
 
 if TYPE_CHECKING:
     import networkx as nx
-
-SUPPORTED = 0.05  # the largest adjusted p of a supported flow
 
 
 class Background(NamedTuple):
@@ -43,74 +42,52 @@ class Quotes:
     passages: pd.DataFrame
     _background: Background = field(repr=False, compare=False)
 
+    @property
+    def counted(self) -> str:
+        """What the numbers count: "quotes", or "echoes" if those were asked for."""
+        return self._background.fit.counted
+
     @cached_property
     def people(self) -> pd.DataFrame:
-        """A row for each author, with the words that they took and gave, and their supported flows."""
-        shown = self._background.is_shown
-        names = self._background.names[shown]
-        targets = names.get_indexer(self.pairs["target"])
-        sources = names.get_indexer(self.pairs["source"])
-        is_supported = (self.pairs["p_adjusted"] <= SUPPORTED).to_numpy()
-        return pd.DataFrame(
-            {
-                "author": names,
-                "words": words_by_author(self._background.fit.timeline)[shown],
-                "words_taken": np.bincount(targets, self.pairs["words"], len(names)).astype(float),
-                "words_given": np.bincount(sources, self.pairs["words"], len(names)).astype(float),
-                "sources": np.bincount(targets[is_supported], minlength=len(names)),
-                "targets": np.bincount(sources[is_supported], minlength=len(names)),
-            }
-        )
+        """Each author's supported flows, and the words in those. The most quoted comes first."""
+        fit, names, _, is_shown, *_ = self._background
+        return people_table(fit, names, is_shown)
 
-    def by_period(self, period: Any) -> pd.DataFrame:
-        """The pairs' quotes, divided by the time of the target's message. The periods add up to the whole.
+    def by_period(self, period: Any, look_back: Any = None) -> pd.DataFrame:
+        """The quotes of the pairs that have evidence, divided by the time of the target's message.
 
         Args:
             period: A pandas frequency for dates, such as "MS" for months, or a width for numeric times.
+            look_back: Count a quote only if its original is at most this old, such as "30D" or a number. The
+                start of the conversation has no such past, and is left out. By default, a tenth of all the
+                words. With `math.inf` everything counts, and later periods gather more by chance.
         """
         fit, names, _, is_shown, post_times, *_ = self._background
-        timeline = fit.timeline
-        period_of_post, periods = pd.factorize(period_starts(post_times, period), sort=True)
-        credits = pd.DataFrame(
-            {
-                "period": period_of_post[fit.credits.posts],
-                "target": fit.pairs.targets[fit.credits.pairs],
-                "source": fit.pairs.sources[fit.credits.pairs],
-                "quotes": fit.credits.quotes,
-                "words": fit.credits.words,
-            }
-        )
-        credits = credits[is_shown[credits["target"]] & is_shown[credits["source"]]]
-        table = credits.groupby(["period", "target", "source"], as_index=False).sum()
-        written = pd.Series(np.diff(timeline.starts)).groupby([period_of_post, timeline.authors]).sum()
-        written_then = written.reindex(pd.MultiIndex.from_frame(table[["period", "target"]])).to_numpy()
+        table = flows_by_period(fit, post_times, period, look_back)
+        table = table[is_shown[table["target"]] & is_shown[table["source"]]].reset_index(drop=True)
         return table.assign(
-            period=periods[table["period"]],
-            target=names[table["target"]],
-            source=names[table["source"]],
-            share=table["words"] / written_then,
+            target=names[table["target"]], source=names[table["source"]], counted=self.counted
         )
 
     def by_group(self, groups: Mapping[Any, Hashable]) -> pd.DataFrame:
-        """The quotes between groups, each tested against groups that are dealt at random.
+        """The quotes between groups, beside what chance would give, and with a test of each flow.
 
         Args:
             groups: Each author's group. Authors who have none are left out.
         """
+        fit, names, *_ = self._background
         group_of = {author: group for author, group in dict(groups).items() if not pd.isna(group)}
-        known = set(self._background.names)
+        known = set(names)
         for author in group_of:
             if author not in known:
-                near = suggest_several(str(author), list(map(str, self._background.names)))
+                near = suggest_several(str(author), list(map(str, names)))
                 raise InputError(f"'{author}' has a group, but wrote nothing here. {near}")
-        people = self.people.assign(group=[group_of.get(author) for author in self.people["author"]])
-        has_group = people["group"].notna()
-        if people["group"].nunique() < 2:
+        numbers, distinct = pd.factorize(pd.Series(list(map(group_of.get, names)), dtype=object), sort=True)
+        if len(distinct) < 2:
             raise InputError("This needs at least two groups. Give --people a table with the column group.")
-        if not has_group.all():
-            left_out = people["author"][~has_group].tolist()
+        if left_out := names[numbers == NO_GROUP].tolist():
             warn(f"These authors have no group, and are left out: {list_names(left_out)}.")
-        return flows_between_groups(self.pairs, people[has_group])
+        return flows_between_groups(fit, numbers, distinct.infer_objects()).assign(counted=self.counted)
 
     def trace(self, phrase: str | Sequence[Any]) -> pd.DataFrame:
         """A row for each message that uses the phrase, in the order of time, with its likely source.
@@ -135,6 +112,7 @@ class Quotes:
                 "source": pd.Series(names[sources], dtype=object).where(is_known).infer_objects(),
                 "probability": np.where(is_known, probabilities, np.nan),
                 "text": pd.array(list(map(text_at, starts.tolist())), dtype="str"),
+                "counted": self.counted,
             }
         )
         uses = uses[is_shown[fit.timeline.authors[posts]]].reset_index(drop=True)
@@ -154,8 +132,11 @@ class Quotes:
         """
         import networkx as nx
 
+        fit, names, _, is_shown, *_ = self._background
         graph = nx.DiGraph()
-        for author, words in zip(self.people["author"], self.people["words"].tolist(), strict=True):
+        for author, words in zip(
+            names[is_shown], words_by_author(fit.timeline)[is_shown].tolist(), strict=True
+        ):
             graph.add_node(author, words=words)
         for flow in self.pairs[self.pairs["p_adjusted"] <= SUPPORTED].to_dict("records"):
             graph.add_edge(flow.pop("source"), flow.pop("target"), weight=flow["share"], **flow)

@@ -6,74 +6,79 @@ import numpy as np
 import pandas as pd
 
 from quoterlib.arrays import Array, Floats, all_pairs
-from quoterlib.inference.quotes.fit import QuoteFit
-from quoterlib.inference.quotes.offers import LEAST_OLD_QUOTE
+from quoterlib.inference.quotes.dropped import SHORTEST_QUOTE
+from quoterlib.inference.quotes.fit import SUPPORTED, QuoteFit
 from quoterlib.inference.quotes.pairs import OTHER
-from quoterlib.inference.quotes.timeline import Timeline
+from quoterlib.inference.quotes.timeline import Timeline, spans_of_authors, words_by_author
 from quoterlib.streams import Stream
 
 
 def pairs_table(fit: QuoteFit, names: pd.Index, is_shown: Array, has_all_pairs: bool) -> pd.DataFrame:
-    """For the authors who are shown. Each p is adjusted for all the pairs that could be tested."""
+    """For the authors who are shown, with the strongest evidence first."""
     pairs = fit.pairs
-    count = len(pairs.targets)
     measured = {
-        "quotes": np.bincount(fit.credits.pairs, fit.credits.quotes, count),
-        "words": np.bincount(fit.credits.pairs, fit.credits.words, count),
+        "quotes": fit.totals.quotes,
+        "words": fit.totals.words,
         "p": fit.p,
-        "p_adjusted": _adjusted(np.where(pairs.whose == OTHER, fit.p, 1), testable_pairs(fit.timeline)),
+        "p_adjusted": fit.p_adjusted,
         "messages": _count_messages(fit),
     }
     is_listed = (pairs.whose == OTHER) if has_all_pairs else fit.has_evidence
     listed = np.flatnonzero(is_listed & is_shown[pairs.targets] & is_shown[pairs.sources])
-    listed = listed[np.lexsort((pairs.sources[listed], pairs.targets[listed]))]
     targets = pairs.targets[listed]
     sources = pairs.sources[listed]
     columns = {name: values[listed] for name, values in measured.items()}
     if has_all_pairs:
         targets, sources, columns = _with_all_pairs(fit.timeline, is_shown, targets, sources, columns)
 
+    order = np.lexsort((sources, targets, -columns["words"], columns["p"]))
+    targets = targets[order]
+    columns = {name: values[order] for name, values in columns.items()}
     sizes = words_by_author(fit.timeline)
     return pd.DataFrame(
         {
             "target": names[targets],
-            "source": names[sources],
+            "source": names[sources[order]],
             "quotes": columns["quotes"],
             "words": columns["words"],
             "share": columns["words"] / np.where(sizes, sizes, np.nan)[targets],
             "p": columns["p"],
             "p_adjusted": columns["p_adjusted"],
             "messages": columns["messages"],
+            "counted": fit.counted,
         }
     )
 
 
-def words_by_author(timeline: Timeline) -> Array:
-    return np.diff(timeline.starts[timeline.first_posts]).astype(np.int64)
+def quotes_matrix(fit: QuoteFit, is_shown: Array) -> Floats:
+    """Return the expected quotes among the authors who are shown, with a row for each target."""
+    pairs = fit.pairs
+    listed = np.flatnonzero((pairs.whose == OTHER) & is_shown[pairs.targets] & is_shown[pairs.sources])
+    place_of = np.cumsum(is_shown) - 1
+    matrix = np.zeros((is_shown.sum(), is_shown.sum()))
+    matrix[place_of[pairs.targets[listed]], place_of[pairs.sources[listed]]] = fit.totals.quotes[listed]
+    return matrix
 
 
-def _spans(timeline: Timeline) -> tuple[Array, Array]:
-    """The ticks of each author's first and last posts. One with no words begins last and ends first."""
-    has_words = np.diff(timeline.first_posts) > 0
-    firsts = timeline.ticks.take(timeline.first_posts[:-1], mode="clip")
-    lasts = timeline.ticks[timeline.first_posts[1:] - 1]
-    return np.where(has_words, firsts, len(timeline.ticks)), np.where(has_words, lasts, 0)
-
-
-def testable_pairs(timeline: Timeline) -> int:
-    """Those in which the source wrote something before the target's last post."""
-    firsts, lasts = _spans(timeline)
-    return int(np.searchsorted(np.sort(firsts), lasts).sum() - (firsts < lasts).sum())
-
-
-def _adjusted(p: Floats, tests: int) -> Floats:
-    """By Benjamini and Hochberg's method. The tests that are not among these have a p of 1."""
-    below_one = np.flatnonzero(p < 1)
-    order = below_one[np.argsort(p[below_one])]
-    scaled = p[order] * tests / np.arange(1, len(order) + 1)
-    adjusted = np.ones(len(p))
-    adjusted[order] = np.minimum(np.minimum.accumulate(scaled[::-1])[::-1], 1)
-    return adjusted
+def people_table(fit: QuoteFit, names: pd.Index, is_shown: Array) -> pd.DataFrame:
+    """The most quoted first. Flows to and from authors who are not shown count too."""
+    supported = np.flatnonzero(fit.p_adjusted <= SUPPORTED)
+    targets = fit.pairs.targets[supported]
+    sources = fit.pairs.sources[supported]
+    words = fit.totals.words[supported]
+    people = pd.DataFrame(
+        {
+            "author": names,
+            "words": words_by_author(fit.timeline),
+            "words_taken": np.bincount(targets, words, len(names)).astype(float),
+            "words_given": np.bincount(sources, words, len(names)).astype(float),
+            "sources": np.bincount(targets, minlength=len(names)),
+            "targets": np.bincount(sources, minlength=len(names)),
+            "counted": fit.counted,
+        }
+    )
+    ranks = ["targets", "words_given", "sources", "words_taken"]
+    return people[is_shown].sort_values(ranks, ascending=False, kind="stable", ignore_index=True)
 
 
 def _count_messages(fit: QuoteFit) -> Array:
@@ -89,7 +94,7 @@ def _with_all_pairs(
     all_targets, all_sources = (shown[ends] for ends in all_pairs(len(shown)))
     place_of = np.cumsum(is_shown) - 1
     rows = place_of[targets] * (len(shown) - 1) + place_of[sources] - (sources > targets)
-    firsts, lasts = _spans(timeline)
+    firsts, lasts = spans_of_authors(timeline)
     without_evidence = np.where(firsts[all_sources] < lasts[all_targets], 1, np.nan)
     filled = {}
     for name, values in columns.items():
@@ -127,10 +132,11 @@ def passages_table(
             "target_time": times[timeline.post_of[passages.starts]],
             "source_time": times[timeline.post_of[passages.origins]],
             "text": _texts(streams, targets, target_starts, passages.lengths),
-            "kind": pd.array(np.where(passages.lengths >= LEAST_OLD_QUOTE, "quote", "echo"), dtype="str"),
+            "kind": pd.array(np.where(passages.lengths >= SHORTEST_QUOTE, "quote", "echo"), dtype="str"),
             "edits": passages.edits.astype(np.int64),
             "source_length": passages.origin_lengths.astype(np.int64),
             "source_text": _texts(streams, sources, source_starts, passages.origin_lengths),
+            "counted": fit.counted,
         }
     )
 

@@ -147,6 +147,24 @@ def _reach(channels: Rooms, authors: Array, has_thread: Array) -> int:
     return int(np.clip(REACH_IN_TURNS * np.median(gaps), SHORTEST_REACH, LONGEST_REACH))
 
 
+def words_by_author(timeline: Timeline) -> Array:
+    return np.diff(timeline.starts[timeline.first_posts]).astype(np.int64)
+
+
+def spans_of_authors(timeline: Timeline) -> tuple[Array, Array]:
+    """The ticks of each author's first and last posts. One with no words begins last and ends first."""
+    has_words = np.diff(timeline.first_posts) > 0
+    firsts = timeline.ticks.take(timeline.first_posts[:-1], mode="clip")
+    lasts = timeline.ticks[timeline.first_posts[1:] - 1]
+    return np.where(has_words, firsts, len(timeline.ticks)), np.where(has_words, lasts, 0)
+
+
+def testable_pairs(timeline: Timeline) -> int:
+    """Those in which the source wrote something before the target's last post."""
+    firsts, lasts = spans_of_authors(timeline)
+    return int(np.searchsorted(np.sort(firsts), lasts).sum() - (firsts < lasts).sum())
+
+
 def shares_of_work(timeline: Timeline) -> list[tuple[int, int]]:
     """Ranges of authors, of about equal size. No two write to the same pair or the same word."""
     first_words = timeline.starts[timeline.first_posts]

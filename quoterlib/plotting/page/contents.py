@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from quoterlib.arrays import Array
+from quoterlib.errors import counted
+from quoterlib.inference.quotes.fit import SUPPORTED
 from quoterlib.inference.quotes.periods import period_starts
-from quoterlib.inference.quotes.results import SUPPORTED, Quotes
+from quoterlib.inference.quotes.results import Quotes
 from quoterlib.plotting.page.layout import arrows, lay_out
 from quoterlib.readers.conversations.conversation import Conversation, Excerpt
 from quoterlib.readers.conversations.people import look_alike
@@ -40,7 +42,7 @@ _PERIODS = {
 }
 
 
-def contents(conversation: Conversation, found: Quotes, notes: list[str]) -> dict[str, Any]:
+def contents(conversation: Conversation, found: Quotes) -> dict[str, Any]:
     people = found.people.set_index("author")
     flows = _chosen_flows(found.pairs)
     listed = pd.Index(pd.unique(flows[["source", "target"]].to_numpy().ravel()))
@@ -53,7 +55,7 @@ def contents(conversation: Conversation, found: Quotes, notes: list[str]) -> dic
         {"name": name, "words": words, "group": conversation.messages.groups.get(name, "")}
         for name, words in people["words"][listed].items()
     ]
-    flow_rows = flows.drop(columns=_PAIR)
+    flow_rows = flows.drop(columns=[*_PAIR, "counted"])
     flow_records = flow_rows.rename(columns={"source_at": "source", "target_at": "target"}).to_dict("records")
     _add_places(authors, [flow for flow in flow_records if flow["p_adjusted"] <= SUPPORTED])
 
@@ -70,7 +72,8 @@ def contents(conversation: Conversation, found: Quotes, notes: list[str]) -> dic
         "periods": periods,
         "channels": channels,
         "totals": _totals(found),
-        "notes": list(filter(None, map(_without_advice, _with_summary(notes, conversation)))),
+        "read": _counts(conversation),
+        "counted": found.counted,
     }
 
 
@@ -186,12 +189,8 @@ def _totals(found: Quotes) -> dict[str, Any]:
     }
 
 
-def _with_summary(notes: list[str], conversation: Conversation) -> list[str]:
-    summary = conversation.messages.summary
-    return [summary, *(note for note in notes if note != summary)]
-
-
-def _without_advice(note: str) -> str:
-    """Somebody who has only the page cannot give a flag."""
-    sentences = re.split(r"(?<=\.) (?=[A-Z]|--)", note)
-    return " ".join(sentence for sentence in sentences if not re.search(r"(?:^| )--[a-z]", sentence))
+def _counts(conversation: Conversation) -> str:
+    """The reader's notes name files and people who were left out or renamed, so a page gets counts only."""
+    quiet = len(conversation.all_streams) - len(conversation.streams)
+    unshown = f" Not shown: {counted(quiet, 'author')} with few words." if quiet else ""
+    return conversation.messages.counts + unshown

@@ -53,8 +53,8 @@ function authorDetails(author) {
   return [
     heading(isolated(author.name)),
     make("p", {}, `Wrote ${counted(author.words, "word")}.`, ...(author.group ? [" Group: ", isolated(author.group), "."] : [])),
-    ...list("Quotes", author.takes, "source"),
-    ...list("Is quoted by", author.gives, "target"),
+    ...list(areEchoes ? "Echoes" : "Quotes", author.takes, "source"),
+    ...list(areEchoes ? "Is echoed by" : "Is quoted by", author.gives, "target"),
   ];
 }
 

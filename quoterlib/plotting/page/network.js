@@ -26,7 +26,7 @@ function drawNetwork() {
     const [bendX, bendY, headX, headY, heading] = flow.arrow;
     const width = 1 + 4 * Math.sqrt(flow.words / mostWords);
     const onclick = () => go(addressOfFlow(flow));
-    const title = () => make("title", {}, `${flow.target.name} quotes ${flow.source.name}`);
+    const title = () => make("title", {}, `${flow.target.name} ${verb} ${flow.source.name}`);
     const d = `M${flow.source.place} Q${bendX},${bendY} ${flow.target.place}`;
     const transform = `translate(${headX},${headY}) rotate(${heading}) scale(${5 + 0.7 * width})`;
     flow.line = make("path", { d, "stroke-width": width, onclick }, title());

@@ -3,7 +3,7 @@ const ROWS_AT_A_TIME = 25;
 const COLUMNS = [
   { title: "source", value: (flow) => flow.source.name, shown: String },
   { title: "target", value: (flow) => flow.target.name, shown: String },
-  { title: "quotes", value: (flow) => flow.quotes, shown: (value) => value.toFixed(1), isFalling: true },
+  { title: data.counted, value: (flow) => flow.quotes, shown: (value) => value.toFixed(1), isFalling: true },
   { title: "words", value: (flow) => flow.words, shown: number, isFalling: true },
   { title: "adjusted p", value: (flow) => flow.p_adjusted, shown: chance },
 ];
@@ -11,7 +11,7 @@ const table = { column: null, isFalling: false, rows: ROWS_AT_A_TIME };
 
 function showFindings() {
   const largest = flows.find((flow) => flow.isSupported);
-  const sentences = ["In ", isolated(data.title), ` there are ${counted(totals.words, "word")} by ${counted(totals.authors, "author")}. `];
+  const sentences = [...(data.title ? ["In ", isolated(data.title), " there"] : ["There"]), ` are ${counted(totals.words, "word")} by ${counted(totals.authors, "author")}. `];
   if (largest) {
     sentences.push(
       `In ${counted(totals.supported, "pair")}, one author repeats the other's words more than chance explains. `,
@@ -19,27 +19,26 @@ function showFindings() {
       isolated(largest.source.name), " to ", isolated(largest.target.name),
       `, with about ${counted(largest.words, "word")}. `);
     if (totals.isMostQuotedAlone && totals.mostQuoted.targets > 1) {
-      sentences.push(isolated(totals.mostQuoted.name), ` is quoted by ${number(totals.mostQuoted.targets)} authors, more than anyone else. `);
+      sentences.push(isolated(totals.mostQuoted.name), ` is ${areEchoes ? "echoed" : "quoted"} by ${number(totals.mostQuoted.targets)} authors, more than anyone else. `);
     }
     if (totals.onOneMessage) {
-      const verb = totals.onOneMessage === 1 ? "rests" : "rest";
-      sentences.push(`${counted(totals.onOneMessage, "flow")} ${verb} on one message, which may be pasted text.`);
+      const rest = totals.onOneMessage === 1 ? "rests" : "rest";
+      sentences.push(`${counted(totals.onOneMessage, "flow")} ${rest} on one message, which may be pasted text.`);
     }
   } else {
     sentences.push("No author repeats another's words more than chance explains.");
   }
   byId("findings").append(...sentences);
 
-  const [summary, ...notes] = data.notes;
   const supported = flows.filter((flow) => flow.isSupported).length;
   const cuts = [
     [supported, totals.supported, "supported flows, the largest"],
     [flows.length - supported, totals.unsupported, "flows that have some evidence but are not supported, the likeliest"],
     [passages.filter((passage) => passage.target).length, totals.passages, "passages"],
   ].filter(([shown, all]) => shown < all).map(([shown, all, what]) => `The page has ${number(shown)} of the ${number(all)} ${what}.`);
-  byId("read").textContent = [summary, ...cuts].join(" ");
+  byId("read").textContent = [data.read, ...cuts].join(" ");
   const always = ["Authors with no supported flow are not drawn.", "Long messages are shortened where … stands."];
-  byId("left-out").append(...[...notes, ...always].map((text) => make("li", {}, text)));
+  byId("left-out").append(...always.map((text) => make("li", {}, text)));
 }
 
 function showTimeline() {
@@ -173,7 +172,10 @@ function listenToControls() {
   addEventListener("beforeprint", () => byId("more-read").setAttribute("open", ""));
 }
 
-document.title = `Who quotes whom: ${data.title}`;
+byId("title").textContent = `Who ${verb} whom`;
+document.title = [byId("title").textContent, data.title].filter(Boolean).join(": ");
+byId(areEchoes ? "about-quotes" : "about-echoes").hidden = true;
+byId("echoes-label").hidden = !areEchoes;
 for (const id of ["from", "to"]) byId(id).append(...periods.map((name) => make("option", {}, name)));
 byId("channel").append(...["all", ...channels].map((name) => make("option", {}, name)));
 byId("channel-label").hidden = channels.length < 2;

@@ -9,6 +9,8 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const { authors, flows, passages, periods, channels, totals } = data;
+const areEchoes = data.counted === "echoes";
+const verb = areEchoes ? "echoes" : "quotes";
 const SUPPORTED = 0.05;
 const LONGEST_ECHO = 2;
 

@@ -16,8 +16,8 @@ from quoterlib.version import __version__
 _SCRIPTS = ("state.js", "network.js", "details.js", "page.js")  # each uses those before it
 
 
-def write_page(path: Path, title: str, conversation: Conversation, found: Quotes, notes: list[str]) -> None:
-    data = contents(conversation, found, notes) | {"title": title}
+def write_page(path: Path, title: str, conversation: Conversation, found: Quotes) -> None:
+    data = contents(conversation, found) | {"title": title}
     script = "\n".join(map(_source, _SCRIPTS))
     parts = {
         "STYLE": _source("page.css"),

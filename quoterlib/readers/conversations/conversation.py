@@ -12,6 +12,7 @@ import pandas as pd
 
 from quoterlib.arrays import Array
 from quoterlib.errors import InputError, counted, list_names, warn
+from quoterlib.readers.conversations.dropped_text import dropped_stream
 from quoterlib.readers.conversations.message_table import MessageTable
 from quoterlib.readers.conversations.messages import read_table
 from quoterlib.readers.conversations.options import ReadingOptions
@@ -68,6 +69,11 @@ class Conversation:
     def text_at(self, word: int) -> str:
         """The message that holds this word of all the streams."""
         return self.texts[int(self.messages_at([word])[0])]
+
+    def dropped_words(self) -> Stream:
+        """Return what the files hold beside these messages. Nothing may show it."""
+        tokenizer = "whitespace" if self.messages.is_dropped_text_split else self.tokenizer
+        return dropped_stream(self.messages.dropped, tokenizer)
 
     @cached_property
     def shown_times(self) -> pd.Series:
@@ -166,7 +172,20 @@ def _without_quiet_authors(streams: dict[str, Stream], min_words: int) -> dict[s
     if quiet:
         authors = counted(len(quiet), "author")
         warn(f"Left out {authors} with under {min_words:,} words: {list_names(quiet, 50)}.")
-    return {name: stream for name, stream in streams.items() if len(stream) >= min_words}
+    return _with_own_lexicon({name: stream for name, stream in streams.items() if len(stream) >= min_words})
+
+
+def _with_own_lexicon(streams: dict[str, Stream]) -> dict[str, Stream]:
+    """Kept texts store their lexicon, which must not hold the words of those who were left out."""
+    first = next(iter(streams.values()))
+    assert first._lexicon is not None
+    codes, used = pd.factorize(np.concatenate([stream._codes for stream in streams.values()]))
+    lexicon = first._lexicon[used]
+    by_author = np.split(codes.astype(np.int32), np.cumsum(list(map(len, streams.values())))[:-1])
+    return {
+        name: Stream._from_codes(own_codes, stream._times, lexicon, stream._zoned)
+        for (name, stream), own_codes in zip(streams.items(), by_author, strict=True)
+    }
 
 
 def _check_authors(count: int, most: int) -> None:

@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from pathlib import PurePosixPath
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from quoterlib.errors import InputError, counted
 from quoterlib.readers.archives import Packed, Unpacker
@@ -16,6 +16,9 @@ from quoterlib.readers.conversations.json_reader import JsonReader
 from quoterlib.readers.conversations.options import ReadingOptions
 from quoterlib.readers.conversations.tables.columns import ColumnChoice
 from quoterlib.readers.text_files import decode, is_plain_utf8
+
+if TYPE_CHECKING:
+    from quoterlib.readers.conversations.parts import Part
 
 HEAD_BYTES = 2**16
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*+m")
@@ -42,6 +45,13 @@ class Message(NamedTuple):
     id: str = ""
     reply_to: str = ""
     key: str = ""  # what two exports of this message share, and no other message of the platform has
+    dropped: str = ""  # words in it that are not the author's own, such as a quoted block
+
+
+def dropped_message(number: int, time: Any, text: Any) -> Iterator[Message]:
+    """Yield a record that is left out, such as a repost, if it has words that others could repeat."""
+    if time and text and isinstance(time, str) and isinstance(text, str):
+        yield Message(number, time, author="", text="", dropped=text)
 
 
 class Reason(NamedTuple):
@@ -70,6 +80,8 @@ class Reading:
     skipped: list[str] = field(default_factory=list)  # the names of the files that hold no messages
     joined_files: Counter[str] = field(default_factory=Counter)  # of each format that is read as one part
     lookups: dict[Any, Any] = field(default_factory=dict)  # what a reader keeps from one file to the next
+    whole_parts: list["Part"] = field(default_factory=list)  # each file's rows, before any is left out
+    rows_read: int = 0
 
     def leave_out(self, reason: Reason, count: int = 1) -> None:
         self.left_out[reason] += count

@@ -49,6 +49,14 @@ class ConversationFormat(NamedTuple):
     join: Callable[[list[Any], Reading], Iterable[Message]] | None = None
 
 
+def _is_anything(_: Export) -> bool:
+    return True
+
+
+def _is_whatsapp(file: Export) -> bool:
+    return bool(whatsapp.recognises(file) and not irc.has_bare_nicks(file))
+
+
 CONVERSATION_FORMATS = {
     "xlsx": ConversationFormat("xlsx", workbooks.recognises, workbooks.read, unit="row", is_table=True),
     "parquet": ConversationFormat("Parquet", parquet.recognises, parquet.read, unit="row", is_table=True),
@@ -82,7 +90,7 @@ CONVERSATION_FORMATS = {
     ),
     "whatsapp": ConversationFormat(
         "WhatsApp",
-        lambda file: whatsapp.recognises(file) and not irc.has_bare_nicks(file),
+        _is_whatsapp,
         whatsapp.read,
         unit="line",
         is_log=True,
@@ -101,7 +109,7 @@ CONVERSATION_FORMATS = {
         is_last_resort=True,
         name_channels=recording_names,
     ),
-    "csv": ConversationFormat("CSV", lambda _: True, delimited.read, unit="line", is_table=True),
+    "csv": ConversationFormat("CSV", _is_anything, delimited.read, unit="line", is_table=True),
 }
 
 

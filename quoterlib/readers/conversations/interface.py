@@ -4,11 +4,13 @@ import inspect
 import re
 import textwrap
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import pandas as pd
 
 from quoterlib.readers.conversations.conversation import messages_to_show, read_conversation
+from quoterlib.readers.conversations.dropped_text import InMemory, dropped_stream
 from quoterlib.readers.conversations.options import NO_LIMIT, READING_OPTIONS, ReadingOptions
 from quoterlib.streams import Stream
 
@@ -81,4 +83,12 @@ def read_streams(source: Any, *, progress: bool = False, **reading: Any) -> dict
     >>> read_streams(chat)["Ana"].words.tolist()
     ['go', 'flight']
     """
-    return read_conversation(source, ReadingOptions(**reading), progress).streams
+    conversation = read_conversation(source, ReadingOptions(**reading), progress)
+    messages = conversation.messages
+    if len(conversation.streams) < len(conversation.all_streams):
+        messages = messages.of_authors(list(conversation.streams))
+    if messages.dropped:
+        mark = InMemory(partial(dropped_stream, messages.dropped, conversation.tokenizer))
+        for stream in conversation.streams.values():
+            stream._dropped = mark
+    return conversation.streams

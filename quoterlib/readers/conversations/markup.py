@@ -8,9 +8,10 @@ from contextlib import suppress
 _ENTITY = re.compile(r"&(?:#\d{1,7}|#[xX][0-9a-fA-F]{1,6}|[A-Za-z][A-Za-z0-9]{1,30});")
 _CODES = re.compile(
     r"""
-      \x1b \[ [0-9;?]*+ [A-Za-z]      # a terminal's colours
-    | \x03 (?: \d\d? (?:,\d\d?)? )?   # IRC's colours
-    | [\x02\x0f\x11\x16\x1d\x1e\x1f]  # and its bold, italics and the like
+      \x1b \[ [0-?]*+ [\ -/]*+ [@-~]                              # a terminal's colours and moves
+    | \x1b [\]PX^_] [^\x07\x1b\x9c\n]*+ (?: \x07 | \x1b\\ | \x9c )  # its titles, links and clipboard
+    | \x03 (?: \d\d? (?:,\d\d?)? )?                               # IRC's colours
+    | [\x01-\x08\x0e-\x1f\x7f-\x84\x86-\x9f]                     # its bold, and any other control character
     """,
     re.VERBOSE,
 )
@@ -70,7 +71,7 @@ def unescaped(text: str) -> str:
 
 
 def without_codes(text: str) -> str:
-    """Without colour codes, and with only such characters as a file of text can hold."""
+    """Without control codes, and with only such characters as a file of text can hold."""
     if text.replace("\n", " ").isprintable():
         return text
     plain = _HALF_CHARACTER.sub("\ufffd", _CODES.sub("", text))

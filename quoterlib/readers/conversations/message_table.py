@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from quoterlib.readers.conversations.clocks import (
     Clock,
 )
+from quoterlib.readers.conversations.dropped_text import DroppedRows, InMemory, rows_of
 from quoterlib.readers.conversations.sources import IS_CLEAN
 from quoterlib.readers.conversations.tables.printed import MAIN_COLUMNS, STRUCTURE_COLUMNS, csv_pieces
 
@@ -22,9 +24,12 @@ class MessageTable:
     clock: Clock
     groups: dict[str, str]  # by author, from the user's table of people
     unit: str  # what `number` counts, if there is only one file
-    summary: str
+    summary: str  # for the user, who may see any name
+    counts: str  # the same without names, for a page
     is_plain: bool  # one table of one channel with nothing left out, of which there is nothing to say
     file_bytes: int
+    dropped: tuple[DroppedRows, ...]
+    is_dropped_text_split: bool = False  # into its words already, as a bundle stores it
 
     def frame(self) -> pd.DataFrame:
         """As `read_messages` returns it."""
@@ -32,7 +37,7 @@ class MessageTable:
         for name in self._text_columns():
             cells = self.rows[name].to_numpy()
             frame[name] = np.where(cells == "", None, cells) if name in STRUCTURE_COLUMNS else cells
-        frame.attrs[IS_CLEAN] = True
+        frame.attrs[IS_CLEAN] = InMemory(replace(self, rows=self.rows[:0].copy()))
         return frame
 
     def spelled(self) -> pd.DataFrame:
@@ -49,7 +54,10 @@ class MessageTable:
         return csv_pieces({name: cells.tolist() for name, cells in self.spelled().items()})
 
     def of_authors(self, authors: Sequence[str]) -> "MessageTable":
-        return replace(self, rows=self.rows[self.rows["author"].isin(authors)])
+        is_kept = self.rows["author"].isin(authors)
+        others = self.rows[~is_kept]
+        dropped = partial(rows_of, others["time"].to_numpy(), others["text"].to_numpy())
+        return replace(self, rows=self.rows[is_kept], dropped=(*self.dropped, dropped))
 
     def _text_columns(self) -> list[str]:
         structure = [name for name in STRUCTURE_COLUMNS if name in self.rows and any(self.rows[name])]

@@ -1,10 +1,12 @@
 """The steps from what the user gave to the table of messages."""
 
 import gc
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,14 @@ from quoterlib.readers.conversations.clocks import (
     on_one_clock,
 )
 from quoterlib.readers.conversations.copies import find_copies, same_chats
+from quoterlib.readers.conversations.dropped_text import (
+    DroppedRows,
+    InMemory,
+    before,
+    carried_over,
+    placed_among,
+    rows_of,
+)
 from quoterlib.readers.conversations.export import QUOTED, REPEATED, REPOSTS, Reading, Reason
 from quoterlib.readers.conversations.file_names import author_names, recording_names
 from quoterlib.readers.conversations.markup import plain_name
@@ -30,10 +40,10 @@ from quoterlib.readers.conversations.options import ReadingOptions
 from quoterlib.readers.conversations.order import dated, strictly_rising, with_whole_times
 from quoterlib.readers.conversations.parts import Part, filled, text_column
 from quoterlib.readers.conversations.people import note_other_names, shown_names
-from quoterlib.readers.conversations.people_table import groups_of, read_people, with_people
+from quoterlib.readers.conversations.people_table import groups_of, read_people, with_new_names, with_people
 from quoterlib.readers.conversations.recordings import with_recordings_as_channels
 from quoterlib.readers.conversations.selection import in_channels, in_period
-from quoterlib.readers.conversations.sources import FileNotes, read_parts
+from quoterlib.readers.conversations.sources import IS_CLEAN, FileNotes, read_parts
 from quoterlib.readers.conversations.tables.printed import MAIN_COLUMNS, STRUCTURE_COLUMNS
 
 _JOINED_TEXT_COLUMNS = ("author", "text", *STRUCTURE_COLUMNS, "person", "channel_id", "key")
@@ -65,7 +75,7 @@ def read_table(source: Any, options: ReadingOptions, skipped_folders: Sequence[P
     titles = _titles(parts, options)
     parts, clock = on_one_clock(parts, options)
 
-    rows = _joined(parts)
+    rows = _joined(parts, _JOINED_TEXT_COLUMNS)
     rows = _each_once(rows, titles, reading)
     rows = _in_order_of_time(rows, options)
     rows = _with_shown_names(rows)
@@ -76,6 +86,8 @@ def read_table(source: Any, options: ReadingOptions, skipped_folders: Sequence[P
         rows = _counting(rows, in_channels(rows, options.only), _OTHER_CHANNELS, reading)
     if options.since is not None or options.until is not None:
         rows = _counting(rows, in_period(rows, clock, options), _OTHER_TIMES, reading)
+    if people and "channel" in rows:
+        rows = _with_cells(rows, "channel", with_new_names(rows["channel"].to_numpy(), people))
     if options.order is None:
         note_ties(rows["time"].to_numpy(), rows["author"].to_numpy())
 
@@ -83,15 +95,50 @@ def read_table(source: Any, options: ReadingOptions, skipped_folders: Sequence[P
     has_channels = "channel" in rows and any(rows["channel"])
     has_notes = bool(reading.list_left_out() or reading.skipped or has_channels)
     is_one_table = files == 1 and parts[0].format.is_table
+    counts = _counts(rows, parts, reading)
     return MessageTable(
         rows=rows[[name for name in (*MAIN_COLUMNS, *STRUCTURE_COLUMNS, "number") if name in rows]],
         clock=clock,
         groups=groups_of(people),
         unit=parts[0].format.unit if files == 1 else "",
-        summary=_summary(rows, parts, reading),
+        summary=_summary(rows, parts, reading, counts),
         is_plain=is_one_table and not has_notes,
         file_bytes=reading.unpacker.spent,
+        counts=" ".join(counts).strip(),
+        dropped=_dropped(source, rows[["serial", "time"]], reading),
     )
+
+
+def _dropped(source: Any, kept: pd.DataFrame, reading: Reading) -> tuple[DroppedRows, ...]:
+    found: list[DroppedRows] = []
+    parts = [part for part in reading.whole_parts if len(part)]
+    if len(kept) < reading.rows_read or any("dropped" in part.columns for part in parts):
+        found.append(partial(_dropped_rows, parts, kept, reading.options))
+    mark = getattr(source, "attrs", {}).get(IS_CLEAN)
+    if isinstance(mark, InMemory) and mark.value.dropped:
+        found.append(partial(carried_over, mark.value.dropped, mark.value.clock, kept["time"].to_numpy()))
+    return tuple(found)
+
+
+def _dropped_rows(parts: list[Part], kept: pd.DataFrame, options: ReadingOptions) -> pd.DataFrame:
+    """All the rows are put in order apart, so that a dropped one changes no time or note of the table."""
+    options = replace(options, missing_time=options.missing_time or "drop")
+    named = [
+        part.with_columns(author=filled("anyone", len(part))) if "author" in part.columns else part
+        for part in parts
+    ]
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            timed = _with_times(_with_authors(named), Reading(options, Unpacker(options.max_megabytes)))
+            timed, _ = on_one_clock(timed, options)
+    except InputError:
+        warn("Some rows that were left out have no clear time, so all of those count as the earliest.")
+        timed = [
+            part.with_columns(time=part.columns["serial"], stamp=part.columns["serial"]) for part in parts
+        ]
+        texts = placed_among(kept, _joined(timed, ("text", "dropped")))["text"].to_numpy()
+        return rows_of(np.repeat(before(kept["time"].to_numpy()), len(texts)), texts)
+    return placed_among(kept, _in_order_of_time(_joined(timed, ("text", "dropped")), options))
 
 
 def _with_authors(parts: list[Part]) -> list[Part]:
@@ -162,7 +209,7 @@ def _titles(parts: list[Part], options: ReadingOptions) -> list[str]:
     return titles
 
 
-def _joined(parts: list[Part]) -> pd.DataFrame:
+def _joined(parts: list[Part], text_columns: Sequence[str]) -> pd.DataFrame:
     """The messages of all the files, with the numbers of their `file` and their `format`."""
     lengths = [len(part) for part in parts]
     formats, _ = pd.factorize(text_column(part.format.label for part in parts))
@@ -170,11 +217,11 @@ def _joined(parts: list[Part]) -> pd.DataFrame:
         "file": np.repeat(np.arange(len(parts)), lengths),
         "format": np.repeat(formats, lengths),
     }
-    for role in ("time", "stamp", "number"):
+    for role in ("time", "stamp", "number", "serial"):
         columns[role] = np.concatenate([part.columns[role] for part in parts])
     if all("seconds" in part.columns for part in parts):
         columns["seconds"] = np.concatenate([part.columns["seconds"] for part in parts])
-    for role in _JOINED_TEXT_COLUMNS:
+    for role in text_columns:
         if any(role in part.columns for part in parts):
             pieces = [part.columns[role] if role in part.columns else filled("", len(part)) for part in parts]
             columns[role] = pd.Series(np.concatenate(pieces), dtype=object)
@@ -233,22 +280,30 @@ def _count_files(parts: list[Part], reading: Reading) -> int:
     return sum(reading.joined_files[part.format.label] or 1 for part in parts)
 
 
-def _summary(rows: pd.DataFrame, parts: list[Part], reading: Reading) -> str:
+def _counts(rows: pd.DataFrame, parts: list[Part], reading: Reading) -> tuple[str, str]:
+    """Return a sentence on what was read, and one on what was left out. Neither holds a name or a text."""
     authors = len(set(rows["author"].to_numpy()))
     labels = " and ".join(dict.fromkeys(part.format.label for part in parts))
     files = _count_files(parts, reading)
     origin = f"{labels}, in {files:,} files" if files > 1 else labels
-    sentences = [f"Read {counted(len(rows), 'message')} by {counted(authors, 'author')} from {origin}."]
+    read = f"Read {counted(len(rows), 'message')} by {counted(authors, 'author')} from {origin}."
+    left_out = reading.list_left_out()
+    return read, left_out and f"Left out: {left_out}."
+
+
+def _summary(rows: pd.DataFrame, parts: list[Part], reading: Reading, counts: tuple[str, str]) -> str:
+    read, left_out = counts
+    sentences = [read]
     if "channel" in rows:
         sizes = rows["channel"].value_counts().drop("", errors="ignore")
         if channels := [f"{name} ({size:,})" for name, size in sizes.items()]:
             sentences.append(f"{'Channels' if len(channels) > 1 else 'Channel'}: {list_names(channels, 20)}.")
-    if left_out := reading.list_left_out():
-        sentences.append(f"Left out: {left_out}.")
+    if left_out:
+        sentences.append(left_out)
     if reading.left_out[REPOSTS] or reading.left_out[QUOTED]:
         sentences.append("--keep-reposts keeps others' words.")
     if reading.skipped:
         sentences.append(f"No messages in: {list_names(reading.skipped, 5)}.")
-    if authors == 1 and not parts[0].format.is_table:
+    if not parts[0].format.is_table and len(set(rows["author"].to_numpy())) == 1:
         sentences.append("Flow needs a second person's file.")
     return " ".join(sentences)

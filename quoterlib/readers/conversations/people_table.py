@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from quoterlib.arrays import Array
 from quoterlib.errors import InputError, list_names, suggest_several, warn
 from quoterlib.readers.conversations.markup import plain_name
 from quoterlib.readers.conversations.parts import text_column
@@ -105,6 +106,29 @@ def with_people(table: pd.DataFrame, people: dict[str, Person]) -> pd.DataFrame:
     if not is_kept.any():
         raise InputError("The table of people leaves out every author. Keep some.")
     return table.assign(author=pd.Series(names, table.index, dtype=object))[is_kept]
+
+
+def with_new_names(channels: Array, people: dict[str, Person]) -> Array:
+    """Return the channels without the names that the table replaces, as a chat may bear one."""
+    new_names = {
+        author: "(left out)" if person.is_left_out else person.name
+        for author, person in people.items()
+        if person.is_left_out or person.name != author
+    }
+    if not new_names:
+        return channels
+    longest_first = sorted(new_names, key=len, reverse=True)
+    old_name = re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, longest_first))})(?!\w)")
+    codes, distinct = pd.factorize(channels)
+    taken = set(distinct)
+    renamed = []
+    for channel in distinct:
+        name = old_name.sub(lambda old: new_names[old[0]], channel)
+        while name != channel and name in taken:  # two chats must not become one
+            name += "′"
+        taken.add(name)
+        renamed.append(name)
+    return np.asarray(text_column(renamed)[codes])
 
 
 def groups_of(people: dict[str, Person]) -> dict[str, str]:

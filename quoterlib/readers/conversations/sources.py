@@ -222,15 +222,20 @@ def _cleaned(part: Part, reading: Reading) -> Part:
         texts[at] = without_codes(repaired).strip()
     if garbled:
         warn(f"Repaired {counted(garbled, 'garbled message')}, as in cafÃ©.")
-    part = part.with_columns(text=text_column(texts))
+    serials = reading.rows_read + np.arange(len(part))
+    reading.rows_read += len(part)
+    part = part.with_columns(text=text_column(texts), serial=serials)
     for role in ("thread", "id", "reply_to"):
         if not all(map(str.isascii, part.columns.get(role, ()))):
             part = part.with_columns(**{role: text_column(map(without_codes, part.columns[role]))})
     if part.format.is_table:
         return without_leftovers(part, reading)
+    reading.whole_parts.append(part)
     if not all(texts):
-        reading.leave_out(NO_TEXT, texts.count(""))
-        return part.take(part.columns["text"] != "")
+        is_empty = part.columns["text"] == ""
+        is_dropped = (part.columns["author"] == "") & (part.columns.get("dropped", "") != "")
+        reading.leave_out(NO_TEXT, int(np.sum(is_empty & ~is_dropped)))
+        return part.take(~is_empty)
     return part
 
 

@@ -5,10 +5,18 @@ from collections.abc import Iterator
 
 from quoterlib.errors import counted, warn
 from quoterlib.readers.conversations import export
-from quoterlib.readers.conversations.export import REPEATED, Message, Reading, Reason
+from quoterlib.readers.conversations.export import (
+    NOTICES,
+    REPEATED,
+    Message,
+    Reading,
+    Reason,
+    dropped_message,
+)
 from quoterlib.readers.conversations.file_names import mailbox_names
 from quoterlib.readers.conversations.mail.additions import mark_additions, mark_recurring
 from quoterlib.readers.conversations.mail.lines import (
+    ADDED,
     ALL_MARKS,
     OWN,
     QUOTED,
@@ -31,12 +39,17 @@ _EMPTY_LINE = Line(text="", first="", mark="", count=0, key=0, is_copy=False, is
 
 def messages_of(found: list[Mail], reading: Reading) -> Iterator[Message]:
     """In the order of the files."""
-    in_files = _each_once(_with_dates(found, reading), reading)
+    for mail in found:
+        if mail.is_automatic:
+            reading.leave_out(NOTICES)
+            yield from dropped_message(mail.number, str(mail.seconds or ""), mail.text)
+    written = [mail for mail in found if not mail.is_automatic]
+    in_files = _each_once(_with_dates(written, reading), reading)
     by_time = sorted(range(len(in_files)), key=lambda row: in_files[row].seconds or 0)
     mails = [in_files[row] for row in by_time]
     parents = parent_rows(mails)
     threads = threads_of(mails)
-    texts = _own_texts(mails, parents, reading)
+    texts, dropped = _own_texts(mails, parents, reading)
     people = people_of(mail.sender for mail in mails)
     channels = _channels(mails)
     _note_doubts(mails, parents)
@@ -53,6 +66,7 @@ def messages_of(found: list[Mail], reading: Reading) -> Iterator[Message]:
             thread=first.id or f"thread-{threads[row] + 1}",
             id=mail.id,
             reply_to=mail.references[-1] if mail.references else "",
+            dropped=dropped[row],
         )
 
 
@@ -78,13 +92,17 @@ def _each_once(mails: list[Mail], reading: Reading) -> list[Mail]:
     return kept
 
 
-def _own_texts(mails: list[Mail], parents: list[int], reading: Reading) -> dict[int, str]:
+def _own_texts(
+    mails: list[Mail], parents: list[int], reading: Reading
+) -> tuple[dict[int, str], dict[int, str]]:
+    """Return each mail's own words by its row, and likewise what it quotes from outside its thread."""
     # Where the headers start a new thread under an old subject, a program may still have copied from it.
     threads = threads_of(mails, by_any_subject=True)
     in_order = parents_first(range(len(mails)), parents)  # a reply's clock may be behind
     in_order.sort(key=threads.__getitem__)
 
     cleaned = []
+    dropped = {}
     for batch in _batches(in_order, mails, threads):
         texts = [with_rules_apart(mails[row].text) for row in batch]
         for row, lines in zip(batch, lines_of(texts, [threads[row] for row in batch]), strict=True):
@@ -93,9 +111,15 @@ def _own_texts(mails: list[Mail], parents: list[int], reading: Reading) -> dict[
             mark_quotations(lines, mail.subject, lacks_parent=is_reply(mail) and not has_parent)
             mark_additions(lines)
             mark_copies(lines)
+            quoted = (line.text for line in lines if line.origin == QUOTED and not line.is_known)
+            dropped[row] = "" if reading.options.keep_reposts else ALL_MARKS.sub("", "\n".join(quoted))
             cleaned.append(lines if reading.options.keep_reposts else _without_quotes(lines, reading))
     mark_recurring(cleaned, [threads[row] for row in in_order])
-    return {row: _text(lines, reading) for row, lines in zip(in_order, cleaned, strict=True)}
+    own_texts = {}
+    for row, lines in zip(in_order, cleaned, strict=True):
+        own_texts[row] = _text(lines, reading)
+        dropped[row] += "".join(f"\n{line.text}" for line in lines if line.origin == ADDED)
+    return own_texts, dropped
 
 
 def _batches(rows: list[int], mails: list[Mail], threads: list[int]) -> Iterator[list[int]]:

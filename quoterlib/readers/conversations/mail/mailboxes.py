@@ -9,7 +9,7 @@ from email.utils import parsedate_tz
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from quoterlib.readers.conversations.export import NOTICES, Export, Reason
+from quoterlib.readers.conversations.export import Export, Reason
 from quoterlib.readers.conversations.mail.mime import Decoder, body_text
 from quoterlib.readers.conversations.mail.senders import Sender, sender_of
 from quoterlib.readers.conversations.zones import MONTHS, split_zone
@@ -58,6 +58,7 @@ class Mail(NamedTuple):
     text: str
     has_stray_bytes: bool
     has_unknown_zone: bool
+    is_automatic: bool
 
 
 def recognises(file: Export) -> bool:
@@ -128,9 +129,8 @@ def _parsed(number: int, envelope: bytes, raw: bytes, file: Export) -> Mail | Re
         if name := _USED.get(written_name.lower()):
             headers[name] = decoder.header(value[:_LONGEST_HEADER])
     sender = sender_of(headers)
-    if _is_automatic(headers, sender):
-        return NOTICES
-    if not (sender.name or sender.address):
+    is_automatic = _is_automatic(headers, sender)
+    if not (is_automatic or sender.name or sender.address):
         return _NO_SENDER
     date = _date(headers.get("date", "")) or _date_of_envelope(envelope)
     if b">From " in body:
@@ -152,6 +152,7 @@ def _parsed(number: int, envelope: bytes, raw: bytes, file: Export) -> Mail | Re
         text=text,
         has_stray_bytes=decoder.met_stray_bytes,
         has_unknown_zone=bool(date and date.has_unknown_zone),
+        is_automatic=is_automatic,
     )
 
 

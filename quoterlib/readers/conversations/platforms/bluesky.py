@@ -3,7 +3,15 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from quoterlib.readers.conversations.export import DELETED, NOTICES, REPOSTS, Export, Message, dig
+from quoterlib.readers.conversations.export import (
+    DELETED,
+    NOTICES,
+    REPOSTS,
+    Export,
+    Message,
+    dig,
+    dropped_message,
+)
 
 Post = dict[str, Any]
 
@@ -25,7 +33,11 @@ def read(file: Export) -> Iterator[Message]:
             file.leave_out(DELETED)
         elif not reposter:
             yield _message(number, post)
-        elif not file.drops(REPOSTS):
+        elif file.drops(REPOSTS):
+            yield from dropped_message(
+                number, dig(item, "reason", "indexedAt"), _with_whole_links(post["record"])
+            )
+        else:
             repost = {"author": reposter, "record": post["record"]}
             yield _message(number, repost)._replace(
                 time=dig(item, "reason", "indexedAt"),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from quoterlib.readers.conversations.export import DELETED, NOTICES, Export, Message, dig
+from quoterlib.readers.conversations.export import DELETED, NOTICES, Export, Message, dig, dropped_message
 from quoterlib.readers.conversations.markup import unescaped
 from quoterlib.readers.conversations.platforms import reddit
 
@@ -26,15 +26,15 @@ def read(file: Export) -> Iterator[Message]:
         utterance = dig(record, "id")
         is_submission = subreddit and utterance == thread
         title = file.beside("conversations.json", _titles).get(thread, "") if is_submission else ""
-        if name in reddit.GONE or (text in reddit.GONE and not title):
-            file.leave_out(DELETED)
-            continue
-        if subreddit and name == reddit.MODERATING_BOT:
-            file.leave_out(NOTICES)
+        is_deleted = name in reddit.GONE or (text in reddit.GONE and not title)
+        if is_deleted or (subreddit and name == reddit.MODERATING_BOT):
+            file.leave_out(DELETED if is_deleted else NOTICES)
+            yield from dropped_message(number, dig(record, "timestamp"), f"{title}\n{text}")
             continue
         shown = text
+        quoted = ""
         if subreddit:
-            body = "" if text in reddit.GONE else reddit.shown(text, file.drops)
+            body, quoted = ("", "") if text in reddit.GONE else reddit.shown(text, file.drops)
             shown = f"{unescaped(title)}\n{body}"
         yield Message(
             number=number,
@@ -47,6 +47,7 @@ def read(file: Export) -> Iterator[Message]:
             reply_to=dig(record, "reply-to") or dig(record, "reply_to"),
             # Each corpus numbers its utterances in its own way, so an id alone is no key.
             key=f"{thread} {utterance} {name} {text}" if utterance else "",
+            dropped=quoted,
         )
 
 

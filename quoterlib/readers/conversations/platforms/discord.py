@@ -4,7 +4,15 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from quoterlib.readers.conversations.export import DELETED, NOTICES, REPOSTS, Export, Message, dig
+from quoterlib.readers.conversations.export import (
+    DELETED,
+    NOTICES,
+    REPOSTS,
+    Export,
+    Message,
+    dig,
+    dropped_message,
+)
 from quoterlib.readers.conversations.markup import from_markdown, with_emoji
 
 SPOKEN = ("Default", "Reply", "0", "19", "20", "23", "ChatInputCommand", "ContextMenuCommand")
@@ -37,12 +45,16 @@ def read(file: Export) -> Iterator[Message]:
     for number, (export, record) in enumerate(records, 1):
         name = record["author"]["name"]
         person = dig(record, "author", "id")
+        text = dig(record, "content") or dig(record, "forwardedMessage", "content")
         if record.get("type", "Default") not in SPOKEN:
             file.leave_out(NOTICES)
         elif person == DELETED_USER or name == "Deleted User":
             file.leave_out(DELETED)
-        elif not (record.get("forwardedMessage") and file.drops(REPOSTS)):
-            text = dig(record, "content") or dig(record, "forwardedMessage", "content")
+            yield from dropped_message(number, dig(record, "timestamp"), shown(text, []))
+        elif record.get("forwardedMessage") and file.drops(REPOSTS):
+            forwarded = dig(record, "forwardedMessage", "content") or text
+            yield from dropped_message(number, dig(record, "timestamp"), shown(forwarded, []))
+        else:
             channel = export.get("channel") or record.get("channel")
             is_thread = "Thread" in dig(channel, "type")
             # A forward refers to its original, but does not answer it.

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from quoterlib.readers.conversations.export import REPOSTS, Export, Message, dig
+from quoterlib.readers.conversations.export import REPOSTS, Export, Message, dig, dropped_message
 from quoterlib.readers.conversations.html_text import from_html
 
 # The link to a quoted post, for programs that cannot show the post itself. Mastodon hides it.
@@ -25,6 +25,7 @@ def read(file: Export) -> Iterator[Message]:
     statuses = _archived_statuses(file) if is_archive else _statuses(file.json().records())
     for number, status in enumerate(statuses, 1):
         if status.get("reblog") and file.drops(REPOSTS):
+            yield from dropped_message(number, dig(status, "created_at"), _text(status["reblog"]))
             continue
         account = status["account"]
         # Ids differ from server to server, and addresses do not.

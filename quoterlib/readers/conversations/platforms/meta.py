@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from quoterlib.errors import list_names, warn
-from quoterlib.readers.conversations.export import DELETED, NOTICES, Export, Message, dig
+from quoterlib.readers.conversations.export import DELETED, NOTICES, Export, Message, dig, dropped_message
 from quoterlib.readers.conversations.markup import ungarbled
 
 # These stand where a message's text would, in the account's language. Only the English ones are known here.
@@ -78,7 +78,11 @@ def read(file: Export) -> Iterator[Message]:
     for number, (chat, record) in enumerate(file.json().records_under("messages"), 1):
         if number == 1:
             _note_namesakes(chat)
-        if said := _said(number, chat, record, file):
+        said = _said(number, chat, record, file)
+        if said and said.name.lower() in NO_ACCOUNT:
+            file.leave_out(DELETED)
+            yield from dropped_message(number, said.time, said.text)
+        elif said:
             found.append(said)
     aliases = _aliases(found)
     typed = [said for said in found if not _is_notice(said, aliases[said.name])]
@@ -104,7 +108,7 @@ def _said(number: int, chat: dict[str, Any], record: dict[str, Any], file: Expor
         text = ungarbled(dig(record, "content"), surely=True)
         time = record["timestamp_ms"]
     is_event = "call_duration" in record or record.get("type") in ("Call", "Subscribe", "Unsubscribe")
-    if name.lower() in NO_ACCOUNT or record.get("is_unsent") or record.get("isUnsent"):
+    if record.get("is_unsent") or record.get("isUnsent"):
         file.leave_out(DELETED)
     elif is_event:
         file.leave_out(NOTICES)

@@ -5,7 +5,16 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from quoterlib.errors import warn
-from quoterlib.readers.conversations.export import DELETED, NOTICES, QUOTED, Export, Message, Reason, dig
+from quoterlib.readers.conversations.export import (
+    DELETED,
+    NOTICES,
+    QUOTED,
+    Export,
+    Message,
+    Reason,
+    dig,
+    dropped_message,
+)
 from quoterlib.readers.conversations.markup import from_markdown, unescaped
 
 MODERATING_BOT = "AutoModerator"
@@ -24,15 +33,17 @@ def recognises(file: Export) -> bool:
 
 def read(file: Export) -> Iterator[Message]:
     for number, record in enumerate(_posts(file), 1):
-        author = record.get("author")
+        author = dig(record, "author")
         is_comment = "body" in record
         body = record["body"] if is_comment else record.get("selftext")
-        if not author or author in GONE or (is_comment and body in GONE):
-            file.leave_out(DELETED)
-        elif author == MODERATING_BOT:
-            file.leave_out(NOTICES)
+        is_deleted = not author or author in GONE or (is_comment and body in GONE)
+        if is_deleted or author == MODERATING_BOT:
+            file.leave_out(DELETED if is_deleted else NOTICES)
+            if body not in GONE:
+                whole = from_markdown(unescaped(f"{dig(record, 'title')}\n{body or ''}"))
+                yield from dropped_message(number, dig(record, "created_utc"), whole)
         else:
-            text = shown(body, file.drops) if body and body not in GONE else ""
+            text, quoted = shown(body, file.drops) if body and body not in GONE else ("", "")
             kind = "t1" if is_comment else "t3"  # as Reddit's own references name it
             full_id = f"{kind}_{record['id']}" if record.get("id") else ""
             yield Message(
@@ -45,17 +56,25 @@ def read(file: Export) -> Iterator[Message]:
                 id=full_id,
                 reply_to=dig(record, "parent_id"),
                 key=full_id,
+                dropped=quoted,
             )
 
 
-def shown(body: str, drops: Callable[[Reason], bool]) -> str:
+def shown(body: str, drops: Callable[[Reason], bool]) -> tuple[str, str]:
+    """Return the author's words, and the quoted blocks that were dropped."""
+    dropped = []
+
     def quoted_text(block: re.Match[str]) -> str:
-        return "" if drops(QUOTED) else _QUOTE_MARKS.sub("", block[0])
+        quoted = _QUOTE_MARKS.sub("", block[0])
+        if drops(QUOTED):
+            dropped.append(from_markdown(quoted))
+            return ""
+        return quoted
 
     text = unescaped(unescaped(body))  # the API escapes the entities of Markdown again
     if ">" in text:
         text = _QUOTED.sub(quoted_text, text).strip()
-    return from_markdown(text)
+    return from_markdown(text), "\n".join(dropped)
 
 
 def _posts(file: Export) -> Iterator[dict[str, Any]]:

@@ -4,7 +4,16 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from quoterlib.readers.conversations.export import DELETED, NOTICES, REPOSTS, Export, Message, Reading, dig
+from quoterlib.readers.conversations.export import (
+    DELETED,
+    NOTICES,
+    REPOSTS,
+    Export,
+    Message,
+    Reading,
+    dig,
+    dropped_message,
+)
 from quoterlib.readers.conversations.markup import unescaped, with_emoji, without_emphasis
 
 SPOKEN = ("", "thread_broadcast", "reply_broadcast", "me_message", "file_share", "bot_message")
@@ -32,6 +41,7 @@ def read(file: Export) -> Iterator[Message]:
             file.leave_out(DELETED)
         elif subtype not in SPOKEN or person in ("USLACKBOT", ""):
             file.leave_out(NOTICES)
+            yield from dropped_message(number, dig(record, "ts"), _shown(dig(record, "text"), names))
         else:
             if record.get("user_profile"):
                 names.setdefault(person, _name({}, record["user_profile"]))
@@ -42,17 +52,19 @@ def read(file: Export) -> Iterator[Message]:
             time = record["ts"]
             float(time)  # raises here, where the file is known
             thread = dig(record, "thread_ts")
+            text, shared = _whole_text(record, file)
             yield Message(
                 number=number,
                 time=time,
                 author=name,
-                text=_shown(_whole_text(record, file), names),
+                text=_shown(text, names),
                 person=person,
                 channel=listed_channel or folder or _channel_of(record),
                 thread=thread,
                 id=time,
                 reply_to="" if thread == time else thread,
                 key=f"{person} {time}",
+                dropped=shared and _shown(shared, names),
             )
 
 
@@ -86,12 +98,17 @@ def _name(user: dict[str, Any], profile: Any) -> str:
     )
 
 
-def _whole_text(record: dict[str, Any], file: Export) -> str:
-    text: str = dig(record, "text")
+def _whole_text(record: dict[str, Any], file: Export) -> tuple[str, str]:
+    """Return the author's words, and the shared messages that were dropped."""
+    text = dig(record, "text")
+    shared = ""
     for attachment in record.get("attachments") or ():
-        if attachment.get("is_share") and not file.drops(REPOSTS):
-            text += f"\n{dig(attachment, 'text')}"
-    return text
+        if attachment.get("is_share"):
+            if file.drops(REPOSTS):
+                shared += f"\n{dig(attachment, 'text')}"
+            else:
+                text += f"\n{dig(attachment, 'text')}"
+    return text, shared
 
 
 def _shown(text: str, names: dict[str, str]) -> str:

@@ -5,7 +5,15 @@ from datetime import UTC, datetime
 from typing import Any
 
 from quoterlib.errors import counted, warn
-from quoterlib.readers.conversations.export import DELETED, NOTICES, QUOTED, REPOSTS, Export, Message
+from quoterlib.readers.conversations.export import (
+    DELETED,
+    NOTICES,
+    QUOTED,
+    REPOSTS,
+    Export,
+    Message,
+    dropped_message,
+)
 
 
 def recognises(file: Export) -> bool:
@@ -26,16 +34,18 @@ def read(file: Export) -> Iterator[Message]:
             last_dated = record
         if record.get("type", "message") != "message":
             file.leave_out(NOTICES)
-        elif record.get("from") is None:
-            file.leave_out(DELETED)
-        elif not (("forwarded_from" in record or "saved_from" in record) and file.drops(REPOSTS)):
-            time = record.get("date_unixtime") or record["date"]
-            if has_seconds and last_dated is not record:
-                last_dated = last_dated or _first_dated(file)
-                time = _seconds(record["date"], last_dated)
-                inferred += 1
-            text = _text(record, file)
-            yield _message(number, time, text, topic, chat, record)
+            continue
+        time = record.get("date_unixtime") or record["date"]
+        is_inferred = has_seconds and last_dated is not record
+        if is_inferred:
+            last_dated = last_dated or _first_dated(file)
+            time = _seconds(record["date"], last_dated)
+        if _is_left_out(record, file):
+            yield from dropped_message(number, time, "".join(map(_text_of_piece, _pieces(record))))
+        else:
+            inferred += is_inferred
+            text, quoted = _text(record, file)
+            yield _message(number, time, text, quoted, topic, chat, record)
     topics.note_unplaced()
     if inferred:
         messages = counted(inferred, "message has", "messages have")
@@ -102,25 +112,42 @@ def _answered(record: dict[str, Any]) -> Any:
     return (record.get("reply_to_message_id") or "") if is_from_this_chat else ""
 
 
-def _text(record: dict[str, Any], file: Export) -> Any:
+def _is_left_out(record: dict[str, Any], file: Export) -> bool:
+    if record.get("from") is None:
+        file.leave_out(DELETED)
+        return True
+    return ("forwarded_from" in record or "saved_from" in record) and file.drops(REPOSTS)
+
+
+def _pieces(record: dict[str, Any]) -> list[Any]:
+    text = record.get("text", "")
+    return text if isinstance(text, list) else [text]
+
+
+def _text_of_piece(piece: Any) -> Any:
+    return piece if isinstance(piece, str) else piece["text"]
+
+
+def _text(record: dict[str, Any], file: Export) -> tuple[Any, str]:
+    """Return the author's words, and the quoted blocks that were dropped."""
     pieces = record.get("text", "")
     if not isinstance(pieces, list):
-        return pieces
+        return pieces, ""
     shown = []
+    quoted = []
     for piece in pieces:
-        if isinstance(piece, str):
-            shown.append(piece)
-        elif piece.get("type") != "blockquote":
-            shown.append(piece["text"])
+        if isinstance(piece, str) or piece.get("type") != "blockquote":
+            shown.append(_text_of_piece(piece))
         elif file.drops(QUOTED):
             shown.append("\n")
+            quoted.append(piece["text"])
         else:  # a block stands on lines of its own, whether or not the text has breaks around it
             shown.append(f"\n{piece['text']}\n")
-    return "".join(shown)
+    return "".join(shown), "\n".join(quoted)
 
 
 def _message(
-    number: int, time: str, text: str, topic: str, chat: dict[str, Any], record: dict[str, Any]
+    number: int, time: str, text: str, quoted: str, topic: str, chat: dict[str, Any], record: dict[str, Any]
 ) -> Message:
     name = record["from"]
     person = record.get("from_id", "")
@@ -141,4 +168,5 @@ def _message(
         id=record["id"],
         reply_to="" if answered == topic else answered,
         key=f"{chat_id} {record['id']}",
+        dropped=quoted,
     )

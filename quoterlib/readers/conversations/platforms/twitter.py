@@ -7,7 +7,7 @@ from email.utils import parsedate_to_datetime
 from typing import Any, NamedTuple
 
 from quoterlib.errors import warn
-from quoterlib.readers.conversations.export import NOTICES, REPOSTS, Export, Message, dig
+from quoterlib.readers.conversations.export import NOTICES, REPOSTS, Export, Message, dig, dropped_message
 from quoterlib.readers.conversations.markup import unescaped
 
 RETWEET = re.compile(r"RT @\w+: ?")
@@ -53,9 +53,10 @@ def read(file: Export) -> Iterator[Message]:
         text = _whole_text(tweet, long_texts)
         original = _retweeted(tweet, included)
         if original or RETWEET.match(text):
-            if file.drops(REPOSTS):
-                continue
             text = _whole_text(original, None) or RETWEET.sub("", text, count=1)
+            if file.drops(REPOSTS):
+                yield from dropped_message(number, dig(tweet, "created_at"), text)
+                continue
         elif tweet.get("truncated") is True and not {"extended_tweet", "full_text"} & tweet.keys():
             warn(
                 "Some tweets are cut short in the file. Collect them with tweet_mode=extended for "

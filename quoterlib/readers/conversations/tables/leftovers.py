@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from quoterlib.arrays import Array
 from quoterlib.errors import counted, list_names, warn
 from quoterlib.readers.conversations.export import DELETED, NOTICES, REPOSTS, Reading, Reason
 from quoterlib.readers.conversations.markup import without_codes
-from quoterlib.readers.conversations.parts import Part, text_column
+from quoterlib.readers.conversations.parts import Part, filled, text_column
 from quoterlib.readers.conversations.platforms import reddit, twitter, whatsapp
 from quoterlib.readers.conversations.tables.escapes import ESCAPES, suspects_among
 
@@ -50,13 +51,23 @@ def without_leftovers(part: Part, reading: Reading) -> Part:
     if "subreddit" not in part.columns:
         part = _without_escapes(part, is_clean)
     reasons = _reasons_to_leave_out(part, is_clean, reading.options.keep_reposts)
-    if reasons:
-        reading.left_out.update(reasons[at] for at in sorted(reasons))
-        part = part.take(np.delete(np.arange(len(part)), list(reasons)))
+    reading.left_out.update(reasons[at] for at in sorted(reasons))
     if "subreddit" in part.columns:
-        texts = (reddit.shown(text, reading.drops).strip() for text in part.columns["text"])
-        part = part.with_columns(text=text_column(texts))
+        part = _without_quoted_blocks(part, reasons, reading)
+    reading.whole_parts.append(part)
+    if reasons:
+        part = part.take(np.delete(np.arange(len(part)), list(reasons)))
     return _with_keys(_with_people(_with_plain_ids(part)))
+
+
+def _without_quoted_blocks(part: Part, left_out: Container[int], reading: Reading) -> Part:
+    texts = part.columns["text"].copy()
+    dropped = filled("", len(part))
+    for at, body in enumerate(texts):
+        if at not in left_out:
+            text, dropped[at] = reddit.shown(body, reading.drops)
+            texts[at] = text.strip()
+    return part.with_columns(text=texts, dropped=dropped)
 
 
 def reason_in_text(text: str) -> Reason | None:
