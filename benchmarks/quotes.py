@@ -85,7 +85,9 @@ def _accuracy_on_planted_quotes() -> None:
                 mean.non_edges_flagged,
             )
         )
-    header = "quotes planted in | AUC | words: precision | recall | edges supported | edges with p ≤ 0.05 | non-edges"
+    header = (
+        "quotes planted in | AUC | words: precision | recall | edges supported | p ≤ 0.05: edges | others"
+    )
     report("quotes_planted", header, rows)
 
 
@@ -114,7 +116,8 @@ def _mean_outcome(trials: list[Trial], echoes: bool = False) -> Outcome:
 
 
 def _outcome(trial: Trial, echoes: bool) -> Outcome:
-    found = ql.find_quotes(trial.streams, echoes=echoes, pairs="all")
+    with warnings.catch_warnings(action="ignore"):
+        found = ql.find_quotes(trial.streams, echoes=echoes, pairs="all")
     pairs = found.pairs.set_index(PAIR)
     scores, linked = trial.on_pairs(pairs["quotes"])
     p_values, _ = trial.on_pairs(pairs["p"])

@@ -103,7 +103,7 @@ def test_people_add_up_their_supported_flows_and_the_most_quoted_is_first(found)
         ("W", ["2024-01-01", "2024-01-08"]),
         ("2MS", ["2024-01-01", "2024-03-01"]),
         ("2ME", ["2024-01-01", "2024-03-01"]),
-        ("D", ["2024-01-02", "2024-01-03"]),  # nothing is quoted on the first day
+        ("D", ["2024-01-04", "2024-01-05"]),  # nothing is quoted before
     ],
 )
 def test_with_no_limit_the_periods_add_up_to_the_whole(found, period, starts):

@@ -1,8 +1,11 @@
 """Flows between groups of authors, and whether they are more than those between any other groups.
 
-A word can be copied only from what is already written, and people who write more both take and give more.
-So a flow is measured against what the source group had written by each of the target group's posts. And the
-groups are dealt only among authors who wrote about as much as each other.
+Chance matches need a past. So a flow is measured against the pasts that the source group had at each of the
+target group's posts. A past counts as its author's words, times the square root of the share of them written
+by then, since the first part of a text already has its common phrases.
+
+People who write more both take and give more. So the groups are dealt only among authors who wrote about as
+much as each other.
 """
 
 from typing import NamedTuple
@@ -29,12 +32,14 @@ class _Posts(NamedTuple):
     authors: Array
     ticks: Array
     words: Floats
-    own_past: Floats  # the words that its author had written before it
-    weights: Floats  # what it is expected to take for each word of another's past
+    own_past: Floats  # what its author's past counts as
+    gains: Floats  # what it adds to that
 
 
 def flows_between_groups(fit: QuoteFit, group_of: Array, groups: pd.Index) -> pd.DataFrame:
     """`group_of` has each author's place among the `groups`, or NO_GROUP."""
+    from scipy.special import gammainc
+
     count = len(groups)
     is_member = group_of != NO_GROUP
     members = np.flatnonzero(is_member)
@@ -63,7 +68,10 @@ def flows_between_groups(fit: QuoteFit, group_of: Array, groups: pd.Index) -> pd
     for _ in range(DEALS):
         dealt[by_layer] = group_of[members[np.lexsort((rng.random(len(layers)), layers))]]
         as_large += excess(dealt) >= observed - 1e-9
-    p = (as_large + 1) / (DEALS + 1)
+    shares = _chance_shares(posts, group_of, count)
+    # The deals would find the least error in those shares, so the excess must be unlikely for a count too.
+    as_a_count = gammainc(np.maximum(summed(quotes, group_of), 1e-9), quotes.sum() * shares)
+    p = np.maximum((as_large + 1) / (DEALS + 1), as_a_count)
 
     words = summed(fit.totals.words[counted], group_of)
     written = np.bincount(group_of[members], sizes, count)
@@ -76,7 +84,7 @@ def flows_between_groups(fit: QuoteFit, group_of: Array, groups: pd.Index) -> pd
             "share": words / np.repeat(np.where(written, written, np.nan), count),
             "p": p,
             "p_adjusted": adjusted(p),
-            "expected": words.sum() * _chance_shares(posts, group_of, count),
+            "expected": words.sum() * shares,
         }
     )
 
@@ -87,19 +95,15 @@ def _posts_of(timeline: Timeline, is_member: Array) -> _Posts:
     authors = timeline.authors[in_time]
     ticks = timeline.ticks[in_time]
     words = np.diff(timeline.starts)[in_time].astype(float)
-
-    def written_before(keys: Array) -> Floats:
-        """The words of the earlier times, among the posts with the same key."""
-        so_far = pd.Series(words).groupby(keys).cumsum() - words
-        return np.asarray(so_far.groupby([keys, ticks]).transform("first"))
-
-    own_past = written_before(authors)
-    others_past = written_before(np.zeros_like(authors)) - own_past
-    return _Posts(authors, ticks, words, own_past, weights=words / np.maximum(others_past, 1))
+    sizes = words_by_author(timeline)[authors]
+    written = pd.Series(words).groupby(authors).cumsum().to_numpy()
+    before = np.sqrt(sizes * (written - words))
+    own_past = pd.Series(before).groupby([authors, ticks]).transform("first").to_numpy()
+    return _Posts(authors, ticks, words, own_past, gains=np.sqrt(sizes * written) - before)
 
 
 def _chance_shares(posts: _Posts, group_of: Array, count: int) -> Floats:
-    """Each pair of groups' part of all the copying, if every word of the others' past is as good as any."""
+    """Each pair of groups' part of all the copying, if that is chance."""
     chances = np.zeros((count, count))
     _sum_chances(posts, group_of, np.zeros(count), chances)
     return np.asarray(chances.ravel() / max(chances.sum(), 1))
@@ -107,16 +111,16 @@ def _chance_shares(posts: _Posts, group_of: Array, count: int) -> Floats:
 
 @kernel
 def _sum_chances(posts: _Posts, group_of: Array, written: Floats, chances: Floats) -> None:
-    """Invariant: `written` has each group's words in the posts before `past`, which are the earlier ones."""
+    """Invariant: `written` has each group's gains from the posts before `past`, the earlier ones."""
     past = 0
     for post in range(len(posts.authors)):
         while posts.ticks[past] < posts.ticks[post]:
-            written[group_of[posts.authors[past]]] += posts.words[past]
+            written[group_of[posts.authors[past]]] += posts.gains[past]
             past += 1
         target = group_of[posts.authors[post]]
         for source in range(len(written)):
             quotable = written[source] - (posts.own_past[post] if source == target else 0)
-            chances[target, source] += posts.weights[post] * quotable
+            chances[target, source] += posts.words[post] * quotable
 
 
 def _layers(sizes: Floats) -> Array:

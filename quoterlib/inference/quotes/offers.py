@@ -31,6 +31,7 @@ HABIT_AUTHORS = 5
 # passage it counts for almost nothing, and so do the repeats of its only two users.
 ORIGIN_WEIGHT = 0.75
 LONG_ORIGIN_WEIGHT = 0.001
+LONG_TEXT = 50  # words. Echoes have no guard against pastes, so a shorter passage's repeats count as stock.
 LATEST_USES = 32  # an echo comes from one of the last so many posts that have its words
 MOST_OFFERS = 1_000_000_000
 
@@ -132,6 +133,7 @@ def _list_offers(
         was_dropped = is_dropped_text(dropped, lasts[0], length)
         is_a_term = authors >= HABIT_AUTHORS and not echoes
         lifetime = _lifetime(timeline, lasts) if is_a_term else 1.0
+        has_two_users = authors == 2 and posts < HABIT_POSTS and (length >= LONG_TEXT or not echoes)
         known = 0
         past = 0
         post_begins = 0
@@ -155,7 +157,7 @@ def _list_offers(
             use = _Use(lasts[at], length, post, author, is_stock or is_habit or is_barred)
             if length >= SHORTEST_QUOTE:
                 elsewhere = len(lasts) - (post_ends - post_begins)
-                is_between_two = authors == 2 and posts < HABIT_POSTS and not use.is_nobody_elses
+                is_between_two = has_two_users and not use.is_nobody_elses
                 weight = _stock_weight(length, elsewhere, past > 0 and not was_dropped, is_between_two)
                 _offer_stock(timeline, use, weight / lifetime, cursors, out)
                 _offer_old_quotes(timeline, use, users, known, cursors, out)

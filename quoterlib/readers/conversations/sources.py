@@ -226,7 +226,7 @@ def _cleaned(part: Part, reading: Reading) -> Part:
     reading.rows_read += len(part)
     part = part.with_columns(text=text_column(texts), serial=serials)
     for role in ("thread", "id", "reply_to"):
-        if not all(map(str.isascii, part.columns.get(role, ()))):
+        if not all(map(str.isprintable, part.columns.get(role, ()))):
             part = part.with_columns(**{role: text_column(map(without_codes, part.columns[role]))})
     if part.format.is_table:
         return without_leftovers(part, reading)
