@@ -71,10 +71,16 @@ def scores() -> Numbers:
     auc = kept("scores").set_index("score").map(lambda both: both.split(" / ")[0])
     return {
         "planted": auc.loc["`quotes`", "planted in 10%"],
-        "replies": auc.loc["`quotes`", "real replies"],
-        "shuffled": auc.loc["`quotes`", "real replies, texts dealt at random"],
+        "replies": auc.loc["`quotes`, with `echoes`", "real replies"],
+        "shuffled": auc.loc["`quotes`, with `echoes`", "real replies, texts dealt at random"],
         "timing": auc.loc["timing alone", "real replies"],
     }
+
+
+@group
+def null() -> Numbers:
+    cells = kept("quotes_null").set_index("case").stack()
+    return {"worst": f"{cells.str.partition('%')[0].astype(float).max():g}"}
 
 
 @group

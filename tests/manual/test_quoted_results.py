@@ -88,9 +88,9 @@ def test_the_scores_rank_as_the_page_on_measures_says():
     scores = cells["real replies"].str.split(" / ", expand=True).astype(float)
     scores.columns = ["auc", "average precision"]
     assert scores["auc"].idxmax() == "timing alone"
-    assert scores["average precision"].idxmax() == "`quotes`"
+    assert scores["average precision"].idxmax() == "`quotes`, with `echoes`"
     assert scores.loc["`hx`", "auc"] < 0.5
-    others = scores.drop(["`quotes`", "timing alone", "activity alone"])
+    others = scores.drop(["`quotes`, with `echoes`", "timing alone", "activity alone"])
     assert (scores.loc["activity alone"] > others).all(axis=None)
     planted_auc = cells["planted in 10%"].str.split().str[0].astype(float)
     assert planted_auc["activity alone"] < 0.52
