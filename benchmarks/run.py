@@ -18,6 +18,7 @@ from benchmarks import (
     quote_page,
     quotes,
     scaling,
+    simulated_chance,
 )
 from benchmarks.measure import OUTPUT
 
@@ -50,6 +51,8 @@ BENCHMARKS = {
     "mail-speed": mail.speed,
     "detection": calibration.detection,
     "coverage": calibration.coverage,
+    "absent-links": simulated_chance.absent_links,
+    "twins": simulated_chance.twins,
     "theory": network_theory.accuracy,
     "published": published.agreement,
 }

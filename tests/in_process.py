@@ -9,7 +9,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
 
-from quoterlib.config.distributions import _wordiest_first
+from quoterlib.config.distributions import _streams_of
 from quoterlib.config.layers import read_config
 from quoterlib.measures.outputs import OUTPUTS
 from quoterlib.paths import DEFAULT_CONFIG
@@ -116,7 +116,7 @@ def jobs_of(plan, rule=None, supervision=None):
 
 
 def run_in_process(*layers, draw=False):
-    _wordiest_first.cache_clear()  # a real job is a new process
+    _streams_of.cache_clear()  # a real job is a new process
     plan = Plan(layers)
     supervision = supervised(plan)
     supervision.prepare()

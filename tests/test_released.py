@@ -19,6 +19,7 @@ from quoterlib.storage.tables import csv_bytes, read_record, read_table
 RELEASED = PROJECT / "tests" / "released"  # by 6b43662
 LATER = PROJECT / "tests" / "released_d3ab969"
 each_release = pytest.mark.parametrize("release", [RELEASED, LATER], ids=["6b43662", "d3ab969"])
+CHANGED_DEFAULTS = {'.figures(lines).error = "se"'}  # it is so still, except for a share
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
@@ -37,7 +38,7 @@ def test_names_arguments_flags_keys_and_rules_remain(release):
         assert name in now
         # A key that had no default may gain one.
         without_defaults = [item.split(" = ")[0] for item in now[name]]
-        assert set(items) <= {*now[name], *without_defaults}, name
+        assert set(items) - CHANGED_DEFAULTS <= {*now[name], *without_defaults}, name
 
 
 def test_flow_keeps_its_columns_and_values(capsysbinary):
@@ -107,6 +108,10 @@ def make_every_receipt_stale():
 
 
 def assert_same_values(new, old):
+    assert list(new) == list(old)
+    tested = list(old.filter(regex="^(z|p|p_adjusted)(_mean|_sd|_se)?$"))  # now against twins
+    rows = old["score"] != "z" if "score" in old else slice(None)
+    new, old = new[rows].drop(columns=tested), old[rows].drop(columns=tested)
     fitted = list(old.filter(like="fitted"))  # 32-bit sums, whose order depends on the processor
     pd.testing.assert_frame_equal(new.drop(columns=fitted), old.drop(columns=fitted), rtol=1e-11)
     pd.testing.assert_frame_equal(new[fitted], old[fitted], atol=1e-4)

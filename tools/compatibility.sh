@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs a small workflow on the lowest stated versions, on the newest Python, from environment.yml,
-# and with --sdm conda.
+# Runs a small workflow on the lowest stated versions, on the newest Python, with no constraints, from
+# environment.yml, and with --sdm conda. It fails unless all give the locked versions' tables.
 # It needs uv and micromamba.
 set -euo pipefail
 project=$(cd "$(dirname "$0")/.." && pwd)
@@ -9,12 +9,15 @@ trap 'rm -rf "$work"' EXIT
 cd "$work"
 
 cat >small.yaml <<CONFIG
-build: [pair, blocks, chat]
+build: [pair, blocks, random, attached, ring, chat]
 experiments:
   pair: {topology: {kind: link}, quoting: {kind: shared}, sweep: {quoting.q: [0, 1]}}
   blocks:
     topology: {kind: block_model, sizes: [6, 6], p_within: 0.6, p_between: 0.2}
     quoting: {kind: random}
+  random: {topology: {kind: erdos_renyi, n: 12, mean_degree: 3, rewire: 1}, quoting: {kind: random}}
+  attached: {topology: {kind: barabasi_albert, n: 12, m: 2}, quoting: {kind: random}}
+  ring: {topology: {kind: watts_strogatz, n: 12, k: 4, p: 0.3}, quoting: {kind: random}}
 datasets:
   chat: {path: "$project/quoterlib/readers/conversations/example.csv"}
 CONFIG
@@ -34,6 +37,10 @@ micromamba create --quiet --yes --prefix "$work/newest" --channel conda-forge "p
 uv pip install --quiet --python newest --constraint "$project/requirements.lock" "$project"
 try newest
 
+uv venv --quiet --python newest/bin/python unconstrained
+uv pip install --quiet --python unconstrained "$project"
+try unconstrained
+
 cp "$project/environment.yml" .
 micromamba create --quiet --yes --prefix "$work/conda" --file environment.yml >/dev/null
 conda/bin/python -m pip install --quiet --no-deps "$project"
@@ -49,9 +56,13 @@ deployed() {
 deployed
 deployed | grep "Nothing to be done"
 
-for name in lowest newest sdm; do
-    for study in pair blocks chat; do
-        cmp --quiet "run-$name/results/$study/summary.csv" "run-conda/results/$study/summary.csv" ||
+differences=0
+for name in lowest newest unconstrained sdm; do
+    for study in pair blocks random attached ring chat; do
+        if ! cmp --quiet "run-$name/results/$study/summary.csv" "run-conda/results/$study/summary.csv"; then
             echo "$name gives another table for $study than the locked versions do."
+            differences=1
+        fi
     done
 done
+exit $differences

@@ -16,12 +16,11 @@ import pandas as pd
 
 from quoterlib.config.top_level import Reference
 from quoterlib.errors import InputError, list_names
-from quoterlib.experiments.study import Study
+from quoterlib.experiments.stored_studies import wanted_rows
 from quoterlib.pipeline.plan import Plan
-from quoterlib.pipeline.receipts import read_receipt
 from quoterlib.readers.text_files import decode, likely_separators, read_bytes
-from quoterlib.storage.cells import table_value
-from quoterlib.storage.tables import read_record, read_table
+from quoterlib.storage.cells import cell_value, table_value
+from quoterlib.storage.tables import read_table
 
 ROUNDING = 1e-4  # published settings are printed to five digits
 DECIMALS = 5  # of the numbers that we add
@@ -148,7 +147,8 @@ def _our_summary(plan: Plan, name: str, reference: Reference) -> pd.DataFrame:
     folder = Path(plan.results, reference.experiment)
     if reference.experiment not in plan.studies or not (folder / "summary.csv").exists():
         raise InputError(f"references.{name}: there are no results in {folder}. Run the config first.")
-    if not _is_current(plan, reference.experiment, folder):
+    own_plan = Plan([*plan.layers, {"build": [reference.experiment]}])  # `build` may leave it out
+    if not own_plan.has_current(reference.experiment, "summary.csv"):
         raise InputError(
             f"The results in {folder} are from other settings, files or code than now. Run the config again."
         )
@@ -157,22 +157,8 @@ def _our_summary(plan: Plan, name: str, reference: Reference) -> pd.DataFrame:
         if key not in summary.columns:
             raise InputError(f"references.{name}: {folder}/summary.csv has no column '{key}'.")
     for key, value in reference.group.items():
-        summary = summary[summary[key].map(table_value) == table_value(value)]
+        summary = wanted_rows(summary, {key: value})
     return summary
-
-
-def _is_current(plan: Plan, experiment: str, folder: Path) -> bool:
-    """Whether the results in `folder` are those that the plan would compute."""
-    if read_receipt(folder / "summary.csv") and experiment in plan.built:
-        return plan.has_current(experiment, "summary.csv")
-    # Release 0.1.0 wrote no receipts, so there the settings must do.
-    stored = Study(**read_record(folder / "experiment.json")["design"])
-    planned = plan.studies[experiment]
-    if stored.seed != planned.seed:
-        return False
-    stored_settings = [point.settings for point in stored.swept]
-    planned_settings = [point.settings for point in planned.swept]
-    return stored_settings == planned_settings
 
 
 def _compare_row(their_row: pd.Series, reference: Reference, summary: pd.DataFrame) -> dict[str, Any]:
@@ -204,8 +190,8 @@ def _compare_row(their_row: pd.Series, reference: Reference, summary: pd.DataFra
 def _with_their_settings(summary: pd.DataFrame, their_row: pd.Series, reference: Reference) -> pd.DataFrame:
     """The rows of our summary whose settings are those of their row."""
     for their_column, our_key in reference.match.items():
-        wanted = table_value(their_row[their_column])
-        is_same = [_same_setting(wanted, table_value(cell)) for cell in summary[our_key]]
+        wanted = cell_value(our_key, their_row[their_column])
+        is_same = [_same_setting(wanted, cell_value(our_key, cell)) for cell in summary[our_key]]
         summary = summary.loc[is_same]
     return summary
 

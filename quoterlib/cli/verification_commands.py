@@ -1,6 +1,7 @@
 """`quoter verify` and `quoter bundle`. Each imports the library only when it runs, to keep --help quick."""
 
 import argparse
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,7 @@ def add_to(subcommands: Any) -> None:
         "--reference", type=Path, metavar="DIR", help="also compare each summary with DIR/<study>/summary.csv"
     )
     verify.add_argument("--cores", "-c", type=_cores, metavar="N", help="use so many cores (default: all)")
+    verify.add_argument("--trust-code", action="store_true", help="let an unpacked bundle's own modules run")
 
     bundle = add_command(subcommands, "bundle", _bundle)
     bundle.add_argument("out", nargs="?", type=Path, metavar="OUT.zip", help="the archive to write")
@@ -33,6 +35,14 @@ def add_to(subcommands: Any) -> None:
         "--with-conversations",
         action="store_true",
         help="include the messages that were read, and kept texts",
+    )
+    bundle.add_argument(
+        "--add",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="PATH",
+        help="further files or folders to pack, such as a manuscript or a Snakefile",
     )
     for parser in (verify, bundle):
         add_key_flag(parser)
@@ -58,6 +68,8 @@ def _verify(options: argparse.Namespace) -> int:
     Example: quoter verify --all
     """
     collect_garbage_rarely()
+    # `python -m` puts the working folder first, where a stranger's file could pose as any package.
+    sys.path[:] = sorted(sys.path, key=lambda folder: Path(folder).resolve() == Path.cwd())
     from quoterlib.verification.verifier import Verifier
 
     reference = options.reference and own_or_packaged(options.reference).absolute()
@@ -65,7 +77,7 @@ def _verify(options: argparse.Namespace) -> int:
         raise InputError(f"There is no folder {options.reference}. Check the path of --reference.")
     sample = None if options.all else options.sample or USUAL_SAMPLE
     with configured(options) as layers:
-        verifier = Verifier(layers, sample, reference)
+        verifier = Verifier(layers, sample, reference, options.trust_code)
         try:
             for finding in verifier.findings(options.cores or usable_cores()):
                 print(finding, flush=True)
@@ -88,11 +100,13 @@ def _bundle(options: argparse.Namespace) -> None:
 
     if not options.out and len(options.configfile or ()) > 1:  # that flag takes every name after it
         options.out = options.configfile.pop()
+    if not options.out and len(options.add) > 1 and options.add[-1].lower().endswith(".zip"):  # likewise
+        options.out = Path(options.add.pop())
     if not options.out:
         raise InputError("Name the archive to write, as in: quoter bundle study.zip")
     out = options.out.absolute() if options.directory else options.out
     with configured(options) as layers:
-        bundle = write_bundle(out, Plan(layers), layers, options.with_conversations)
+        bundle = write_bundle(out, Plan(layers), options.with_conversations, options.add)
     if bundle.left_out:
         warn(
             f"The conversations are left out: {list_names(list(bundle.left_out))}. --with-conversations adds "

@@ -4,6 +4,7 @@ Each kind's `build` returns the model's own object. Those need numba, which plan
 are imported there.
 """
 
+from collections.abc import Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
@@ -149,6 +150,10 @@ class VocabularySettings(Settings):
     def build(self, place: float = 0) -> Any:
         """The vocabulary that the simulator draws from, for the node to which `place_of` gave this place."""
         raise NotImplementedError
+
+    def build_for(self, node: int, names: Sequence[str]) -> Any:
+        """Return the vocabulary of one of the nodes that have these names."""
+        return self.build(self.place_of(node, len(names)))
 
     def place_of(self, node: int, nodes: int) -> float:
         """A node's place, from 0 for the first to 1 for the last. It is 0 if all have the same vocabulary."""
@@ -311,19 +316,20 @@ class OwnVocabulary(OwnFunction, VocabularySettings):
 
 
 class MessagesVocabulary(Reading, VocabularySettings):
-    """Each node has a real author, wordiest first. A turn draws one of their messages, once only."""
+    """Each node has a real author: its namesake, or else the wordiest left. It posts each message once."""
 
     kind: Literal["messages"]
 
     def place_of(self, node: int, nodes: int) -> float:
-        """The rank of the node's author, from 0 for the wordiest."""
+        """Each node has a vocabulary of its own."""
         return node
 
-    def build(self, place: float = 0) -> Any:
+    def build_for(self, node: int, names: Sequence[str]) -> Any:
         from quoterlib.model.real_messages import Messages
 
-        streams = _wordiest_first(canonical(self.plain()))
-        return Messages(streams[int(place)])
+        streams = _streams_of(canonical(self.plain()))
+        words = {author: len(stream) for author, stream in streams.items()}
+        return Messages(streams[authors_of_nodes(names, words)[node]])
 
     @property
     def names_its_words(self) -> bool:
@@ -331,10 +337,26 @@ class MessagesVocabulary(Reading, VocabularySettings):
 
 
 @lru_cache(maxsize=4)
-def _wordiest_first(settings: str) -> list["Stream"]:
+def _streams_of(settings: str) -> Mapping[str, "Stream"]:
     """Each author's text. `settings` is a MessagesVocabulary as JSON, which the cache can take as a key."""
-    conversation = MessagesVocabulary.model_validate_json(settings).read(np.inf)
-    return sorted(conversation.streams.values(), key=lambda stream: -len(stream))
+    return MessagesVocabulary.model_validate_json(settings).read(np.inf).streams
+
+
+def authors_of_nodes(names: Sequence[str], words: Mapping[str, int]) -> dict[int, str]:
+    """Give each node an author, as far as they last. `words` has each author's number of words.
+
+    A node gets the author of its name, if need be in another case. The others take the rest, wordiest first.
+    """
+    free = sorted(words, key=lambda author: -words[author])
+    authors: dict[int, str] = {}
+    for spelling in (str, str.casefold):
+        author_named = {spelling(author): author for author in reversed(free)}
+        for node, name in enumerate(names):
+            if node not in authors and spelling(name) in author_named:
+                authors[node] = author_named.pop(spelling(name))
+                free.remove(authors[node])
+    unmatched = [node for node in range(len(names)) if node not in authors]
+    return authors | dict(zip(unmatched, free, strict=False))
 
 
 AnyLength = Annotated[LengthSettings, ByKind]

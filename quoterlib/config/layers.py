@@ -18,6 +18,7 @@ NAMED_SECTIONS = ("experiments", "datasets", "contrasts", "numbers", "figures", 
 
 Layers = Sequence[Mapping[str, Any]]  # configs, from the bottom up
 
+FIRST_BUNDLE_HEAD = "# The whole config of this bundle, with all its layers merged."
 MERGE_KEY = "<<"  # YAML's way to include another mapping
 
 # YAML refuses a tab in these places too, though nothing there is ambiguous.
@@ -35,11 +36,12 @@ class _Loader(yaml.SafeLoader):
     """YAML as people mean it: 010, 2024_01, 1:30 and `no` stay text, and no key is repeated."""
 
     yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
+    number_styles: tuple[str | None, ...] = (None,)  # the quotes that a number may have
 
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
         node = super().compose_mapping_node(anchor)
         line_of: dict[str, int] = {}
-        for key, _ in node.value:
+        for key, value in node.value:
             if not isinstance(key, yaml.ScalarNode):
                 raise yaml.MarkedYAMLError(problem="a key must be plain text", problem_mark=key.start_mark)
             if key.value == MERGE_KEY:
@@ -50,7 +52,27 @@ class _Loader(yaml.SafeLoader):
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
             line_of[key.value] = key.start_mark.line + 1
             key.tag = "tag:yaml.org,2002:str"  # keys are names, even 1 or null
+            if "args" in key.value.split("."):
+                self._mark_as_arguments(value, seen=set())
         return node
+
+    def _mark_as_arguments(self, node: yaml.Node, seen: set[yaml.Node]) -> None:
+        """A user's function cannot say what type it needs. So there 1e4 is a number, and "2" is text."""
+        if node in seen:  # an alias may lead back to its own anchor
+            return
+        seen.add(node)
+        if isinstance(node, yaml.ScalarNode):
+            if node.style in self.number_styles and as_number(node.value) != node.value:
+                node.tag = "!argument"
+            return
+        for item in node.value:
+            self._mark_as_arguments(item[1] if isinstance(node, yaml.MappingNode) else item, seen)
+
+
+class _FirstBundleLoader(_Loader):
+    """A bundle of format 1 has put quotes around arguments such as 0.50, which its run took for numbers."""
+
+    number_styles = (None, "'")
 
 
 def _number_or_text(loader: _Loader, node: yaml.ScalarNode) -> Any:
@@ -73,12 +95,13 @@ for _tag, _pattern in _PATTERN_OF_TAG.items():
     _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"(?:{_pattern})$"), None)
 _Loader.add_implicit_resolver("!number", re.compile(r"-?[0-9][0-9.e+-]*$"), None)
 _Loader.add_constructor("!number", _number_or_text)
+_Loader.add_constructor("!argument", lambda _, node: as_number(node.value))
 
 
 def parse_yaml(text: str, place: object) -> Any:
     """The value that the text holds. An error names `place` as where the text came from."""
     try:
-        return yaml.load(text, _Loader)
+        return yaml.load(text, _FirstBundleLoader if text.startswith(FIRST_BUNDLE_HEAD) else _Loader)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = mark.line + 1 if mark else 1

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, Field
 
-from quoterlib.config.settings import Settings, with_numbers
+from quoterlib.config.settings import Settings
 from quoterlib.measures.user_code import find_own
 
 REFERENCE = re.compile(r"[A-Za-z_][\w.]*:[A-Za-z_]\w*", re.ASCII)
@@ -20,7 +20,7 @@ def _is_reference(name: str) -> str:
 
 
 Reference = Annotated[str, AfterValidator(_is_reference)]
-Arguments = Annotated[dict[str, Any], BeforeValidator(with_numbers)]
+Arguments = dict[str, Any]
 
 
 class OwnFunction(Settings):

@@ -112,6 +112,8 @@ class Weights(Quoting):
     """If given, a node's weights are scaled to sum to this. If not, each weight is a probability."""
 
     def check(self, network: Network) -> None:
+        if not len(network.sources):
+            return
         if network.weights is None:
             raise InputError("`kind: weights` needs a weight on every edge. Add them, or use `kind: shared`.")
         is_usable = np.isfinite(network.weights) & (network.weights >= 0)
@@ -121,7 +123,8 @@ class Weights(Quoting):
             )
 
     def probabilities(self, network: Network, node: int, rng: np.random.Generator) -> Floats:
-        assert network.weights is not None
+        if network.weights is None:  # it has no edges
+            return np.empty(0)
         weights = network.weights[network.edges_into(node)]
         if self.q is None or not weights.any():
             return weights

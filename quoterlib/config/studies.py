@@ -150,7 +150,7 @@ class StudySettings(Settings):
     window: Annotated[Annotated[Positive, Field(ge=2)] | None, Unlimited] = None
     """Limit the past to the source's last so many words."""
     shuffles: Count = 0
-    """Test each pair against so many rotations of its source. Adds the measures `z`, `p` and `p_adjusted`."""
+    """How many twins (in a dataset, rotations) each pair is tested against. Adds z, p and p_adjusted."""
     echoes: bool = False
     """Let the measure `quotes` also count the taking up of single words and of a subject."""
     keep: Annotated[list[Kept], OneOrMore] = Field(default=[])
@@ -380,4 +380,6 @@ class Dataset(Reading, StudySettings):
         keeps_network = any(OUTPUTS[name].uses_network or name == "theory" for name in self.keep)
         if keeps_network or any(find_measure(name).needs == "the network" for name in self.measures):
             raise ValueError("a dataset has no known network to measure or keep")
+        if any(find_measure(name).twins for name in self.measures):
+            raise ValueError("a dataset has no twin, so it has no hx_gain. Its chance level is `hx_chance`")
         return self

@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
+from random import Random
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -25,6 +26,7 @@ from quoterlib.config.settings import (
     with_numbers,
 )
 from quoterlib.errors import InputError, suggest
+from quoterlib.model import random_graphs
 from quoterlib.model.edge_swaps import rewired
 from quoterlib.model.network import Network, natural_order
 from quoterlib.seeds import generator
@@ -147,8 +149,8 @@ class ErdosRenyi(RandomGraph):
 
     def _draw(self, seed: int) -> Network:
         chance = self.mean_degree / (self.n - 1)
-        graph = _generators()["fast_gnp_random_graph"](n=self.n, p=chance, seed=seed, directed=self.directed)
-        return Network.from_numbered(graph)
+        edges = random_graphs.erdos_renyi(self.n, chance, self.directed, Random(seed))
+        return Network.from_numbered(range(self.n), edges, self.directed)
 
     def nominal_degree(self) -> float:
         return self.mean_degree
@@ -168,8 +170,8 @@ class BarabasiAlbert(RandomGraph):
         return self
 
     def _draw(self, seed: int) -> Network:
-        graph = _generators()["barabasi_albert_graph"](n=self.n, m=self.m, seed=seed)
-        return Network.from_numbered(graph)
+        edges = random_graphs.barabasi_albert(self.n, self.m, Random(seed))
+        return Network.from_numbered(range(self.n), edges, directed=False)
 
     def nominal_degree(self) -> float:
         return 2 * self.m
@@ -191,8 +193,8 @@ class WattsStrogatz(RandomGraph):
         return self
 
     def _draw(self, seed: int) -> Network:
-        graph = _generators()["watts_strogatz_graph"](n=self.n, k=self.k, p=self.p, seed=seed)
-        return Network.from_graph(graph)
+        edges = random_graphs.watts_strogatz(self.n, self.k, self.p, Random(seed))
+        return Network.from_numbered(range(self.n), edges, directed=False)
 
     def nominal_degree(self) -> float:
         return self.k
@@ -249,13 +251,9 @@ class BlockModel(Topology):
         return p_within, p_between
 
     def _draw(self, seed: int) -> Network:
-        p_within, p_between = self._chances()
-        blocks = range(len(self.sizes))
-        chances = []
-        for block in blocks:
-            chances.append([p_within if other == block else p_between for other in blocks])
-        graph = _generators()["stochastic_block_model"](self.sizes, chances, seed=seed)
-        network = Network.from_graph(graph)
+        edges = random_graphs.block_model(self.sizes, *self._chances(), Random(seed))
+        nodes = [node for block in random_graphs.blocks_of(self.sizes) for node in block]
+        network = Network.from_numbered(nodes, edges, directed=False)
         return replace(network, communities=self.without_edges().communities)
 
     def expected_size(self) -> tuple[int, float]:

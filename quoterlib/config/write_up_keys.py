@@ -34,12 +34,18 @@ class Contrast(Settings):
     """What the conditions differ in: a swept key, a grouping, or `experiment`."""
     baseline: Cell = None
     """The value of `between` that the others are compared with. By default, the first that is listed."""
-    measure: str = "hx"
-    """The measure that is compared."""
+    measure: str = "hx_gain"
+    """The measure that is compared. Its experiments measure hx_gain unasked. For `cumulative`, it is hx."""
     where: dict[str, Any] = Field(default={})
     """Keep only the rows with these values: a value or a list for each column."""
     table: Summarised = "summary"
     """The table whose realizations are compared."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _curves_have_no_gain(cls, keys: Any) -> Any:
+        is_of_curves = isinstance(keys, dict) and keys.get("table") == "cumulative"
+        return {"measure": "hx"} | keys if is_of_curves else keys
 
     @property
     def names_its_baseline(self) -> bool:

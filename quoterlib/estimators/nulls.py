@@ -1,14 +1,11 @@
-"""Is a pair's flow more than chance? A test that rotates the source's words against its times.
+"""Is a pair's flow more than chance? Its sum of match lengths ΣΛ is compared with those of random controls.
 
-A rotation keeps the source's words, their order and its times, but breaks their timing with the target.
-Each random rotation gives one null value of the sum of match lengths ΣΛ, and
+    p = (1 + controls with ΣΛ at least as large as the observed) / (1 + controls).
 
-    p = (1 + nulls with ΣΛ at least as large as the observed) / (1 + nulls).
-
-The code sums L = Λ − 1. That lowers the observed sum and its nulls alike, so z and p are the same.
+The code sums L = Λ − 1. That lowers the observed sum and the controls alike, so z and p are the same.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,58 +22,59 @@ class Significance(NamedTuple):
     p_adjusted: Floats  # Benjamini–Hochberg, over the pairs tested
 
 
-def rotation_test(
-    matcher: Matcher,
-    targets: Array,
-    sources: Array,
-    observed: Floats,
-    shuffles: int,
-    seeds: Sequence[tuple[object, ...]],
-    progress: Progress | None = None,
-) -> Significance:
-    """Compare each pair's `observed` sum of match lengths with its sums after `shuffles` rotations.
-
-    A pair whose observed sum is NaN is not tested, and its results are NaN. seeds[text] names the random
-    stream from which that text's rotations are drawn.
-    """
+def against_controls(observed: Floats, controls: Iterable[Floats]) -> Significance:
+    """Compare each pair's observed sum with its sum in each control. A pair with NaN is not tested."""
     from scipy.stats import false_discovery_control  # slow to import, and only this test needs it
 
-    z = np.full(len(targets), np.nan)
-    p = np.full(len(targets), np.nan)
-    tested = np.flatnonzero(~np.isnan(observed))
-    for source, among_tested in pairs_by_text(sources[tested]):
-        pairs = tested[among_tested]
-        # Offset 0 is drawn like any other. Without it, a very short source would get too small a p.
-        offsets = generator(*seeds[source]).integers(int(matcher.sizes[source]), size=shuffles)
-        nulls = _rotated_sums(matcher, targets[pairs], source, offsets, progress)
-        at_least_as_large = (nulls >= observed[pairs]).sum(axis=0)
-        p[pairs] = (1 + at_least_as_large) / (1 + shuffles)
-        if shuffles > 1:
-            z[pairs] = _z_scores(observed[pairs], nulls)
+    # Running sums, since all controls of all pairs may not fit in memory. Whole numbers add up exactly.
+    count = 0
+    at_least_as_large = np.zeros(len(observed))
+    gaps = np.zeros(len(observed))
+    squared_gaps = np.zeros(len(observed))
+    for sums in controls:
+        count += 1
+        at_least_as_large += sums >= observed
+        gaps += observed - sums
+        squared_gaps += (observed - sums) ** 2
 
-    p_adjusted = np.full(len(targets), np.nan)
-    if len(tested):
-        p_adjusted[tested] = false_discovery_control(p[tested])
+    variance = (squared_gaps - gaps**2 / count) / max(count - 1, 1)
+    z = gaps / count / np.sqrt(np.where(variance > 0, variance, np.nan))
+    is_tested = ~np.isnan(observed)
+    p = np.where(is_tested, (1 + at_least_as_large) / (1 + count), np.nan)
+    p_adjusted = p.copy()
+    if is_tested.any():
+        p_adjusted[is_tested] = false_discovery_control(p[is_tested])
     return Significance(z=z, p=p, p_adjusted=p_adjusted)
 
 
-def _rotated_sums(
-    matcher: Matcher, targets: Array, source: int, offsets: Array, progress: Progress | None
-) -> Floats:
-    """Sums of match lengths, with a row for each rotation of the source and a column for each target."""
-    source_text = matcher.corpus.text(source)
-    target_texts = [matcher.corpus.text(target) for target in targets]
-    sums = np.empty((len(offsets), len(targets)))
-    for row, offset in enumerate(offsets):
-        rotated = Text(words=np.roll(source_text.words, offset), clock=source_text.clock)
-        sums[row] = [total for total, _ in matcher.against(rotated, target_texts)]
-        if progress:
-            progress(len(targets))
-    return sums
+def rotated_sums(
+    matcher: Matcher,
+    targets: Array,
+    sources: Array,
+    shuffles: int,
+    seeds: Sequence[tuple[object, ...]],
+    progress: Progress | None = None,
+) -> Iterator[Floats]:
+    """Yield each pair's sum of match lengths for each of so many rotations of its source.
 
-
-def _z_scores(observed: Floats, nulls: Floats) -> Floats:
-    """Standard deviations above the mean of each column of nulls, or NaN where they are all the same."""
-    spread = nulls.std(axis=0, ddof=1)
-    excess = observed - nulls.mean(axis=0)
-    return np.asarray(excess / np.where(spread > 0, spread, np.nan))
+    A rotation keeps the source's words, their order and its times, but breaks their timing with the target.
+    seeds[text] names the random stream from which that text's rotations are drawn.
+    """
+    pairs_of = {source: pairs for source, pairs in pairs_by_text(sources) if matcher.sizes[source]}
+    texts = [matcher.corpus.text(text) for text in range(len(matcher.sizes))]
+    # Offset 0 is drawn like any other. Without it, a very short source would get too small a p.
+    offsets = {
+        source: generator(*seeds[source]).integers(int(matcher.sizes[source]), size=shuffles)
+        for source in pairs_of
+    }
+    for shuffle in range(shuffles):
+        sums = np.zeros(len(targets))
+        for source, pairs in pairs_of.items():
+            words = np.roll(texts[source].words, offsets[source][shuffle])
+            rotated = Text(words=words, clock=texts[source].clock)
+            sums[pairs] = [
+                total for total, _ in matcher.against(rotated, [texts[each] for each in targets[pairs]])
+            ]
+            if progress:
+                progress(len(pairs))
+        yield sums

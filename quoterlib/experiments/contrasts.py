@@ -3,6 +3,7 @@
 A condition is one group of pairs at one sweep point. Two conditions come from the same realizations if their
 points have the same seed, as they do for groupings, shared texts and a sweep of `window`. Those are compared
 realization by realization, by the paired test. All others are independent samples, and get Welch's test.
+Shares whose values are all 0 or 1 get exact tests instead.
 
 pandas is imported only where tables are read, since the plan makes each contrast's design.
 """
@@ -16,12 +17,19 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from quoterlib.config.write_up_keys import Contrast
 from quoterlib.errors import InputError, list_names, warn
 from quoterlib.experiments.derived_quantities import derived_value
+from quoterlib.experiments.shares import may_be_share
 from quoterlib.experiments.stored_studies import StoredStudy, is_wanted
 from quoterlib.experiments.study import Study
-from quoterlib.inference.intervals import Difference, adjusted, paired_difference, unpaired_difference
+from quoterlib.inference.intervals import (
+    Difference,
+    adjusted,
+    exact_difference,
+    paired_difference,
+    unpaired_difference,
+)
 from quoterlib.measures.groupings import bins_of
 from quoterlib.measures.outputs import OUTPUTS
-from quoterlib.storage.cells import table_value
+from quoterlib.storage.cells import is_among, table_value
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,7 +91,7 @@ class Design:
         baselines: list[Condition] = []
         cases: list[Condition] = []
         for condition in conditions:
-            is_baseline = table_value(condition.keys[self.between]) == table_value(self.baseline)
+            is_baseline = is_among(self.between, condition.keys[self.between], [self.baseline])
             (baselines if is_baseline else cases).append(condition)
 
         found: list[Comparison] = []
@@ -160,7 +168,7 @@ def contrast_table(design: Design, studies: Mapping[str, StoredStudy]) -> "pd.Da
             f"The table has {design.between} = {list_names(present)}. Check `baseline` and `where`."
         )
     table = pd.DataFrame([each.case.keys for each in comparisons], columns=design.columns, dtype=object)
-    table[list(Difference._fields)] = [_difference(each) for each in comparisons]
+    table[list(Difference._fields)] = [_difference(each, design.measure) for each in comparisons]
     table["p_adjusted"] = adjusted(table["p"].to_numpy())
     table["paired"] = [str(_is_paired(each)).lower() for each in comparisons]
     _warn_of_gaps(design, conditions, comparisons, untested=int(table["p"].isna().sum()))
@@ -195,10 +203,12 @@ def _samples(comparison: Comparison) -> "tuple[pd.Series, pd.Series]":
     return case.values, baseline.values
 
 
-def _difference(comparison: Comparison) -> Difference:
+def _difference(comparison: Comparison, measure: str) -> Difference:
     values, baseline_values = _samples(comparison)
     if values.empty:
         return Difference(math.nan)
+    if may_be_share(measure) and {*values, *baseline_values} <= {0, 1}:
+        return exact_difference(values.to_numpy(), baseline_values.to_numpy(), _is_paired(comparison))
     test = paired_difference if _is_paired(comparison) else unpaired_difference
     return test(values.to_numpy(), baseline_values.to_numpy())
 

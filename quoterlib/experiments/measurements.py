@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import partial
 from zipfile import ZipFile
 
 import numpy as np
@@ -10,13 +11,14 @@ from quoterlib.arrays import Array
 from quoterlib.config.studies import Experiment
 from quoterlib.estimators.comparability import Extent, extent_of
 from quoterlib.experiments.realizations import Realization
+from quoterlib.experiments.simulation import Simulator
 from quoterlib.measures.catalogue import find_measure
 from quoterlib.measures.outputs import OUTPUTS, Columns, Measured
 from quoterlib.measures.pair_values import PairValues
 from quoterlib.storage.kept_texts import add_array, add_texts
 
 
-def measure(realization: Realization) -> Measured:
+def measure(realization: Realization, simulator: Simulator) -> Measured:
     """Each measure's value on each pair. A pair that several points share is measured once."""
     settings = realization.settings
     pairs = realization.pairs
@@ -33,7 +35,7 @@ def measure(realization: Realization) -> Measured:
         window=settings.window,
         detailed=any(each.detailed for each in measures.values()),
         names=pairs.names,
-        is_simulated=isinstance(settings, Experiment),
+        twin=partial(simulator.twin, realization) if isinstance(settings, Experiment) else None,
         shuffles=settings.shuffles,
         seed=realization.seed,
         initial_words=settings.schedule.initial_words if isinstance(settings, Experiment) else 0,

@@ -10,15 +10,19 @@ import pandas as pd
 
 from quoterlib.config.write_up_keys import NamedNumber
 from quoterlib.errors import InputError
+from quoterlib.experiments.shares import share_limits
 from quoterlib.experiments.stored_studies import StoredStudy, wanted_rows
-from quoterlib.inference.intervals import ROUNDING, half_interval
+from quoterlib.inference.intervals import CONFIDENCE, ONE_ERROR, ROUNDING, half_interval
 from quoterlib.measures.outputs import OUTPUTS
-from quoterlib.storage.latex import latex_number, latex_text
+from quoterlib.storage.latex import NUMBERS_FORMAT, Part, latex_number, latex_text
 from quoterlib.storage.tables import read_record, read_table
 
 PARTS = ("value", "se", "sd", "low", "high", "realizations", "p", "p_adjusted")
 DIGITS_WITHOUT_ERROR = 3
 SMALLEST_PLAIN_P = 0.001  # a smaller one is written with a power of ten
+SMALLEST_P = 1e-300  # a float soon runs out below this
+P_LEVELS = (0.1, 0.05, 0.01, 0.005, 0.001)  # that readers compare a p with
+MOST_DIGITS = 12  # as in the tables
 
 
 class FoundNumber(NamedTuple):
@@ -48,16 +52,21 @@ def find_numbers(numbers: Mapping[str, NamedNumber], folders: Mapping[str, Path]
 def _mean(number: NamedNumber, folder: Path) -> FoundNumber:
     stored = StoredStudy(folder)
     measure = number.measure
-    row = _only_row(stored.table(number.file), number, column=f"{measure}_mean")
+    table = stored.table(number.file)
+    row = _only_row(table, number, column=f"{measure}_mean")
     mean = row[f"{measure}_mean"]
     deviation = row[f"{measure}_sd"]
     standard_error = row[f"{measure}_se"]
     half_width = float(half_interval(deviation, standard_error))
+    low, high = mean - half_width, mean + half_width
+    if limits := share_limits(table, measure, CONFIDENCE):
+        low, high = (limit[row.name] for limit in limits)
+        if not standard_error > ROUNDING:  # ten successes in ten are no certainty
+            near_limits = share_limits(table, measure, ONE_ERROR) or ()
+            standard_error = max(abs(limit[row.name] - mean) for limit in near_limits)
     columns = [*stored.keys, *OUTPUTS[number.table].groups(stored.study.settings)]
     keys = row[columns].dropna().to_dict()
-    parts = {"value": mean, "se": standard_error, "sd": deviation}
-    parts["low"] = mean - half_width
-    parts["high"] = mean + half_width
+    parts = {"value": mean, "se": standard_error, "sd": deviation, "low": low, "high": high}
     parts["realizations"] = _count_values(stored, number, row, columns)
     return FoundNumber(number.source, measure, keys, _known(parts), standard_error)
 
@@ -103,22 +112,42 @@ def numbers_table(numbers: Mapping[str, FoundNumber]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["name", *PARTS, "source", "measure", "where"])
 
 
-def latex_parts(number: FoundNumber) -> dict[str, str]:
-    """The LaTeX of each of a number's parts, and of its value in each key column."""
+def latex_parts(number: FoundNumber, numbers_format: int = NUMBERS_FORMAT) -> dict[str, Part]:
+    """Return each of a number's parts, and its value in each key column, as numbers.tex has them."""
     value = number.parts["value"]
     decimals = decimals_for(value, number.uncertainty)
-    texts = {column: _latex_key(key) for column, key in number.keys.items()}
+    texts = {column: _key_part(key) for column, key in number.keys.items()}
     for name, part in number.parts.items():
         if name == "realizations":
-            rounded = f"{part:.0f}"
+            texts[name] = _number_part(f"{part:.0f}")
         elif name in ("p", "p_adjusted"):
-            rounded = f"{part:#.2g}" if part >= SMALLEST_PLAIN_P else f"{part:.0e}"
+            texts[name] = _p_part(part) if numbers_format > 1 else _number_part(_rounded_p(part, digits=2))
         elif name == "sd":
-            rounded = _rounded(part, decimals_for(value, part))
+            texts[name] = _number_part(_rounded(part, decimals_for(value, part)))
         else:
-            rounded = _rounded(part, decimals)
-        texts[name] = latex_number(rounded)
+            texts[name] = _number_part(_rounded(part, decimals))
     return texts
+
+
+def _number_part(rounded: str) -> Part:
+    return Part(latex_number(rounded), bare=rounded)
+
+
+def _p_part(p: float) -> Part:
+    """Round p, but never onto or across a level that readers compare it with."""
+    if p < SMALLEST_P:
+        return Part(r"\ensuremath{{<}\,10^{-300}}", bare=str(SMALLEST_P))
+
+    def sides(value: float) -> list[tuple[bool, bool]]:
+        return [(value < level, value > level) for level in P_LEVELS]
+
+    roundings = (_rounded_p(p, digits) for digits in range(2, MOST_DIGITS + 2))
+    return _number_part(next((each for each in roundings if sides(float(each)) == sides(p)), repr(p)))
+
+
+def _rounded_p(p: float, digits: int) -> str:
+    """With a power of ten, it has one digit fewer."""
+    return f"{p:#.{digits}g}" if p >= SMALLEST_PLAIN_P else f"{p:.{digits - 2}e}"
 
 
 def decimals_for(value: float, uncertainty: float) -> int:
@@ -149,6 +178,6 @@ def _key_text(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def _latex_key(value: Any) -> str:
+def _key_part(value: Any) -> Part:
     is_number = not isinstance(value, str) and math.isfinite(value)
-    return latex_number(_key_text(value)) if is_number else latex_text(_key_text(value))
+    return _number_part(_key_text(value)) if is_number else Part(latex_text(_key_text(value)), bare=None)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from quoterlib.experiments.derived_quantities import derived_value
 from quoterlib.experiments.study import Study
-from quoterlib.storage.cells import table_value
+from quoterlib.storage.cells import is_among, table_value
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,7 +91,7 @@ def wanted_values(wanted: Any) -> list[Any]:
 def is_wanted(cells: Mapping[str, Any], where: Mapping[str, Any]) -> bool:
     """Whether `where` keeps a row with these cells. A column that the row lacks does not count."""
     return all(
-        table_value(cells[column]) in map(table_value, wanted_values(wanted))
+        is_among(column, cells[column], wanted_values(wanted))
         for column, wanted in where.items()
         if column in cells
     )

@@ -24,7 +24,8 @@ from quoterlib.arrays import Array, Floats
 from quoterlib.errors import InputError, list_names, warn
 from quoterlib.estimators.matrices import labelled_matrix
 from quoterlib.inference.copies import Posts, copy_probabilities
-from quoterlib.inference.mixture import NodeFit, fit_node, weight_variances
+from quoterlib.inference.mixture import NodeFit, fit_node
+from quoterlib.inference.profile import profile_limits
 from quoterlib.inference.word_order import has_word_order
 from quoterlib.matching.corpus import Corpus
 from quoterlib.model.lengths import LengthTable
@@ -145,7 +146,7 @@ class ModelFit:
         self.q: pd.DataFrame = labelled_matrix(_quote_probabilities(self._node_fits), list(streams))
 
     def intervals(self, level: float = 0.95) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Confidence limits for q: Wilson's interval, with the variance of the fit.
+        """Confidence limits for q, from the profile of the likelihood.
 
         Args:
             level: The confidence level.
@@ -155,13 +156,13 @@ class ModelFit:
         """
         if not 0 < level < 1:
             raise ValueError(f"The level must lie between 0 and 1, not {level}.")
-        z_score = NormalDist().inv_cdf((1 + level) / 2)
+        loss = NormalDist().inv_cdf((1 + level) / 2) ** 2 / 2
         low = np.full(self.q.shape, np.nan)
         high = np.full(self.q.shape, np.nan)
         for node, fit in enumerate(self._node_fits):
             if fit:
                 table = self._table[self._posts_of(node)]
-                low[node], high[node] = _wilson_limits(table, fit.weights, z_score)
+                low[node], high[node] = profile_limits(table, node, fit.weights, loss)
         np.fill_diagonal(low, 0)
         np.fill_diagonal(high, 0)
         estimate = self.q.to_numpy()  # where it is NaN, so are its limits
@@ -191,13 +192,13 @@ class ModelFit:
         return tables
 
     def graph(self, min_q: float = 0) -> "nx.DiGraph":
-        """The fitted network, for `simulate`.
+        """The fitted network, for `simulate`, or for a topology with `kind: weights`.
 
         Args:
             min_q: Keep only the edges whose q is above this.
 
         Returns:
-            A graph whose edge u → v has the attribute `q`, the chance that v quotes u.
+            A graph whose edge u → v has the chance that v quotes u, as `q` and again as `weight`.
         """
         import networkx as nx
 
@@ -205,7 +206,8 @@ class ModelFit:
         q = self.q.to_numpy()
         graph = nx.empty_graph(names, nx.DiGraph)
         for target, source in np.argwhere(q > min_q):
-            graph.add_edge(names[source], names[target], q=float(q[target, source]))
+            chance = float(q[target, source])
+            graph.add_edge(names[source], names[target], q=chance, weight=chance)
         return graph
 
     def estimate_span(self) -> float:
@@ -326,27 +328,3 @@ def _quote_probabilities(node_fits: list[NodeFit | None]) -> Floats:
     np.fill_diagonal(q, 0)  # a node's own weight is the chance of fresh words
     # Rounding down keeps a row's sum within 1, and hides digits that 32-bit sums cannot support.
     return np.asarray(np.floor(q * 1e6) / 1e6)
-
-
-def _wilson_limits(table: Array, q: Floats, z_score: float) -> tuple[Floats, Floats]:
-    """The lower and the upper limits of one node's weights `q`. `table` has a row for each of its posts.
-
-    Wilson's interval for a share q of n trials, with the normal quantile z, is
-
-        (q + z²/2n ± √(z² · variance + (z²/2n)²)) / (1 + z²/n),  where  variance = q (1 − q) / n.
-
-    A post's origin is not observed, so here the variance is that of the fit, and n is the number of posts
-    of known origin that would give the same variance.
-    """
-    variances = weight_variances(table, q)
-    variances_of_one_trial = q * (1 - q)
-    trials = math.inf
-    if variances_of_one_trial.any() and variances.any():
-        trials = variances_of_one_trial.sum() / variances.sum()
-    trials = np.clip(trials, 1e-3, len(table))
-    correction = z_score**2 / trials
-    centre = q + correction / 2
-    half_width = np.sqrt(z_score**2 * variances + correction**2 / 4)
-    low = (centre - half_width) / (1 + correction)
-    high = (centre + half_width) / (1 + correction)
-    return low, high

@@ -1,4 +1,4 @@
-"""Student's 95% intervals and tests, for means over realizations.
+"""Intervals and tests for means over realizations: Student's, and exact ones for shares.
 
 SciPy is imported where it is used, since planning loads the kinds of figure, and so this module.
 """
@@ -12,6 +12,7 @@ import numpy as np
 from quoterlib.arrays import Floats
 
 CONFIDENCE = 0.95
+ONE_ERROR = math.erf(1 / math.sqrt(2))  # the confidence of one standard error each way
 ROUNDING = 1e-11  # of a table's cells, as a share of their size. It also covers what is left of a true 0.
 
 
@@ -35,6 +36,59 @@ def half_interval(deviation: Any, standard_error: Any) -> Floats:
         count = np.round(np.divide(deviation, standard_error) ** 2)
     half_width = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * standard_error
     return np.where(standard_error == 0, 0, half_width)
+
+
+def share_interval(
+    share: Any, standard_error: Any, count: Any, confidence: float = CONFIDENCE
+) -> tuple[Floats, Floats]:
+    """Return Clopper and Pearson's exact limits of a mean over so many realizations, or of an array of means.
+
+    A realization whose value is itself a mean over pairs counts as several trials: as many as would give the
+    standard error (Korn & Graubard 1998).
+    """
+    from scipy.special import betaincinv, ndtri, stdtrit
+
+    tail = (1 - confidence) / 2
+    with np.errstate(invalid="ignore", divide="ignore"):
+        like_trials = np.divide(share * (1 - share), np.square(standard_error))
+        like_trials = like_trials * (ndtri(tail) / stdtrit(count - 1, tail)) ** 2
+    trials = np.where(standard_error > ROUNDING, np.fmax(count, like_trials), count)
+    successes = share * trials
+    low = np.where(share == 0, 0, betaincinv(successes, trials - successes + 1, tail))
+    high = np.where(share == 1, 1, betaincinv(successes + 1, trials - successes, 1 - tail))
+    return low, high
+
+
+def exact_difference(values: Floats, baseline: Floats, is_paired: bool) -> Difference:
+    """Compare two samples of 0 and 1 by Fisher's exact test, or if they are paired by McNemar's.
+
+    The interval joins the exact limits of two shares (Zou & Donner 2008). With pairs, those are the shares of
+    realizations that gain and that lose.
+    """
+    from scipy.stats import binomtest, fisher_exact
+
+    if is_paired:
+        values, baseline = (values > baseline).astype(float), (values < baseline).astype(float)
+    ones = [int(values.sum()), int(baseline.sum())]
+    share, other = float(values.mean()), float(baseline.mean())
+    if is_paired:
+        p = binomtest(ones[0], sum(ones)).pvalue if any(ones) else 1
+        correlation = -math.sqrt(share * other / ((1 - share) * (1 - other))) if all(ones) else 0
+    else:
+        p = fisher_exact([ones, [len(values) - ones[0], len(baseline) - ones[1]]]).pvalue
+        correlation = 0
+
+    def reach(own: Floats, others: Floats) -> float:
+        return math.sqrt(own**2 + others**2 - 2 * correlation * own * others)
+
+    low, high = share_interval(share, 0, len(values))
+    other_low, other_high = share_interval(other, 0, len(baseline))
+    difference = share - other
+    lowest = difference - reach(share - low, other_high - other)
+    highest = difference + reach(high - share, other - other_low)
+    if p > 1 - CONFIDENCE:  # the interval is approximate, and must not claim what the exact test does not
+        lowest, highest = min(lowest, 0), max(highest, 0)
+    return Difference(difference, low=max(lowest, -1), high=min(highest, 1), p=float(p))
 
 
 def paired_difference(values: Floats, baseline: Floats) -> Difference:

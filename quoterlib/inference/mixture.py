@@ -26,7 +26,6 @@ NEWTON_STEPS = 3
 LONGEST_STRIDE = 100  # of an extrapolation, in steps of EM
 ALLOWED_LOSS = 1e-3  # of log-likelihood, in an extrapolation
 FADING = 0.9  # a weight is fading if a step of EM multiplies it by less than this
-FEWEST_POSTS = 0.05  # a weight that is worth no more posts than this has no variance
 BLOCK = 512  # posts at a time: few enough to stay in the cache, and to keep 32-bit sums accurate
 # These two keep 32-bit products above 0.
 SMALLEST_WEIGHT = 1e-12
@@ -99,23 +98,15 @@ def fit_node(table: Array, node: int, words: Array, lengths: Array, pooled_count
     )
 
 
-def weight_variances(table: Array, weights: Floats) -> Floats:
-    """The variance of each fitted weight, or 0 for a weight that the fit puts at 0.
-
-    It is the diagonal of the inverse of the observed information, less weight² / posts because the weights
-    must add up to 1. `table` is as `fit_node` leaves it.
-    """
-    posts = len(table)
-    active = np.flatnonzero(weights * posts > FEWEST_POSTS)
-    likelihoods = table @ weights
-    gradients = table[:, active].astype(float) / likelihoods[:, None]  # of each post's log-likelihood
-    information = gradients.T @ gradients
-    # The ridge turns a direction that the data cannot see into a huge variance, as it should be.
-    ridge = 1e-6 * np.eye(len(active))
-    inverse = np.linalg.inv(information + ridge)
-    variances = np.zeros(len(weights))
-    variances[active] = np.maximum(np.diag(inverse) - weights[active] ** 2 / posts, 0)
-    return variances
+def best_log_likelihood(table: Array, node: int, weights: Floats, without: int) -> float:
+    """Return the highest log-likelihood if one source is never quoted. `table` is as `fit_node` leaves it."""
+    columns = _transposed(table)
+    columns[without] = 0
+    start = weights.copy()
+    start[node] += start[without]
+    start[without] = 0
+    _, likelihoods, _ = _run_em(columns, node, start, TOLERANCES[-1])
+    return float(np.log(likelihoods).sum())
 
 
 def _transposed(table: Array) -> Array:

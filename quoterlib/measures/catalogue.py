@@ -47,6 +47,7 @@ class Measure:
     detailed: bool = False  # the pass over the texts also compares each target with its own past
     passes: int = 0  # further passes, a pair at a time
     fits: int = 0  # fits of the model
+    twins: int = 0  # further simulations, which only an experiment can have
     word_seconds: float = 0  # and any other work and memory, for each word of all the texts
     word_bytes: float = 0
 
@@ -97,10 +98,7 @@ FLOW_MEASURES = {
         compute=lambda pairs: pairs.predictability(pairs.hx),
     ),
     "z": Measure(
-        meaning=(
-            "The z-score: the standard deviations by which the match lengths exceed those from a "
-            "rotated source."
-        ),
+        meaning="The standard deviations by which the match lengths exceed those of the `shuffles`.",
         label=AxisLabel("excess over the null", unit="SD"),
         compute=lambda pairs: pairs.significance.z,
         needs="shuffles",
@@ -120,6 +118,13 @@ FLOW_MEASURES = {
     ),
 }
 MEASURES = FLOW_MEASURES | {
+    "hx_gain": Measure(
+        meaning="h× from a twin of the source, less h× from the source. Its mean is 0 where nothing flows.",
+        label=AxisLabel("information gained", unit="bits"),
+        compute=lambda pairs: pairs.hx_gain,
+        link_sign=1,
+        twins=1,
+    ),
     "detected": Measure(
         meaning=(
             f"1 where p ≤ {DETECTION_LEVEL}, and else 0. Its mean is the power on edges, and the rate of "

@@ -71,7 +71,6 @@ def flow_table(
             detailed=True,
             progress=bar.update,
             names=names,
-            is_simulated=False,
             shuffles=shuffles,
             seed=seed,
         )

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 # The values in the two columns that name a curve of cumulative cross-entropy.
 CURVES = {"own_past": ["with", "without"], "curve": ["social control", "temporal control", "top sources"]}
 PAPERS_TOPOLOGIES = ("link", "chain", "fork", "collider")
+RECOVERY_METRICS = ("auc", "average_precision", "correlation")
 MOST_PREDICTED_PAIRS = 1000  # at one sweep point
 
 
@@ -270,7 +271,7 @@ _DECLARED = [
         name="quotes",
         rule="find_quotes",
         files={
-            "quotes.csv": Contents(row="Ordered pair", columns="Those of `quoter quotes`"),
+            "quotes.csv": Contents(row="Pair with evidence", columns="Those of `quoter quotes`"),
             "passages.csv": Contents(row="Passage", columns="Those of `quoter quotes --passages`"),
             "quotes.html": None,
         },
@@ -290,7 +291,7 @@ _DECLARED = [
         asked_by="`recovery` scores",
         is_wanted=lambda settings: bool(settings.scores),
         groups=lambda settings: {"score": list(map(column_name, settings.scores))},
-        metrics=lambda _: ["auc", "average_precision", "correlation"],
+        metrics=lambda _: RECOVERY_METRICS,
     ),
     _summarised(
         name="cumulative",

@@ -13,12 +13,14 @@ import numpy as np
 from quoterlib.arrays import Floats
 from quoterlib.estimators.dealing import dealt
 from quoterlib.estimators.entropy import fano_bound
-from quoterlib.estimators.nulls import Significance, rotation_test
+from quoterlib.estimators.nulls import Significance, against_controls, rotated_sums
 from quoterlib.estimators.pair_estimates import PairEstimates
 from quoterlib.measures.catalogue import DEALS
 from quoterlib.measures.user_code import own_score
 from quoterlib.model.network import Network
+from quoterlib.model.node_names import ByNode, names_in_config
 from quoterlib.seeds import generator
+from quoterlib.streams import Stream
 
 if TYPE_CHECKING:
     from quoterlib.inference.fit import ModelFit
@@ -31,28 +33,41 @@ class PairValues(PairEstimates):
     """The estimates for a list of pairs, and the fits and tests that several measures share."""
 
     names: Sequence[Hashable]  # of the streams
-    is_simulated: bool
-    shuffles: int = 0  # the rotations that each pair is tested against
-    seed: int = 0  # of those rotations, and of the deals
+    twin: Callable[[int], list[Stream]] | None = None  # of a simulation: from a twin's number to its texts
+    shuffles: int = 0  # the controls that each pair is tested against
+    seed: int = 0  # of the rotations and the deals
     initial_words: int = 0  # that each stream starts with. The fit does not count them as turns.
     echoes: bool = False  # whether `quotes` counts those too
     network: Network | None = None
     conversation: "Conversation | None" = None  # that the streams come from
 
+    @property
+    def is_simulated(self) -> bool:
+        return self.twin is not None
+
+    def _from_twin(self, number: int) -> PairEstimates:
+        """Return the estimates for the real targets, with each source replaced by its text in a twin."""
+        assert self.twin
+        streams = [*self.streams, *self.twin(number)]
+        return PairEstimates(streams, self.targets, self.sources + len(self.streams), self.window)
+
+    @cached_property
+    def hx_gain(self) -> Floats:
+        """h× from the source's twin, less h× from the source."""
+        return self._from_twin(1).hx - self.hx
+
     @cached_property
     def significance(self) -> Significance:
-        """Each pair's sum of match lengths, tested against those with its source's words rotated in time."""
+        """Each pair's sum of match lengths, tested against the source's twins, or else its rotations."""
         observed = np.where(np.isnan(self.hx), np.nan, self.sums.total)
+        if self.is_simulated:
+            twins = map(self._from_twin, range(1, self.shuffles + 1))
+            return against_controls(observed, (twin.sums.total for twin in twins))
         seeds = [(self.seed, "rotation", name) for name in self.names]
-        return rotation_test(
-            self.matcher,
-            targets=self.targets,
-            sources=self.sources,
-            observed=observed,
-            shuffles=self.shuffles,
-            seeds=seeds,
-            progress=self.progress,
+        rotations = rotated_sums(
+            self.matcher, self.targets, self.sources, self.shuffles, seeds, self.progress
         )
+        return against_controls(observed, rotations)
 
     @cached_property
     def _deals(self) -> list[PairEstimates]:
@@ -116,5 +131,7 @@ class PairValues(PairEstimates):
 
     def own_score(self, name: str) -> Floats:
         """Each pair's score from the user's function, which is named module:function."""
-        streams = {str(node): stream for node, stream in zip(self.names, self.streams, strict=True)}
+        texts = list(map(str, self.names))
+        names = names_in_config(texts) if self.is_simulated else texts
+        streams = ByNode(zip(names, self.streams, strict=True))
         return self.of_matrix(own_score(name, streams))

@@ -27,12 +27,24 @@ class OwnCode(NamedTuple):
     versions: dict[str, str]  # of the installed packages that those import
 
 
+class UntrustedCodeError(InputError):
+    """A config names code that nobody has agreed to run."""
+
+
+class Trust:
+    """Whether this process may import the code that a config names."""
+
+    is_given = True
+
+
 def find_own(reference: str) -> Any:
     """The function or class that is named as module:name.
 
     Its module is also looked for in the folder that the workflow runs in.
     """
     module_name, _, name = reference.partition(":")
+    if not Trust.is_given:
+        raise UntrustedCodeError(f"it needs the module {module_name}, which runs only with --trust-code")
     working_folder = str(Path.cwd())
     if working_folder not in sys.path:
         sys.path.append(working_folder)
@@ -53,14 +65,14 @@ def find_own(reference: str) -> Any:
     return functions[name]
 
 
-def own_score(reference: str, streams: dict[str, Stream]) -> Floats:
+def own_score(reference: str, streams: dict[Any, Stream]) -> Floats:
     """The user's scores as a targets × sources array, in the order of `streams`."""
     score_function = find_own(reference)
     scores = score_function(streams)
-    names = list(streams)
+    names = list(map(str, streams))
     try:
-        return np.asarray(scores.loc[names, names], dtype=float)
-    except (AttributeError, KeyError, ValueError):
+        return np.asarray(scores.rename(index=str, columns=str).loc[names, names], dtype=float)
+    except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(
             f"{reference} must return a DataFrame of numbers, with a row for each target and a column for "
             "each source, labelled with the keys of its argument."

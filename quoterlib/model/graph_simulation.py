@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from quoterlib.model.lengths import Length, OwnLength, Poisson
+from quoterlib.model.node_names import NodeNumber
 from quoterlib.model.nodes import AnyVocabulary, Node
 from quoterlib.model.own_rules import Draw, Rule
 from quoterlib.model.parameters import LATEST, SUM_TOLERANCE, whole_number
@@ -158,7 +159,7 @@ def nodes_of_graph(
             change=changes[index],
             inside=insides[index],
             rule=rules[index],
-            name=name,
+            name=NodeNumber(name) if type(name) is int else name,
         )
         nodes.append(node)
     return nodes

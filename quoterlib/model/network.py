@@ -86,14 +86,14 @@ class Network:
         return replace(network, notes=notes + network.notes)
 
     @classmethod
-    def from_numbered(cls, graph: "nx.Graph") -> "Network":
-        """A faster `from_graph` for nodes 0, 1, … in order, with no loops and no attributes."""
-        names = [str(node) for node in graph]
-        targets_of_each = [neighbours for _, neighbours in graph.adjacency()]
-        out_degrees = [len(neighbours) for neighbours in targets_of_each]
-        sources = np.repeat(np.arange(len(names)), out_degrees)
-        targets = np.fromiter(chain.from_iterable(targets_of_each), dtype=np.int64)
-        order = np.argsort(targets, kind="stable")
+    def from_numbered(cls, nodes: Sequence[int], edges: list[tuple[int, int]], directed: bool) -> "Network":
+        """A faster `of` for the nodes 0, 1, … in any order, with no loops, repeats or weights."""
+        names = list(map(str, nodes))
+        ends = np.fromiter(chain.from_iterable(edges), dtype=np.int64).reshape(-1, 2)
+        if not directed:
+            ends = np.concatenate([ends, ends[:, ::-1]])
+        sources, targets = np.argsort(nodes)[ends].T
+        order = np.lexsort((sources, targets))
         return cls(
             names=names,
             sources=sources[order],

@@ -30,20 +30,28 @@ class Messages:
         time_changes = times[1:] != times[:-1]
         # Where each message starts, and then where the last one ends.
         self._starts = np.flatnonzero(np.concatenate(([True], time_changes, [True])))
-        self._message_count = len(self._starts) - 1
+        self._lengths = np.diff(self._starts).astype(np.int32)
 
-    def _shuffled(self, rng: np.random.Generator, count: int) -> tuple[Array, Stream]:
-        """Draw so many different messages. Return their lengths, and their words end to end."""
-        if count > self._message_count:
+    def _choose(self, rng: np.random.Generator, count: int) -> Array:
+        """Draw so many different messages, and return their numbers."""
+        if count > len(self._lengths):
             raise InputError(
-                f"A node takes {count:,} turns, but its author has {self._message_count:,} messages. "
+                f"A node takes {count:,} turns, but its author has {len(self._lengths):,} messages. "
                 "Lower `turns`."
             )
-        chosen = rng.permutation(self._message_count)[:count]
-        lengths = np.diff(self._starts)[chosen]
-        positions = ranges(self._starts[chosen], lengths)
-        words = Stream._from_codes(self._stream._codes[positions], times=None, lexicon=self._stream._lexicon)
-        return lengths.astype(np.int32), words
+        return rng.permutation(len(self._lengths))[:count]
+
+    def _swap_within_lengths(self, chosen: Array, rng: np.random.Generator) -> Array:
+        """Replace each message by a random one of the same length, with none used twice."""
+        by_length = np.argsort(self._lengths, kind="stable")
+        replacements = np.empty_like(by_length)
+        replacements[by_length] = np.lexsort((rng.random(len(by_length)), self._lengths))
+        return np.asarray(replacements[chosen])
+
+    def _words_of(self, chosen: Array) -> Stream:
+        """Return the words of these messages, end to end."""
+        positions = ranges(self._starts[chosen], self._lengths[chosen])
+        return Stream._from_codes(self._stream._codes[positions], times=None, lexicon=self._stream._lexicon)
 
     def __repr__(self) -> str:
-        return f"<Messages: {self._message_count:,}>"
+        return f"<Messages: {len(self._lengths):,}>"

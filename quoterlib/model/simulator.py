@@ -52,8 +52,12 @@ class Draws(NamedTuple):
     places: Floats  # a uniform number that places the quote
 
 
-def simulate_nodes(nodes: Sequence[Node], schedule: Schedule, seed: int) -> PackedTexts:
-    """Run the model once, and return every node's text."""
+def simulate_nodes(nodes: Sequence[Node], schedule: Schedule, seed: int, twin: int = 0) -> PackedTexts:
+    """Run the model once, and return every node's text.
+
+    A `twin` from 1 up gives that twin of the run. It has the run's order of turns, post lengths and topics,
+    and its own fresh words and quotes.
+    """
     rngs = [generator(seed, "node", node.label) for node in nodes]
 
     # First pass: who writes when, and how much.
@@ -64,7 +68,9 @@ def simulate_nodes(nodes: Sequence[Node], schedule: Schedule, seed: int) -> Pack
         order_rng=generator(seed, "order"),
         activity=[node.activity for node in nodes],
     )
-    supplies = _supplies_of_words(nodes, rngs, schedule, posts)
+    twin_rngs = [generator(seed, "twin", twin, node.label) for node in nodes] if twin else []
+    supplies = _supplies_of_words(nodes, rngs, twin_rngs, schedule, posts)
+    rngs = twin_rngs or rngs
     post_starts = np.cumsum([0, *map(len, posts.lengths)])
     lengths = np.concatenate(posts.lengths)
     word_starts = _word_starts(posts, schedule.initial_words)
@@ -93,7 +99,11 @@ def simulate_nodes(nodes: Sequence[Node], schedule: Schedule, seed: int) -> Pack
 
 
 def _supplies_of_words(
-    nodes: Sequence[Node], rngs: Sequence[np.random.Generator], schedule: Schedule, posts: Posts
+    nodes: Sequence[Node],
+    rngs: Sequence[np.random.Generator],
+    twin_rngs: Sequence[np.random.Generator],
+    schedule: Schedule,
+    posts: Posts,
 ) -> list[Supply]:
     """Where each node's fresh words come from.
 
@@ -107,9 +117,11 @@ def _supplies_of_words(
             continue
         if schedule.words or schedule.initial_words:
             raise InputError("Real messages need a schedule of `turns`, with no initial words.")
-        lengths, words = node.vocabulary._shuffled(rng, count=len(posts.lengths[index]))
-        posts.lengths[index] = lengths
-        supplies.append(words)
+        chosen = node.vocabulary._choose(rng, count=len(posts.lengths[index]))
+        if twin_rngs:
+            chosen = node.vocabulary._swap_within_lengths(chosen, twin_rngs[index])
+        posts.lengths[index] = node.vocabulary._lengths[chosen]
+        supplies.append(node.vocabulary._words_of(chosen))
     return supplies
 
 

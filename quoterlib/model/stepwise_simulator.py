@@ -9,6 +9,7 @@ from itertools import accumulate
 import numpy as np
 
 from quoterlib.arrays import Array
+from quoterlib.model.node_names import ByNode
 from quoterlib.model.nodes import Node
 from quoterlib.model.own_rules import WORD_CODES, Turn, own_post
 from quoterlib.model.packed_texts import PackedTexts
@@ -60,8 +61,8 @@ def quote_stepwise(
         post = fresh.words[start:end].astype(np.int32)
 
         if node.rule:
-            pasts = {nodes[source].name: texts[source].words for source in node.sources}
-            q = dict(zip(pasts, node.q, strict=True))
+            pasts = ByNode((nodes[source].name, texts[source].words) for source in node.sources)
+            q = ByNode(zip(pasts, node.q, strict=True))
             round_number = turn_number // len(nodes)
             turn = Turn(rng=rng, node=node.name, fresh=post, pasts=pasts, q=q, round=round_number)
             post = own_post(node.rule, turn, word_codes)

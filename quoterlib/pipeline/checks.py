@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from quoterlib.config.distributions import MessagesVocabulary
+from quoterlib.config.distributions import MessagesVocabulary, authors_of_nodes
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.quoting import PerEdge
 from quoterlib.config.reading_keys import Reading
@@ -331,42 +331,29 @@ def _check_pairs(settings: Experiment, network: Network) -> None:
 # Nodes that post real messages
 
 
-class _Author(NamedTuple):
-    words: int
-    posts: int
-
-
 def _checked_message_lengths(population: Population, limits: Limits) -> dict[int, float]:
-    """For each node that posts a real author's messages, their mean length. Raises if one could run out.
-
-    The first node takes the author with the most words, the second takes the next, and so on.
-    """
+    """For each node that posts a real author's messages, their mean length. Raises if one could run out."""
     lengths = {}
-    authors_of: dict[int, list[_Author]] = {}  # by the id of the vocabulary
+    known: dict[int, tuple[WordCounts, dict[int, str]]] = {}  # by the id of the vocabulary
     for node, vocabulary in enumerate(population.vocabularies):
         if not isinstance(vocabulary, MessagesVocabulary):
             continue
-        if id(vocabulary) not in authors_of:
-            authors_of[id(vocabulary)] = _ranked_authors(vocabulary, limits)
-        authors = authors_of[id(vocabulary)]
+        if id(vocabulary) not in known:
+            with _blamed("vocabulary"):
+                counts = _checked_word_counts(vocabulary, limits)
+            known[id(vocabulary)] = counts, authors_of_nodes(population.network.names, counts.by_author)
+        counts, authors = known[id(vocabulary)]
         _check_message_keys(population, node)
-        if node >= len(authors):
+        if node not in authors:
             cause = f"there are {len(authors)} authors for {len(population.lengths)} nodes. Use fewer nodes."
             raise ConfigError("vocabulary", cause)
-        words, posts = authors[node]
+        posts = counts.posts[authors[node]]
         needed = _most_turns(population, node)
         if needed > posts:
             cause = f"a node may take {needed:,.0f} turns, but its author has {posts:,} messages. Lower this."
             raise ConfigError("schedule.turns", cause)
-        lengths[node] = words / posts
+        lengths[node] = counts.by_author[authors[node]] / posts
     return lengths
-
-
-def _ranked_authors(vocabulary: MessagesVocabulary, limits: Limits) -> list[_Author]:
-    with _blamed("vocabulary"):
-        counts = _checked_word_counts(vocabulary, limits)
-    authors = [_Author(words=words, posts=counts.posts[name]) for name, words in counts.by_author.items()]
-    return sorted(authors, key=lambda author: -author.words)
 
 
 def _check_message_keys(population: Population, node: int) -> None:

@@ -58,15 +58,18 @@ def unit_cost(size: Size, settings: StudySettings) -> UnitCost:
     measures = [find_measure(name) for name in dict.fromkeys(settings.all_measures + settings.scores)]
     row_bytes = _row_bytes(settings, measures)
     kept_rows, kept_bytes = _kept_rows_and_bytes(size, settings, row_bytes)
+    simulating_seconds = _simulating_seconds(size, settings)
+    simulating_bytes = _simulating_bytes(size, row_bytes)
+    measuring_seconds = _measuring_seconds(size, settings, measures)
+    measuring_bytes = _measuring_bytes(size, measures, row_bytes)
+    if twins := _count_twins(settings, measures):  # the job that measures simulates them, one at a time
+        measuring_seconds += twins * (
+            simulating_seconds + TWIN_TEXTS * _first_pass_seconds(size, settings, [])
+        )
+        measuring_bytes += simulating_bytes + TWIN_TEXTS * _measuring_bytes(size, measures, row_bytes)
     return UnitCost(
-        simulate=JobCost(
-            seconds=_simulating_seconds(size, settings),
-            megabytes=_simulating_bytes(size, row_bytes) / MEGABYTE,
-        ),
-        measure=JobCost(
-            seconds=_measuring_seconds(size, settings, measures),
-            megabytes=_measuring_bytes(size, measures, row_bytes) / MEGABYTE,
-        ),
+        simulate=JobCost(seconds=simulating_seconds, megabytes=simulating_bytes / MEGABYTE),
+        measure=JobCost(seconds=measuring_seconds, megabytes=measuring_bytes / MEGABYTE),
         text_megabytes=_stored_text_bytes(size) / MEGABYTE,
         rows=size.rows + _cumulative_rows(settings),
         kept_rows=kept_rows,
@@ -155,6 +158,7 @@ UNCACHED_SLOWDOWN = 2
 ONE_PASS_SECONDS_A_WORD = 150e-9
 ONE_PASS_SECONDS_A_WORD_AND_SOURCE = 0.8e-9
 MOST_MATRIX_CELLS = 2**20  # of targets × sources, as SMALL_TABLE in matching/matcher.py
+TWIN_TEXTS = 2  # a twin's texts are matched together with the real ones
 DETAILED_SLOWDOWN = 2  # if each target is also compared with its own past
 FIT_SECONDS_A_WORD = 0.6e-6
 FIT_SECONDS_A_WORD_AND_NODE = 8e-9
@@ -162,13 +166,21 @@ CUMULATIVE_SECONDS_AN_ADDED_WORD = 1e-6  # of the sources that are added to a ta
 CUMULATIVE_SECONDS_A_WORD = 150e-9  # of all the texts, for each target
 
 
-def _measuring_seconds(size: Size, settings: StudySettings, measures: Sequence[Measure]) -> float:
+def _first_pass_seconds(size: Size, settings: StudySettings, measures: Sequence[Measure]) -> float:
     pairwise = _pairwise_seconds(size, measures)
-    first_pass = pairwise if settings.window else min(pairwise, _one_pass_seconds(size))
-    if any(measure.detailed for measure in measures):
-        first_pass *= DETAILED_SLOWDOWN
+    seconds = pairwise if settings.window else min(pairwise, _one_pass_seconds(size))
+    return seconds * DETAILED_SLOWDOWN if any(measure.detailed for measure in measures) else seconds
 
-    further_passes = pairwise * _count_further_passes(settings, measures)
+
+def _count_twins(settings: StudySettings, measures: Sequence[Measure]) -> int:
+    if isinstance(settings, Dataset):
+        return 0
+    return settings.shuffles + sum(measure.twins for measure in measures)
+
+
+def _measuring_seconds(size: Size, settings: StudySettings, measures: Sequence[Measure]) -> float:
+    first_pass = _first_pass_seconds(size, settings, measures)
+    further_passes = _pairwise_seconds(size, measures) * _count_further_passes(settings, measures)
     fit_seconds_a_word = FIT_SECONDS_A_WORD + FIT_SECONDS_A_WORD_AND_NODE * size.nodes
     fits = sum(measure.fits for measure in measures) * size.words * fit_seconds_a_word
     other_work = sum(measure.word_seconds for measure in measures) * size.words
@@ -202,7 +214,8 @@ def _one_pass_seconds(size: Size) -> float:
 
 def _count_further_passes(settings: StudySettings, measures: Sequence[Measure]) -> int:
     """How many more times the texts are matched, a pair at a time, once hx is known."""
-    passes = settings.shuffles + sum(measure.passes for measure in measures)
+    rotations = settings.shuffles if isinstance(settings, Dataset) else 0
+    passes = rotations + sum(measure.passes for measure in measures)
     if "match_lengths" in settings.keep:
         passes += 1
     return passes

@@ -46,6 +46,7 @@ _STUDY = (
     )
     | Stage.of("experiments.node_groups")
     | Stage.of("model.parameters model.network model.own_rules model.edge_swaps")
+    | Stage.of("model.random_graphs model.node_names")
     | Stage.of("measures.groupings measures.outputs measures.user_code measures.catalogue")
 )
 _DISTRIBUTIONS = Stage.of("_kernels model.alias_tables model.lengths model.vocabularies", "numba scipy")
@@ -81,6 +82,7 @@ _READING_TABLES = (
     _STUDY
     | _TABLES
     | Stage.of("experiments.stored_studies experiments.derived_quantities inference.intervals", "scipy")
+    | Stage.of("experiments.shares")
 )
 CONTRASTS = _READING_TABLES | Stage.of("experiments.contrasts")
 NUMBERS = _READING_TABLES | Stage.of("experiments.named_numbers storage.latex")

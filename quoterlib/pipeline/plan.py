@@ -106,12 +106,6 @@ class Plan(Selection):
                 outdated += self._files_of(job)
         return outdated
 
-    def result_files(self) -> list[Path]:
-        """Every table and figure that the config gives, in the working folder."""
-        return [
-            path for job in self.agenda().jobs.values() if job.terms.recipe for path in self._files_of(job)
-        ]
-
     def has_current(self, source: str, file: str) -> bool:
         """Whether a file of a study or contrast in the working folder is the one that this config gives."""
         job = self._writer(source, file)

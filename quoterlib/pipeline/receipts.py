@@ -44,6 +44,18 @@ def read_receipt(first_output: Path) -> dict[str, Any]:
     return receipt if isinstance(receipt, dict) and receipt.get("format") == RECEIPT_FORMAT else {}
 
 
+def written_checksums(folder: Path) -> dict[Path, str]:
+    """Return the SHA-256 that each file of a folder had when a job wrote it."""
+    checksums: dict[Path, str] = {}
+    for place in folder.glob(".receipts/*.json"):
+        receipt = read_receipt(folder / place.stem)
+        checksums |= {
+            folder / name: summary.split()[-1] for name, summary in receipt.get("files", {}).items()
+        }
+        checksums |= {folder / name: digest for name, (_, digest) in receipt.get("long_files", {}).items()}
+    return checksums
+
+
 def edition_of(first_output: Path) -> str | None:
     """Tables of one edition hold the same realizations of the same settings."""
     return read_receipt(first_output).get("edition")

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from pydantic import Field
@@ -14,7 +15,7 @@ from quoterlib.config.sweeps import Range
 from quoterlib.config.top_level import Config, Name
 from quoterlib.errors import suggest
 from quoterlib.experiments.study import Study
-from quoterlib.measures.outputs import CONTRAST_FILES, OUTPUTS
+from quoterlib.measures.outputs import CLAIMS_FILES, CONTRAST_FILES, NUMBERS_FILES, OUTPUTS
 from quoterlib.pipeline.agenda import StudyFile
 from quoterlib.pipeline.paper_settings import LATER_FIGURES, PAPER_DIGESTS, settings_digest
 from quoterlib.plotting.default_figure import default_figure
@@ -41,6 +42,7 @@ class Selection:
     """What a config builds. Making one checks the config's keys, and reads none of the files that it names.
 
     Attributes:
+        layers: The configs, from the paper's up.
         config: The layers, merged and checked.
         results: The folder for tables.
         figure_folder: The folder for figures.
@@ -53,6 +55,7 @@ class Selection:
     """
 
     def __init__(self, layers: Layers) -> None:
+        self.layers = layers
         self.config = validated(WholeConfig, merge_configs(layers))
         self.results = self._folder_under("results")
         self.figure_folder = self._folder_under("figures")
@@ -76,6 +79,17 @@ class Selection:
     def unchanged(self) -> list[str]:
         """The paper's experiments that still have the settings that the claims were written for."""
         return list(filter(self._is_the_papers, PAPER_DIGESTS))
+
+    def result_files(self) -> list[Path]:
+        """Return every table and figure that the config gives, in the working folder."""
+        files = [Path(self.results, name, file) for name in self.names for file in self.studies[name].files]
+        files += [Path(self.results, name, file) for name in self.contrasts for file in CONTRAST_FILES]
+        files += [Path(self.results, file) for file in NUMBERS_FILES if self.with_numbers]
+        files += [Path(self.results, file) for file in CLAIMS_FILES if self.with_claims]
+        for name, figure in self.figures.items():
+            suffixes = ["pdf", "png", "csv", "svg"] if figure.style.svg else ["pdf", "png", "csv"]
+            files += [Path(self.figure_folder, f"{name}.{suffix}") for suffix in suffixes]
+        return files
 
     def figure_tables(self, name: str) -> list[StudyFile]:
         figure = self.figures[name]
@@ -226,15 +240,20 @@ class Selection:
 
 
 def _studies_of(config: Config) -> dict[str, Study]:
+    of_gain = [contrast for contrast in config.contrasts.values() if contrast.measure == "hx_gain"]
+    contrasted = {name for contrast in of_gain for name in contrast.experiment}
     studies: dict[str, Study] = {}
     for section in ("experiments", "datasets"):
         for name, raw in getattr(config, section).items():
             _check_name(f"{section}.{name}", name, taken=[*studies, *RESERVED_NAMES])
+            keys = raw
+            if section == "experiments":
+                keys = _capped(_with_gain(raw) if name in contrasted else raw, config.max_realizations)
             studies[name] = Study(
                 name=name,
                 section=section,
                 seed=config.seed,
-                raw=_capped(raw, config.max_realizations) if section == "experiments" else raw,
+                raw=keys,
                 most_points=config.limits.sweep_points,
             )
     return studies
@@ -258,6 +277,15 @@ def _check_name(path: str, name: str, taken: Sequence[str]) -> None:
 def _is_taken(name: str, taken: Sequence[str]) -> bool:
     """Names become files, and some file systems ignore case."""
     return name.casefold() in map(str.casefold, taken)
+
+
+def _with_gain(raw: Any) -> Any:
+    """Return an experiment's unchecked keys, with hx_gain among its measures."""
+    if not isinstance(raw, dict):
+        return raw
+    given = raw.get("measures") or []
+    measures = given if isinstance(given, list) else [given]
+    return raw if "hx_gain" in measures else raw | {"measures": [*measures, "hx_gain"]}
 
 
 def _capped(raw: Any, most: int | None) -> Any:

@@ -17,6 +17,7 @@ from quoterlib.config.studies import Experiment
 from quoterlib.config.topologies import Generated
 from quoterlib.errors import InputError
 from quoterlib.experiments.populations import Population
+from quoterlib.model.node_names import ByNode, names_in_config
 from quoterlib.model.own_rules import Turn, own_post
 from quoterlib.seeds import generator
 
@@ -62,13 +63,14 @@ def _trial_turn(population: Population, node: int) -> Turn:
     """A turn with the node's real alters and q, and with made-up words."""
     network = population.network
     edges = network.edges_into(node)
-    alters = [network.names[source] for source in network.sources[edges]]
+    names = names_in_config(network.names)
+    alters = [names[source] for source in network.sources[edges]]
     return Turn(
         rng=generator("a trial"),
-        node=network.names[node],
+        node=names[node],
         fresh=np.arange(1, TRIAL_FRESH_WORDS + 1),
-        pasts=dict.fromkeys(alters, np.arange(1, TRIAL_PAST_WORDS + 1)),
-        q=dict(zip(alters, population.q[edges], strict=True)),
+        pasts=ByNode.fromkeys(alters, np.arange(1, TRIAL_PAST_WORDS + 1)),
+        q=ByNode(zip(alters, population.q[edges], strict=True)),
     )
 
 

@@ -23,7 +23,7 @@ from quoterlib.measures.outputs import OUTPUTS
 from quoterlib.model.network import Network
 from quoterlib.pipeline.word_counts import word_counts
 from quoterlib.plotting.chart_columns import column_values
-from quoterlib.storage.cells import is_infinite, table_value
+from quoterlib.storage.cells import is_among, is_infinite, table_value
 
 Levels = dict[str, list[Any]]
 UNKNOWN = ["one value", "another"]  # stand for the levels of a grouping that are not yet known
@@ -152,7 +152,7 @@ def _check_where(path: str, where: Mapping[str, Any], levels: Levels) -> None:
 
 
 def _check_value(path: str, column: str, value: Any, known: list[Any]) -> None:
-    if known and table_value(value) not in map(table_value, known):
+    if known and not is_among(column, value, known):
         raise ConfigError(path, f"no row has {column} = {value}. {suggest(value, known)}")
     is_number = is_infinite(value) or not isinstance(table_value(value), str)
     if column in GROUPINGS and GROUPINGS[column].is_numeric and not is_number and not known:
@@ -193,7 +193,7 @@ def _samples(point: Condition, design: Design, levels: Levels, in_all: set[str])
             continue
         values = _kept(levels, design.where)[column] or ([] if known else UNKNOWN)
         if column == design.between:
-            others = [value for value in values if table_value(value) != table_value(design.baseline)]
+            others = [value for value in values if not is_among(column, value, [design.baseline])]
             has_baseline = not known or len(others) < len(values)
             values = [design.baseline, *others] if has_baseline else others
         conditions = [
@@ -208,7 +208,7 @@ def _levels_of_cases(design: Design, cases: Sequence[Condition], levels: Levels)
     of_cases = _joined(design.columns, list(map(_as_levels, cases)))
     kept = _kept(levels, design.where)
     between = design.between
-    kept[between] = [each for each in kept[between] if table_value(each) != table_value(design.baseline)]
+    kept[between] = [each for each in kept[between] if not is_among(between, each, [design.baseline])]
     # A key that only the baseline's experiment sweeps has an empty cell in every row.
     return {name: (of_cases[name] or [""]) if name in swept else kept[name] for name in design.columns}
 

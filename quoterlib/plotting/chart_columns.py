@@ -15,7 +15,7 @@ from quoterlib.experiments.stored_studies import wanted_values
 from quoterlib.experiments.study import Study
 from quoterlib.measures.groupings import GROUPINGS
 from quoterlib.measures.outputs import OUTPUTS
-from quoterlib.storage.cells import table_value
+from quoterlib.storage.cells import is_among
 
 if TYPE_CHECKING:
     from quoterlib.plotting.figure_settings import Chart
@@ -118,7 +118,7 @@ def shown_counts(path: str, chart: "Chart", levels: Mapping[str, list[Any]]) -> 
         values = wanted_values(wanted)
         known = levels.get(name)
         for value in values:
-            if known and table_value(value) not in map(table_value, known):
+            if known and not is_among(name, value, known):
                 cause = f"no row has '{value}'. {suggest(value, known)}"
                 raise ConfigError(f"{path}.where.{name}", cause)
         counts[name] = len(values)

@@ -9,9 +9,10 @@ from quoterlib.seeds import derive_seed
 
 _MAIN_SCORES = ["hx", "hx_centred", "net_flow", "transfer", "fitted_q", "quotes", "z"]
 SCORES = list(dict.fromkeys(_MAIN_SCORES + [name for name, each in MEASURES.items() if each.link_sign]))
-# After the palette come ten colours for the variants of net flow, and five for users' own scores.
+# After the palette come a colour for hx_gain, ten for the variants of net flow, and five for users' scores.
 SCORE_COLOURS = (
     *PALETTE,
+    "#B8860B",
     *("#332288", "#88CCEE", "#44AA99", "#117733", "#999933"),
     *("#DDCC77", "#CC6677", "#882255", "#AA4499", "#777777"),
     *("#8C564B", "#7B68EE", "#E7298A", "#66A61E", "#005A5A"),

@@ -3,7 +3,7 @@
 import hashlib
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path, PurePosixPath
 
 from quoterlib.errors import InputError
@@ -65,11 +65,11 @@ def _overlaps(first: Path, second: Path) -> bool:
     return first.is_relative_to(second) or second.is_relative_to(first)
 
 
-def content_digest(path: Path) -> str:
+def content_digest(path: Path, digest_of: Callable[[Path], str] = file_digest) -> str:
     """The SHA-256 of a file, or of the names and contents of all that the workflow would read in a folder."""
     if not path.is_dir():
-        return file_digest(path)
-    listing = [(file.relative_to(path).as_posix(), file_digest(file)) for file in input_files_in(path)]
+        return digest_of(path)
+    listing = [(file.relative_to(path).as_posix(), digest_of(file)) for file in input_files_in(path)]
     return hashlib.sha256(repr(listing).encode()).hexdigest()
 
 

@@ -1,8 +1,21 @@
 """How a value that a user wrote is found again in a table's cells."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
+
+NAME_COLUMNS = ("target", "source", "target_community", "source_community", "target_group", "source_group")
+
+
+def cell_value(column: str, value: Any) -> Any:
+    """Return `table_value`, or in a column of names the name as it is spelled: 007 and 7 are two nodes."""
+    return str(value) if column in NAME_COLUMNS and not isinstance(value, bool) else table_value(value)
+
+
+def is_among(column: str, value: Any, values: Iterable[Any]) -> bool:
+    """Whether one of the values means the same in this column."""
+    return cell_value(column, value) in (cell_value(column, each) for each in values)
 
 
 def table_value(value: Any) -> Any:

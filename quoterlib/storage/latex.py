@@ -1,22 +1,31 @@
-r"""The file numbers.tex, which defines \quoter[part]{name}. docs/manuscript.md describes its use."""
+r"""The file numbers.tex, which defines \quoter[part]{name} and \quoterbare. See docs/manuscript.md."""
 
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 from quoterlib.storage.ownership import SIGNATURE
 from quoterlib.storage.whole_files import written_whole
 
-NUMBERS_FORMAT = 1
+NUMBERS_FORMAT = 2
 # \detokenize keeps an underscore plain under any package. A missing number prints as ??.
-HEAD = rf"""% {SIGNATURE}, in format {NUMBERS_FORMAT}. A run replaces this file.
-\DeclareRobustCommand{{\quoter}}[2][value]{{%
-  \ifcsname quoter:\detokenize{{#2:#1}}\endcsname
-    \csname quoter:\detokenize{{#2:#1}}\endcsname
+HEAD = r"""\DeclareRobustCommand{\quoter}[2][value]{%
+  \ifcsname quoter:\detokenize{#2:#1}\endcsname
+    \csname quoter:\detokenize{#2:#1}\endcsname
   \else
-    \PackageError{{quoter}}{{There is no number `\detokenize{{#2}}' with the part `\detokenize{{#1}}'}}%
-      {{numbers.csv lists the names and their parts.}}\textbf{{??}}%
-  \fi}}
+    \PackageError{quoter}{There is no number `\detokenize{#2}' with the part `\detokenize{#1}'}%
+      {numbers.csv lists the names and their parts.}\textbf{??}%
+  \fi}
+"""
+# An error message would not expand. So a missing number is an undefined command, whose name says why.
+BARE_HEAD = r"""\ifdefined\DeclareExpandableDocumentCommand\else\RequirePackage{xparse}\fi
+\DeclareExpandableDocumentCommand{\quoterbare}{O{value}m}{%
+  \ifcsname quoterbare:\detokenize{#2:#1}\endcsname
+    \csname quoterbare:\detokenize{#2:#1}\expandafter\endcsname
+  \else
+    \expandafter\QuoterHasNoSuchNumber
+  \fi}
 """
 _PLAIN_NAME = re.compile(r"[A-Za-z0-9_.-]+")
 _ESCAPES = {
@@ -33,20 +42,43 @@ _ESCAPES = {
 }
 
 
-def write_macros(path: str | Path, numbers: Mapping[str, Mapping[str, str]]) -> None:
-    """`numbers` has the LaTeX of each part, by the number's name and the part's.
+class Part(NamedTuple):
+    """One part of a number, such as its standard error."""
 
-    A part is left out if LaTeX could not take its name, as when a node's name is in it.
-    """
-    lines = [HEAD]
-    for name, parts in numbers.items():
-        for part, text in parts.items():
-            if _PLAIN_NAME.fullmatch(name) and _PLAIN_NAME.fullmatch(part):
-                lines.append(
-                    rf"\expandafter\def\csname quoter:\detokenize{{{name}:{part}}}\endcsname{{{text}}}"
-                )
+    typeset: str
+    bare: str | None  # its digits alone, if it is a number
+
+
+Numbers = Mapping[str, Mapping[str, Part]]  # by the number's name and the part's
+
+
+def first_line(numbers_format: int) -> str:
+    return f"% {SIGNATURE}, in format {numbers_format}. A run replaces this file."
+
+
+def macro_text(numbers: Numbers, numbers_format: int = NUMBERS_FORMAT) -> str:
+    """Return the file's text. A part is left out if LaTeX could not take its name, as with some nodes."""
+    parts = {
+        f"{name}:{part_name}": part
+        for name, parts in numbers.items()
+        for part_name, part in parts.items()
+        if _PLAIN_NAME.fullmatch(name) and _PLAIN_NAME.fullmatch(part_name)
+    }
+    lines = [first_line(numbers_format), HEAD]
+    lines += [_definition("quoter", key, part.typeset) for key, part in parts.items()]
+    if numbers_format > 1:
+        lines += ["", BARE_HEAD]
+        lines += [_definition("quoterbare", key, part.bare) for key, part in parts.items() if part.bare]
+    return "\n".join([*lines, ""])
+
+
+def write_macros(path: str | Path, numbers: Numbers) -> None:
     with written_whole(path) as file:
-        file.write("\n".join([*lines, ""]).encode())
+        file.write(macro_text(numbers).encode())
+
+
+def _definition(command: str, key: str, text: str) -> str:
+    return rf"\expandafter\def\csname {command}:\detokenize{{{key}}}\endcsname{{{text}}}"
 
 
 def latex_text(text: str) -> str:

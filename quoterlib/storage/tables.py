@@ -13,10 +13,10 @@ from typing import IO, Any
 import pandas as pd
 
 from quoterlib.errors import InputError
+from quoterlib.storage.cells import NAME_COLUMNS
 from quoterlib.storage.whole_files import written_whole
 
 RESULTS_FORMAT = 1
-NAME_COLUMNS = ("target", "source", "target_community", "source_community", "target_group", "source_group")
 
 _FORMULA = re.compile(
     r"""

@@ -7,28 +7,45 @@ from typing import Any
 
 import yaml
 
-from quoterlib.config.layers import NAMED_SECTIONS, Layers, merge_configs
+from quoterlib.config.layers import NAMED_SECTIONS, merge_configs
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.reading_keys import CONVERSATIONS_FOLDER, Reading
 from quoterlib.config.studies import Dataset
 from quoterlib.experiments.study import Study
 from quoterlib.pipeline.selection import Selection
+from quoterlib.storage.cells import as_number
 
 OUTSIDE = "outside"  # the bundle's folder for files that lay outside the working folder
-HEAD = "# The whole config of this bundle, with all its layers merged. README.md says how to verify it.\n"
+HEAD = "# The whole config of this bundle, with its layers merged. README.md says how to verify it.\n"
 PATH_KEYS = ("path", "people", "file")  # of a network or a conversation, of its people, and of a style
 
 Moves = Mapping[str, str]  # from a path in the config to its place in the bundle
 
 
-def config_text(plan: Selection, layers: Layers, moves: Moves, left_out: Collection[str] = ()) -> str:
-    """`layers` starts with the paper's config. What is built is written out whole, even if it is the paper's.
+class _Dumper(yaml.SafeDumper):
+    def represent_text(self, text: str) -> yaml.ScalarNode:
+        """Put quotes around all text that we could read as a number. YAML's own rules leave 1e4 bare."""
+        return self.represent_scalar(
+            "tag:yaml.org,2002:str", text, style=None if as_number(text) == text else '"'
+        )
+
+
+_Dumper.add_representer(str, _Dumper.represent_text)
+
+
+def config_text(plan: Selection, moves: Moves, left_out: Collection[str] = ()) -> str:
+    """Return the config as YAML. What is built is written out whole, even if it is the paper's.
 
     The result is laid over the paper's again when it is read, so what the user removed is removed again.
     What is not built is left out, unless it tells `verify` that a file of `left_out` is a conversation.
     """
-    paper = layers[0]
-    merged = merge_configs(layers)
+    paper = plan.layers[0]
+    merged = merge_configs(plan.layers)
+    for name in set(plan.names) & merged["experiments"].keys():
+        if measures := plan.studies[name].raw.get(
+            "measures"
+        ):  # a contrast that is left out may have added one
+            merged["experiments"][name] = merged["experiments"][name] | {"measures": measures}
     telling = [
         name
         for name, study in plan.studies.items()
@@ -53,7 +70,9 @@ def config_text(plan: Selection, layers: Layers, moves: Moves, left_out: Collect
             value = dict(_entries(value, paper.get(key, {}), kept.get(key, set())))
         if key not in config and value != {}:
             config[key] = value
-    return HEAD + yaml.safe_dump(moved(config, moves), sort_keys=False, allow_unicode=True, width=110)
+    return HEAD + yaml.dump(
+        moved(config, moves), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=110
+    )
 
 
 def _entries(own: Mapping[str, Any], paper: Mapping[str, Any], built: set[str]) -> Iterator[tuple[str, Any]]:
@@ -80,6 +99,11 @@ def moved(value: Any, moves: Moves, is_path: bool = False) -> Any:
 def is_inside(path: str) -> bool:
     """Whether the path will lead to the same file when the working folder is copied elsewhere."""
     return not Path(path).is_absolute() and ".." not in Path(path).parts
+
+
+def is_cache(path: Path) -> bool:
+    """Whether it is a batch, a log or a receipt of a run. No result is read from those."""
+    return any(map(path.match, ("batches/*.npz", "batches/*.texts", "logs/*.log", ".receipts/*.json")))
 
 
 def conversations_of(studies: Iterable[Study]) -> list[str]:

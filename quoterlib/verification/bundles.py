@@ -3,7 +3,7 @@
 import hashlib
 import json
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib import metadata
 from io import BytesIO
 from pathlib import Path
@@ -11,8 +11,7 @@ from typing import BinaryIO, NamedTuple
 
 from packaging.requirements import Requirement
 
-from quoterlib.config.layers import Layers
-from quoterlib.errors import InputError, list_names
+from quoterlib.errors import InputError, list_names, warn
 from quoterlib.experiments.records import library_commit
 from quoterlib.experiments.study import Study
 from quoterlib.measures.outputs import FILES_WITH_TEXT
@@ -20,20 +19,23 @@ from quoterlib.paths import OWN_CONFIG
 from quoterlib.pipeline.digests import installed_version
 from quoterlib.pipeline.plan import Plan
 from quoterlib.pipeline.study_plan import StudyPlan
-from quoterlib.readers.folders import content_digest
-from quoterlib.storage.ownership import SIGNATURE, is_bundle, refuse_unless_ours
+from quoterlib.readers.folders import content_digest, files_under
+from quoterlib.storage.ownership import SIGNATURE, WORKFLOW_FOLDERS, is_bundle, refuse_unless_ours
 from quoterlib.storage.whole_files import BLOCK_BYTES, written_whole
 from quoterlib.verification.bundle_configs import (
     Moves,
     check_moves,
     config_text,
     conversations_of,
+    is_cache,
+    is_inside,
     moved,
     nameless_places,
     places_of,
     readings_of,
 )
 from quoterlib.verification.bundled_conversations import private_files, stored_conversations, stored_name
+from quoterlib.verification.checksums import CHECKSUMS
 from quoterlib.version import __version__
 
 BUNDLE_FORMAT = 2
@@ -49,9 +51,9 @@ Install that version of quoterlib from its wheel or its repository, on Python {p
     pip install -r requirements.txt    # the exact versions of the other packages
     quoter verify                      # simulates a random sample again, and checks all that follows
     quoter verify --all                # simulates everything again
-    sha256sum -c SHA256SUMS            # checks that no file has changed since it was bundled
 
-`quoter verify` changes nothing here. Its exit code is 0 if all that it checked agrees.
+`quoter verify` also checks each file against `SHA256SUMS`, and changes nothing here.
+Its exit code is 0 if all that it checked agrees.
 {code}
 ## Contents
 
@@ -61,7 +63,7 @@ Install that version of quoterlib from its wheel or its repository, on Python {p
 | `results/` | Each study's tables. Its `experiment.json` has every setting, and the versions. |
 | `figures/` | Each figure, and the numbers that it shows |
 {private}"""
-OWN_CODE = "\nIt runs the authors' own code, so read that first: {files}.\n"
+OWN_CODE = "\nIt runs the authors' own code only with `--trust-code`. Read that first: {files}.\n"
 PRIVATE = """
 ## Left out
 
@@ -82,8 +84,8 @@ class Bundle(NamedTuple):
     networks: list[str]  # the files of those that it holds
 
 
-def write_bundle(out: Path, plan: Plan, layers: Layers, with_conversations: bool) -> Bundle:
-    """`layers` are the configs behind the plan, from the paper's up."""
+def write_bundle(out: Path, plan: Plan, with_conversations: bool, added: Sequence[str] = ()) -> Bundle:
+    """`added` are further files and folders of the user's choice."""
     if out.suffix.lower() != ".zip" or out.is_dir():
         raise InputError(f"A bundle is a zip archive. Name a file that ends in .zip, and not {out}.")
     if not out.parent.is_dir():
@@ -92,17 +94,17 @@ def write_bundle(out: Path, plan: Plan, layers: Layers, with_conversations: bool
     if outdated := plan.outdated_files():
         listed = list_names([path.as_posix() for path in outdated], 5)
         raise InputError(f"These are missing, edited or out of date: {listed}. Run the config first.")
-    bundle = _gather(plan, layers, with_conversations)
+    bundle = _gather(plan, with_conversations, added)
     if any(isinstance(each, Path) and each.resolve() == out.resolve() for each in bundle.files.values()):
         raise InputError(f"{out} is among the study's own inputs. Write the bundle elsewhere.")
     with written_whole(out) as file, zipfile.ZipFile(file, "w") as archive:
         checksums = [f"{_add(archive, place, content)}  {place}\n" for place, content in bundle.files.items()]
-        _add(archive, "SHA256SUMS", "".join(checksums).encode())
+        _add(archive, str(CHECKSUMS), "".join(checksums).encode())
         archive.comment = f"{SIGNATURE}, in format {BUNDLE_FORMAT}".encode()
     return bundle
 
 
-def _gather(plan: Plan, layers: Layers, with_conversations: bool) -> Bundle:
+def _gather(plan: Plan, with_conversations: bool, added: Sequence[str]) -> Bundle:
     built = [each.study for each in plan.built.values()]
     named = {place: path for study in plan.built.values() for place, path in study.provenance.files.items()}
     named |= {each.style.file: Path(each.style.file) for each in plan.figures.values() if each.style.file}
@@ -124,16 +126,17 @@ def _gather(plan: Plan, layers: Layers, with_conversations: bool) -> Bundle:
     }
     stored = stored_conversations(built, moves) if with_conversations else {}
     inputs |= stored
+    inputs |= _added_files(added, plan, with_conversations)
     absent = {
         place: path for place, path in named.items() if place not in shared and (path in opened or not stored)
     }
     left_out = {moves.get(place, place): content_digest(path) for place, path in absent.items()}
     own = {
         "README.md": _readme(plan, left_out).encode(),
-        OWN_CONFIG.name: config_text(plan, layers, moves, absent).encode(),
+        OWN_CONFIG.name: config_text(plan, moves, absent).encode(),
         "requirements.txt": _requirements(plan).encode(),
     }
-    if clashing := inputs.keys() & {*own, "SHA256SUMS"}:
+    if clashing := inputs.keys() & {*own, str(CHECKSUMS)}:
         raise InputError(
             f"A bundle has a {min(clashing)} of its own. Rename yours, and run the config again."
         )
@@ -150,6 +153,23 @@ def _gather(plan: Plan, layers: Layers, with_conversations: bool) -> Bundle:
         place for place, path in shared.items() if path not in opened and place in _networks_of(built)
     ]
     return Bundle({**own, **inputs, **results}, inputs=list(inputs), left_out=left_out, networks=networks)
+
+
+def _added_files(paths: Sequence[str], plan: Plan, with_conversations: bool) -> dict[str, Path]:
+    """Return the files at these paths by their places in the bundle, without any that it must not hold."""
+    files: dict[str, Path] = {}
+    for number, path in enumerate(map(Path, paths), start=1):
+        if not path.exists():
+            raise InputError(
+                f"There is no {path} to add. Paths start from the folder that the workflow runs in."
+            )
+        place = path if is_inside(str(path)) else Path("added", str(number), path.resolve().name)
+        found = files_under(path, WORKFLOW_FOLDERS) if path.is_dir() else [path]
+        files |= {(place / file.relative_to(path)).as_posix(): file for file in found if not is_cache(file)}
+    private = private_files(plan.studies.values(), files.values(), with_conversations)
+    if listed := sorted(file.as_posix() for file in private):
+        warn(f"These are not added, since they hold a conversation: {list_names(listed)}.")
+    return {place: file for place, file in files.items() if file not in private}
 
 
 def _networks_of(studies: list[Study]) -> set[str]:

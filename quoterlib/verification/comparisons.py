@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from quoterlib.arrays import Array
-from quoterlib.storage.tables import NAME_COLUMNS, csv_bytes
+from quoterlib.storage.cells import NAME_COLUMNS
+from quoterlib.storage.tables import csv_bytes
 from quoterlib.verification.findings import MismatchError
 
 FIRST_ROW = 2  # as a spreadsheet counts, after the header
@@ -35,7 +36,9 @@ FITTED = Tolerance(
 
 def read_cells(source: Path | io.BytesIO) -> pd.DataFrame:
     """A table with every cell as it is written. Each row's index is its number in the file."""
-    cells = pd.read_csv(source, dtype=str, keep_default_na=False, skip_blank_lines=False).fillna("")
+    file = source.open("rb") if isinstance(source, Path) else source
+    with io.TextIOWrapper(file, encoding="utf-8") as text:  # this undoes Windows line ends within cells too
+        cells = pd.read_csv(text, dtype=str, keep_default_na=False, skip_blank_lines=False).fillna("")
     return cells.set_axis(range(FIRST_ROW, FIRST_ROW + len(cells)))
 
 

@@ -1,7 +1,6 @@
 """Works out again each result that follows from the config or from other tables, and compares it."""
 
 import json
-import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -22,7 +21,7 @@ from quoterlib.measures.outputs import OUTPUTS
 from quoterlib.pipeline.selection import Selection
 from quoterlib.plotting.figures import draw_figure
 from quoterlib.plotting.style import styled
-from quoterlib.storage.latex import write_macros
+from quoterlib.storage.latex import NUMBERS_FORMAT, first_line, macro_text
 from quoterlib.storage.tables import RESULTS_FORMAT, read_record
 from quoterlib.verification.comparisons import (
     Tolerance,
@@ -31,7 +30,8 @@ from quoterlib.verification.comparisons import (
     compare_tables,
     read_cells,
 )
-from quoterlib.verification.findings import Finding, MismatchError, finding_of
+from quoterlib.verification.findings import Finding, MismatchError, NotCheckedError, finding_of, reading
+from quoterlib.version import __version__
 
 
 def derived_findings(layers: Layers, tolerance: Tolerance, share: slice) -> list[Finding]:
@@ -65,7 +65,19 @@ class _Checks:
     def _theory(self, file: Path) -> str:
         settings = canonical(self._selection.studies[file.parent.name].plain())
         study = Study.of_json(settings)  # as its job gets it
-        self._compare(file, theory_table(study), "the theory", study.keys)
+        stored = read_cells(file)
+        expected = cells_of(theory_table(study))
+        withdrawn = 0
+        is_earlier = read_record(file.with_name("experiment.json"))["quoterlib"] != __version__
+        if is_earlier and stored.shape == expected.shape:  # it gave a theory where that can be far off
+            is_withdrawn = (expected["hx_refined"] == "") & (stored["hx_refined"] != "")
+            stored.loc[is_withdrawn, "hx_refined"] = ""
+            withdrawn = int(is_withdrawn.sum())
+        compare_tables(file, stored, expected, "the theory", self._tolerance, study.keys)
+        if withdrawn:
+            raise NotCheckedError(
+                f"{withdrawn:,} value(s) of hx_refined, for which this version has no theory"
+            )
         return "it follows from the settings"
 
     def _contrast(self, file: Path) -> str:
@@ -77,7 +89,8 @@ class _Checks:
         self._compare(file, contrast_table(design, studies), "testing the realizations", design.columns)
         record = file.with_suffix(".json")
         due = json.loads(canonical(describe_contrast(design, studies))) | {"format": RESULTS_FORMAT}
-        compare_records(record, read_record(record), due, origin="the config")
+        with reading(record):
+            compare_records(record, read_record(record), due, origin="the config")
         return "it follows from the realizations"
 
     def _numbers(self, file: Path) -> str:
@@ -85,10 +98,12 @@ class _Checks:
         folders = folders_of(selection.paths_of(selection.number_tables()))
         numbers = find_numbers(selection.config.numbers, folders)
         self._compare(file, numbers_table(numbers), "its source", keys=["name"])
-        with tempfile.TemporaryDirectory() as scratch:
-            expected = Path(scratch, "numbers.tex")
-            write_macros(expected, {name: latex_parts(number) for name, number in numbers.items()})
-            _compare_lines(file.with_suffix(".tex"), expected)
+        macros = file.with_suffix(".tex")
+        with reading(macros):
+            lines = macros.read_text(encoding="utf-8").splitlines()
+        numbers_format = 1 if lines[:1] == [first_line(1)] else NUMBERS_FORMAT
+        parts = {name: latex_parts(number, numbers_format) for name, number in numbers.items()}
+        _compare_lines(macros, lines, macro_text(parts, numbers_format).splitlines())
         return "it and numbers.tex follow from the tables"
 
     def _claims(self, file: Path) -> str:
@@ -108,9 +123,7 @@ class _Checks:
         compare_tables(file, read_cells(file), cells_of(expected), origin, self._tolerance, keys)
 
 
-def _compare_lines(file: Path, expected: Path) -> None:
-    stored_lines = file.read_text(encoding="utf-8").splitlines()
-    due_lines = expected.read_text(encoding="utf-8").splitlines()
+def _compare_lines(file: Path, stored_lines: list[str], due_lines: list[str]) -> None:
     for number, (has, due) in enumerate(zip_longest(stored_lines, due_lines, fillvalue="nothing"), start=1):
         if has != due:
             raise MismatchError(f"{file.name}, line {number}, has {has}, but the tables give {due}.")

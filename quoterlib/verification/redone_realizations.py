@@ -11,7 +11,7 @@ from quoterlib.config.settings import canonical
 from quoterlib.experiments.batches import Part, new_batch
 from quoterlib.experiments.datasets import read_batch
 from quoterlib.experiments.measurements import BatchRows, measure
-from quoterlib.experiments.simulation import simulate_batch
+from quoterlib.experiments.simulation import Simulator
 from quoterlib.experiments.study import Batch, Study
 
 BATCHES = 32  # for each study, at most: enough to keep the cores busy
@@ -60,9 +60,12 @@ def _ranges(study: Study, units: Sequence[Unit]) -> Iterator[tuple[list[int], in
 
 def _write_batch(plain_study: str, ranges: Batch, path: str) -> None:
     study = Study.of_json(plain_study)
-    source = read_batch if study.section == "datasets" else simulate_batch
+    simulator = Simulator(study)
+    realizations = (
+        read_batch(study, ranges) if study.section == "datasets" else simulator.realizations(ranges)
+    )
     with warnings.catch_warnings(action="ignore"), new_batch(path, contents=[]) as archive:
         rows = BatchRows(archive)
-        for realization in source(study, ranges):
-            rows.add(realization.number, measure(realization))
+        for realization in realizations:
+            rows.add(realization.number, measure(realization, simulator))
         rows.write()

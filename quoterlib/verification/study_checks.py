@@ -6,21 +6,21 @@ import tempfile
 import warnings
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from quoterlib.arrays import Array
-from quoterlib.config.settings import canonical
+from quoterlib.config.settings import canonical, with_numbers
 from quoterlib.experiments.records import extents_of_authors, settings_of
 from quoterlib.experiments.study import Study
 from quoterlib.experiments.summaries import by_point_and_group, stored_rows, summarise, with_swept_keys
 from quoterlib.measures.catalogue import column_name, find_measure
 from quoterlib.measures.outputs import FILES_WITH_TEXT, OUTPUTS, SUMMARY, Output
+from quoterlib.storage.kept_texts import TEXTS_FORMAT
 from quoterlib.storage.tables import from_text_cell, read_record
-from quoterlib.verification.bundle_configs import conversations_of
 from quoterlib.verification.comparisons import (
     Tolerance,
     cells_of,
@@ -28,7 +28,7 @@ from quoterlib.verification.comparisons import (
     compare_tables,
     read_cells,
 )
-from quoterlib.verification.findings import MismatchError
+from quoterlib.verification.findings import MismatchError, reading
 from quoterlib.verification.redone_realizations import Mapper, Redone, Unit, redo
 from quoterlib.version import __version__
 
@@ -48,36 +48,47 @@ class StudyChecks:
     def settings(self) -> str:
         """The record is what a methods section cites, and what the figures read."""
         file = self._folder / "experiment.json"
+        with reading(file):
+            self._compare_settings(file)
+        return "its settings are the config's"
+
+    def _compare_settings(self, file: Path) -> None:
         record = read_record(file)
         due = json.loads(canonical(settings_of(self._study)))
         designed = json.loads(canonical(settings_of(Study(**record["design"]))))
-        compare_records(file, designed, due, origin="the config")
+        # A design of an earlier release may have text where its run took a number.
+        compare_records(file, with_numbers(designed), with_numbers(due), origin="the config")
         if "settings" in record:
             has_every_key = record["quoterlib"] == __version__  # a later version may have more
             compare_records(file, record["settings"], due, origin="the config", whole=has_every_key)
         points = [point.values for point in self._study.points]
         compare_records(file, {"points": record["points"]}, {"points": points}, origin="the config")
-        return "its settings are the config's"
 
     def summaries(self) -> str:
         summarised = [output for output in self._study.outputs if output.metrics]
         for output in summarised:
             file = self._folder / output.first_file
-            rows = self._measured_rows(output)
+            with reading(self._folder / output.realizations_file):
+                rows = self._measured_rows(output)
             expected = with_swept_keys(self._study, summarise(self._study, rows, output))
-            self._compare(file, read_cells(file), expected, output, origin=output.realizations_file)
+            with reading(file):
+                self._compare(file, read_cells(file), expected, output, origin=output.realizations_file)
         return "its means follow from its realizations"
 
     def realizations(self, sample: int | None, mapper: Mapper) -> str:
         """`sample` is how many to redo, or None for all."""
-        units = self._chosen_units(sample or self.total)
+        with reading(self._folder / SUMMARY.realizations_file):
+            units = self._chosen_units(sample or self.total)
         with tempfile.TemporaryDirectory() as scratch:
             redone = redo(self._study, units, Path(scratch), mapper)
             for output in self._study.outputs:
                 if output.fill:
-                    self._compare_rows(output, units, redone)
-            if OUTPUTS["texts"] in self._study.outputs:
-                self._compare_texts(redone)
+                    file = self._folder / (output.realizations_file if output.metrics else output.first_file)
+                    with reading(file):
+                        self._compare_rows(file, output, units, redone)
+            if (texts := self._folder / "texts.npz").exists() and OUTPUTS["texts"] in self._study.outputs:
+                with reading(texts):
+                    self._compare_texts(texts, units, redone)
             if OUTPUTS["quotes"] in self._study.outputs:
                 self._compare_quotes()
             if self._study.section == "datasets":
@@ -106,9 +117,8 @@ class StudyChecks:
             for family, number in zip(families, in_order, strict=True)
         ]
 
-    def _compare_rows(self, output: Output, units: Sequence[Unit], redone: Redone) -> None:
+    def _compare_rows(self, file: Path, output: Output, units: Sequence[Unit], redone: Redone) -> None:
         """The stored rows of these units, with any that belong to no unit, must be the redone ones."""
-        file = self._folder / (output.realizations_file if output.metrics else output.first_file)
         stored = self._realization_rows if output is SUMMARY else read_cells(file)
         known = self._known_rows(stored)
         units_of_rows = pd.MultiIndex.from_arrays(
@@ -136,22 +146,34 @@ class StudyChecks:
         for name, expected in (("quotes.csv", quotes.pairs), ("passages.csv", quotes.passages)):
             file = self._folder / name
             if file.exists() or name not in FILES_WITH_TEXT:
+                with reading(file):
+                    stored = read_cells(file)
                 compare_tables(
-                    file, read_cells(file), cells_of(expected), "fitting again", self._tolerance, keys, fitted
+                    file, stored, cells_of(expected), "fitting again", self._tolerance, keys, fitted
                 )
 
-    def _compare_texts(self, redone: Redone) -> None:
-        if (
-            conversations_of([self._study]) and not (self._folder / "texts.npz").exists()
-        ):  # a bundle leaves those out
-            return
-        with np.load(self._folder / "texts.npz") as stored:
+    def _compare_texts(self, file: Path, units: Sequence[Unit], redone: Redone) -> None:
+        """The arrays of these units, with any that belong to no unit, must be the redone ones."""
+        points = [point.values for point in self._study.points]
+        sampled = set(units)
+        unsampled = {
+            f"{point}/{number}"
+            for index, family in enumerate(self._study.families)
+            for point, number in product(family, range(self._counts[index]))
+            if Unit(index, number) not in sampled
+        }
+        with np.load(file) as stored:
+            head = {"format": int(stored["format"]), "points": json.loads(str(stored["points"]))}
+            compare_records(file, head, {"format": TEXTS_FORMAT, "points": points}, origin="the config")
+            left = {name for name in stored if name.rpartition("/")[0] not in unsampled} - head.keys()
             for batch in redone.batches:
                 with np.load(batch) as arrays:
-                    names = [name for name in arrays if name[0].isdigit()]  # POINT/REALIZATION/ARRAY
-                    for name in names:
-                        if name not in stored or not np.array_equal(stored[name], arrays[name]):
-                            raise MismatchError(f"texts.npz differs in the array {name}.")
+                    for name in [name for name in arrays if name[0].isdigit()]:  # POINT/REALIZATION/ARRAY
+                        if name not in left or not np.array_equal(stored[name], arrays[name]):
+                            raise MismatchError(f"{file.name} differs in the array {name}.")
+                        left.remove(name)
+        if left:
+            raise MismatchError(f"{file.name} has the array {min(left)}, which the config does not give.")
 
     def _compare_authors(self, units: Sequence[Unit], redone: Redone) -> None:
         file = self._folder / "experiment.json"

@@ -17,12 +17,14 @@ from quoterlib.config.layers import Layers
 from quoterlib.errors import InputError, list_names
 from quoterlib.experiments.records import library_commit
 from quoterlib.experiments.study import Study
+from quoterlib.measures.user_code import Trust
 from quoterlib.pipeline.checks import check_study
 from quoterlib.pipeline.digests import Environment, installed_version
 from quoterlib.pipeline.provenance import Provenance
 from quoterlib.pipeline.selection import Selection
 from quoterlib.storage.tables import read_record, read_table
 from quoterlib.verification.bundle_configs import conversations_of, is_within
+from quoterlib.verification.checksums import bundle_checksums, has_checksum
 from quoterlib.verification.comparisons import (
     FITTED,
     OTHER_VERSIONS,
@@ -32,6 +34,7 @@ from quoterlib.verification.comparisons import (
 )
 from quoterlib.verification.derived_checks import derived_findings
 from quoterlib.verification.findings import Finding, MismatchError, finding_of
+from quoterlib.verification.inventory import Inventory
 from quoterlib.verification.redone_realizations import Mapper
 from quoterlib.verification.study_checks import StudyChecks
 from quoterlib.version import __version__
@@ -42,7 +45,9 @@ RECORDED = {"settings", "inputs"}  # the records of earlier releases lack these
 class Verifier:
     """`findings` runs the checks. `conclusion` then says what they add up to."""
 
-    def __init__(self, layers: Layers, sample: int | None, reference: Path | None) -> None:
+    def __init__(
+        self, layers: Layers, sample: int | None, reference: Path | None, trust_code: bool = False
+    ) -> None:
         """`sample` is how many of each study's realizations to redo, or None for all."""
         self._layers = layers
         self._selection = Selection(layers)
@@ -55,21 +60,29 @@ class Verifier:
         if self._studies and not has_results:
             folders = list_names([self._folder(study).as_posix() for study in self._studies], 3)
             raise InputError(f"There is nothing to verify in {folders}. Run the config first.")
-        self._provenances = _import_own_code(self._studies)
+        self._unmeasured: list[Path] = []  # the tables that could not be made again
+        self._has_checked = False  # any result, by more than its checksum
+        self._bundled = bundle_checksums()
+        self._trusts_code = trust_code or self._bundled is None
+        with _trusting(self._trusts_code):
+            self._provenances = _import_own_code(self._studies)
         self._other_versions = self._versions_that_differ()
         self._tolerance = OTHER_VERSIONS if self._other_versions else SAME_VERSIONS
 
     @property
     def all_agree(self) -> bool:
-        return all(each.outcome != "DIFFERS" for each in self._found)
+        return self._has_checked and all(each.outcome != "DIFFERS" for each in self._found)
 
     def findings(self, cores: int) -> Iterator[Finding]:
-        with _mapper(cores, self._layers) as mapper:
+        with _trusting(self._trusts_code), _mapper(cores, self._layers) as mapper:
             for finding in self._each_finding(mapper, cores):
                 self._found.append(finding)
                 yield finding
 
     def conclusion(self) -> str:
+        outcomes = [each.outcome for each in self._found]
+        if not self._has_checked and "DIFFERS" not in outcomes:
+            return "Not verified: nothing was checked. See what `build` names in the config."
         lines = []
         if self._other_versions:
             lines.append(f"These versions differ from the run's: {', '.join(self._other_versions)}.")
@@ -80,13 +93,13 @@ class Verifier:
         lines.append(
             f"Numbers agree within {self._tolerance}. Fitted measures agree within {FITTED.absolute:g}."
         )
-        lines.append("The numbers behind each figure are compared, and its picture is not.")
+        lines.append("A figure's numbers are worked out again. Its picture is known only by its checksum.")
+        lines.append("Batches, logs and receipts are caches, which hold no result and are passed over.")
         if self._sampled:
             lines.append(
                 "A sample shows a change that touches many realizations. It can miss one edited realization "
                 "whose summary was made to match. --all redoes every one."
             )
-        outcomes = [each.outcome for each in self._found]
         if not self.all_agree:
             lines.append(f"Not verified: {outcomes.count('DIFFERS')} check(s) found a difference.")
         elif "not checked" in outcomes:
@@ -104,7 +117,8 @@ class Verifier:
             yield from self._of_study(study, mapper)
         yield from sorted(chain.from_iterable(derived), key=lambda finding: finding.subject)
         yield from self._against_reference()
-        yield from self._of_other_files()
+        self._has_checked = any(each.outcome == "agrees" for each in self._found)
+        yield from Inventory(self._selection, self._bundled).findings(self._found, self._unmeasured)
 
     def _folder(self, study: Study) -> Path:
         return Path(self._selection.results, study.name)
@@ -114,18 +128,37 @@ class Verifier:
         subject = self._folder(study).as_posix()
         checks = StudyChecks(study, self._folder(study), self._tolerance)
         steps = [checks.settings, checks.summaries]
-        absent = self._absent_conversations(study)
-        if not absent:
+        obstacle = self._obstacle_to_measuring(study)
+        if not obstacle:
             steps += [partial(self._inputs, study), partial(self._realizations, study, checks, mapper)]
         findings = list(dict.fromkeys(finding_of(subject, step) for step in steps))
         shown = [each.text for each in findings if each.outcome == "agrees" and each.text]
         failures = [each for each in findings if each.outcome != "agrees"]
         yield from failures or [Finding("agrees", subject, "; ".join(shown))]
-        if absent:
-            cause = f"its realizations, since the conversation in {list_names(absent)} is not here"
-            yield Finding("not checked", subject, cause)
-        if not failures and not read_record(self._folder(study) / "experiment.json").keys() >= RECORDED:
+        if obstacle:
+            derived = [
+                output.first_file for output in study.outputs if output.metrics or output.rule == "theory"
+            ]
+            files = [file for file in study.files if file not in (*derived, "experiment.json")]
+            self._unmeasured += [self._folder(study) / file for file in files]
+            yield Finding("not checked", subject, f"its inputs and {', '.join(files)}, since {obstacle}")
+        if (
+            not failures
+            and not obstacle
+            and not read_record(self._folder(study) / "experiment.json").keys() >= RECORDED
+        ):
             yield Finding("not checked", subject, "its inputs' checksums, which its record lacks")
+
+    def _obstacle_to_measuring(self, study: Study) -> str:
+        """Return why the study cannot be simulated or measured again, or nothing if it can."""
+        obstacles = []
+        if absent := self._absent_conversations(study):
+            obstacles.append(f"the conversation in {list_names(absent)} is not here")
+        references = [name for point in study.swept for name in point.settings.own_functions()]
+        if references and not self._trusts_code:
+            modules = ", ".join(sorted({reference.partition(":")[0] for reference in references}))
+            obstacles.append(f"the bundle's own code runs only with --trust-code. Read it first: {modules}")
+        return ", and ".join(obstacles)
 
     def _absent_conversations(self, study: Study) -> list[str]:
         """Its own, and any of another study's that its code opens."""
@@ -145,9 +178,9 @@ class Verifier:
             raise provenance
         if recorded is None:
             return ""
-        present = provenance.named_digests
+        present = provenance.files
         for name in sorted({*recorded, *present}):
-            if recorded.get(name) != present.get(name):
+            if name not in present or not has_checksum(present[name], recorded.get(name)):
                 raise MismatchError(f"{name} is not the file that the tables were made from.")
         return f"its {len(present)} input file(s) are unchanged" if present else ""
 
@@ -174,27 +207,13 @@ class Verifier:
         elif unbuilt := sorted(published.keys() - set(self._selection.names)):
             yield Finding("not checked", str(self._reference), f"the config leaves out {list_names(unbuilt)}")
 
-    def _of_other_files(self) -> Iterator[Finding]:
-        """So that no result beside the checked ones passes for checked."""
-        selection = self._selection
-        results = Path(selection.results)
-        built = {*selection.names, *selection.contrasts}
-        records = [*results.glob("*/experiment.json"), *results.glob("*/contrast.json")]
-        others = [record.parent for record in records if record.parent.name not in built]
-        others += [
-            path for path in Path(selection.figure_folder).glob("*.csv") if path.stem not in selection.figures
-        ]
-        if not selection.with_numbers:
-            others += results.glob("numbers.tex")
-        if others:
-            listed = list_names(sorted(path.as_posix() for path in others), 5)
-            yield Finding("not checked", listed, "this config does not build them")
-
     def _versions_that_differ(self) -> list[str]:
         differing: list[str] = []
         commit = (library_commit() or {}).get("commit")
         for study in self._studies:
-            with suppress(OSError, ValueError, LookupError, TypeError):  # the check of its record will say
+            with suppress(
+                OSError, ValueError, LookupError, TypeError, AttributeError
+            ):  # its own check will say
                 record = read_record(self._folder(study) / "experiment.json")
                 differing += _differing_versions(record, self._provenances[study.name], commit)
         return list(dict.fromkeys(differing))
@@ -217,6 +236,8 @@ def _compare_with_reference(study: Study, file: Path, published: Path) -> str:
     keys = [*study.keys, *study.settings.group_by]
     cells = read_cells(file)
     due = read_cells(published)
+    if set(due) <= set(cells):  # a contrast may have added a measure
+        cells = cells[list(due)]
     try:
         compare_tables(file, cells, due, "the reference", OTHER_VERSIONS, keys)
     except MismatchError as error:
@@ -245,6 +266,15 @@ def _import_own_code(studies: Sequence[Study]) -> dict[str, Provenance | InputEr
 
 
 @contextmanager
+def _trusting(trusts_code: bool) -> Iterator[None]:
+    Trust.is_given = trusts_code
+    try:
+        yield
+    finally:
+        Trust.is_given = True
+
+
+@contextmanager
 def _mapper(cores: int, layers: Layers) -> Iterator[Mapper]:
     """`map` on so many cores. No bytecode is written meanwhile, since a user's function may import more."""
     with ExitStack() as stack:
@@ -253,12 +283,13 @@ def _mapper(cores: int, layers: Layers) -> Iterator[Mapper]:
         if cores == 1:
             yield map
         else:
-            pool = ProcessPoolExecutor(cores, initializer=_start_worker, initargs=(layers,))
+            pool = ProcessPoolExecutor(cores, initializer=_start_worker, initargs=(layers, Trust.is_given))
             stack.callback(pool.shutdown, cancel_futures=True)
             yield pool.map
 
 
-def _start_worker(layers: Layers) -> None:
+def _start_worker(layers: Layers, trusts_code: bool) -> None:
+    Trust.is_given = trusts_code
     sys.dont_write_bytecode = True
     selection = Selection(layers)
     _import_own_code([selection.studies[name] for name in selection.names])

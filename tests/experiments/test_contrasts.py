@@ -35,7 +35,7 @@ def contrast_of(contrast, **experiments):
     return read_table("results/c/contrast.csv")
 
 
-def sample(name, where, measure="hx", file="realizations.csv"):
+def sample(name, where, measure="hx_gain", file="realizations.csv"):
     rows = read_table(f"results/{name}/{file}")
     for column, value in where.items():
         rows = rows[rows[column] == value]
@@ -281,7 +281,7 @@ def test_its_figure_shows_each_difference_with_its_interval():
     table = read_table("results/c/contrast.csv")
     figure = ql.load_figure("c", config)
     (axes,) = figure.axes
-    assert axes.get_ylabel() == "difference in $h_\\times$ (bits)\nfrom 0"
+    assert axes.get_ylabel() == "difference in information gained (bits)\nfrom 0"
     assert [text.get_text() for text in figure.legends[0].texts] == ["target = B", "target = C"]
     for bars, (_, rows) in zip(axes.collections, table.groupby("target"), strict=True):
         ends = np.array(bars.get_segments())

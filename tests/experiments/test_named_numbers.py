@@ -38,7 +38,7 @@ CONFIG = {
 
 def macros():
     definitions = re.findall(
-        r"detokenize\{([\w:.-]+)\}\\endcsname\{(.*)\}", Path("results/numbers.tex").read_text()
+        r"quoter:\\detokenize\{([\w:.-]+)\}\\endcsname\{(.*)\}", Path("results/numbers.tex").read_text()
     )
     return dict(definitions)
 
@@ -94,13 +94,13 @@ def test_a_datasets_number_has_no_error():
 )
 def test_rounding(value, uncertainty, expected):
     parts = latex_parts(FoundNumber("e", "hx", {}, {"value": value, "se": uncertainty}, uncertainty))
-    assert list(parts.values()) == [rf"\ensuremath{{{text}}}" for text in expected]
+    assert [part.typeset for part in parts.values()] == [rf"\ensuremath{{{text}}}" for text in expected]
 
 
 @pytest.mark.parametrize(("p", "text"), [(0.5, "0.50"), (0.0123, "0.012"), (3.2e-7, r"3\times10^{-7}")])
 def test_a_p_value_never_rounds_to_zero(p, text):
     parts = latex_parts(FoundNumber("c", "hx", {}, {"value": 1, "p": p}, uncertainty=0.5))
-    assert parts["p"] == rf"\ensuremath{{{text}}}"
+    assert parts["p"].typeset == rf"\ensuremath{{{text}}}"
 
 
 def test_a_difference_is_rounded_to_half_of_its_interval():
@@ -228,6 +228,43 @@ def document(body):
 def test_a_name_that_does_not_exist_is_a_latex_error(use, pdflatex):
     run_in_process(CONFIG)
     assert "Package quoter Error: There is no number" in pdflatex(document(use))
+
+
+def test_a_bare_number_expands(pdflatex):
+    run_in_process(CONFIG)
+    typeset = re.search(r"\d\.\d+", macros()["first_link:value"])[0]
+    doubled = r"\fpeval{2 * \quoterbare{first_link} + 0 * \quoterbare[p]{gap}}"
+    text = pdflatex(document(rf"\edef\kept{{\quoterbare{{first_link}}}}\meaning\kept\ {doubled}"))
+    assert text.split()[0].endswith(typeset)
+    assert float(text.split()[1]) == 2 * float(typeset)
+    assert "QuoterHasNoSuchNumber" in pdflatex(document(r"\fpeval{\quoterbare{frist_link}}"))
+
+
+def test_a_bare_number_suits_siunitx(pdflatex):
+    if subprocess.run(["kpsewhich", "siunitx.sty"], capture_output=True).returncode:
+        pytest.skip("siunitx is not installed")
+    run_in_process(CONFIG)
+    file = Path(document(r"\qty{\quoterbare{first_link}}{\bit}, \num{\quoterbare[p]{gap}}"))
+    file.write_text(file.read_text().replace(r"\input", r"\usepackage{siunitx}\input"))
+    assert re.match(r"\d\.\d+ ?bit, \d", pdflatex(file.name))
+
+
+@pytest.mark.parametrize(
+    ("p", "bare"),
+    [
+        (0.0496, "0.0496"),
+        (0.0504, "0.0504"),
+        (0.05, "0.050"),
+        (0.032, "0.032"),
+        (0.00096, "9.6e-04"),
+        (3e-9, "3e-09"),
+        (0, "1e-300"),
+    ],
+)
+def test_a_p_is_never_rounded_to_0_or_onto_a_level(p, bare):
+    part = latex_parts(FoundNumber("c", "hx", {}, {"value": 1, "p": p}, 0.1))["p"]
+    assert part.bare == bare
+    assert ("<" in part.typeset) == (p == 0)
 
 
 def test_users_text_stays_text(pdflatex):

@@ -10,11 +10,14 @@ import pytest
 from helpers import arrows_in, command, outside_file
 from in_process import run_in_process
 from made_up_chats import material, supported
+from scipy import stats
 
 import quoterlib as ql
 from benchmarks import null_chats
 from benchmarks.null_chats import CASES, late_joiners, newcomers_of, shuffled, with_quotes
 from quoterlib.cli.conversation_commands import QUOTES_EXAMPLE
+from quoterlib.inference.quotes.offers import THE_STOCK, Offers
+from quoterlib.inference.quotes.topics import boost_stock
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 PAIR = ["target", "source"]
@@ -145,7 +148,7 @@ def test_chance_matches_do_not_rise_as_the_past_grows():
     [
         (["--by-period", "W", "--look-back", "30"], "a time such as"),
         (["--by-period", "W", "--look-back", "soon"], "a time such as"),
-        (["--by-period", "W", "--look-back", "900D"], "longer than the conversation"),
+        (["--by-period", "W", "--look-back", "900D"], "as long as the look-back, 900D"),
         (["--look-back", "3D"], "is for --by-period"),
     ],
 )
@@ -244,6 +247,43 @@ def test_the_picture_has_only_supported_flows_and_counts_those(capsysbinary, sav
     network = saved[0].axes[1]
     assert len(arrows_in(network)) == 2
     assert f"2 of {flows} flows" in " ".join(network.get_legend().get_title().get_text().split())
+
+
+def test_the_p_of_groups_is_adjusted_for_their_number():
+    chat, groups = late_chat(0, 60)
+    table = ql.find_quotes(chat).by_group(groups)
+    assert table["p_adjusted"].tolist() == pytest.approx(stats.false_discovery_control(table["p"]))
+    assert table["p_adjusted"].min() > table["p"].min()
+
+
+def test_each_word_of_a_stock_phrase_can_make_it_topical():
+    for topical in range(4):
+        offers = Offers(
+            firsts=np.array([0, 0, 0, 0, 1]),
+            lengths=np.array([3], np.int32),
+            sources=np.array([THE_STOCK], np.int32),
+            slots=np.zeros(1, np.uint8),
+            chances=np.ones(1, np.float32),
+            origins=np.zeros(1, np.int32),
+        )
+        boost_stock(np.where(np.arange(4) == topical, 5, 1).astype(np.float32), offers)
+        assert offers.chances.item() == (5 if topical else 1)
+
+
+def test_coarse_times_do_not_make_a_lasting_phrase_the_term_of_a_topic():
+    chat = material(20, 0, each=150).chat
+    for number in range(25):
+        for author in range(5):
+            row = 101 * number + 100 * author
+            chat.loc[row, ["author", "text"]] = [
+                f"u{author}",
+                f"{chat['text'][row]} a{number} b{number} c{number}",
+            ]
+    fine, coarse = (
+        ql.find_quotes(chat.assign(time=chat.index // step)).pairs["quotes"].sum() for step in (1, 100)
+    )
+    assert coarse == pytest.approx(fine, rel=0.3)
+    assert fine > 50
 
 
 def test_the_picture_of_groups_shows_the_words_beyond_chance(capsysbinary, saved):

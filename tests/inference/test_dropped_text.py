@@ -251,3 +251,10 @@ def test_a_saved_table_or_stream_holds_no_dropped_text():
     ]
     assert all(b"told0x1" in each and b"told0x0" not in each for each in saved)
     assert supported(ql.find_quotes(pickle.loads(saved[1]))) == FALSE_FLOW
+
+
+def test_joined_tables_say_that_they_have_lost_dropped_text():
+    table = frame(chat())
+    halves = [ql.read_messages(half) for half in (table[:100], table[100:])]
+    with pytest.warns(UserWarning, match="Read all the files in one call"):
+        ql.find_quotes(pd.concat(halves))

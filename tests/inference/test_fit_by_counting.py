@@ -2,11 +2,14 @@
 
 import itertools
 
+import networkx as nx
 import numpy as np
 import pytest
+from in_process import keep_runs_in_process
 from scipy import stats
 
 import quoterlib as ql
+from quoterlib.inference.fit import fit_to_any_text
 
 POSTS = 40
 COPIES = {"Ana": 10, "Bo": 4}
@@ -39,11 +42,45 @@ def test_q_is_the_share_of_the_posts_that_are_copies(fit):
 
 @pytest.mark.parametrize("level", [0.8, 0.95])
 @pytest.mark.parametrize("source", COPIES)
-def test_the_interval_is_wilsons(fit, source, level):
-    low, high = fit.intervals(level)
-    expected = stats.binomtest(COPIES[source], POSTS).proportion_ci(level, "wilson")
-    assert low.loc["Cy", source] == pytest.approx(expected.low, abs=1e-4)
-    assert high.loc["Cy", source] == pytest.approx(expected.high, abs=1e-4)
+def test_the_interval_is_that_of_the_binomial_likelihood(fit, source, level):
+    copies = COPIES[source]
+    for limit in fit.intervals(level):
+        best, at_limit = stats.binom.logpmf(copies, POSTS, [copies / POSTS, limit.loc["Cy", source]])
+        assert 2 * (best - at_limit) == pytest.approx(stats.chi2.ppf(level, 1), abs=1e-2)
+
+
+@pytest.mark.parametrize("size", [2, 8, 1000])
+def test_few_absent_links_have_a_lower_limit_above_0(size):
+    runs = [
+        ql.simulate(nx.empty_graph(8), q=0, turns=500, seed=seed, vocabulary=ql.Uniform(size))
+        for seed in range(5)
+    ]
+    lows = np.array([ql.fit_model(streams).intervals()[0] for streams in runs])
+    assert (lows > 0).sum() <= 0.05 * 5 * 8 * 7
+
+
+def test_one_of_two_sources_with_the_same_text_may_be_no_source():
+    streams = streams_of_copies()
+    low, high = fit_to_any_text(streams | {"Echo": streams["Ana"]}, initial_words=0).intervals()
+    assert low.loc["Cy", "Ana"] == low.loc["Cy", "Echo"] == 0
+    assert min(high.loc["Cy", "Ana"], high.loc["Cy", "Echo"]) > 0.25
+    assert low.loc["Cy", "Bo"] > 0
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("find", [ql.fit_model, ql.find_quotes])
+@pytest.mark.parametrize("q", [0, 0.5])
+def test_a_fitted_graph_can_be_simulated_and_can_be_a_topology(find, q, monkeypatch):
+    keep_runs_in_process(monkeypatch)
+    vocabulary = ql.Uniform(10**5)
+    graph = find(
+        ql.simulate(nx.DiGraph(["ab"]), q=q, turns=500, seed=1, length=ql.Constant(6), vocabulary=vocabulary)
+    ).graph()
+    again = ql.simulate(graph, turns=500, seed=2, vocabulary=vocabulary)
+    assert np.isin(again["b"].words, again["a"].words).mean() == pytest.approx(q, abs=0.1)
+    experiment = {"topology": graph, "quoting": {"kind": "weights"}, "pairs": "all", "keep": "networks"}
+    edges = ql.run({"experiments": {"again": experiment | {"realizations": 1}}}).networks
+    assert edges["q"].sum() == pytest.approx(q, abs=0.1)
 
 
 def test_the_graph_points_from_the_source_to_the_target(fit):

@@ -79,6 +79,7 @@ def test_every_measure_equals_the_library_on_the_same_texts():
     names = [name for name, measure in MEASURES.items() if measure.needs not in ("shuffles", "the network")]
     names.remove("hx_spread")
     names.remove("hx_chance")
+    names.remove("hx_gain")
     table = summary_of(CHAIN | {"measures": names, "keep": ["pairs", "texts"]}, "pairs.csv")
     row = table.set_index(["target", "source"]).loc["2", "1"]
     texts = ql.load_texts("results/test/texts.npz")

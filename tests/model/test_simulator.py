@@ -261,7 +261,7 @@ def test_choices_drawn_together_are_those_drawn_apart():
 @pytest.mark.parametrize("chance", [0, 0.05, 1])
 def test_numbered_graphs_convert_like_any_other(chance, directed):
     graph = nx.fast_gnp_random_graph(30, chance, seed=1, directed=directed)
-    quick = Network.from_numbered(graph)
+    quick = Network.from_numbered(list(graph), list(graph.edges), directed)
     general = Network.from_graph(graph)
     assert quick.digest == general.digest
     assert quick.notes == general.notes

@@ -63,7 +63,8 @@ def test_it_is_about_what_is_compared():
     config = {"experiments": experiments, "figures": {"f": one_point, "g": other_measure}}
     assert not note_of(config)
     contrast = {"experiment": ["b", "a"], "between": "experiment", "where": {"length.mean": 3}}
-    assert "to 12,000 in b" in note_of(config | {"contrasts": {"c": contrast}})
+    assert "to 12,000 in b" in note_of(config | {"contrasts": {"c": contrast | {"measure": "hx"}}})
+    assert not note_of(config | {"contrasts": {"c": contrast}})
 
 
 def test_several_studies_get_one_note_and_the_paper_gets_none():

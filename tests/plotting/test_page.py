@@ -157,7 +157,7 @@ def test_the_table_has_each_number_under_its_heading(page, found):
     assert page.locator("#columns th").all_text_contents()[:5] == [
         "source",
         "target",
-        "quotes",
+        found.pairs["counted"].iloc[0],
         "words",
         "adjusted p",
     ]

@@ -49,7 +49,7 @@ def test_a_bundle_verifies_and_leaves_the_conversation_out(results, run):
     with chdir("unpacked"):
         code, said = run("verify")
         assert code == 0
-        assert "not checked results/chat: its realizations, since the conversation in chat.csv" in said
+        assert "not checked results/chat: its inputs and realizations.csv, texts.npz, since the conv" in said
         edit_cell("results/chat/summary.csv", 2, "hx_mean", nudged)
         assert "results/chat: summary.csv" in differences(run)
 
@@ -58,7 +58,7 @@ def test_conversations_are_bundled_when_asked(results, run):
     files = unpacked(run, "--with-conversations")
     assert "results/chat/texts.npz" in files
     assert any("secret" in path.read_text() for path in Path("unpacked/conversations").iterdir())
-    code, said = run("verify", "--directory", "unpacked")
+    code, said = run("verify", "--directory", "unpacked", "--trust-code")
     assert code == 0
     assert "not checked" not in said
 
@@ -79,7 +79,7 @@ def test_a_conversation_that_another_study_opens_stays_private(opened, run):
     assert "data/lengths.txt" in files
     assert not any(b"secret" in path.read_bytes() for path in files.values())
     code, said = run("verify", "--directory", "unpacked")
-    assert (code, said.count("not checked results/")) == (0, 2)
+    assert (code, said.count("not checked results/")) == (0, 3)
 
 
 def test_what_is_not_built_is_not_in_the_bundles_config(run):
@@ -160,7 +160,7 @@ def test_the_bundles_config_builds_the_same_as_its_layers(layers):
 
     paper = read_config(DEFAULT_CONFIG)
     plan = Selection([paper, *layers])
-    written = parse_yaml(config_text(plan, [paper, *layers], moves={}), "the bundle")
+    written = parse_yaml(config_text(plan, moves={}), "the bundle")
     assert all_that_counts(Selection([paper, written])) == all_that_counts(plan)
 
 

@@ -17,7 +17,7 @@ from quoterlib.cli import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 CHOICES = {
-    "only": ["talk", "with Ana secretname"],
+    "only": ["talk", "dm_Ana secretname_1"],
     "since": "2024-01-02",
     "until": "2024-03",
     "people": "people.csv",
@@ -34,14 +34,14 @@ def write_export(folder):
         said = " ".join(f"said{day}x{at}" for at in range(9))
         rows += [
             (day + 0.01, "u1", f"secretrepost {told} secretrepost", "talk", True),
-            (day + 0.02, "Ana secretname", told, "with Ana secretname", False),
+            (day + 0.02, "Ana secretname", told, "dm_Ana secretname_1", False),
             (day + 0.03, "u2", told, "talk", False),
             (day + 0.04, "u1", said, "talk", False),
             (day + 0.05, "u2", said, "talk", False),
         ]
     rows += [
         (0, "u1", "secretearly words", "talk", False),
-        (200, "u1", "secretlate words", "talk", False),
+        (200, "secretlatecomer", "secretlate words", "talk", False),
         (9, "secretleft", "secretleft words", "talk", False),
         (9, "Secretleft", "secretleft again", "talk", False),
         (9.1, "secretguest", "secretroom words", "secretroom", False),
@@ -58,7 +58,7 @@ def write_export(folder):
     Path(folder, "secretnotes.txt").write_text("nothing")
     Path("people.csv").write_text(
         "author,name,group,leave_out\nAna secretname,P1,a,\nu1,,b,\nu2,,b,\n"
-        "secretleft,,secretgroup,yes\nSecretleft,,,yes\n"
+        "secretlatecomer,,secretgroup,\nsecretleft,,secretgroup,yes\nSecretleft,,,yes\n"
     )
 
 
@@ -91,7 +91,7 @@ def test_no_output_of_the_command_holds_one(capsysbinary, view):
     assert not secrets_in(capsysbinary.readouterr().out)
     for name in ("passages.csv", "quotes.html", "quotes.graphml", "quotes.svg"):
         assert not secrets_in(Path(name).read_bytes(), name)
-    assert "with P1" in Path("quotes.html").read_text()
+    assert "dm_P1_1" in Path("quotes.html").read_text()
     assert "2 by people who are left out" in Path("quotes.html").read_text()
 
 

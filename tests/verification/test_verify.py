@@ -27,8 +27,8 @@ def edit_record(file, change):
 
 def refit_summary():
     rows = read_table("results/pair/realizations.csv").groupby(["length.mean", "quoting.q"])["hx"]
-    summary = rows.agg(realizations="count", hx_mean="mean", hx_sd="std", hx_se="sem")
-    write_table("results/pair/summary.csv", summary.reset_index())
+    refitted = rows.agg(hx_mean="mean", hx_sd="std", hx_se="sem").reset_index(drop=True)
+    write_table("results/pair/summary.csv", read_table("results/pair/summary.csv").assign(**refitted))
 
 
 def state_of(folder):
@@ -54,7 +54,9 @@ def test_an_honest_run_agrees_and_nothing_in_the_folder_changes(results):
     assert checked == figures | {f"results/{name}" for name in tables}
     assert "10 of 12 realization(s)" in said
     assert "A sample" in said
-    assert said.endswith("All that was checked agrees.\n")
+    (pictures,) = re.findall(r"not checked (.*): no checksum of them was kept", said)
+    assert set(map(Path, pictures.split(", "))) == set(Path("figures").glob("*.p*"))
+    assert said.endswith('agrees, but see the lines that say "not checked".\n')
 
 
 @pytest.mark.parametrize(
@@ -111,7 +113,7 @@ def test_each_sample_is_new(results, run):
     for row in range(2, 8):  # a realization is in both points that share its texts, so this is half of them
         edit_cell("results/pair/realizations.csv", row, "hx", nudged)
     refit_summary()
-    write_config("quoter.yaml", {"build": "pair", "experiments": {"pair": PAIR}})
+    write_config("quoter.yaml", {"build": "pair", "experiments": {"pair": PAIR | {"measures": "hx_gain"}}})
     is_found = ("simulating again gives" in run("verify", "--sample", "1")[1] for _ in range(40))
     first = next(is_found)
     assert any(each != first for each in is_found)  # fails by chance once in 2³⁹ times
@@ -173,7 +175,7 @@ def test_an_edited_record_is_named(file, change, message, results, run):
 
 def test_edited_macros_and_kept_texts_are_found(results, run):
     macros = Path("results/numbers.tex")
-    macros.write_text(macros.read_text().replace("{-", "{"))
+    macros.write_text(macros.read_text().replace("{0.", "{1."))
     shutil.copy("results/chat/texts.npz", "results/net/texts.npz")
     found = differences(run)
     assert "numbers.tex, line" in found

@@ -71,6 +71,7 @@ rule match_lengths:
         mem_mb=plan.mem_mb("match_lengths"),
         runtime=plan.runtime("match_lengths"),
     params:
+        study=plan.study,
         contents=plan.contents,
         texts_on_node=plan.is_on_node,
         receipt=plan.receipt("match_lengths"),

@@ -174,9 +174,10 @@ def _bars_echo(dropped: Dropped, echoes: bool, last: int, length: int) -> bool:
 
 @inner
 def _lifetime(timeline: Timeline, lasts: Array) -> float:
-    """Return the share of the conversation that lies between a passage's first use and its last."""
-    ticks = timeline.ticks[timeline.post_of[lasts[-1]]] - timeline.ticks[timeline.post_of[lasts[0]]]
-    return float((ticks + 1) / len(timeline.ticks))
+    """Return the share of all posts that lie between a passage's first use and its last, ties included."""
+    first = timeline.ticks[timeline.post_of[lasts[0]]]
+    last = timeline.ticks[timeline.post_of[lasts[-1]]]
+    return float((timeline.posts_before[last + 1] - timeline.posts_before[first]) / len(timeline.ticks))
 
 
 @inner

@@ -29,9 +29,8 @@ def flows_by_period(fit: QuoteFit, post_times: pd.Series, period: Any, look_back
     places, reach = _places_and_reach(timeline, post_times, look_back)
     has_look_back = (places >= reach) | math.isinf(reach)
     if not has_look_back.any():
-        raise InputError(
-            f"The look-back, {look_back}, is longer than the conversation. Choose a shorter one."
-        )
+        named = "a tenth of all the words" if look_back is None else look_back
+        raise InputError(f"No message has a past as long as the look-back, {named}. Choose a shorter one.")
 
     is_counted = has_look_back[credits.posts] & (places[credits.posts] - places[credits.origins] <= reach)
     rows = pd.DataFrame(

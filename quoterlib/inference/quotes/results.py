@@ -128,7 +128,8 @@ class Quotes:
     def graph(self) -> "nx.DiGraph":
         """Every author, and an edge from source to target for each supported flow.
 
-        An edge has the columns of `pairs`, and its `share` again as `weight`. A node has its `words`.
+        An edge has the columns of `pairs`, and its `share` again as `weight` and as `q`. So the graph suits
+        `simulate`, and a topology with `kind: weights`. A node has its `words`.
         """
         import networkx as nx
 
@@ -139,5 +140,7 @@ class Quotes:
         ):
             graph.add_node(author, words=words)
         for flow in self.pairs[self.pairs["p_adjusted"] <= SUPPORTED].to_dict("records"):
-            graph.add_edge(flow.pop("source"), flow.pop("target"), weight=flow["share"], **flow)
+            graph.add_edge(
+                flow.pop("source"), flow.pop("target"), weight=flow["share"], q=flow["share"], **flow
+            )
         return graph

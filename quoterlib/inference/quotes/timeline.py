@@ -65,6 +65,7 @@ class Timeline(NamedTuple):
     channels: Rooms
     threads: Rooms  # a post outside any thread is one of its own
     reach: int  # in a channel
+    posts_before: Array  # by tick, and the total
 
 
 def timeline_of(streams: Sequence[Stream], structure: Structure | None = None) -> Timeline:
@@ -108,6 +109,7 @@ def timeline_of(streams: Sequence[Stream], structure: Structure | None = None) -
         channels=channels,
         threads=_rooms(threads, ticks, authors, threads),
         reach=_reach(channels, authors, has_thread),
+        posts_before=np.concatenate(([0], np.cumsum(np.bincount(ticks)))),
     )
 
 

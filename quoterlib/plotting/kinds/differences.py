@@ -61,8 +61,9 @@ class Differences(FigureSettings):
 
         record = read_record(folders[self.contrast] / "contrast.json")
         table = read_table(folders[self.contrast] / "contrast.csv")
-        shown = table.assign(difference_mean=table["difference"])
-        shown["difference_ci95"] = (table["high"] - table["low"]) / 2
+        shown = table.rename(
+            columns={"difference": "difference_mean", "low": "difference_low", "high": "difference_high"}
+        )
         for name in record["columns"]:
             if shown[name].isna().any():
                 shown[name] = shown[name].astype(object).fillna(NO_VALUE)
@@ -85,7 +86,7 @@ class Differences(FigureSettings):
         x = self.x or fullest or (between if between in free else None)
         hue = [name for name in varying if name != x]
         panels = {"row": self.row, "column": self.column}
-        keys = {"x": x, "hue": hue, "log_x": self.log_x, "error": "ci95", "y": ["difference"], **panels}
+        keys = {"x": x, "hue": hue, "log_x": self.log_x, "y": ["difference"], **panels}
         return Lines.model_validate({"kind": "lines", "experiment": [self.contrast], **keys})
 
     def _labels(self, table: pd.DataFrame, record: Mapping[str, Any]) -> Labels:

@@ -9,9 +9,10 @@ from pydantic import Field
 
 from quoterlib.config.settings import OneOrMore
 from quoterlib.errors import warn
+from quoterlib.experiments.shares import share_limits
 from quoterlib.experiments.stored_studies import StoredStudy
 from quoterlib.experiments.study import Study
-from quoterlib.inference.intervals import half_interval
+from quoterlib.inference.intervals import CONFIDENCE, ONE_ERROR, half_interval
 from quoterlib.plotting.chart_data import chart_labels, chart_table, levels, rows_with
 from quoterlib.plotting.figure_settings import AlongAxis, Drawing, check_simulated, check_theory
 from quoterlib.plotting.labels import Labels
@@ -57,8 +58,8 @@ class Lines(AlongAxis):
     """Means against one column, with error bars."""
 
     kind: Literal["lines"]
-    error: Literal["se", "sd", "ci95"] = "se"
-    """Error bars of one standard error, one standard deviation, or Student's 95% interval of the mean."""
+    error: Literal["se", "sd", "ci95"] | None = None
+    """Bars of one standard error (the default), one standard deviation, or the 95% interval (for a share)."""
     log_x: bool = False
     """A logarithmic x axis."""
     log_y: bool = False
@@ -83,12 +84,15 @@ class Lines(AlongAxis):
     def draw(self, studies: list[StoredStudy]) -> Drawing:
         entropies = [guide for guide in self.guides if guide != "diagonal"]
         table = chart_table(self, studies, extra=entropies)
-        if self.error == "ci95":
-            for measure in self.y:
-                table[f"{measure}_ci95"] = half_interval(table[f"{measure}_sd"], table[f"{measure}_se"])
         # A dataset has no realizations, so nobody looks for its error bars.
         simulated = [each.name for each in studies if each.study.section == "experiments"]
         expects_errors = table["experiment"].isin(simulated)
+        for measure in self.y:
+            limits = share_limits(table, measure, ONE_ERROR if self.error == "se" else CONFIDENCE)
+            if limits and self.error != "sd" and expects_errors.all():
+                table[f"{measure}_low"], table[f"{measure}_high"] = limits
+            elif self.error == "ci95":
+                table[f"{measure}_ci95"] = half_interval(table[f"{measure}_sd"], table[f"{measure}_se"])
         return self.draw_table(table, chart_labels(self, studies), expects_errors), table
 
     def draw_table(
@@ -132,8 +136,17 @@ class Lines(AlongAxis):
 
 
 def _means_without_errors(chart: Lines, panel: Panel, rows: pd.DataFrame) -> pd.Series:
-    lacks_error = rows[f"{panel.measure}_{chart.error}"].isna()
-    return rows.loc[lacks_error, f"{panel.measure}_mean"].dropna()
+    below, _ = _bar_lengths(chart, panel.measure, rows)
+    return rows.loc[below.isna(), f"{panel.measure}_mean"].dropna()
+
+
+def _bar_lengths(chart: Lines, measure: str, rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """Return how far each row's error bar reaches below its mean, and above it."""
+    if f"{measure}_low" in rows:
+        means = rows[f"{measure}_mean"]
+        return means - rows[f"{measure}_low"], rows[f"{measure}_high"] - means
+    errors = rows[f"{measure}_{chart.error or 'se'}"]
+    return errors, errors
 
 
 def _x_axis(chart: Lines, table: pd.DataFrame) -> XAxis:
@@ -168,7 +181,7 @@ def _draw_series(
     places = x_axis.places[rows.index].sort_values()
     rows = rows.loc[places.index]
     means = rows[f"{panel.measure}_mean"]
-    errors = rows[f"{panel.measure}_{chart.error}"].fillna(0)
+    errors = [length.fillna(0) for length in _bar_lengths(chart, panel.measure, rows)]
     panel.axes.errorbar(places, means, yerr=errors, elinewidth=0.7, capsize=1.5, capthick=0.7, **style)
     if chart.theory:
         predicted = rows[f"hx_{chart.theory}"]

@@ -37,7 +37,7 @@ class MessageTable:
         for name in self._text_columns():
             cells = self.rows[name].to_numpy()
             frame[name] = np.where(cells == "", None, cells) if name in STRUCTURE_COLUMNS else cells
-        frame.attrs[IS_CLEAN] = InMemory(replace(self, rows=self.rows[:0].copy()))
+        frame.attrs[IS_CLEAN] = InMemory(replace(self, rows=pd.DataFrame(index=range(len(frame)))))
         return frame
 
     def spelled(self) -> pd.DataFrame:

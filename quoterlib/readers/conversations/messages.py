@@ -115,6 +115,11 @@ def _dropped(source: Any, kept: pd.DataFrame, reading: Reading) -> tuple[Dropped
     if len(kept) < reading.rows_read or any("dropped" in part.columns for part in parts):
         found.append(partial(_dropped_rows, parts, kept, reading.options))
     mark = getattr(source, "attrs", {}).get(IS_CLEAN)
+    if isinstance(mark, InMemory) and len(source) > len(mark.value.rows):  # pd.concat keeps the first mark
+        warn(
+            "This table joins several of read_messages, and knows only what was left out of the first. So "
+            "two people who repeat a repost may seem to quote each other. Read all the files in one call."
+        )
     if isinstance(mark, InMemory) and mark.value.dropped:
         found.append(partial(carried_over, mark.value.dropped, mark.value.clock, kept["time"].to_numpy()))
     return tuple(found)

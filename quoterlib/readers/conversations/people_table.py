@@ -118,7 +118,8 @@ def with_new_names(channels: Array, people: dict[str, Person]) -> Array:
     if not new_names:
         return channels
     longest_first = sorted(new_names, key=len, reverse=True)
-    old_name = re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, longest_first))})(?!\w)")
+    letter = r"[^\W\d_]"  # an underscore or a digit may touch a name, as in dm_Ana_1
+    old_name = re.compile(rf"(?<!{letter})(?:{'|'.join(map(re.escape, longest_first))})(?!{letter})")
     codes, distinct = pd.factorize(channels)
     taken = set(distinct)
     renamed = []
