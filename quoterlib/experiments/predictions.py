@@ -26,6 +26,7 @@ from quoterlib.model.lengths import Length
 from quoterlib.model.network import natural_order
 from quoterlib.model.nodes import Node
 from quoterlib.model.vocabularies import Vocabulary
+from quoterlib.theory.limits import check_accuracy
 from quoterlib.theory.networks import NetworkTheory
 
 # The indices of a link's two nodes.
@@ -167,13 +168,17 @@ class _Predictor:
             q=link.q, length=link.mean_length, d=link.diversity, words=link.words
         )
         predictions["hx_paper"] = float(paper)
-        predictions["hx_refined"] = theory.refined_cross_entropy(
+        refined = theory.refined_cross_entropy(
             q=link.q,
             length=link.length,
             vocabulary=link.alter_vocabulary,
             words=link.words,
             ego_vocabulary=link.ego_vocabulary,
         )
+        longest_post = max(length.mean_range()[0] for length in nodes.lengths)
+        are_alike = nodes.vocabularies[ALTER] == nodes.vocabularies[EGO] and not nodes.place(EGO)
+        check_accuracy(refined, link.words, longest_post, distinct=1, are_alike=are_alike)
+        predictions["hx_refined"] = refined
 
     def _mean_over(self, pairs: list[tuple[int, int]], population: Population) -> float:
         nodes = [self._node(population, node) for node in range(len(population.lengths))]

@@ -70,16 +70,6 @@ def copy_rates(flow: Flow) -> Floats:
     return np.ascontiguousarray(q.T * filled_posts_a_turn * reaches_source / words_a_turn[:, None])
 
 
-def change_of_post(flow: Flow) -> float:
-    """The chance that two of the source's words in a row were first drawn in different posts."""
-    q, posts, order = flow
-    changes = np.zeros(len(q))
-    for node in order:
-        post_ends = 1 / posts[node].mean_filled
-        changes[node] = post_ends + (1 - post_ends) * (q[node] @ changes)
-    return float(changes[SOURCE])
-
-
 def distinct_grams(flow: Flow) -> Floats:
     """By node and m − 1: the m-grams that first stood in that node's text and are in the source's at all.
 

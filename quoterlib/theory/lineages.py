@@ -69,11 +69,9 @@ class Lineage(NamedTuple):
 
 
 class Words(NamedTuple):
-    """The source's text, as a mixture of the vocabularies that reach it."""
+    """The source's text, whose words all come from one vocabulary."""
 
-    chances: Floats  # by vocabulary and quantile: that word's probability under each of the mixture's
-    shares: Floats  # of the source's words that are from each
-    change: float  # the chance that two words in a row were drawn in different posts
+    chances: Floats  # by vocabulary and quantile: that word's probability in the source's
     places: Floats  # by m − 1: the different places that offer a chance match of m words
 
 
@@ -84,7 +82,6 @@ class Scratch(NamedTuple):
     held: Array  # a row for each
     outside: Floats  # for each held stretch, the probability of the words of x outside it
     origins: Array  # the vocabulary of each word of the target's present post
-    belief: Floats  # the chance that the source, having written x so far, is in each vocabulary
 
 
 @kernel
@@ -105,8 +102,6 @@ def mean_match(lineage: Lineage, words: Words, strings: int, scratch: Scratch) -
 @inner
 def _match_of_string(lineage: Lineage, words: Words, scratch: Scratch) -> float:
     """Grow one string a word at a time, until a match is all but impossible."""
-    for vocabulary in range(len(words.shares)):
-        scratch.belief[vocabulary] = words.shares[vocabulary]
     expected_length = 0.0
     string_chance = 1.0
     post_start = 0
@@ -120,9 +115,7 @@ def _match_of_string(lineage: Lineage, words: Words, scratch: Scratch) -> float:
             _trace_post(post_start, post_end, string_chance, lineage, scratch)
 
         word = _quantile(_fraction(2 * position, scratch))
-        word_chance = _word_chance(
-            words.chances[scratch.origins[position - post_start], word], words, scratch
-        )
+        word_chance = words.chances[scratch.origins[position - post_start], word]
         string_chance *= word_chance
         unmatched = no_chance_match(words.places[min(position, len(words.places) - 1)] * string_chance)
         for held in range(scratch.counters[HELD]):
@@ -134,22 +127,6 @@ def _match_of_string(lineage: Lineage, words: Words, scratch: Scratch) -> float:
         if 1 - unmatched < NEGLIGIBLE:  # the terms only fall from here
             return expected_length
         position += 1
-
-
-@inner
-def _word_chance(chances: Floats, words: Words, scratch: Scratch) -> float:
-    """The probability that the source writes this word next, given that it has written x so far."""
-    if len(chances) == 1:
-        return float(chances[0])
-    belief = scratch.belief
-    total = 0.0
-    for vocabulary in range(len(chances)):
-        belief[vocabulary] *= chances[vocabulary]
-        total += belief[vocabulary]
-    for vocabulary in range(len(chances)):
-        given_word = belief[vocabulary] / total if total else 0.0
-        belief[vocabulary] = (1 - words.change) * given_word + words.change * words.shares[vocabulary]
-    return total
 
 
 @inner

@@ -19,12 +19,12 @@ from quoterlib.seeds import generator
 from quoterlib.theory.copying import (
     Flow,
     Posts,
-    change_of_post,
     copy_rates,
     distinct_grams,
     mean_length,
     quantiles,
 )
+from quoterlib.theory.limits import REPETITIVE, check_accuracy
 from quoterlib.theory.lineages import (
     COUNTERS,
     QUANTILES,
@@ -46,13 +46,11 @@ STRINGS = 2**15
 STEPS = 2**12  # draws of one string, after which their pattern repeats
 MOST_NODES = 50  # whose words can reach the pair
 MOST_VOCABULARIES = 16  # among those
-# The share of the source's words that must be no repeated copies. Below these, errors pass 0.1 bits.
+# The share of the source's words that must be no repeated copies, if all posts were as long as its own.
 # Copies of copies do more harm than a source that merely writes more than the node that it quotes.
-LEAST_DISTINCT = 0.08
 LEAST_DISTINCT_WITH_LIKE_POSTS = 1 / 3
+NO_SHARE = 1e-9  # what rounding leaves of a vocabulary that the source never uses
 INFINITE_DRAWS = 64  # for each quantile of an infinite vocabulary
-
-_REPETITIVE = "The theory does not hold where a few old passages fill the source's text."
 
 
 class _Writer(NamedTuple):
@@ -91,7 +89,7 @@ def network_cross_entropy(
         Bits a word. An expectation is sampled, with an error of about 0.002 bits.
 
     Raises:
-        ValueError: With the reason, if the theory does not cover these settings.
+        ValueError: With the reason, if the theory does not cover these settings, or can be off by 0.05 bits.
 
     >>> import networkx as nx
     >>> fork = nx.DiGraph(["AB", "AC"])
@@ -114,16 +112,15 @@ class NetworkTheory:
     def __init__(self) -> None:
         self._posts = cache(Posts.of)
         self._word_chances = cache(_word_chances)
-        self._mean_match = cache(self._sampled_mean_match)
+        self._predicted = cache(self._predict)
 
     def cross_entropy(self, nodes: Sequence[Node], target: int, source: int, words: float) -> float:
         """`words` is the length of the source's text. Raises ValueError if the theory does not apply."""
         if not words > 1:
             raise ValueError(f"The theory needs a source of more than one word, not {words:g}.")
-        writers = _writers_behind(nodes, target, source)
-        return math.log2(words) / (1 + self._mean_match(writers, words))
+        return self._predicted(_writers_behind(nodes, target, source), words)
 
-    def _sampled_mean_match(self, writers: tuple[_Writer, ...], words: float) -> float:
+    def _predict(self, writers: tuple[_Writer, ...], words: float) -> float:
         vocabularies = list(dict.fromkeys(writer.vocabulary for writer in writers))
         if len(vocabularies) > MOST_VOCABULARIES:
             raise ValueError(f"The theory takes at most {MOST_VOCABULARIES} vocabularies behind a pair.")
@@ -140,29 +137,32 @@ class NetworkTheory:
             mean_lengths=np.array([each.mean_filled for each in flow.posts]),
             vocabularies=np.array([vocabularies.index(writer.vocabulary) for writer in writers]),
         )
-        text = self._text_of_source(flow, vocabularies, lineage.vocabularies, words)
-        match = mean_match(lineage, text, STRINGS, _scratch(len(text.shares)))
-        if math.isnan(match):
-            raise ValueError(_REPETITIVE)
-        return match
-
-    def _text_of_source(self, flow: Flow, vocabularies: list[Vocabulary], own: Array, words: float) -> Words:
-        """`own` has each node's index among the vocabularies."""
-        distinct = distinct_grams(flow)
-        distinct_words = distinct[:, 0]
         with_like_posts = flow._replace(posts=[flow.posts[SOURCE]] * len(flow.posts))
-        is_copied_over = distinct_grams(with_like_posts)[:, 0].sum() < LEAST_DISTINCT_WITH_LIKE_POSTS
-        if is_copied_over or distinct_words.sum() < LEAST_DISTINCT:
-            raise ValueError(_REPETITIVE)
-        shares = np.bincount(own, weights=distinct_words) / distinct_words.sum()
-        mixed = [vocabulary for vocabulary, share in zip(vocabularies, shares, strict=True) if share]
-        chances = [[self._word_chances(drawn, scored) for scored in mixed] for drawn in vocabularies]
-        return Words(
-            chances=np.ascontiguousarray(np.transpose(chances, (0, 2, 1))),
-            shares=shares[shares > 0],
-            change=change_of_post(flow),
-            places=words * distinct.sum(axis=0),
-        )
+        if distinct_grams(with_like_posts)[:, 0].sum() < LEAST_DISTINCT_WITH_LIKE_POSTS:
+            raise ValueError(REPETITIVE)
+        distinct = distinct_grams(flow)
+        used = [
+            writer.vocabulary
+            for writer, share in zip(writers, distinct[:, 0], strict=True)
+            if share > NO_SHARE
+        ]
+        if not self._are_alike(used):
+            raise ValueError("The theory does not hold for a source whose text mixes vocabularies.")
+
+        chances = np.array([self._word_chances(drawn, used[0]) for drawn in vocabularies])
+        match = mean_match(lineage, Words(chances, places=words * distinct.sum(axis=0)), STRINGS, _scratch())
+        if math.isnan(match):
+            raise ValueError(REPETITIVE)
+        hx = math.log2(words) / (1 + match)
+        longest_post = max(mean_length(writer.length) for writer in writers)
+        check_accuracy(hx, words, longest_post, distinct[:, 0].sum(), self._are_alike(vocabularies))
+        return hx
+
+    def _are_alike(self, vocabularies: list[Vocabulary]) -> bool:
+        """Whether they give each word the same probability, though they may be different objects."""
+        first = vocabularies[0]
+        own = self._word_chances(first, first)
+        return all(np.array_equal(own, self._word_chances(first, other)) for other in vocabularies)
 
 
 def _writers_behind(nodes: Sequence[Node], target: int, source: int) -> tuple[_Writer, ...]:
@@ -225,7 +225,7 @@ def _word_chances(drawn: Vocabulary, scored: Vocabulary) -> Floats:
     return probability_of(drawn._words()[commonest_first[quantiles(chances[commonest_first])]], scored)
 
 
-def _scratch(vocabularies: int) -> Scratch:
+def _scratch() -> Scratch:
     return Scratch(
         steps=_steps(),
         counters=np.zeros(COUNTERS, dtype=np.int64),
@@ -233,7 +233,6 @@ def _scratch(vocabularies: int) -> Scratch:
         held=np.empty((ROOM, 3), dtype=np.int64),
         outside=np.empty(ROOM),
         origins=np.empty(LONGEST_POST, dtype=np.int64),
-        belief=np.empty(vocabularies),
     )
 
 

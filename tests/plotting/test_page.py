@@ -172,7 +172,7 @@ def test_the_table_has_each_number_under_its_heading(page, found):
         assert p == ("< 0.001" if pair["p_adjusted"] < 0.001 else f"{pair['p_adjusted']:.3f}")
         assert ("not supported" in remarks) == (pair["p_adjusted"] > 0.05)
         assert ("one message" in remarks) == (pair["messages"] == 1)
-    page.get_by_role("button", name="quotes").click()
+    page.get_by_role("button", name=found.pairs["counted"].iloc[0]).click()
     assert [row[2] for row in listed(page)] == sorted((row[2] for row in rows), key=float, reverse=True)
 
 
