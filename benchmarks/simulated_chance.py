@@ -38,7 +38,7 @@ UNLIKE: dict[str, dict[str, Any]] = {
     "shares changing topics": {"groups": {"half": HALF | {"vocabulary": TOPICS}}},
 }
 TWO_WAY = {"kind": "edges", "edges": [["a", "b"]], "directed": False}
-KINDS_OF_LINK = {
+KINDS_OF_LINK: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "one-way": ({"kind": "link"}, {}),
     "two-way": (TWO_WAY, {}),
     "one-way, `latest`": ({"kind": "link"}, {"latest": True}),
@@ -50,7 +50,7 @@ KINDS_OF_LINK = {
 def twins() -> None:
     with tempfile.TemporaryDirectory() as folder, chdir(folder), warnings.catch_warnings(action="ignore"):
         nulls = [[name, *_false_alarms(keys)] for name, keys in UNLIKE.items()]
-        found = [[name, _detected(*keys)] for name, keys in KINDS_OF_LINK.items()]
+        found: list[Row] = [[name, _detected(*keys)] for name, keys in KINDS_OF_LINK.items()]
     report("twins_null", "nobody quotes, and one group | contrasts of `hx` | of `hx_gain` | pairs", nulls)
     report("twins_power", "link | detected", found)
 
