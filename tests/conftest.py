@@ -27,6 +27,13 @@ def saved(monkeypatch):
     return figures
 
 
+@pytest.fixture
+def theory_anywhere(monkeypatch):
+    """The closer theory's formula, also for texts too short or odd for it to be accurate."""
+    for module in ("theory.networks", "experiments.predictions"):
+        monkeypatch.setattr(f"quoterlib.{module}.check_accuracy", lambda *_, **__: None)
+
+
 @pytest.fixture(scope="module")
 def browser():
     if not (program := shutil.which("chromium")):

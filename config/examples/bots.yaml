@@ -13,7 +13,7 @@ experiments:
       quoting.q: [0, 0.1, 0.3]
       schedule.words: [100, 300, 1000, 3000]
 
-  # Is a bot easier to predict from its neighbours than a person is?
+  # Does more information flow to a bot than to a person?
   town:
     topology: {kind: watts_strogatz, n: 40, k: 4, p: 0.1}
     quoting: {kind: shared, q: 0.3}
@@ -31,16 +31,16 @@ contrasts:
 numbers:
   power: {experiment: power, measure: detected, where: {quoting.q: 0.3, schedule.words: 1000}}
   false_alarms: {experiment: power, measure: detected, where: {quoting.q: 0, schedule.words: 1000}}
-  people: {experiment: town, where: {groups.bots.fraction: 0.25, target_group: other}}
-  bots: {experiment: town, where: {groups.bots.fraction: 0.25, target_group: bots}}
+  people: {experiment: town, measure: hx_gain, where: {groups.bots.fraction: 0.25, target_group: other}}
+  bots: {experiment: town, measure: hx_gain, where: {groups.bots.fraction: 0.25, target_group: bots}}
   gap: {contrast: bots_against_people, where: {groups.bots.fraction: 0.25}}
 
 figures:
   power_curve:
-    {kind: lines, experiment: power, x: schedule.words, log_x: true, y: detected, hue: quoting.q, error: ci95}
+    {kind: lines, experiment: power, x: schedule.words, log_x: true, y: detected, hue: quoting.q}
   bots_against_people:
     kind: contrast
     contrast: bots_against_people
-    labels: {groups.bots.fraction: share of bots, bots: bots, other: people, hx: $h_\times$ (bits)}
+    labels: {groups.bots.fraction: share of bots, bots: bots, other: people, hx_gain: gain (bits)}
 
 style: {width: 80, height: 64}

@@ -286,8 +286,8 @@ def test_the_examples_manuscript_follows_its_config(pdflatex):
         quoter("run", folder=".")
         pages = pdflatex(PROJECT / "config/examples/bots.tex").split("\f")
         assert len(pages) == 2  # what follows the one page is empty
-        value = re.search(r"The difference was −(0\.\d+) bits", " ".join(pages[0].split()))[1]
+        value = re.search(r"The difference was (0\.\d+) bits", " ".join(pages[0].split()))[1]
         difference = read_table("results/bots_against_people/contrast.csv")["difference"][1]
-        assert value == f"{-difference:.{len(value) - 2}f}"
+        assert value == f"{difference:.{len(value) - 2}f}"
         printed.append(float(value))
     assert printed[1] < printed[0]

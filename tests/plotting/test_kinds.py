@@ -132,6 +132,7 @@ def test_logarithmic_axes(draw, key, scales):
 
 
 @pytest.mark.parametrize(("theory", "name"), [("paper", "paper's theory"), ("refined", "closer theory")])
+@pytest.mark.usefixtures("theory_anywhere")
 def test_lines_of_theory(draw, theory, name):
     figure = draw({"kind": "lines", "x": Q, "where": {MEAN: 2}, "theory": theory})
     (axes,) = figure.axes
@@ -334,6 +335,7 @@ def test_trace(draw):
         assert line.get_ydata() == pytest.approx(curve)
 
 
+@pytest.mark.usefixtures("theory_anywhere")
 def test_theory_errors(draw):
     chart = {"kind": "theory_errors", "experiment": ["e", "other"]}
     figure = draw(chart, other=GRID | {"sweep": {Q: [0, 1]}})

@@ -2,6 +2,7 @@
 
 import math
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import networkx as nx
@@ -38,6 +39,7 @@ SAMPLING_ERROR = 3 * math.hypot(0.002, 0.002)  # each of the two theories states
         (0.6, ql.Poisson(3), ql.WordTable({"a": 1, "b": 3, "c": 2}), ql.WordTable({"d": 1, "b": 1})),
     ],
 )
+@pytest.mark.usefixtures("theory_anywhere")
 def test_a_chain_of_two_is_a_link(q, length, alter, ego):
     settings = {"q": q, "length": {0: ql.Constant(2), 1: length}, "vocabulary": {0: alter, 1: ego}}
     found = network_cross_entropy(nx.path_graph(2, nx.DiGraph), 1, 0, turns=5000, **settings)
@@ -51,6 +53,7 @@ def share_matched(graph, target, source, q, **lengths):
     return math.log2(words) / network_cross_entropy(graph, target, source, q=q, **settings) - 1
 
 
+@pytest.mark.usefixtures("theory_anywhere")
 def test_words_reach_the_end_of_a_chain_with_the_product_of_its_q():
     assert share_matched(nx.DiGraph(["AB", "BC"]), "C", "A", {"A": 0, "B": 0.5, "C": 0.8}) == pytest.approx(
         0.4, abs=0.002
@@ -60,12 +63,14 @@ def test_words_reach_the_end_of_a_chain_with_the_product_of_its_q():
 @pytest.mark.parametrize(
     ("posts_of_b", "copies"), [(ql.Constant(1), 0.6), (ql.LengthTable({0: 1, 1: 1}), 0.3)]
 )
+@pytest.mark.usefixtures("theory_anywhere")
 def test_a_listener_holds_a_place_with_the_chance_c_over_1_plus_c(posts_of_b, copies):
     one = ql.Constant(1)
     found = share_matched(FORK, "C", "B", {"A": 0, "B": 0.6, "C": 1}, A=one, B=posts_of_b, C=one)
     assert found == pytest.approx(copies / (1 + copies), abs=0.002)
 
 
+@pytest.mark.usefixtures("theory_anywhere")
 def test_a_source_that_quotes_offers_fewer_chance_matches():
     """With one word a post, only single words repeat: a share 1 − 1 / (1 + q) of the quoted ones."""
     settings = {"length": ql.Constant(1), "vocabulary": ql.Uniform(10**6), "turns": 10**5}
@@ -75,6 +80,7 @@ def test_a_source_that_quotes_offers_fewer_chance_matches():
     assert math.log2(10**5) / found - 1 == pytest.approx(matched, rel=0.002)
 
 
+@pytest.mark.usefixtures("theory_anywhere")
 def test_a_source_two_steps_down_holds_as_many_different_words_as_a_simulated_one():
     chain = nx.DiGraph(["AB", "BC"])
     chain.add_node("D")
@@ -86,6 +92,7 @@ def test_a_source_two_steps_down_holds_as_many_different_words_as_a_simulated_on
     assert different_words == pytest.approx(len(set(source.words.tolist())), rel=0.02)
 
 
+@pytest.mark.usefixtures("theory_anywhere")
 def test_words_from_another_vocabulary_count_however_far_away_they_began():
     usual, other = ql.WordTable({"a": 1, "b": 1}), ql.WordTable({"b": 1, "c": 1})
     graph = nx.DiGraph(["AB", "BC"])
@@ -95,6 +102,7 @@ def test_words_from_another_vocabulary_count_however_far_away_they_began():
     assert network_cross_entropy(graph, "C", "D", **settings) == pytest.approx(expected, abs=0.02)
 
 
+@pytest.mark.usefixtures("theory_anywhere")
 def test_each_node_has_its_own_place_in_a_spread_of_vocabularies():
     spread = {"kind": "zipf", "size": 100, "alpha": {"first": 1, "last": 2}}
     table = summary_of(CHAIN | {"vocabulary": spread, "pairs": [{"target": 2, "source": 0}]}, "theory.csv")
@@ -121,8 +129,7 @@ def test_it_predicts_the_papers_simulations(name, worst):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_it_predicts_every_pair_of_a_random_network(seed):
-    """The allowances are the worst errors that docs/theory.md reports for such networks, rounded up."""
+def test_each_value_that_it_gives_on_a_random_network_is_close(seed):
     rng = np.random.default_rng(seed)
     graph = nx.DiGraph(np.triu(rng.random((4, 4)) < 0.7, k=1))
     vocabularies = [ZIPF, ql.Uniform(50), ql.Uniform(1000)]
@@ -134,26 +141,32 @@ def test_it_predicts_every_pair_of_a_random_network(seed):
         "vocabulary": {node: vocabularies[(seed + is_mixed * node) % 3] for node in graph},
     }
     runs = np.array([ql.cross_entropy_matrix(ql.simulate(graph, seed=run, **settings)) for run in range(20)])
-    for target, source in nx.complete_graph(4, nx.DiGraph).edges:
+    predictions = {}
+    for pair in nx.complete_graph(4, nx.DiGraph).edges:
+        with suppress(ValueError):
+            predictions[pair] = network_cross_entropy(graph, *pair, **settings)
+    assert len(predictions) >= (1 if is_mixed else 9)
+    for (target, source), predicted in predictions.items():
         simulated = runs[:, target, source]
-        allowance = (0.25 if is_mixed else 0.03) + 3 * simulated.std() / math.sqrt(len(runs))
-        predicted = network_cross_entropy(graph, target, source, **settings)
+        allowance = 0.03 + 3 * simulated.std() / math.sqrt(len(runs))
         assert predicted == pytest.approx(simulated.mean(), abs=allowance)
 
 
-def test_a_source_keeps_to_one_vocabulary_within_a_post():
-    """If its words were mixed one by one, it would offer a match of five words 16 times less often."""
-    first, second = (ql.WordTable({f"{letter}{word}": 1 for word in range(12)}) for letter in "ab")
-    settings = {
-        "turns": 5000,
-        "q": 0.5,
-        "length": ql.Poisson(6),
-        "vocabulary": {"A": first, "B": second, "C": second},
+def test_equal_vocabularies_are_no_mixture():
+    apart = {node: ql.Zipf(1000, 1.5) for node in FORK}
+    values = {
+        network_cross_entropy(FORK, "C", "B", q=0.5, turns=1000, vocabulary=each) for each in (ZIPF, apart)
     }
-    runs = [
-        ql.cross_entropy_matrix(ql.simulate(FORK, seed=run, **settings)).loc["C", "B"] for run in range(10)
-    ]
-    assert network_cross_entropy(FORK, "C", "B", **settings) == pytest.approx(np.mean(runs), abs=0.03)
+    assert max(values) == pytest.approx(min(values), abs=SAMPLING_ERROR)
+
+
+def test_an_ego_with_another_vocabulary_has_a_theory_as_a_target_and_none_as_a_source():
+    ego = {"vocabulary": {"kind": "uniform", "size": 130}, "length": {"kind": "poisson", "mean": 6}}
+    keys = {"nodes": {"ego": ego}, "pairs": "all", "group_by": "source", "schedule": {"turns": 2000}}
+    theory = summary_of(LINK | keys, "theory.csv").set_index("source")["hx_refined"]
+    simulated = read_table("results/test/summary.csv").set_index("source")["hx_mean"]
+    assert theory["alter"] == pytest.approx(simulated["alter"], abs=0.05)
+    assert math.isnan(theory["ego"])
 
 
 @pytest.mark.parametrize(
@@ -174,6 +187,36 @@ def test_a_source_keeps_to_one_vocabulary_within_a_post():
             "a few old",
         ),
         (nx.path_graph(9, nx.DiGraph), (8, 7), {"q": 0.75}, "a few old passages"),
+        (
+            FORK,
+            ("A", "B"),
+            {
+                "q": 0.9,
+                "length": {"A": ql.Poisson(1), "B": ql.Constant(8), "C": ql.Poisson(1)},
+                "vocabulary": ql.Uniform(190),
+            },
+            "a few old",
+        ),
+        (
+            FORK,
+            ("A", "B"),
+            {"vocabulary": {"A": ZIPF, "B": ql.Uniform(130), "C": ZIPF}},
+            "mixes vocabularies",
+        ),
+        (FORK, ("C", "A"), {"turns": 250, "vocabulary": ql.Uniform(2)}, "longer text"),
+        (FORK, ("C", "A"), {"turns": 400, "vocabulary": ql.Uniform(1000)}, "longer text"),
+        (
+            FORK,
+            ("C", "A"),
+            {"length": {"A": ql.Poisson(1), "B": ql.Poisson(1), "C": ql.Poisson(9)}},
+            "longer text",
+        ),
+        (
+            FORK,
+            ("C", "A"),
+            {"q": 0, "vocabulary": {"A": ql.Uniform(2), "B": ZIPF, "C": ql.Uniform(999)}},
+            "few words in common",
+        ),
     ],
 )
 def test_where_it_does_not_apply_it_says_why(graph, pair, settings, reason):
@@ -181,6 +224,7 @@ def test_where_it_does_not_apply_it_says_why(graph, pair, settings, reason):
         network_cross_entropy(graph, *pair, **({"q": 0.5, "turns": 1000} | settings))
 
 
+@pytest.mark.usefixtures("theory_anywhere")
 def test_the_table_has_the_summarys_rows_each_with_the_mean_over_its_pairs():
     own = {"nodes": {"0": {"length": {"kind": "constant", "words": 6}}}, "schedule": {"words": 600}}
     summary = summary_of(
@@ -197,6 +241,7 @@ def test_the_table_has_the_summarys_rows_each_with_the_mean_over_its_pairs():
     assert theory["hx_refined"][3] == pytest.approx(np.mean(edges), rel=1e-9)
 
 
+@pytest.mark.usefixtures("theory_anywhere")
 def test_a_link_keeps_both_theories_for_its_edge_among_all_pairs():
     link = LINK | {"vocabulary": {"kind": "uniform", "size": 9}, "realizations": 1}
     edge = summary_of(link, "theory.csv").iloc[0]
@@ -205,6 +250,7 @@ def test_a_link_keeps_both_theories_for_its_edge_among_all_pairs():
     assert both.loc["alter", "hx_refined"] > edge["hx_refined"]
 
 
+@pytest.mark.usefixtures("theory_anywhere")
 def test_any_network_has_it_on_request_and_an_edited_file_reruns_it():
     Path("net.txt").write_text("a b\n")
     experiment = CHAIN | {"topology": {"kind": "file", "path": "net.txt", "directed": True}, "keep": "theory"}
@@ -217,6 +263,7 @@ def test_any_network_has_it_on_request_and_an_edited_file_reruns_it():
 @pytest.mark.parametrize(
     ("keys", "reason"),
     [
+        ({"topology": {"kind": "link"}}, "longer text"),
         ({"window": 9}, "no attention span or window"),
         ({"nodes": {"2": {"quoting": {"kind": "shared", "q": 0.5, "span": 9}}}}, "no attention span"),
         ({"quoting": {"kind": "random"}}, "a fixed q"),
@@ -235,6 +282,7 @@ def test_the_table_is_left_empty_with_the_reason(keys, reason):
     assert theory["hx_refined"].isna().all()
 
 
+@pytest.mark.usefixtures("theory_anywhere")
 def test_lines_draw_it_for_each_group():
     chart = {"kind": "lines", "experiment": "e", "x": "distance", "theory": "refined"}
     config = {
@@ -250,6 +298,7 @@ def test_lines_draw_it_for_each_group():
         Plan([config, {"figures": {"f": {"theory": "paper"}}}])
 
 
+@pytest.mark.usefixtures("theory_anywhere")
 def test_contours_draw_it_at_the_same_levels():
     sweep = {"quoting.q.B.A": [0, 1], "quoting.q.C.A": [0, 1]}
     fork = {

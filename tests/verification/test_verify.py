@@ -67,7 +67,7 @@ def test_an_honest_run_agrees_and_nothing_in_the_folder_changes(results):
         ("results/net/recovery_realizations.csv", 3, "auc", "row 3 (score = hx, realization = 1)"),
         ("results/net/pairs.csv", 9, "hx", "row 9"),
         ("results/chat/realizations.csv", 2, "hx", "row 2 (target = 007, source = ana, realization = 0)"),
-        ("results/pair/theory.csv", 2, "hx_refined", "row 2"),
+        ("results/pair/theory.csv", 2, "hx_paper", "row 2"),
         ("results/effect/contrast.csv", 2, "p", "row 2"),
         ("results/numbers.csv", 2, "value", "row 2 (name = gap)"),
         ("figures/pair.csv", 4, "hx_mean", "row 4, column hx_mean"),
@@ -200,13 +200,13 @@ def test_a_ruined_file_fails_with_no_traceback(text, results, run):
 
 
 def test_other_versions_are_listed_and_widen_the_tolerance_as_stated(results, run):
-    edit_cell("results/pair/theory.csv", 2, "hx_refined", nudged)
+    edit_cell("results/pair/theory.csv", 2, "hx_paper", nudged)
     edit_record("results/net/experiment.json", lambda it: it["versions"].update(numpy="1.0"))
     code, said = run("verify")
     assert code == 0
     assert re.search(r"differ from the run's: numpy [\d.]+ \(was 1\.0\)\.", said)
     assert "within 1e-06 of their size" in said
-    edit_cell("results/pair/theory.csv", 2, "hx_refined", lambda cell: str(float(cell) + 1e-4))
+    edit_cell("results/pair/theory.csv", 2, "hx_paper", lambda cell: str(float(cell) + 1e-4))
     assert "theory.csv" in differences(run)
 
 
@@ -244,3 +244,12 @@ def test_the_published_reference_is_the_papers(run):
     code, said = run("verify", "--reference", "reference")
     assert code == 0
     assert said.count("same as the reference") == 3
+
+
+def test_an_earlier_releases_theory_is_not_checked_where_there_now_is_none(results, run):
+    edit_cell("results/pair/theory.csv", 2, "hx_refined", "1.5")
+    assert "column hx_refined" in differences(run)
+    edit_record("results/pair/experiment.json", lambda it: it.update(quoterlib="0.3.0"))
+    code, said = run("verify")
+    assert code == 0
+    assert "not checked results/pair/theory.csv: 1 value(s) of hx_refined" in said
