@@ -94,7 +94,7 @@ class Verifier:
             f"Numbers agree within {self._tolerance}. Fitted measures agree within {FITTED.absolute:g}."
         )
         lines.append("A figure's numbers are worked out again. Its picture is known only by its checksum.")
-        lines.append("Batches, logs and receipts are caches, which hold no result and are passed over.")
+        lines.append("Batches, logs and receipts are caches, and are passed over.")
         if self._sampled:
             lines.append(
                 "A sample shows a change that touches many realizations. It can miss one edited realization "

@@ -1,6 +1,7 @@
 """Each claim's test must be able to hold and to fail, shown on made-up tables."""
 
 import itertools
+import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -244,3 +245,9 @@ def test_comparing_with_a_published_table():
     assert compare_with_table(plan, Path("theirs.csv"))["agrees"].tolist() == ["yes", "no", "not run"]
     with pytest.raises(InputError, match="other settings"):
         compare_with_table(Plan([config, {"seed": 5}]), Path("theirs.csv"))
+    unbuilt = Plan([config, {"build": []}])
+    assert len(compare_with_table(unbuilt, Path("theirs.csv"))) == 3
+    receipt = Path("results/e/.receipts/summary.csv.json")
+    receipt.write_text(json.dumps(json.loads(receipt.read_text()) | {"recipe": "of older code"}))
+    with pytest.raises(InputError, match="other settings"):
+        compare_with_table(unbuilt, Path("theirs.csv"))

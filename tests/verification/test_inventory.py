@@ -10,10 +10,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import LINK, quoter, write_config
+from helpers import LINK, PROJECT, quoter, write_config
 from small_run import CONFIG, FILES, NET, PLAIN, build, differences, edit_cell, nudged
 
-from quoterlib.config.layers import read_config
 from quoterlib.storage.tables import read_table
 from quoterlib.verification.bundle_configs import is_cache
 
@@ -262,7 +261,11 @@ def test_a_bundle_keeps_a_gain_whose_contrast_it_leaves_out_and_text_that_looks_
         assert complaints(run, "--trust-code") == (0, [])
 
 
-def test_the_first_bundles_quoted_numbers_are_still_numbers():
-    head = "# The whole config of this bundle, with all its layers merged. README.md says how to verify it.\n"
-    Path("quoter.yaml").write_text(head + "args: {share: '0.50'}\n")
-    assert read_config(Path("quoter.yaml")) == {"args": {"share": 0.5}}
+def test_a_bundle_of_format_1_verifies(run):
+    """Made by ace4e8d, with own code, 2.50 in `args`, a block model, numbers and a conversation."""
+    zipfile.ZipFile(PROJECT / "tests/released_ace4e8d/bundle.zip").extractall()
+    sys.modules.pop("mine", None)
+    code, (line,) = complaints(run, "--trust-code")
+    sys.modules.pop("mine")
+    assert code == 0
+    assert "2 value(s) of hx_refined" in line

@@ -226,7 +226,8 @@ def test_with_no_results_there_is_nothing_to_verify(run):
 def test_a_reference_is_compared_with_each_summary(results, run):
     Path("theirs/pair").mkdir(parents=True)
     assert "no summary.csv of any" in differences(run, "--reference", "theirs")
-    shutil.copy("results/pair/summary.csv", "theirs/pair")
+    without_gain = read_table("results/pair/summary.csv").filter(regex="^(?!hx_gain)")  # a contrast added it
+    write_table("theirs/pair/summary.csv", without_gain)
     assert "same as the reference" in run("verify", "--reference", "theirs")[1]
     error = read_table("theirs/pair/summary.csv")["hx_se"][1]
     edit_cell("theirs/pair/summary.csv", 3, "hx_mean", lambda cell: str(float(cell) + 3 * 2**0.5 * error))
