@@ -11,7 +11,7 @@ import numpy as np
 import quoterlib as ql
 from benchmarks.measure import Row, report
 
-CONTRASTS = 200  # each from a sweep point of its own
+CONTRASTS = 1000  # each from a sweep point of its own
 LINKS = 200
 SHUFFLES = 19
 FITS = 20
@@ -56,7 +56,7 @@ def twins() -> None:
 
 
 def _false_alarms(keys: dict[str, Any]) -> Row:
-    many = {"sweep": {"schedule.turns": list(range(500, 500 + CONTRASTS))}}
+    many = {"sweep": {"schedule.turns": list(range(200, 200 + CONTRASTS))}}
     tested = {
         "sweep": {"schedule.turns": [500]},
         "realizations": 200,

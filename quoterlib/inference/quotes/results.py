@@ -44,7 +44,7 @@ class Quotes:
 
     @property
     def counted(self) -> str:
-        """What the numbers count: "quotes", or "echoes" if those were asked for."""
+        """What the numbers count, which is "quotes", or "echoes" if those were asked for."""
         return self._background.fit.counted
 
     @cached_property
