@@ -1,5 +1,6 @@
 """Reads config files, and lays them over one another."""
 
+import copy
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -41,7 +42,7 @@ class _Loader(yaml.SafeLoader):
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
         node = super().compose_mapping_node(anchor)
         line_of: dict[str, int] = {}
-        for key, value in node.value:
+        for index, (key, value) in enumerate(node.value):
             if not isinstance(key, yaml.ScalarNode):
                 raise yaml.MarkedYAMLError(problem="a key must be plain text", problem_mark=key.start_mark)
             if key.value == MERGE_KEY:
@@ -52,21 +53,21 @@ class _Loader(yaml.SafeLoader):
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
             line_of[key.value] = key.start_mark.line + 1
             key.tag = "tag:yaml.org,2002:str"  # keys are names, even 1 or null
-            if "args" in key.value.split("."):
-                self._mark_as_arguments(value, seen=set())
+            if "args" in key.value.split("."):  # a user's function cannot say what type it needs
+                node.value[index] = key, self._as_arguments(value, copies={})
         return node
 
-    def _mark_as_arguments(self, node: yaml.Node, seen: set[yaml.Node]) -> None:
-        """A user's function cannot say what type it needs. So there 1e4 is a number, and "2" is text."""
-        if node in seen:  # an alias may lead back to its own anchor
-            return
-        seen.add(node)
-        if isinstance(node, yaml.ScalarNode):
-            if node.style in self.number_styles and as_number(node.value) != node.value:
-                node.tag = "!argument"
-            return
-        for item in node.value:
-            self._mark_as_arguments(item[1] if isinstance(node, yaml.MappingNode) else item, seen)
+    def _as_arguments(self, node: yaml.Node, copies: dict[yaml.Node, yaml.Node]) -> yaml.Node:
+        """Return a copy in which 1e4 is a number and "2" is text. An alias may share the node itself."""
+        if node not in copies:
+            copies[node] = new = copy.copy(node)
+            if isinstance(node, yaml.MappingNode):
+                new.value = [(key, self._as_arguments(value, copies)) for key, value in node.value]
+            elif isinstance(node, yaml.SequenceNode):
+                new.value = [self._as_arguments(item, copies) for item in node.value]
+            elif getattr(node, "style", None) in self.number_styles and as_number(node.value) != node.value:
+                new.tag = "!argument"
+        return copies[node]
 
 
 class _FirstBundleLoader(_Loader):

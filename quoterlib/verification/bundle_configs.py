@@ -14,6 +14,7 @@ from quoterlib.config.studies import Dataset
 from quoterlib.experiments.study import Study
 from quoterlib.pipeline.selection import Selection
 from quoterlib.storage.cells import as_number
+from quoterlib.storage.ownership import WORKFLOW_FOLDERS
 
 OUTSIDE = "outside"  # the bundle's folder for files that lay outside the working folder
 HEAD = "# The whole config of this bundle, with its layers merged. README.md says how to verify it.\n"
@@ -103,7 +104,8 @@ def is_inside(path: str) -> bool:
 
 def is_cache(path: Path) -> bool:
     """Whether it is a batch, a log or a receipt of a run. No result is read from those."""
-    return any(map(path.match, ("batches/*.npz", "batches/*.texts", "logs/*.log", ".receipts/*.json")))
+    patterns = ("batches/*.npz", "batches/*.texts", "logs/*.log", ".receipts/*.json")
+    return any(map(path.match, patterns)) and is_within(path, map(str, WORKFLOW_FOLDERS))
 
 
 def conversations_of(studies: Iterable[Study]) -> list[str]:

@@ -89,6 +89,11 @@ def test_an_argument_in_quotes_is_text_and_a_bare_number_is_a_number(spy):
     assert spy.seen[-1][1] == texts | {"rate": 0.001, "share": 0.1, "all": [0.5, "3", {"x": 20}]}
 
 
+def test_an_alias_in_args_leaves_its_anchor_as_it_is():
+    parsed = parse_yaml("where: {target: &name 007}\nargs: {number: *name}", "a config")
+    assert parsed == {"where": {"target": "007"}, "args": {"number": 7}}
+
+
 def test_where_and_baseline_tell_007_from_7(saved):
     edges = [["a", "007"], ["a", "7"], ["a", "7.0"]]
     experiment = LINK | {"topology": {"kind": "edges", "edges": edges}, "group_by": "target"}

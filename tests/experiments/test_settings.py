@@ -263,6 +263,7 @@ def test_the_number_of_realizations(asked, cap, run):
     assert rows["hx"].is_unique
 
 
+@pytest.mark.usefixtures("theory_anywhere")
 def test_the_theory_takes_each_parameter_from_the_right_node():
     nodes = {
         "alter": constant(7) | {"vocabulary": {"kind": "uniform", "size": 4}},

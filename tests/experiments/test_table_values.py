@@ -106,6 +106,7 @@ def test_two_nodes_have_only_the_net_flows_that_need_no_sum():
         ({"words": 70, "initial_words": 30}, 30 + 20 * 6),
     ],
 )
+@pytest.mark.usefixtures("theory_anywhere")
 def test_the_theories_take_the_length_of_the_alters_text(schedule, alters_words):
     experiment = {
         "schedule": schedule,

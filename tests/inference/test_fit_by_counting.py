@@ -10,6 +10,7 @@ from scipy import stats
 
 import quoterlib as ql
 from quoterlib.inference.fit import fit_to_any_text
+from quoterlib.inference.profile import profile_limits
 
 POSTS = 40
 COPIES = {"Ana": 10, "Bo": 4}
@@ -65,6 +66,15 @@ def test_one_of_two_sources_with_the_same_text_may_be_no_source():
     assert low.loc["Cy", "Ana"] == low.loc["Cy", "Echo"] == 0
     assert min(high.loc["Cy", "Ana"], high.loc["Cy", "Echo"]) > 0.25
     assert low.loc["Cy", "Bo"] > 0
+
+
+@pytest.mark.parametrize(("share", "is_link"), [(0.9, True), (1.1, False)])
+def test_a_lower_limit_is_above_0_just_where_a_refit_without_the_source_loses_enough(share, is_link):
+    """The columns are fresh words, a source, and a nearly as good one that the fit leaves at 0."""
+    table = np.array([[1, 0, 0]] * 30 + [[1e-9, 1, 0.8]] * 10, dtype=np.float32)
+    refit_loss = -10 * np.log(0.8)
+    low, _ = profile_limits(table, node=0, weights=np.array([0.75, 0.25, 0]), loss=share * refit_loss)
+    assert (low[1] > 0) == is_link
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

@@ -125,12 +125,12 @@ def test_a_contrast_that_the_config_no_longer_names_is_not_checked(results, run)
         assert name in " ".join(lines)
 
 
-def test_checking_nothing_fails(results, run):
-    write_config("quoter.yaml", {"build": []})
-    code, said = run("verify")
+@pytest.mark.parametrize("folder", [".", "unpacked"])
+def test_checking_nothing_fails(folder, results, run):
+    unpack(run)
+    code, said = run("verify", "--directory", folder, "--config", "build=[]")
     assert code == 1
-    assert "nothing was checked" in said
-    assert "agrees" not in said
+    assert said.endswith("nothing was checked. See what `build` names in the config.\n")
 
 
 def test_a_fitted_column_loosens_only_its_own_tolerance(run):
@@ -232,9 +232,9 @@ def test_a_clone_with_windows_line_ends_agrees(in_a_bundle, results, run):
 
 
 def test_added_files_are_bundled_but_no_conversation_or_cache(results, run, tmp_path_factory):
-    Path("paper").mkdir()
+    Path("paper/logs").mkdir(parents=True)
     outside = tmp_path_factory.mktemp("elsewhere") / "Snakefile"
-    for path in (Path("paper/main.tex"), Path("figures/mine.pdf"), outside):
+    for path in (Path("paper/main.tex"), Path("paper/logs/lab.log"), Path("figures/mine.pdf"), outside):
         path.write_text("mine")
     code, said = run("bundle", "--add", "paper", "figures", "results", "chat.csv", str(outside), "out.zip")
     assert code == 0
@@ -243,7 +243,7 @@ def test_added_files_are_bundled_but_no_conversation_or_cache(results, run, tmp_
         names = set(archive.namelist())
         assert not any(b"secret" in archive.read(name) or is_cache(Path(name)) for name in names)
         assert "paper/main.tex" in archive.read("SHA256SUMS").decode()
-    assert {"paper/main.tex", "figures/mine.pdf", "added/5/Snakefile"} <= names
+    assert {"paper/main.tex", "paper/logs/lab.log", "figures/mine.pdf", "added/5/Snakefile"} <= names
     assert "There is no nothing.tex" in run("bundle", "out.zip", "--add", "nothing.tex")[1]
 
 
