@@ -118,6 +118,7 @@ def assert_same_values(new, old):
 
 
 @each_release
+@pytest.mark.usefixtures("theory_anywhere")
 def test_a_released_results_folder_reruns_to_the_same_paths_columns_and_values(config, release):
     make_every_receipt_stale()
     jobs = run_in_process(config, draw=True).ran

@@ -14,9 +14,10 @@ from in_process import run_in_process
 
 def test_a_first_run_says_little_and_logs_the_rest(first_run):
     lines = (first_run / "said.txt").read_text().splitlines()
-    _, loops, lengths, _, running, done = (line for line in lines if not re.match(r"\d+%", line))
+    _, loops, lengths, _, running, theory, done = (line for line in lines if not re.match(r"\d+%", line))
     assert "1 self-loop(s) (c): dropped" in loops
     assert "Texts have under 1,000 words in pair (at" in lengths
+    assert "The theory needs a longer text" in theory
     assert running == "Running 9 job(s)."
     assert done.endswith("The tables are in results, and the figures in figures.")
     log = (first_run / "results/logs/snakemake.log").read_text()

@@ -130,7 +130,7 @@ def test_checking_nothing_fails(folder, results, run):
     unpack(run)
     code, said = run("verify", "--directory", folder, "--config", "build=[]")
     assert code == 1
-    assert said.endswith("nothing was checked. See what `build` names in the config.\n")
+    assert "Not verified: nothing was checked" in said
 
 
 def test_a_fitted_column_loosens_only_its_own_tolerance(run):
