@@ -7,6 +7,9 @@ PAPER := $(RUN) --configfile config/config.yaml --cores all
 # With this set, Python would compile the library afresh in every job.
 unexport PYTHONDONTWRITEBYTECODE
 
+# The commit that `make comparison` and `make bench` compare with: by default, the last release.
+export COMMIT ?= ace4e8d
+
 .PHONY: all quick supplement extensions follow-ups report verify setup test test-slow lint format bench docs site gallery compatibility comparison
 
 all: $(READY)
@@ -69,7 +72,6 @@ compatibility:
 	tools/compatibility.sh
 
 # Every table against a commit's, on small versions of all that the project builds. ARGS picks cases.
-COMMIT ?= d3ab969
 comparison: $(READY)
 	$(BIN)/python -m tools.comparison $(COMMIT) $(ARGS)
 

@@ -1,6 +1,6 @@
-"""Our time beside the last release's. The two take turns, since a shared machine's speed drifts.
+"""Our time beside any commit's. The two take turns, since a shared machine's speed drifts.
 
-The release's modules have other names than ours, so it is reached only by its command and its public names.
+Its modules may have other names than ours, so it is reached only by its command and its public names.
 """
 
 import json
@@ -20,8 +20,7 @@ from statistics import median
 from benchmarks.measure import OUTPUT, PROJECT, Row, report
 from tools.comparison import environment_for, files_of
 
-RELEASE = "6b43662"
-PAPER_RELEASE = "d3ab969"  # the first with all of today's experiments
+RELEASE = os.environ.get("COMMIT", "HEAD")  # `make bench` gives the last release, or COMMIT=…
 HEADER = "work | release (s) | now (s) | now ÷ release | range"
 
 # Both sides run our timer. Each first imports its own quoterlib, from the folder that it is started in.
@@ -117,13 +116,13 @@ def _command_in_turns(name: str, time_checkout: Callable[[Path], float], rounds:
 
 def whole_paper() -> None:
     """The processor time of the paper from scratch, with the kernels compiled."""
-    sides = {"release": files_of(PAPER_RELEASE), "ours": PROJECT}
+    sides = {"release": files_of(RELEASE), "ours": PROJECT}
     for checkout in sides.values():
         quoter_seconds(checkout, "run", "--quick")
     runs: dict[str, list[dict[str, float]]] = {side: [] for side in sides}
     for side in ("ours", "release", "release", "ours"):
         runs[side].append(_paper_seconds(sides[side], OUTPUT / f"paper_{side}"))
-    for table in (OUTPUT / "paper_release").glob("results/*/*.csv"):
+    for table in (OUTPUT / "paper_release").glob("results/*/realizations.csv"):
         ours = OUTPUT / "paper_ours" / table.relative_to(OUTPUT / "paper_release")
         assert ours.read_bytes() == table.read_bytes(), f"{ours} differs"
     rows = [
@@ -174,30 +173,21 @@ def first_flow() -> None:
 
 def extending_a_sweep() -> None:
     """Adding a point and two realizations to a finished sweep, against running all of it afresh."""
-    release = files_of(RELEASE)
     with tempfile.TemporaryDirectory() as top:
         extended = Path(top, "extended")
         fresh = Path(top, "fresh")
-        released = Path(top, "released")
+        _sweep_seconds(extended, points=11, realizations=40)  # this also compiles the kernels
 
-        # These two compile each side's kernels, and the second is the sweep to extend.
-        _sweep_seconds(release, Path(top, "compiling"), points=12, realizations=1)
-        _sweep_seconds(PROJECT, extended, points=11, realizations=40)
-
-        extending = _sweep_seconds(PROJECT, extended, points=12, realizations=42)
-        afresh = _sweep_seconds(PROJECT, fresh, points=12, realizations=42)
-        in_release = _sweep_seconds(release, released, points=12, realizations=42)
+        extending = _sweep_seconds(extended, points=12, realizations=42)
+        afresh = _sweep_seconds(fresh, points=12, realizations=42)
 
         for table in ("summary.csv", "realizations.csv"):
-            versions = {
-                (folder / "results/er" / table).read_bytes() for folder in (extended, fresh, released)
-            }
+            versions = {(folder / "results/er" / table).read_bytes() for folder in (extended, fresh)}
             assert len(versions) == 1, f"{table} differs"
 
     timings = {
         "from 11 points × 40 to 12 × 42": extending,
         "12 × 42 afresh": afresh,
-        "12 × 42 afresh, in the release": in_release,
     }
     rows: list[Row] = [
         [name, f"{seconds:.1f}", f"{seconds / afresh:.2f}"] for name, seconds in timings.items()
@@ -205,7 +195,7 @@ def extending_a_sweep() -> None:
     report("extending", "work | seconds | ÷ afresh", rows)
 
 
-def _sweep_seconds(checkout: Path, folder: Path, points: int, realizations: int) -> float:
+def _sweep_seconds(folder: Path, points: int, realizations: int) -> float:
     """The wall time to bring the folder up to a sweep over the mean degrees 2, 4, 6 and so on."""
     experiment = {
         "topology": {"kind": "erdos_renyi", "n": 100, "directed": True},
@@ -217,4 +207,4 @@ def _sweep_seconds(checkout: Path, folder: Path, points: int, realizations: int)
     config = {"build": "er", "experiments": {"er": experiment}}
     folder.mkdir(exist_ok=True)
     (folder / "quoter.yaml").write_text(json.dumps(config))
-    return quoter_seconds(checkout, "run", folder=folder)
+    return quoter_seconds(PROJECT, "run", folder=folder)

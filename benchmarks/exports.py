@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from benchmarks.against_release import PAPER_RELEASE
+from benchmarks.against_release import RELEASE
 from benchmarks.measure import CHAT_VOCABULARY, PROJECT, Row, chat_messages, report
 from tools.comparison import environment_for, files_of
 
@@ -40,7 +40,7 @@ class Reading(NamedTuple):
 def reading() -> None:
     chat = _chat()
     writers = {"CSV": _as_csv, "WhatsApp": _as_whatsapp, "Telegram": _as_telegram, "Reddit": _as_reddit}
-    release = files_of(PAPER_RELEASE)
+    release = files_of(RELEASE)
     word_counts = set()
     rows: list[Row] = []
     with tempfile.TemporaryDirectory() as folder:

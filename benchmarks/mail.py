@@ -18,7 +18,7 @@ from typing import NamedTuple
 import networkx as nx
 
 import quoterlib as ql
-from benchmarks.against_release import HEADER, PAPER_RELEASE, in_turns, quoter_seconds
+from benchmarks.against_release import HEADER, RELEASE, in_turns, quoter_seconds
 from benchmarks.measure import PROJECT, Row, report
 from tools.comparison import files_of
 
@@ -142,7 +142,7 @@ def speed() -> None:
     two_years = files_of_years("r-help", 2004, 2005)
     row = in_turns(
         "r-help, 2004 and 2005",
-        time_release=partial(processor_seconds, files_of(PAPER_RELEASE), two_years),
+        time_release=partial(processor_seconds, files_of(RELEASE), two_years),
         time_ours=partial(processor_seconds, PROJECT, two_years),
         rounds=2,
     )
@@ -159,8 +159,6 @@ def speed() -> None:
 
 def processor_seconds(checkout: Path, files: list[Path]) -> float:
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    # The release stops at a mail with no sender, and at over 2,000 authors.
-    flags = ["--max-authors", "100000", "--missing-author", "drop"]
-    quoter_seconds(checkout, "read", *map(str, files), *flags)
+    quoter_seconds(checkout, "read", *map(str, files))
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime

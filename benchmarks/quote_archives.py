@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 import quoterlib as ql
-from benchmarks.against_release import HEADER, PAPER_RELEASE, in_turns
+from benchmarks.against_release import HEADER, RELEASE, in_turns
 from benchmarks.mail import files_of_years
 from benchmarks.measure import PROJECT, Row, report
 from benchmarks.quote_trials import HALVES, LOGS, copied_words, planted, ranking, read_log, replies
@@ -233,6 +233,6 @@ def million_messages() -> None:
             quotes_command(checkout, ["--example"])
             return quotes_command(checkout, [str(path)])[0]
 
-        release = files_of(PAPER_RELEASE)
+        release = files_of(RELEASE)
         row = in_turns("a million messages", partial(seconds, release), partial(seconds, PROJECT), rounds=1)
     report("quotes_million", HEADER, [row])

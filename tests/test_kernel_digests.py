@@ -5,10 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import pytest
+from filelock import FileLock
 from helpers import PROJECT
 
-from quoterlib._kernels import code_digests
+from quoterlib._kernels import code_digests, compiler
 from quoterlib._kernels.code_digests import code_digest, files_used
 
 
@@ -108,3 +110,17 @@ def test_a_cached_kernel_loads_without_what_compiling_needs():
     code = f"{simulation}; import sys; print(*sys.modules)"
     _, second_run = (subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(2))
     assert "scipy.linalg" not in second_run.split()
+
+
+def _add_one(value):
+    return value + 1
+
+
+def test_a_lock_that_is_never_freed_does_not_stop_a_kernel(monkeypatch, tmp_path):
+    monkeypatch.setattr(compiler, "LOCK_SECONDS", 0.05)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    dispatcher = numba.njit(cache=True)(_add_one)
+    with FileLock(Path(dispatcher.stats.cache_path, "_add_one.lock")):
+        compiler._compile(dispatcher, (numba.int64,))
+    assert dispatcher.signatures == [(numba.int64,)]
+    assert not list(tmp_path.rglob("*.nbi"))

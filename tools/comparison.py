@@ -1,6 +1,6 @@
 """Compares every table with those of a given commit, on small versions of all that the project builds.
 
-    python -m tools.comparison d3ab969 [paper extensions follow-ups dataset commands]
+    python -m tools.comparison ace4e8d [paper extensions follow-ups dataset commands]
 
 Both sides run that commit's configs through their own `quoter` command, so the two may differ in any way
 inside. The exit code is 1 if a table differs, or if one side lacks it.

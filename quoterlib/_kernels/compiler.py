@@ -22,6 +22,8 @@ from quoterlib._kernels.code_digests import code_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+LOCK_SECONDS = 60  # on a file system without flock, a killed job leaves its lock held
+
 _OPTIONS = {
     "_nrt": False,  # no reference counting
     "nogil": True,  # threads may run kernels side by side
@@ -71,10 +73,12 @@ def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:
     """Compile for these types of argument, or load the result from the cache, under the kernel's lock."""
     folder = dispatcher.stats.cache_path
     try:
-        lock = FileLock(Path(folder, f"{dispatcher.__name__}.lock")) if folder else nullcontext()
+        lock = (
+            FileLock(Path(folder, f"{dispatcher.__name__}.lock"), LOCK_SECONDS) if folder else nullcontext()
+        )
         with lock, event.install_listener("numba:compile", _Announcer()):
             dispatcher.compile(signature)
-    except OSError:  # the cache is full, or another user's
+    except OSError:  # the cache is full or another user's, or its lock is never freed
         dispatcher._cache = NullCache()
         dispatcher.compile(signature)
 

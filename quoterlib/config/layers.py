@@ -186,11 +186,14 @@ def _inherits(below: Any, above: Mapping[str, Any], path: tuple[str, ...]) -> bo
         return False
     # A path of two keys, such as experiments.link, leads to a study. A longer one leads into it.
     if len(path) == 2:
-        # A study written out in full is a new study, and inherits nothing from one of the same name.
-        is_whole_study = "path" in above or {"topology", "quoting"} <= above.keys()
-        return not is_whole_study
+        return not is_whole_study(above)
     is_replaced_whole = len(path) > 2 and path[-1] in REPLACED_WHOLE
     return not is_replaced_whole
+
+
+def is_whole_study(keys: Mapping[str, Any]) -> bool:
+    """A study written out in full is a new study, and inherits nothing from one of the same name."""
+    return "path" in keys or {"topology", "quoting"} <= keys.keys()
 
 
 def _null_removes_keys(path: tuple[str, ...]) -> bool:

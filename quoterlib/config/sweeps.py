@@ -19,7 +19,7 @@ from quoterlib.config.problems import ConfigError, validated
 from quoterlib.config.settings import AboveZero, Number, Positive, Settings, canonical
 from quoterlib.config.studies import StudySettings
 from quoterlib.errors import suggest
-from quoterlib.storage.cells import is_infinite, table_value
+from quoterlib.storage.cells import is_infinite, table_value, unlimited_as_none
 
 Kind = TypeVar("Kind", bound=StudySettings, covariant=True)
 
@@ -175,8 +175,8 @@ def _check_sweepable(model: type[StudySettings], key: str, path: str) -> None:
 
 
 def _check_distinct(points: list[Point[Kind]], path: str) -> None:
-    """Raise if two points would look the same in the tables."""
-    rows = {tuple(map(table_value, point.values.values())) for point in points}
+    """Raise if two points would look the same in the tables, or one has inf where the other has null."""
+    rows = {tuple(table_value(unlimited_as_none(cell)) for cell in point.values.values()) for point in points}
     if len(rows) < len(points):
         cause = "a value is listed twice, or two are alike in the tables' 12 digits. List each once."
         raise ConfigError(path, cause)

@@ -64,10 +64,8 @@ class StoredStudy:
     def with_theory(self, table: pd.DataFrame) -> pd.DataFrame:
         """The table, with the h× that each theory predicts for each row."""
         theory = self.table("theory.csv")
-        # A table of networks that vary has no groups, and nor has one from an earlier release.
-        groups = [
-            name for name in self.study.settings.group_by if name in theory and theory[name].notna().any()
-        ]
+        # A table of networks that vary has no groups.
+        groups = [name for name in self.study.settings.group_by if theory[name].notna().any()]
         keys = ["point", *groups]
         return table.merge(
             theory[[*keys, "hx_paper", "hx_refined"]].drop_duplicates(keys), on=keys, how="left"

@@ -19,9 +19,6 @@ PAPER_DIGESTS: dict[str, str] = {
     "fork_unshared": "7ae0879c31e2",
     "text_length": "44d12ff76a5c",
 }
-# A config that replaces or removes an experiment removes the figures that its release had of it. These came
-# later, so they go by themselves when their experiment is no longer the paper's.
-LATER_FIGURES = {"supp_chain_theory": "chain", "supp_fork_theory": "fork"}
 
 
 def settings_digest(study: Study) -> str:

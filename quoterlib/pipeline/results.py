@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from quoterlib.config.layers import read_config
+from quoterlib.config.own_studies import named_in
 from quoterlib.errors import InputError, list_names, suggest, warn
 from quoterlib.measures.outputs import OUTPUT_OF_FILE
 from quoterlib.paths import DEFAULT_CONFIG
@@ -215,13 +216,7 @@ def _as_layer(config: str | os.PathLike[str] | Mapping[str, Any]) -> dict[str, A
         layer = json.loads(json.dumps(config, default=_plain))
     else:
         layer = read_config(Path(str(config)))
-    named = []
-    for key in ("experiments", "datasets", "contrasts", "figures"):
-        section = layer.get(key)
-        if isinstance(section, dict):
-            named += [name for name, settings in section.items() if settings is not None]
-    if layer.get("numbers"):
-        named.append("numbers")
+    named = named_in(layer)
     default = {"build": named} if named else {}
     return default | dict(layer)
 

@@ -1,14 +1,14 @@
 """The studies, contrasts, figures and numbers that a config asks for."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
-from quoterlib.config.layers import Layers, merge_configs
+from quoterlib.config.layers import Layers
+from quoterlib.config.own_studies import merge_over_paper
 from quoterlib.config.problems import ConfigError, validated
 from quoterlib.config.studies import Experiment
 from quoterlib.config.sweeps import Range
@@ -17,7 +17,7 @@ from quoterlib.errors import suggest
 from quoterlib.experiments.study import Study
 from quoterlib.measures.outputs import CLAIMS_FILES, CONTRAST_FILES, NUMBERS_FILES, OUTPUTS
 from quoterlib.pipeline.agenda import StudyFile
-from quoterlib.pipeline.paper_settings import LATER_FIGURES, PAPER_DIGESTS, settings_digest
+from quoterlib.pipeline.paper_settings import PAPER_DIGESTS, settings_digest
 from quoterlib.plotting.default_figure import default_figure
 from quoterlib.plotting.figure_settings import FigureSettings
 from quoterlib.plotting.kinds import AnyFigure
@@ -56,11 +56,10 @@ class Selection:
 
     def __init__(self, layers: Layers) -> None:
         self.layers = layers
-        self.config = validated(WholeConfig, merge_configs(layers))
+        self.config = validated(WholeConfig, merge_over_paper(layers))
         self.results = self._folder_under("results")
         self.figure_folder = self._folder_under("figures")
         self.studies = _studies_of(self.config)
-        self._drop_later_figures()
         self._check_all_keys()
         asked = self._asked_studies_and_contrasts()
         self.figures = self._figures_to_draw(asked)
@@ -121,13 +120,6 @@ class Selection:
 
     def _is_the_papers(self, name: str) -> bool:
         return name in self.studies and settings_digest(self.studies[name]) == PAPER_DIGESTS[name]
-
-    def _drop_later_figures(self) -> None:
-        for figure, study in LATER_FIGURES.items():
-            is_named = figure in (self.config.build or ())
-            with suppress(ConfigError):  # the checks will give it, with all the others
-                if figure in self.config.figures and not is_named and not self._is_the_papers(study):
-                    del self.config.figures[figure]
 
     def _folder_under(self, top: str) -> str:
         return f"{top}/{self.config.subfolder}" if self.config.subfolder else top

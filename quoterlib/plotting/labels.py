@@ -60,8 +60,6 @@ class Labels:
     def __init__(self, own: Mapping[str, str], bins: Mapping[str, Sequence[Any]] | None = None) -> None:
         """`bins` has, for each binned column, the bins that any of the figure's sweep points uses."""
         self._own = {name: printable(text) for name, text in own.items()}
-        if "none" in own:  # a limit of inf is none
-            self._own.setdefault("inf", self._own["none"])
         self._bins = bins or {}
 
     def shows_ranges(self, column: str, values: Iterable[Any]) -> bool:

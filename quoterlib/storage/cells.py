@@ -21,9 +21,9 @@ def is_among(column: str, value: Any, values: Iterable[Any]) -> bool:
 def table_value(value: Any) -> Any:
     """One form for all the spellings of a value, so that a config's value and a table's cell compare equal.
 
-    A number is rounded to a table's 12 digits. A limit of `inf` is no limit, so it becomes "none".
+    A number is rounded to a table's 12 digits. A swept null is written as "none".
     """
-    if unlimited_as_none(value) is None:
+    if value is None:
         return "none"
     text = str(value)
     if text.lower() in ("true", "false"):
@@ -49,10 +49,9 @@ def as_number(value: Any) -> Any:
 
 
 def is_infinite(value: Any) -> bool:
-    return str(value).lower() in ("inf", "infinite", "infinity")
+    return str(value) == "inf"
 
 
 def unlimited_as_none(value: Any) -> Any:
-    """None for any spelling of "no limit", or else the value as it is."""
-    is_unlimited = is_infinite(value) or str(value).lower() in ("none", "null")
-    return None if is_unlimited else value
+    """Return None for the limit `inf`, and any other value as it is."""
+    return None if is_infinite(value) else value

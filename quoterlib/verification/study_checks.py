@@ -56,11 +56,10 @@ class StudyChecks:
         record = read_record(file)
         due = json.loads(canonical(settings_of(self._study)))
         designed = json.loads(canonical(settings_of(Study(**record["design"]))))
-        # A design of an earlier release may have text where its run took a number.
+        # The design in a bundle of format 1 may have text where its run took a number.
         compare_records(file, with_numbers(designed), with_numbers(due), origin="the config")
-        if "settings" in record:
-            has_every_key = record["quoterlib"] == __version__  # a later version may have more
-            compare_records(file, record["settings"], due, origin="the config", whole=has_every_key)
+        has_every_key = record["quoterlib"] == __version__  # a later version may have more
+        compare_records(file, record["settings"], due, origin="the config", whole=has_every_key)
         points = [point.values for point in self._study.points]
         compare_records(file, {"points": record["points"]}, {"points": points}, origin="the config")
 
@@ -177,9 +176,7 @@ class StudyChecks:
 
     def _compare_authors(self, units: Sequence[Unit], redone: Redone) -> None:
         file = self._folder / "experiment.json"
-        stored = read_record(file).get("authors")
-        if stored is None:  # the first release did not record them
-            return
+        stored = read_record(file)["authors"]
         for unit, extents in zip(units, extents_of_authors(self._study, *redone), strict=True):
             compare_records(file, {"authors": stored[unit.family]}, {"authors": extents}, "the conversation")
 

@@ -33,13 +33,11 @@ from quoterlib.verification.comparisons import (
     read_cells,
 )
 from quoterlib.verification.derived_checks import derived_findings
-from quoterlib.verification.findings import Finding, MismatchError, finding_of
+from quoterlib.verification.findings import Finding, MismatchError, finding_of, reading
 from quoterlib.verification.inventory import Inventory
 from quoterlib.verification.redone_realizations import Mapper
 from quoterlib.verification.study_checks import StudyChecks
 from quoterlib.version import __version__
-
-RECORDED = {"settings", "inputs"}  # the records of earlier releases lack these
 
 
 class Verifier:
@@ -142,12 +140,6 @@ class Verifier:
             files = [file for file in study.files if file not in (*derived, "experiment.json")]
             self._unmeasured += [self._folder(study) / file for file in files]
             yield Finding("not checked", subject, f"its inputs and {', '.join(files)}, since {obstacle}")
-        if (
-            not failures
-            and not obstacle
-            and not read_record(self._folder(study) / "experiment.json").keys() >= RECORDED
-        ):
-            yield Finding("not checked", subject, "its inputs' checksums, which its record lacks")
 
     def _obstacle_to_measuring(self, study: Study) -> str:
         """Return why the study cannot be simulated or measured again, or nothing if it can."""
@@ -172,12 +164,11 @@ class Verifier:
         return [path for path in dict.fromkeys(needed) if not Path(path).exists()]
 
     def _inputs(self, study: Study) -> str:
-        recorded = read_record(self._folder(study) / "experiment.json").get("inputs")
+        with reading(record := self._folder(study) / "experiment.json"):
+            recorded = read_record(record)["inputs"]
         provenance = self._provenances[study.name]
         if isinstance(provenance, InputError):
             raise provenance
-        if recorded is None:
-            return ""
         present = provenance.files
         for name in sorted({*recorded, *present}):
             if name not in present or not has_checksum(present[name], recorded.get(name)):
@@ -223,7 +214,7 @@ def _differing_versions(
     record: Mapping[str, Any], provenance: Provenance | InputError, commit: str | None
 ) -> Iterator[str]:
     own = {} if isinstance(provenance, InputError) else provenance.own_code.versions
-    for name, then in {"quoterlib": record["quoterlib"], **record.get("versions", {})}.items():
+    for name, then in {"quoterlib": record["quoterlib"], **record["versions"]}.items():
         now = __version__ if name == "quoterlib" else own.get(name) or installed_version(name)
         if now != then:
             yield f"{name} {now} (was {then})"

@@ -67,11 +67,13 @@ def test_a_swept_limit_is_written_as_it_was_given(saved, value, cell):
     assert ticks(saved[0].axes[0].xaxis) == ["4", cell]
 
 
-def test_none_still_names_a_swept_inf(saved):
+def test_a_swept_inf_is_named_inf_and_not_none(saved):
     experiment = {"sweep": {"window": [4, "inf"]}, "keep": "texts"}
-    draw(experiment, kind="boxes", x="window", where={"window": "none"}, labels={"none": "no limit"})
+    draw(experiment, kind="boxes", x="window", where={"window": "inf"}, labels={"inf": "no limit"})
     assert ticks(saved[0].axes[0].xaxis) == ["no limit"]
-    assert ql.load_texts("results/e/texts.npz", {"window": "none"})
+    assert ql.load_texts("results/e/texts.npz", {"window": math.inf})
+    with pytest.raises(ValueError, match="no row has 'none'"):
+        draw(experiment, kind="boxes", x="window", where={"window": "none"})
 
 
 def test_an_infinite_argument_reaches_a_users_function(monkeypatch):

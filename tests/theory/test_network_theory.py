@@ -322,11 +322,3 @@ def test_contours_draw_it_at_the_same_levels():
     level = dashed.levels[len(dashed.levels) // 2]
     curve = dashed.get_paths()[len(dashed.levels) // 2].vertices
     assert curve[:, 0] == pytest.approx((level - without_quotes) / (with_quotes - without_quotes))
-
-
-@pytest.mark.parametrize("chain", [None, LINK, {"group_by": "target"}])
-def test_a_config_that_replaces_the_papers_chain_need_not_know_of_its_later_figure(chain):
-    older = {"experiments": {"chain": chain}, "figures": {"fig6_topologies": None, "fig7_chain": None}}
-    figures = Selection([read_config(DEFAULT_CONFIG), older]).figures
-    assert "supp_chain_theory" not in figures
-    assert "supp_fork_theory" in figures

@@ -263,7 +263,7 @@ def test_a_bundle_keeps_a_gain_whose_contrast_it_leaves_out_and_text_that_looks_
 
 def test_a_bundle_of_format_1_verifies(run):
     """Made by ace4e8d, with own code, 2.50 in `args`, a block model, numbers and a conversation."""
-    zipfile.ZipFile(PROJECT / "tests/released_ace4e8d/bundle.zip").extractall()
+    zipfile.ZipFile(PROJECT / "tests/released/bundle.zip").extractall()
     sys.modules.pop("mine", None)
     code, (line,) = complaints(run, "--trust-code")
     sys.modules.pop("mine")

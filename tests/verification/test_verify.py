@@ -86,7 +86,7 @@ def test_other_text_must_be_the_same(results, run):
 
 def test_a_record_with_no_checksums_is_not_passed_off_as_checked(results, run):
     edit_record("results/net/experiment.json", lambda it: it.pop("inputs"))
-    assert "not checked results/net: its inputs' checksums" in run("verify")[1]
+    assert "results/net: experiment.json cannot be read (KeyError: 'inputs')" in differences(run)
 
 
 def test_a_missing_file_of_depends_on_fails(run):
