@@ -122,7 +122,9 @@ def whole_paper() -> None:
     runs: dict[str, list[dict[str, float]]] = {side: [] for side in sides}
     for side in ("ours", "release", "release", "ours"):
         runs[side].append(_paper_seconds(sides[side], OUTPUT / f"paper_{side}"))
-    for table in (OUTPUT / "paper_release").glob("results/*/realizations.csv"):
+    for table in (OUTPUT / "paper_release").glob("results/*/*.csv"):
+        if table.name == "theory.csv":  # the refined theory gives other values than the release's
+            continue
         ours = OUTPUT / "paper_ours" / table.relative_to(OUTPUT / "paper_release")
         assert ours.read_bytes() == table.read_bytes(), f"{ours} differs"
     rows = [

@@ -9,7 +9,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
 
-from quoterlib.config.distributions import _streams_of
+from quoterlib.config.distributions import _streams_of, _streams_of_nodes
 from quoterlib.config.layers import read_config
 from quoterlib.measures.outputs import OUTPUTS
 from quoterlib.paths import DEFAULT_CONFIG
@@ -117,6 +117,7 @@ def jobs_of(plan, rule=None, supervision=None):
 
 def run_in_process(*layers, draw=False):
     _streams_of.cache_clear()  # a real job is a new process
+    _streams_of_nodes.cache_clear()
     plan = Plan(layers)
     supervision = supervised(plan)
     supervision.prepare()

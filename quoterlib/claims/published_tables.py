@@ -147,8 +147,9 @@ def _our_summary(plan: Plan, name: str, reference: Reference) -> pd.DataFrame:
     folder = Path(plan.results, reference.experiment)
     if reference.experiment not in plan.studies or not (folder / "summary.csv").exists():
         raise InputError(f"references.{name}: there are no results in {folder}. Run the config first.")
-    own_plan = Plan([*plan.layers, {"build": [reference.experiment]}])  # `build` may leave it out
-    if not own_plan.has_current(reference.experiment, "summary.csv"):
+    if reference.experiment not in plan.built:
+        plan = Plan([*plan.layers, {"build": [reference.experiment]}])
+    if not plan.has_current(reference.experiment, "summary.csv"):
         raise InputError(
             f"The results in {folder} are from other settings, files or code than now. Run the config again."
         )

@@ -327,9 +327,7 @@ class MessagesVocabulary(Reading, VocabularySettings):
     def build_for(self, node: int, names: Sequence[str]) -> Any:
         from quoterlib.model.real_messages import Messages
 
-        streams = _streams_of(canonical(self.plain()))
-        words = {author: len(stream) for author, stream in streams.items()}
-        return Messages(streams[authors_of_nodes(names, words)[node]])
+        return Messages(_streams_of_nodes(canonical(self.plain()), tuple(names))[node])
 
     @property
     def names_its_words(self) -> bool:
@@ -340,6 +338,14 @@ class MessagesVocabulary(Reading, VocabularySettings):
 def _streams_of(settings: str) -> Mapping[str, "Stream"]:
     """Each author's text. `settings` is a MessagesVocabulary as JSON, which the cache can take as a key."""
     return MessagesVocabulary.model_validate_json(settings).read(np.inf).streams
+
+
+@lru_cache(maxsize=4)
+def _streams_of_nodes(settings: str, names: tuple[str, ...]) -> dict[int, "Stream"]:
+    """Return the text of each node's author. All the nodes ask, and the authors are matched once."""
+    streams = _streams_of(settings)
+    words = {author: len(stream) for author, stream in streams.items()}
+    return {node: streams[author] for node, author in authors_of_nodes(names, words).items()}
 
 
 def authors_of_nodes(names: Sequence[str], words: Mapping[str, int]) -> dict[int, str]:

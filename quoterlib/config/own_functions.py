@@ -20,13 +20,12 @@ def _is_reference(name: str) -> str:
 
 
 Reference = Annotated[str, AfterValidator(_is_reference)]
-Arguments = dict[str, Any]
 
 
 class OwnFunction(Settings):
     function: Reference
     """As module:name. It takes `(rng, count)`, and returns so many values. See also `depends_on`."""
-    args: Arguments = Field(default={})
+    args: dict[str, Any] = Field(default={})
     """Further arguments for it, by name."""
 
     def bound(self) -> Callable[..., Any]:

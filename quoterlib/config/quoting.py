@@ -5,13 +5,13 @@ Here `probabilities` returns the q_ij of one node, and q_ii is what they leave o
 """
 
 from functools import partial
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from quoterlib.arrays import Array, Floats
-from quoterlib.config.own_functions import Arguments, Reference
+from quoterlib.config.own_functions import Reference
 from quoterlib.config.settings import AboveZero, ByKind, Label, Positive, Probability, Settings, Unlimited
 from quoterlib.errors import InputError
 from quoterlib.measures.user_code import find_own
@@ -36,7 +36,7 @@ class Quoting(Settings):
     """A quote has at most this many words, at a random place in a post that is otherwise fresh."""
     rule: Reference | None = None
     """Your own way of quoting, as module:name: from a `Turn` to the words to post. See also `depends_on`."""
-    args: Arguments = Field(default={})
+    args: dict[str, Any] = Field(default={})
     """Further arguments for the rule, by name."""
 
     @model_validator(mode="after")

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quoterlib.arrays import Array, Floats
+from quoterlib.estimators.adjustment import adjusted
 from quoterlib.matching.corpus import Text
 from quoterlib.matching.matcher import Matcher, Progress, pairs_by_text
 from quoterlib.seeds import generator
@@ -24,8 +25,6 @@ class Significance(NamedTuple):
 
 def against_controls(observed: Floats, controls: Iterable[Floats]) -> Significance:
     """Compare each pair's observed sum with its sum in each control. A pair with NaN is not tested."""
-    from scipy.stats import false_discovery_control  # slow to import, and only this test needs it
-
     # Running sums, since all controls of all pairs may not fit in memory. Whole numbers add up exactly.
     count = 0
     at_least_as_large = np.zeros(len(observed))
@@ -39,12 +38,8 @@ def against_controls(observed: Floats, controls: Iterable[Floats]) -> Significan
 
     variance = (squared_gaps - gaps**2 / count) / max(count - 1, 1)
     z = gaps / count / np.sqrt(np.where(variance > 0, variance, np.nan))
-    is_tested = ~np.isnan(observed)
-    p = np.where(is_tested, (1 + at_least_as_large) / (1 + count), np.nan)
-    p_adjusted = p.copy()
-    if is_tested.any():
-        p_adjusted[is_tested] = false_discovery_control(p[is_tested])
-    return Significance(z=z, p=p, p_adjusted=p_adjusted)
+    p = np.where(np.isnan(observed), np.nan, (1 + at_least_as_large) / (1 + count))
+    return Significance(z=z, p=p, p_adjusted=adjusted(p))
 
 
 def rotated_sums(

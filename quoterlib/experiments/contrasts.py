@@ -16,13 +16,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from quoterlib.config.write_up_keys import Contrast
 from quoterlib.errors import InputError, list_names, warn
+from quoterlib.estimators.adjustment import adjusted
 from quoterlib.experiments.derived_quantities import derived_value
 from quoterlib.experiments.shares import may_be_share
 from quoterlib.experiments.stored_studies import StoredStudy, is_wanted
 from quoterlib.experiments.study import Study
 from quoterlib.inference.intervals import (
     Difference,
-    adjusted,
     exact_difference,
     paired_difference,
     unpaired_difference,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from quoterlib.arrays import Floats
-from quoterlib.inference.intervals import ROUNDING, share_interval
+from quoterlib.inference.intervals import ROUNDING, count_of, share_interval
 from quoterlib.measures.catalogue import MEASURES
 from quoterlib.measures.outputs import RECOVERY_METRICS
 
@@ -25,8 +25,8 @@ def share_limits(summary: "pd.DataFrame", measure: str, confidence: float) -> tu
         return None
     mean, deviation, error = (summary[f"{measure}_{part}"].to_numpy(float) for part in ("mean", "sd", "se"))
     count = summary.get("realizations_count", summary["realizations"]).to_numpy(float)
+    count = np.where(error > 0, count_of(deviation, error), count)
     with np.errstate(invalid="ignore", divide="ignore"):
-        count = np.where(error > 0, np.round((deviation / error) ** 2), count)  # some may have no value
         variance = np.nan_to_num(deviation) ** 2 * (count - 1) / count
     is_not_binary = np.abs(variance - mean * (1 - mean)) > math.sqrt(ROUNDING)
     if measure != "detected" and is_not_binary.any():

@@ -25,16 +25,17 @@ class Difference(NamedTuple):
     p: float = math.nan  # two-sided
 
 
-def half_interval(deviation: Any, standard_error: Any) -> Floats:
-    """Half the width of the interval of a mean, or of each of an array of means.
+def count_of(deviation: Any, standard_error: Any) -> Floats:
+    """Return the n of se = sd / √n, since a measure may lack a value in some realizations."""
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.round(np.divide(deviation, standard_error) ** 2))
 
-    A measure may lack a value in some realizations, so their number is taken from se = sd / √n.
-    """
+
+def half_interval(deviation: Any, standard_error: Any) -> Floats:
+    """Half the width of the interval of a mean, or of each of an array of means."""
     from scipy.special import stdtrit
 
-    with np.errstate(invalid="ignore"):
-        count = np.round(np.divide(deviation, standard_error) ** 2)
-    half_width = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * standard_error
+    half_width = stdtrit(count_of(deviation, standard_error) - 1, (1 + CONFIDENCE) / 2) * standard_error
     return np.where(standard_error == 0, 0, half_width)
 
 
@@ -113,17 +114,6 @@ def unpaired_difference(values: Floats, baseline: Floats) -> Difference:
         return Difference(mean)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # if one sample is constant
         return _of_test(mean, ttest_ind(values, baseline, equal_var=False))
-
-
-def adjusted(p: Floats) -> Floats:
-    """Benjamini and Hochberg's adjustment, over the p-values that are not NaN."""
-    from scipy.stats import false_discovery_control
-
-    is_tested = ~np.isnan(p)
-    p_adjusted = np.full(len(p), np.nan)
-    if is_tested.any():
-        p_adjusted[is_tested] = false_discovery_control(p[is_tested])
-    return p_adjusted
 
 
 def _varies(values: Floats, size: float) -> bool:

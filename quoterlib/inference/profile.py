@@ -28,8 +28,9 @@ def profile_limits(table: Floats, node: int, weights: Floats, loss: float) -> tu
     high = weights + _reach(slopes, room=1 - weights, loss=loss)
     low = np.zeros(len(weights))
     low[is_free] = weights[is_free] - _reach(-slopes[:, is_free], room=weights[is_free], loss=loss)
+    best = np.log(likelihoods).sum()
     for source in np.flatnonzero(low > 0).tolist():
-        if np.log(likelihoods).sum() - best_log_likelihood(table, node, weights, without=source) <= loss:
+        if best - best_log_likelihood(table, node, weights, without=source) <= loss:
             low[source] = 0
     return low, high
 

@@ -37,7 +37,7 @@ class PairValues(PairEstimates):
     shuffles: int = 0  # the controls that each pair is tested against
     seed: int = 0  # of the rotations and the deals
     initial_words: int = 0  # that each stream starts with. The fit does not count them as turns.
-    echoes: bool = False  # whether `quotes` counts those too
+    echoes: bool = False  # whether `quotes` also counts echoes
     network: Network | None = None
     conversation: "Conversation | None" = None  # that the streams come from
 

@@ -85,9 +85,10 @@ def _successes(trials: int, chance: float, rng: Random, flipped: bool = False) -
     """Yield the trials that succeed. Each gap takes one uniform number u, or 1 − u if `flipped`."""
     if chance >= 1:
         yield from range(trials)
-    log_of_failure = math.log(1 - chance) if chance < 1 else 0
+        return
+    log_of_failure = math.log(1 - chance)
     trial = -1
-    while log_of_failure:
+    while log_of_failure:  # which is 0 if no trial can succeed
         uniform = 1 - rng.random() if flipped else rng.random()
         trial += 1 + int(math.log(uniform) / log_of_failure)
         if trial >= trials:

@@ -63,10 +63,9 @@ def unit_cost(size: Size, settings: StudySettings) -> UnitCost:
     measuring_seconds = _measuring_seconds(size, settings, measures)
     measuring_bytes = _measuring_bytes(size, measures, row_bytes)
     if twins := _count_twins(settings, measures):  # the job that measures simulates them, one at a time
-        measuring_seconds += twins * (
-            simulating_seconds + TWIN_TEXTS * _first_pass_seconds(size, settings, [])
-        )
-        measuring_bytes += simulating_bytes + TWIN_TEXTS * _measuring_bytes(size, measures, row_bytes)
+        twin_seconds = simulating_seconds + TWIN_TEXTS * _first_pass_seconds(size, settings, [])
+        measuring_seconds += twins * twin_seconds
+        measuring_bytes += simulating_bytes + TWIN_TEXTS * measuring_bytes
     return UnitCost(
         simulate=JobCost(seconds=simulating_seconds, megabytes=simulating_bytes / MEGABYTE),
         measure=JobCost(seconds=measuring_seconds, megabytes=measuring_bytes / MEGABYTE),

@@ -84,7 +84,7 @@ _READING_TABLES = (
     | Stage.of("experiments.stored_studies experiments.derived_quantities inference.intervals", "scipy")
     | Stage.of("experiments.shares")
 )
-CONTRASTS = _READING_TABLES | Stage.of("experiments.contrasts")
+CONTRASTS = _READING_TABLES | Stage.of("experiments.contrasts estimators.adjustment")
 NUMBERS = _READING_TABLES | Stage.of("experiments.named_numbers storage.latex")
 FIGURES = (
     THEORY | _READING_TABLES | Stage.of("plotting estimators matching measures model", "matplotlib seaborn")

@@ -15,9 +15,10 @@ from quoterlib.experiments.study import Study
 from quoterlib.pipeline.selection import Selection
 from quoterlib.storage.cells import as_number
 from quoterlib.storage.ownership import WORKFLOW_FOLDERS
+from quoterlib.verification.checksums import BUNDLE_HEAD
 
 OUTSIDE = "outside"  # the bundle's folder for files that lay outside the working folder
-HEAD = "# The whole config of this bundle, with its layers merged. README.md says how to verify it.\n"
+HEAD = f"{BUNDLE_HEAD}, with its layers merged. README.md says how to verify it.\n"
 PATH_KEYS = ("path", "people", "file")  # of a network or a conversation, of its people, and of a style
 
 Moves = Mapping[str, str]  # from a path in the config to its place in the bundle
@@ -43,9 +44,8 @@ def config_text(plan: Selection, moves: Moves, left_out: Collection[str] = ()) -
     paper = plan.layers[0]
     merged = merge_configs(plan.layers)
     for name in set(plan.names) & merged["experiments"].keys():
-        if measures := plan.studies[name].raw.get(
-            "measures"
-        ):  # a contrast that is left out may have added one
+        # A contrast that is left out may have added a measure.
+        if measures := plan.studies[name].raw.get("measures"):
             merged["experiments"][name] = merged["experiments"][name] | {"measures": measures}
     telling = [
         name
@@ -111,6 +111,11 @@ def is_cache(path: Path) -> bool:
 def conversations_of(studies: Iterable[Study]) -> list[str]:
     points = [point for study in studies for point in study.swept]
     return list(dict.fromkeys(path for point in points for path in point.settings.conversations()))
+
+
+def input_files_of(studies: Iterable[Study]) -> set[str]:
+    """Return the paths of their conversations and networks."""
+    return {path for study in studies for point in study.swept for path in point.settings.input_files()}
 
 
 def readings_of(studies: Iterable[Study]) -> list[Reading]:

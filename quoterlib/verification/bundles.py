@@ -13,7 +13,6 @@ from packaging.requirements import Requirement
 
 from quoterlib.errors import InputError, list_names, warn
 from quoterlib.experiments.records import library_commit
-from quoterlib.experiments.study import Study
 from quoterlib.measures.outputs import FILES_WITH_TEXT
 from quoterlib.paths import OWN_CONFIG
 from quoterlib.pipeline.digests import installed_version
@@ -27,6 +26,7 @@ from quoterlib.verification.bundle_configs import (
     check_moves,
     config_text,
     conversations_of,
+    input_files_of,
     is_cache,
     is_inside,
     moved,
@@ -140,19 +140,25 @@ def _gather(plan: Plan, with_conversations: bool, added: Sequence[str]) -> Bundl
         raise InputError(
             f"A bundle has a {min(clashing)} of its own. Rename yours, and run the config again."
         )
+    results = _results(plan, moves, stored, withheld, with_conversations)
+    network_files = input_files_of(built) - set(conversations)
+    networks = [place for place, path in shared.items() if path not in opened and place in network_files]
+    return Bundle({**own, **inputs, **results}, inputs=list(inputs), left_out=left_out, networks=networks)
+
+
+def _results(
+    plan: Plan, moves: Moves, stored: Mapping[str, bytes], withheld: set[Path], with_conversations: bool
+) -> dict[str, Content]:
+    """Batches and logs stay behind. So do the texts of conversations, unless they are asked for."""
     results: dict[str, Content] = {}
-    for path in plan.result_files():  # batches and logs stay behind
+    for path in plan.result_files():
         study = plan.built.get(path.parent.name)
+        is_private = study and path.name in FILES_WITH_TEXT and conversations_of([study.study])
         if study and path.name == "experiment.json":
             results[path.as_posix()] = _record(path, study, moves, stored, withheld)
-        elif with_conversations or not (
-            study and path.name in FILES_WITH_TEXT and conversations_of([study.study])
-        ):
+        elif with_conversations or not is_private:
             results[path.as_posix()] = path
-    networks = [
-        place for place, path in shared.items() if path not in opened and place in _networks_of(built)
-    ]
-    return Bundle({**own, **inputs, **results}, inputs=list(inputs), left_out=left_out, networks=networks)
+    return results
 
 
 def _added_files(paths: Sequence[str], plan: Plan, with_conversations: bool) -> dict[str, Path]:
@@ -170,11 +176,6 @@ def _added_files(paths: Sequence[str], plan: Plan, with_conversations: bool) -> 
     if listed := sorted(file.as_posix() for file in private):
         warn(f"These are not added, since they hold a conversation: {list_names(listed)}.")
     return {place: file for place, file in files.items() if file not in private}
-
-
-def _networks_of(studies: list[Study]) -> set[str]:
-    inputs = {path for study in studies for point in study.swept for path in point.settings.input_files()}
-    return inputs - set(conversations_of(studies))
 
 
 def _record(

@@ -9,7 +9,7 @@ from quoterlib.paths import OWN_CONFIG
 from quoterlib.readers.folders import content_digest
 
 CHECKSUMS = Path("SHA256SUMS")
-BUNDLE_HEAD = b"# The whole config of this bundle"
+BUNDLE_HEAD = "# The whole config of this bundle"
 SNIFFED_BYTES = 8000  # git takes a file for text if these hold no zero byte
 
 
@@ -22,7 +22,7 @@ def bundle_checksums() -> dict[Path, str] | None:
             checksums[Path(place)] = digest
     if OWN_CONFIG in checksums:
         return checksums
-    has_bundled_config = OWN_CONFIG.is_file() and BUNDLE_HEAD in OWN_CONFIG.read_bytes()
+    has_bundled_config = OWN_CONFIG.is_file() and BUNDLE_HEAD.encode() in OWN_CONFIG.read_bytes()
     return {} if has_bundled_config else None
 
 

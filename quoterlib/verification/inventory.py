@@ -8,7 +8,7 @@ from quoterlib.measures.outputs import FILES_WITH_TEXT
 from quoterlib.pipeline.receipts import written_checksums
 from quoterlib.pipeline.selection import Selection
 from quoterlib.storage.ownership import WORKFLOW_FOLDERS
-from quoterlib.verification.bundle_configs import conversations_of, is_cache, is_inside
+from quoterlib.verification.bundle_configs import conversations_of, input_files_of, is_cache, is_inside
 from quoterlib.verification.checksums import CHECKSUMS, has_checksum
 from quoterlib.verification.findings import Finding
 
@@ -63,11 +63,8 @@ class Inventory:
         yield Finding("agrees", str(CHECKSUMS), f"{unchanged:,} file(s) are as they were bundled")
 
     def _other_files(self) -> list[Path]:
-        points = [point for name in self._selection.names for point in self._selection.studies[name].swept]
-        inputs = [
-            Path(path) for point in points for path in point.settings.input_files()
-        ]  # as a stored graph
-        known = {*self._results, *inputs}
+        inputs = input_files_of(self._selection.studies[name] for name in self._selection.names)
+        known = {*self._results, *map(Path, inputs)}  # a stored graph lies under results/
         found = [path for folder in WORKFLOW_FOLDERS for path in _files_in(folder)]
         return [path for path in found if path not in known and not is_cache(path)]
 

@@ -202,9 +202,8 @@ class Verifier:
         differing: list[str] = []
         commit = (library_commit() or {}).get("commit")
         for study in self._studies:
-            with suppress(
-                OSError, ValueError, LookupError, TypeError, AttributeError
-            ):  # its own check will say
+            # The check of its record will say what is wrong with it.
+            with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
                 record = read_record(self._folder(study) / "experiment.json")
                 differing += _differing_versions(record, self._provenances[study.name], commit)
         return list(dict.fromkeys(differing))

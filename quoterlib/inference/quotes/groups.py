@@ -15,7 +15,7 @@ import pandas as pd
 
 from quoterlib._kernels.compiler import kernel
 from quoterlib.arrays import Array, Floats, stable_order
-from quoterlib.inference.intervals import adjusted
+from quoterlib.estimators.adjustment import adjusted
 from quoterlib.inference.quotes.fit import QuoteFit
 from quoterlib.inference.quotes.pairs import OTHER
 from quoterlib.inference.quotes.timeline import Timeline, words_by_author
