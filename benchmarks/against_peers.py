@@ -30,6 +30,8 @@ from benchmarks.measure import (
     report,
     zipf_texts,
 )
+from quoterlib.experiments.simulation import Simulator
+from quoterlib.experiments.study import Family, Study
 from quoterlib.pipeline.plan import Plan
 
 PEER_PYTHON = PROJECT / ".venv-peers" / "bin" / "python"
@@ -224,10 +226,16 @@ def _nine_figures(peer_per_length: float, peer_per_word: float) -> list[Comparis
         built = plan.built[study_name]
         for family, size in zip(built.study.families, built.sizes, strict=True):
             realizations = built.study.realizations(family)
-            lengths += realizations * size.pairs * size.target_words
+            lengths += realizations * _distinct_pairs(built.study, family) * size.target_words
             words += realizations * size.words
 
     peer = lengths * peer_per_length + words * peer_per_word
     ours = pd.read_csv(full_run)["CPU time (s)"].item()
     name = f"the nine figures: {lengths:.1e} match lengths, {words:.1e} words (peers projected)"
     return [Comparison(name, [Round(peer=peer, ours=ours)])]
+
+
+def _distinct_pairs(study: Study, family: Family) -> int:
+    """Count them in the first realization. Points that share their texts may share a pair too."""
+    (realization,) = Simulator(study).realizations([(family, 0, 1)])
+    return len(set(zip(realization.pairs.targets, realization.pairs.sources, strict=True)))

@@ -25,7 +25,6 @@ from benchmarks.measure import (
     planted_network,
     report,
 )
-from quoterlib.pipeline.machine import usable_cores
 from quoterlib.pipeline.plan import Plan
 
 # A sparse network, and the largest realizations of the paper with ten times the words or the nodes.
@@ -72,7 +71,7 @@ class JobUsage(NamedTuple):
 def job_usages(plan: Plan, folder: Path) -> list[JobUsage]:
     """What each job used, from the logs of a run that has finished in the folder."""
     usages = []
-    for job in plan.agenda(cores=usable_cores()).jobs.values():
+    for job in plan.planned.values():
         study = job.wildcards.get("study", "")
         path = folder / plan.results / study / "logs" / _log_name(job.rule, job.wildcards)
         if not path.exists():

@@ -8,3 +8,4 @@ PROJECT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAG
 DEFAULT_CONFIG = PROJECT / "config" / "config.yaml"
 OWN_CONFIG = Path("quoter.yaml")  # which `quoter` finds in the working folder
 SNAKEFILE = str(PROJECT / "workflow" / "Snakefile")
+CACHE = Path(".snakemake", "quoter")  # in the working folder. All in it may be lost at any time.

@@ -20,7 +20,7 @@ from typing import Any
 import yaml
 
 from quoterlib.config.layers import read_config
-from quoterlib.pipeline.digests import short_digest
+from quoterlib.pipeline.digests import digest_of
 from quoterlib.storage.cells import as_number
 
 PROJECT = Path(__file__).resolve().parent.parent
@@ -171,7 +171,7 @@ def _setup_digest() -> str:
     """A digest of what else the commit's tables depend on: Python, this file and the locked versions."""
     this_file = Path(__file__).read_text("utf-8")
     locked = (PROJECT / "requirements.lock").read_text("utf-8")
-    return short_digest(sys.version + this_file + locked)
+    return digest_of(sys.version + this_file + locked)
 
 
 def _emptied(folder: Path) -> Path:

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs a small workflow on the lowest stated versions, on the newest Python, with no constraints, from
-# environment.yml, and with --sdm conda. It fails unless all give the locked versions' tables.
-# It needs uv and micromamba.
+# environment.yml, and with --sdm conda. It fails unless all give the locked versions' tables, and the
+# workflow's tests pass on the oldest Snakemake. It needs uv and micromamba.
 set -euo pipefail
 project=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -32,6 +32,12 @@ uv venv --quiet --python 3.11 lowest
 uv pip install --quiet --python lowest --resolution lowest-direct --requirements "$project/pyproject.toml"
 uv pip install --quiet --python lowest --no-deps "$project"
 try lowest
+
+uv venv --quiet --python 3.11 oldest-snakemake
+oldest=$(lowest/bin/python -c "import snakemake; print(snakemake.__version__)")
+grep -v '^snakemake' "$project/requirements.lock" >others.txt
+uv pip install --quiet --python oldest-snakemake --constraint others.txt --editable "$project[dev]" pip "snakemake==$oldest"
+(cd "$project" && "$work/oldest-snakemake/bin/python" -m pytest -n 3 --quiet tests/pipeline)
 
 micromamba create --quiet --yes --prefix "$work/newest" --channel conda-forge "python${NEWEST_PYTHON:+=$NEWEST_PYTHON}"
 uv pip install --quiet --python newest --constraint "$project/requirements.lock" "$project"

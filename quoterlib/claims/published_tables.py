@@ -149,7 +149,7 @@ def _our_summary(plan: Plan, name: str, reference: Reference) -> pd.DataFrame:
         raise InputError(f"references.{name}: there are no results in {folder}. Run the config first.")
     if reference.experiment not in plan.built:
         plan = Plan([*plan.layers, {"build": [reference.experiment]}])
-    if not plan.has_current(reference.experiment, "summary.csv"):
+    if not plan.has_current(f"{plan.results}/{reference.experiment}/summary.csv"):
         raise InputError(
             f"The results in {folder} are from other settings, files or code than now. Run the config again."
         )

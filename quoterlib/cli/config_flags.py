@@ -6,7 +6,7 @@ from contextlib import chdir, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from quoterlib.errors import warn
+from quoterlib.errors import InputError, suggest, warn
 from quoterlib.paths import DEFAULT_CONFIG, OWN_CONFIG, PROJECT
 
 
@@ -22,7 +22,13 @@ def add_config_flags(parser: argparse.ArgumentParser) -> None:
         help=f"configs to lay over the paper's (default: {OWN_CONFIG}, if it exists). "
         "The packaged ones, such as config/quick.yaml, work in any folder",
     )
-    parser.add_argument("-d", "--directory", type=Path, metavar="DIR", help="work in this folder")
+    parser.add_argument(
+        "-d",
+        "--directory",
+        type=lambda path: Path(path).expanduser(),
+        metavar="DIR",
+        help="work in this folder",
+    )
     parser.add_argument(
         "--quick",
         action="store_true",
@@ -57,14 +63,27 @@ def read_layers(options: argparse.Namespace) -> Layers:
     if options.quick:
         files.append(PROJECT / "config" / "quick.yaml")
     asked = [*map(read_config, files), *read_arguments(getattr(options, "config", []))]
+    if key := getattr(options, "key", None):
+        asked = _under_key(key, asked, len(named))
     if named:
         return Layers(found=[], asked=asked)
     own = _find_own_config(options.directory or Path())
     return Layers(found=[read_config(own)] if own else [], asked=asked)
 
 
+def _under_key(key: str, layers: list[dict[str, Any]], files: int) -> list[dict[str, Any]]:
+    """Return the config that an outer workflow hands to its module. The first layers are its `files`."""
+    known = [name for layer in layers[:files] for name, value in layer.items() if isinstance(value, dict)]
+    if not files:
+        raise InputError("--key needs the file that has the key. Name it with --configfile.")
+    if key not in known:
+        raise InputError(f"The config has no section '{key}'. {suggest(key, known)}")
+    return [layer[key] for layer in layers if key in layer]
+
+
 def own_or_packaged(path: Path) -> Path:
     """The user's file, or if there is none, the one of this name that comes with quoterlib."""
+    path = path.expanduser()
     packaged = PROJECT / path
     return packaged if not path.exists() and packaged.exists() else path
 

@@ -45,6 +45,7 @@ def add_to(subcommands: Any) -> None:
         help="further files or folders to pack, such as a manuscript or a Snakefile",
     )
     for parser in (verify, bundle):
+        parser.add_argument("--key", help="take the config from this key, where another workflow has it")
         add_key_flag(parser)
         add_config_flags(parser)
 

@@ -61,17 +61,20 @@ def _run(options: argparse.Namespace) -> int:
     Example: quoter run -n --cores 4
     """
     collect_garbage_rarely()
-    from quoterlib.pipeline.runner import UserConfig, run_workflow
+    from quoterlib.pipeline.runner import run_workflow
 
     layers = read_layers(options)
-    config = UserConfig(found=layers.found, asked=layers.asked)
     arguments = options.snakemake_arguments
     if options.directory:
         arguments = ["--directory", str(options.directory), *arguments]
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
         return run_workflow(
-            config, arguments, profile=options.workflow_profile, plain=options.snakemake_output
+            layers.found,
+            layers.asked,
+            arguments,
+            profile=options.workflow_profile,
+            plain=options.snakemake_output,
         )
 
 

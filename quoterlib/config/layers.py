@@ -15,6 +15,7 @@ from quoterlib.storage.cells import as_number
 LARGEST_CONFIG_MB = 20
 MOST_VALUES = 2_000_000  # a few nested aliases can stand for billions
 REPLACED_WHOLE = ("sweep", "pairs", "weights", "args", "mean")
+PATH_KEYS = ("path", "people", "file")  # of a network or a conversation, of its people, and of a style
 NAMED_SECTIONS = ("experiments", "datasets", "contrasts", "numbers", "figures", "references")
 
 Layers = Sequence[Mapping[str, Any]]  # configs, from the bottom up
@@ -125,7 +126,7 @@ def read_arguments(arguments: Iterable[str]) -> list[dict[str, Any]]:
 
 def config_text(path: Path) -> str:
     """The text of a config file, with a space in place of each harmless tab."""
-    text = decode(read_bytes(path, LARGEST_CONFIG_MB), path)
+    text = decode(read_bytes(path.expanduser(), LARGEST_CONFIG_MB), path)
     return _HARMLESS_TABS.sub(" ", text)
 
 
@@ -152,6 +153,17 @@ def _check_expanded_size(content: dict[str, Any], path: Path) -> None:
             pending.extend(value)
         if counted + len(pending) > MOST_VALUES:
             raise InputError(f"{path} expands to over {MOST_VALUES:,} values. Check its aliases.")
+
+
+def with_home_folder(value: Any, key: str = "") -> Any:
+    """Return a copy of a config in which the home folder stands for the ~ at the start of any path."""
+    if isinstance(value, Mapping) and key != "args":
+        return {name: with_home_folder(each, str(name).rpartition(".")[2]) for name, each in value.items()}
+    if isinstance(value, list):
+        return [with_home_folder(each, key) for each in value]
+    if isinstance(value, str) and key in (*PATH_KEYS, "depends_on") and value.startswith("~/"):
+        return str(Path(value).expanduser())
+    return value
 
 
 def merge_configs(layers: Iterable[Mapping[str, Any]]) -> dict[str, Any]:

@@ -133,7 +133,7 @@ if TYPE_CHECKING:
     Bins = float | list[float]
     Activity = float | HeavyTail
 else:
-    Kept = Literal[tuple(name for name, output in OUTPUTS.items() if output.is_asked_by_keep)]
+    Kept = Literal[tuple(name for name, output in OUTPUTS.items() if output.optional)]
     Bins = by_shape(single=AboveZero, list=Annotated[list[Amount], AfterValidator(_rising)])
     Activity = by_shape(single=AboveZero, mapping=HeavyTail)
 
@@ -210,7 +210,7 @@ class StudySettings(Settings):
         return [path for reading in self.readings() for path in reading.files]
 
     def input_files(self) -> list[str]:
-        """Those, and the file of its network."""
+        """Return every file that it reads: its conversations and its network."""
         topology = getattr(self, "topology", None)
         networks = [topology.path] if isinstance(topology, NetworkFile) else []
         return self.conversations() + networks

@@ -3,27 +3,34 @@
 A batch outlives the config that it was made for, so a point may be stored under another index than it has.
 """
 
+import hashlib
 import json
 import os
+import re
 import zipfile
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from quoterlib.storage.whole_files import head_digest, written_whole
+from quoterlib.errors import InputError
+from quoterlib.storage.whole_files import BLOCK_BYTES, written_whole
 
 CONTENTS = "contents.json"  # in a batch's archive: a list of Held
-SEAL_BYTES = 64  # an archive ends in its comment, which is the SHA-256 of all that stands before it
+SEAL_BYTES = 64  # an archive ends in its comment, which is the SHA-256 of its name and all before the comment
+SPARE_BYTES = 200_000_000  # of unused batches are kept, which makes it free to undo an edit
+BATCH_NAME = "[0-9a-f]{12}-[0-9]+"
+# A partial file is hidden, and a log starts with its rule.
+_BATCH_FILE = re.compile(rf"(\.|[a-z_]+-)?(?P<batch>{BATCH_NAME})\.(npz|texts|log)(\.partial)?")
 
 
 class Held(NamedTuple):
     """Realizations of one sweep point in a batch."""
 
+    point: int  # its index when the batch was planned
     key: str  # a digest of all that their values depend on
-    stored_as: int  # the point's index when the batch was made
     first: int
     end: int  # one past the last realization
 
@@ -38,12 +45,7 @@ class Part(NamedTuple):
     stored_as: int  # the point's index in that batch
 
 
-Parts = Iterable[Sequence[int]]  # as they arrive in a job
-
-
-class _Seals(NamedTuple):
-    due: bytes  # computed from the archive's contents
-    actual: bytes  # found at its end
+Parts = Iterable[Part]
 
 
 @contextmanager
@@ -55,34 +57,57 @@ def new_batch(path: str, contents: Sequence[Held]) -> Iterator[zipfile.ZipFile]:
             archive.writestr(zipfile.ZipInfo(CONTENTS), json.dumps(contents))
             archive.comment = bytes(SEAL_BYTES)  # room for the seal
         file.flush()
-        seal = _seals(Path(file.name)).due
+        due, _ = _seals(Path(file.name), Path(path).name)
         file.seek(-SEAL_BYTES, os.SEEK_END)
-        file.write(seal)
+        file.write(due)
 
 
 def is_intact(batch: Path) -> bool:
     """Whether the batch can be read, and has not changed since it was sealed."""
     try:
-        seals = _seals(batch)
+        due, actual = _seals(batch, batch.name)
     except OSError:
         return False
-    return seals.due == seals.actual
+    return due == actual
 
 
-def _seals(batch: Path) -> _Seals:
+def _seals(batch: Path, name: str) -> tuple[bytes, bytes]:
+    """Return the seal that the archive should end in, and the one that it does."""
     sealed_bytes = max(batch.stat().st_size - SEAL_BYTES, 0)
+    digest = hashlib.sha256(name.encode())
     with batch.open("rb") as file:
-        due = head_digest(file, sealed_bytes).encode()
-        return _Seals(due=due, actual=file.read())
+        while block := file.read(min(BLOCK_BYTES, sealed_bytes - file.tell())):
+            digest.update(block)
+        return digest.hexdigest().encode(), file.read()
 
 
-def read_contents(batch: Path) -> list[Held]:
-    """What a batch holds. Empty for one that is damaged, or has no list of contents."""
-    try:
+def find_parts(batches: Sequence[str], wanted: Iterable[Sequence[Any]]) -> list[Part]:
+    """Each of `wanted` is a batch's place among `batches`, and then the fields of a Held."""
+    stored_as = {}
+    for place, batch in enumerate(batches):
+        if not is_intact(Path(batch)):
+            raise InputError(f"{batch} is damaged. Start the run again, to have it made anew.")
         with zipfile.ZipFile(batch) as archive:
-            return [Held(*each) for each in json.loads(archive.read(CONTENTS))]
-    except Exception:  # zipfile has another kind of error for each damaged field
-        return []
+            for point, key, first, end in json.loads(archive.read(CONTENTS)):
+                stored_as[place, key, first, end] = point
+    return [
+        Part(point, first, end, batch=place, stored_as=stored_as[place, key, first, end])
+        for place, point, key, first, end in wanted
+    ]
+
+
+def remove_spare_batches(folder: Path, used: Sequence[str]) -> None:
+    """Keep the newest unused batches that fit in SPARE_BYTES. Delete the rest, and what killed jobs left."""
+    kept = {Path(batch).stem for batch in used}
+    room = SPARE_BYTES
+    for path in sorted(folder.glob("batches/*.npz"), key=lambda path: -path.stat().st_mtime):
+        if path.stem not in kept and path.stat().st_size <= room and is_intact(path):
+            kept.add(path.stem)
+            room -= path.stat().st_size
+    for path in [*folder.glob("batches/*"), *folder.glob("logs/*")]:
+        found = _BATCH_FILE.fullmatch(path.name)
+        if found and found["batch"] not in kept:
+            path.unlink(missing_ok=True)
 
 
 def aligned(parts: Iterable[Part]) -> Iterator[list[Part]]:
@@ -112,6 +137,6 @@ def in_table_order(families: Sequence[Sequence[int]], parts: Parts) -> Iterator[
         for point in family:
             family_of_point[point] = index
     parts_of_families: list[list[Part]] = [[] for _ in families]
-    for part in map(Part._make, parts):
+    for part in parts:
         parts_of_families[family_of_point[part.point]].append(part)
     return chain.from_iterable(map(aligned, parts_of_families))

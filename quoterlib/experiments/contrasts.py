@@ -19,7 +19,7 @@ from quoterlib.errors import InputError, list_names, warn
 from quoterlib.estimators.adjustment import adjusted
 from quoterlib.experiments.derived_quantities import derived_value
 from quoterlib.experiments.shares import may_be_share
-from quoterlib.experiments.stored_studies import StoredStudy, is_wanted
+from quoterlib.experiments.stored_studies import StoredStudy, check_where, is_wanted
 from quoterlib.experiments.study import Study
 from quoterlib.inference.intervals import (
     Difference,
@@ -99,6 +99,17 @@ class Design:
             own_cases = [case for case in cases if case.experiment == experiment]
             candidates = [each for each in baselines if self._may_compare(experiment, each)]
             found += self._matched(own_cases, candidates)
+        if not found:
+            present = list(dict.fromkeys(each.keys[self.between] for each in conditions))
+            advice = "Check `baseline` and `where`."
+            if "mean_degree" in self.columns:
+                advice += " These networks are matched by their mean degree."
+            elif self.between in ("edge", "distance"):
+                advice += " To measure more than the edges, set `pairs: all`."
+            raise InputError(
+                f"No row can be compared with one that has {self.between} = {self.baseline}. "
+                f"The rows have {self.between} = {list_names(present)}. {advice}"
+            )
         return found
 
     def _may_compare(self, experiment: str, baseline: Condition) -> bool:
@@ -160,13 +171,8 @@ def contrast_table(design: Design, studies: Mapping[str, StoredStudy]) -> "pd.Da
     import pandas as pd
 
     conditions = [each for study in studies.values() for each in _conditions_in(study, design)]
+    conditions = _wanted(conditions, design.where)
     comparisons = design.comparisons(conditions)
-    if not comparisons:
-        present = list(dict.fromkeys(each.keys[design.between] for each in conditions))
-        raise InputError(
-            f"No row can be compared with one that has {design.between} = {design.baseline}. "
-            f"The table has {design.between} = {list_names(present)}. Check `baseline` and `where`."
-        )
     table = pd.DataFrame([each.case.keys for each in comparisons], columns=design.columns, dtype=object)
     table[list(Difference._fields)] = [_difference(each, design.measure) for each in comparisons]
     table["p_adjusted"] = adjusted(table["p"].to_numpy())
@@ -183,9 +189,21 @@ def _conditions_in(study: StoredStudy, design: Design) -> Iterator[Condition]:
     rows[groups] = rows[groups].astype(object).fillna("")  # pairs with no overlap, say, are a group too
     for (point, *group_values), own_rows in rows.groupby(["point", *groups], sort=False):
         keys = points[point].keys | dict(zip(groups, group_values, strict=True))
-        if is_wanted(keys, design.where):
-            values = own_rows.set_index("realization")[design.measure].astype(float)
-            yield points[point]._replace(keys=keys, values=values)
+        values = own_rows.set_index("realization")[design.measure].astype(float)
+        yield points[point]._replace(keys=keys, values=values)
+
+
+def _wanted(conditions: Sequence[Condition], where: Mapping[str, Any]) -> list[Condition]:
+    """A value that no row has is an error if it leaves no row. Random networks may lack some of a list."""
+    wanted = [each for each in conditions if is_wanted(each.keys, where)]
+    present = {column: [each.keys[column] for each in conditions if column in each.keys] for column in where}
+    try:
+        check_where("where", where, present)
+    except InputError as error:
+        if not wanted:
+            raise
+        warn(str(error))
+    return wanted
 
 
 def _is_paired(comparison: Comparison) -> bool:

@@ -11,7 +11,7 @@ import pandas as pd
 from quoterlib.config.write_up_keys import NamedNumber
 from quoterlib.errors import InputError
 from quoterlib.experiments.shares import share_limits
-from quoterlib.experiments.stored_studies import StoredStudy, wanted_rows
+from quoterlib.experiments.stored_studies import StoredStudy, check_where, wanted_rows
 from quoterlib.inference.intervals import CONFIDENCE, ONE_ERROR, ROUNDING, half_interval
 from quoterlib.measures.outputs import OUTPUTS
 from quoterlib.storage.latex import NUMBERS_FORMAT, Part, latex_number, latex_text
@@ -53,7 +53,8 @@ def _mean(number: NamedNumber, folder: Path) -> FoundNumber:
     stored = StoredStudy(folder)
     measure = number.measure
     table = stored.table(number.file)
-    row = _only_row(table, number, column=f"{measure}_mean")
+    columns = [*stored.keys, *OUTPUTS[number.table].groups(stored.study.settings)]
+    row = _only_row(table, columns, number, column=f"{measure}_mean")
     mean = row[f"{measure}_mean"]
     deviation = row[f"{measure}_sd"]
     standard_error = row[f"{measure}_se"]
@@ -64,7 +65,6 @@ def _mean(number: NamedNumber, folder: Path) -> FoundNumber:
         if not standard_error > ROUNDING:  # ten successes in ten are no certainty
             near_limits = share_limits(table, measure, ONE_ERROR) or ()
             standard_error = max(abs(limit[row.name] - mean) for limit in near_limits)
-    columns = [*stored.keys, *OUTPUTS[number.table].groups(stored.study.settings)]
     keys = row[columns].dropna().to_dict()
     parts = {"value": mean, "se": standard_error, "sd": deviation, "low": low, "high": high}
     parts["realizations"] = _count_values(stored, number, row, columns)
@@ -80,18 +80,25 @@ def _count_values(stored: StoredStudy, number: NamedNumber, row: pd.Series, colu
 
 def _difference(number: NamedNumber, folder: Path) -> FoundNumber:
     record = read_record(folder / "contrast.json")
-    row = _only_row(read_table(folder / number.file), number, column="difference")
+    row = _only_row(read_table(folder / number.file), record["columns"], number, column="difference")
     parts = {"value": row["difference"], **row[["low", "high", "p", "p_adjusted"]]}
     half_width = (row["high"] - row["low"]) / 2
     keys = row[record["columns"]].dropna().to_dict()
     return FoundNumber(number.source, record["measure"], keys, _known(parts), half_width)
 
 
-def _only_row(table: pd.DataFrame, number: NamedNumber, column: str) -> pd.Series:
+def _only_row(table: pd.DataFrame, keys: list[str], number: NamedNumber, column: str) -> pd.Series:
+    """`keys` are the columns that tell the table's rows apart."""
+    check_where("where", number.where, {key: table[key].unique().tolist() for key in keys})
     rows = wanted_rows(table, number.where)
     place = f"{number.source}/{number.file}"
-    if len(rows) != 1:
-        raise InputError(f"{len(rows):,} rows of {place} match `where`. Give values that pick one row.")
+    if rows.empty:
+        raise InputError(f"no row of {place} has all the values of `where`.")
+    for key in keys:
+        if rows[key].nunique(dropna=False) > 1:
+            raise InputError(
+                f"'{key}' varies. Give its value in `where`, as in {{{key}: {rows[key].iloc[0]}}}."
+            )
     row = rows.astype(object).iloc[0]
     if math.isnan(row[column]):
         raise InputError(f"its cell of {place} is empty, in the column {column}. Choose another.")

@@ -113,7 +113,11 @@ def _words_of(node: int, schedule: ScheduleSettings, mean_lengths: list[float]) 
 def theory_table(study: Study) -> pd.DataFrame:
     """A row for each sweep point and group, with its keys and both predictions."""
     predictor = _Predictor()
-    rows = [row for point in range(len(study.points)) for row in _rows_of_point(study, point, predictor)]
+    # Points with the same words and lengths share their samples, if they come one after another.
+    texts = [canonical(point.settings.plain("length", "vocabulary")) for point in study.points]
+    in_turn = sorted(range(len(texts)), key=texts.__getitem__)
+    rows_of = {point: list(_rows_of_point(study, point, predictor)) for point in in_turn}
+    rows = [row for point in sorted(rows_of) for row in rows_of[point]]
     columns = [*study.keys, *study.settings.group_by, *UNKNOWN]
     return pd.DataFrame(rows, columns=columns, dtype=object)
 
@@ -168,12 +172,13 @@ class _Predictor:
             q=link.q, length=link.mean_length, d=link.diversity, words=link.words
         )
         predictions["hx_paper"] = float(paper)
+        ego = self._node(nodes, EGO)
         refined = theory.refined_cross_entropy(
             q=link.q,
-            length=link.length,
-            vocabulary=link.alter_vocabulary,
+            length=ego.length,
+            vocabulary=self._node(nodes, ALTER).vocabulary,
             words=link.words,
-            ego_vocabulary=link.ego_vocabulary,
+            ego_vocabulary=ego.vocabulary,
         )
         longest_post = max(length.mean_range()[0] for length in nodes.lengths)
         are_alike = nodes.vocabularies[ALTER] == nodes.vocabularies[EGO] and not nodes.place(EGO)

@@ -10,6 +10,8 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from quoterlib.config.problems import ConfigError
+from quoterlib.errors import suggest
 from quoterlib.experiments.derived_quantities import derived_value
 from quoterlib.experiments.study import Study
 from quoterlib.storage.cells import is_among, table_value
@@ -93,6 +95,22 @@ def is_wanted(cells: Mapping[str, Any], where: Mapping[str, Any]) -> bool:
         for column, wanted in where.items()
         if column in cells
     )
+
+
+def check_where(path: str, where: Mapping[str, Any], values: Mapping[str, Sequence[Any]]) -> None:
+    """Raise unless a table with these columns and values has what `where` names. An empty list allows any."""
+    for column, wanted in where.items():
+        if column not in values:
+            raise ConfigError(path, f"there is no column '{column}'. {suggest(column, values)}")
+        if wanted == []:
+            raise ConfigError(f"{path}.{column}", "give at least one value.")
+        for value in wanted_values(wanted):
+            check_value(f"{path}.{column}", column, value, values[column])
+
+
+def check_value(path: str, column: str, value: Any, known: Sequence[Any]) -> None:
+    if known and not is_among(column, value, known):
+        raise ConfigError(path, f"no row has {column} = {value}. {suggest(value, dict.fromkeys(known))}")
 
 
 def wanted_rows(table: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:

@@ -88,6 +88,11 @@ class Study:
         return [file for output in self.outputs for file in output.files]
 
     @cached_property
+    def input_files(self) -> list[str]:
+        """The networks and conversations that it reads."""
+        return list(dict.fromkeys(path for point in self.swept for path in point.settings.input_files()))
+
+    @cached_property
     def swept(self) -> list[Point[Any]]:
         """Every point of the sweep, whether it is possible or not."""
         model = Dataset if self.section == "datasets" else Experiment

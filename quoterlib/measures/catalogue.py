@@ -43,13 +43,11 @@ class Measure:
     needs: Needs = "the pair"
     link_sign: int = 0  # 1 if a link raises the value, −1 if it lowers it, 0 if it is no score for links
     is_spread: bool = False  # a row has the standard deviation of its pairs' values, and not their mean
-    # What it costs beyond hx:
     detailed: bool = False  # the pass over the texts also compares each target with its own past
+    # What it costs beyond hx:
     passes: int = 0  # further passes, a pair at a time
-    fits: int = 0  # fits of the model
     twins: int = 0  # further simulations, which only an experiment can have
-    word_seconds: float = 0  # and any other work and memory, for each word of all the texts
-    word_bytes: float = 0
+    word_seconds: float = 0  # any other work, for each word of all the texts
 
 
 # The columns of `flow_table`, in order. The other measures are for configs only.
@@ -154,7 +152,7 @@ MEASURES = FLOW_MEASURES | {
         compute=lambda pairs: pairs.of_matrix(pairs.fit.q),
         needs="all texts",
         link_sign=1,
-        fits=1,
+        word_seconds=1e-6,
     ),
     "quotes": Measure(
         meaning="The expected number of pieces that the target copied from the source, from `find_quotes`.",
@@ -163,14 +161,13 @@ MEASURES = FLOW_MEASURES | {
         needs="all texts",
         link_sign=1,
         word_seconds=20e-6,
-        word_bytes=450,
     ),
     "fitted_span": Measure(
         meaning="The attention span from that fit, which is the same for all pairs.",
         label=AxisLabel("fitted span", unit="words"),
         compute=lambda pairs: np.full(len(pairs.targets), pairs.fit.estimate_span()),
         needs="all texts",
-        fits=10,
+        word_seconds=10e-6,
     ),
     "hx_spread": Measure(
         meaning="The sample standard deviation of h× over a row's pairs, in each realization.",

@@ -59,6 +59,7 @@ class Output:
     rule: str  # that writes its files
     files: Mapping[str, Contents | None]  # one receipt, named after the first, lists them all
     asked_by: str  # what a config needs, to have it
+    optional: bool = False  # `keep` takes its name
     is_wanted: Callable[[Any], bool]  # given a sweep point's settings
     fill: Fill | None = None  # if its rows are stored in the batches
     uses_network: bool = False  # so that `Measured.pairs` holds each point's network
@@ -83,10 +84,6 @@ class Output:
         is_summarised = self.metrics is not None and self.rule == self.name
         return "summarise" if is_summarised else self.rule
 
-    @property
-    def is_asked_by_keep(self) -> bool:
-        return f"`keep: [{self.name}]`" in self.asked_by
-
 
 def _kept(name: str, fill: Fill | None, contents: Contents | None, **overrides: Any) -> Output:
     """A table of rows as they were measured. Unless that is overridden, `keep: [name]` asks for it."""
@@ -94,6 +91,7 @@ def _kept(name: str, fill: Fill | None, contents: Contents | None, **overrides: 
         "rule": "keep_table",
         "files": {f"{name}.csv": contents},
         "asked_by": f"`keep: [{name}]`",
+        "optional": True,
         "is_wanted": lambda settings: name in settings.keep,
     }
     return Output(name=name, fill=fill, **(defaults | overrides))
@@ -107,7 +105,7 @@ def _summarised(
         f"{name}.csv": summary,
         f"{name}_realizations.csv": Contents(row="Realization of those", columns=realization_columns),
     }
-    defaults: dict[str, Any] = {"rule": name, "files": files}
+    defaults: dict[str, Any] = {"rule": name, "files": files, "optional": False}
     return _kept(name, fill, summary, **(defaults | overrides))
 
 
@@ -265,6 +263,7 @@ _DECLARED = [
         rule="theory",
         files={"theory.csv": Contents(row="Sweep point and group", columns="`hx_paper`, `hx_refined`")},
         asked_by="a link, chain, fork or collider, or `keep: [theory]`",
+        optional=True,
         is_wanted=_has_theory,
     ),
     Output(
@@ -342,8 +341,3 @@ FILES_WITH_TEXT = ("texts.npz", "passages.csv", "quotes.html")  # which are as p
 CONTRAST_FILES = ("contrast.csv", "contrast.json")  # in a contrast's own folder
 NUMBERS_FILES = ("numbers.csv", "numbers.tex")  # beside the studies' folders
 CLAIMS_FILES = ("claims.csv", "claims.html")  # likewise
-
-
-def written_with(file: str) -> list[str]:
-    """The files of a study or contrast that one job writes with this one. The first has the receipt."""
-    return list(CONTRAST_FILES if file in CONTRAST_FILES else OUTPUT_OF_FILE[file].files)

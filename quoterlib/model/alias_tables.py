@@ -12,7 +12,7 @@ So every `rng` must come from quoterlib.seeds.generator.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any, NamedTuple, cast
@@ -112,13 +112,27 @@ def fill_integers(rng: np.random.Generator, low: int, high: int, out: Array) -> 
     if high - low == 1:  # numpy draws nothing for this
         out[:] = low
         return out
+    _by_halves(rng, _integers, out, low, high - low)
+    return out
+
+
+def permutation(rng: np.random.Generator, values: Array) -> Array:
+    """Return rng.permutation(values), in less than half of its time."""
+    partners = np.empty(len(values), dtype=np.uint32)
+    _by_halves(rng, _swap_partners, partners)
+    shuffled = values.copy()
+    _swap(shuffled, partners)
+    return shuffled
+
+
+def _by_halves(rng: np.random.Generator, fill: Callable[..., int], out: Array, *arguments: int) -> None:
+    """Call a kernel that draws 32 bits at a time, and keep the half that it leaves, as numpy does."""
     saved: Any = rng.bit_generator.state
     spare = saved["uinteger"] if saved["has_uint32"] else NO_SPARE
-    spare = _integers(out, saved["state"]["state"], spare, low, high - low)
+    spare = fill(out, saved["state"]["state"], spare, *arguments)
     saved["has_uint32"] = int(spare != NO_SPARE)
     saved["uinteger"] = max(spare, 0)
     rng.bit_generator.state = saved
-    return out
 
 
 # Python can call only a kernel, and a kernel can call only an inner function. So the steps that both need
@@ -188,19 +202,50 @@ def _integers(out: Array, stored_state: Array, spare: int, low: int, choices: in
     least_fair = 2**32 % choices
     filled = 0
     while filled < len(out):
-        if spare < 0:
-            bits, state = _next(state)
-            half = int(np.int64(bits & np.uint64(LOW_HALF)))
-            spare = int(np.int64(bits >> np.uint64(32)))
-        else:
-            half = spare
-            spare = NO_SPARE
+        half, spare, state = _next_half(spare, state)
         product = half * choices
         out[np.uint32(filled)] = low + (product >> 32)
         is_fair = (product & LOW_HALF) >= least_fair
         filled += is_fair  # if not, the next draw overwrites this one
     _store(state, stored_state)
     return spare
+
+
+@kernel
+def _swap_partners(partners: Array, stored_state: Array, spare: int) -> int:
+    """Draw the swaps of a Fisher-Yates shuffle, from the last place down, and return the new spare.
+
+    A place's partner is the lowest bits of a half. It is drawn again if it lies past the place.
+    """
+    state = _load(stored_state)
+    place = len(partners) - 1
+    mask = LOW_HALF
+    while place > 0:
+        while mask >> 1 >= place:
+            mask >>= 1
+        last_with_mask = (mask >> 1) + 1
+        while place >= last_with_mask:
+            half, spare, state = _next_half(spare, state)
+            partners[np.uint32(place)] = half & mask
+            place -= (half & mask) <= place  # if not, the next draw overwrites this one
+    _store(state, stored_state)
+    return spare
+
+
+@kernel
+def _swap(values: Array, partners: Array) -> None:
+    for place in range(len(values) - 1, 0, -1):
+        partner = partners[place]
+        values[place], values[partner] = values[partner], values[place]
+
+
+@inner
+def _next_half(spare: int, state: State) -> tuple[int, int, State]:
+    """Return 32 random bits, the new spare and the new state."""
+    if spare != NO_SPARE:
+        return spare, NO_SPARE, state
+    bits, state = _next(state)
+    return int(np.int64(bits & np.uint64(LOW_HALF))), int(np.int64(bits >> np.uint64(32))), state
 
 
 @inner

@@ -8,19 +8,19 @@ import logging
 import threading
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, TextIO
+from statistics import fmean
+from typing import Any, ClassVar, TextIO
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
-from quoterlib.pipeline.adapter import RunningJob
-from quoterlib.pipeline.agenda import START_SECONDS
 from quoterlib.pipeline.cost_table import duration
+from quoterlib.pipeline.jobs import START_SECONDS, job_name
 from quoterlib.pipeline.workflow_plan import WorkflowPlan
 
 TICK_SECONDS = 0.5
@@ -32,9 +32,10 @@ LEAST_SHARE = 0.02  # before this much is done, the time left is too unsure to s
 
 @dataclass
 class Workload:
-    """How far a run is. Each dict is by the job's number."""
+    """How far a run is. A job weighs its estimated seconds. Until it starts, its rule's mean stands in."""
 
-    weights: dict[int, float]  # the estimated seconds of every job
+    total: float  # of all the weights
+    weights: dict[int, float] = field(default_factory=dict)  # of each job that has started, by its number
     started: dict[int, float] = field(default_factory=dict)  # when each running job began
     took: dict[int, float] = field(default_factory=dict)  # the real seconds of each finished job
 
@@ -45,15 +46,19 @@ class Workload:
         speed = done / spent if spent else ASSUMED_SPEED
         for job, since in self.started.items():
             done += min((now - since) * speed, NEARLY_DONE * self.weights[job])
-        return done / sum(self.weights.values())
+        return done / max(self.total, done)
 
 
 class Progress:
     """A bar on a terminal, or else a line now and then. A thread of its own redraws it."""
 
-    def __init__(self, stream: TextIO, weights: dict[int, float]) -> None:
+    def __init__(self, stream: TextIO, counts: Mapping[str, int]) -> None:
+        """`counts` has the number of jobs of each rule."""
         self._stream = stream
-        self._work = Workload(weights)
+        self._jobs = WorkflowPlan.latest.plan.planned
+        self._means = {rule: self._mean_weight(rule) for rule in counts}
+        self._count = sum(count for rule, count in counts.items() if self._means[rule])
+        self._work = Workload(total=sum(count * self._means[rule] for rule, count in counts.items()))
         self._began = time.monotonic()
         self._share = 0.0  # the most that was shown, so that the bar never goes back
         self._lock = threading.Lock()
@@ -67,15 +72,17 @@ class Progress:
             dynamic_ncols=True,
         )
         if self._bar.disable:
-            print(f"Running {len(weights)} job(s).", file=stream, flush=True)
+            print(f"Running {self._count} job(s).", file=stream, flush=True)
         self._ticker = threading.Thread(target=self._tick, daemon=True)
         self._ticker.start()
 
-    def start(self, *jobs: int) -> None:
-        with self._lock:
-            for job in jobs:
-                if job in self._work.weights:
-                    self._work.started[job] = time.monotonic()
+    def start(self, number: int, rule: str, wildcards: Mapping[str, str]) -> None:
+        if job := self._jobs.get(job_name(rule, wildcards)):
+            weight = job.cost.seconds + START_SECONDS
+            with self._lock:
+                self._work.total += weight - self._work.weights.get(number, self._means.get(rule, 0))
+                self._work.weights[number] = weight
+                self._work.started[number] = time.monotonic()
 
     def finish(self, job: int) -> None:
         with self._lock:
@@ -88,6 +95,12 @@ class Progress:
         self._ticker.join()
         self._bar.close()
 
+    def _mean_weight(self, rule: str) -> float:
+        """It is 0 for a rule that only names targets."""
+        return fmean(
+            [job.cost.seconds + START_SECONDS for job in self._jobs.values() if job.rule == rule] or [0]
+        )
+
     def _tick(self) -> None:
         pause = LINE_SECONDS if self._bar.disable else TICK_SECONDS
         while not self._closed.wait(pause):
@@ -97,7 +110,7 @@ class Progress:
         with self._lock:
             now = time.monotonic()
             self._share = max(self._share, self._work.share_done(now))
-            text = f"{len(self._work.took)} of {len(self._work.weights)} jobs"
+            text = f"{len(self._work.took)} of {self._count} jobs"
         share = self._share
         if share > LEAST_SHARE:
             seconds_left = (now - self._began) * (1 - share) / share
@@ -109,23 +122,19 @@ class Progress:
             self._bar.set_description_str(text)
 
 
-class _Failure(NamedTuple):
-    job: int
-    logs: Sequence[Any]  # its own, and then any that the executor kept
-
-
 class Watcher:
     """Follows Snakemake's log events, and tells the user only what they need."""
 
-    def __init__(self, stream: TextIO) -> None:
+    def __init__(self, stream: TextIO, retries: int) -> None:
         self.stream = stream
+        self._retries = retries
         self.has_started = False
         self.has_failed_jobs = False
         self.was_interrupted = False
         self.errors: list[str] = []  # Snakemake's own, to show if no job explains a failure
-        self.jobs: dict[int, RunningJob] = {}  # those that must run, by number
+        self._jobs: dict[int, Any] = {}  # Snakemake's record of each job that has started, by its number
         self._progress: Progress | None = None
-        self._failures: Counter[str] = Counter()  # by the job's log
+        self._failures: Counter[int] = Counter()  # by the job's number
         self._said: set[str] = set()
 
     def say(self, text: str) -> None:
@@ -135,37 +144,28 @@ class Watcher:
             tqdm.write(text, file=self.stream)
             self.stream.flush()
 
-    def begin(self) -> None:
-        """Called as the jobs are about to start."""
-        plan = WorkflowPlan.latest
-        assert plan
-        assert plan.supervision
-        weights = {}
-        for number, job in plan.host.jobs().items():
-            planned = plan.supervision.job_writing(job.outputs)
-            if planned and job.must_run:
-                self.jobs[number] = job
-                weights[number] = planned.cost.seconds + START_SECONDS
-        self._progress = Progress(self.stream, weights) if weights else None
+    @property
+    def has_jobs(self) -> bool:
+        return bool(self._jobs)
 
     def see(self, record: Any) -> None:
         """Act on one of Snakemake's log records."""
         match getattr(record, "event", None):
             case LogEvent.WORKFLOW_STARTED:
                 self.has_started = True
-            case LogEvent.JOB_STARTED if self._progress:
-                self._progress.start(*record.jobs)
-            case LogEvent.JOB_INFO if self._progress:  # the only event for a job inside a group
-                self._progress.start(record.jobid)
-            case LogEvent.JOB_FINISHED if self._progress and record.job_id in self.jobs:
+            case LogEvent.RUN_INFO if not self._progress:
+                self._progress = Progress(self.stream, record.stats)
+            case LogEvent.JOB_INFO if self._progress:
+                self._jobs[record.jobid] = record
+                self._progress.start(record.jobid, record.rule_name, record.wildcards)
+            case LogEvent.JOB_FINISHED if self._progress and record.job_id in self._jobs:
                 self._progress.finish(record.job_id)
-                self._pass_on_warnings(self.jobs[record.job_id])
+                self._pass_on_warnings(self._jobs[record.job_id])
             case LogEvent.JOB_ERROR:
-                if not self.jobs[record.jobid].is_grouped:  # a group has an event of its own
-                    self._explain([_Failure(record.jobid, record.log)])
+                if not record.indent:  # a group of jobs has an event of its own
+                    self._explain([record.jobid], record.log[1:])
             case LogEvent.GROUP_ERROR:
-                infos = record.job_error_info
-                self._explain([_Failure(info["jobid"], info["log"] + record.aux_logs) for info in infos])
+                self._explain([each["jobid"] for each in record.job_error_info], record.aux_logs)
             case _:
                 self._see_message(record)
 
@@ -180,28 +180,26 @@ class Watcher:
         elif record.levelno >= logging.ERROR:
             self.errors.append(message)
 
-    def _pass_on_warnings(self, job: RunningJob) -> None:
-        for line in _lines(job.log):
+    def _pass_on_warnings(self, job: Any) -> None:
+        for line in _log_of(job).splitlines():
             if line.startswith("warning: "):
                 self.say(f"note: {_subject(job)}: {line.removeprefix('warning: ')}")
 
-    def _explain(self, failures: Sequence[_Failure]) -> None:
-        """Say why a job failed. Of a group of jobs, the first that did not finish is to blame."""
+    def _explain(self, numbers: Sequence[int], executors_logs: Sequence[Any]) -> None:
+        """Say why a job failed. Of a group of jobs, one that has logged an error is to blame."""
         if self.was_interrupted:
             return
-        unfinished = (each for each in failures if not _has_finished(self.jobs[each.job]))
-        failure = next(unfinished, failures[-1])
-        job = self.jobs[failure.job]
+        job = max((self._jobs[number] for number in numbers), key=lambda job: bool(_logged_error(job)))
         self.has_failed_jobs = True
-        will_retry = job.retries > self._failures[job.log]
-        self._failures[job.log] += 1
+        will_retry = self._retries > self._failures[min(numbers)]
+        self._failures[min(numbers)] += 1
 
         outcome = "failed, and will be retried," if will_retry else "failed"
         cause = (
             _logged_error(job) or "It ended with no message, as it does when it runs out of memory or time."
         )
-        logs = ", ".join([job.log, *map(str, failure.logs[1:])])
-        self.say(f"error: {job.rule} {outcome} for {_subject(job)}: {cause}\nIts log: {logs}")
+        logs = ", ".join(map(str, [*job.log, *executors_logs]))
+        self.say(f"error: {job.rule_name} {outcome} for {_subject(job)}: {cause}\nIts log: {logs}")
 
 
 class LogHandler(LogHandlerBase):
@@ -218,25 +216,18 @@ class LogHandler(LogHandlerBase):
         self.watcher.see(record)
 
 
-def _subject(job: RunningJob) -> str:
+def _subject(job: Any) -> str:
     named = [job.wildcards[key] for key in ("study", "contrast", "figure") if key in job.wildcards]
-    return named[0] if named else f"the {job.rule}"
+    return str(named[0]) if named else f"the {job.rule_name}"
 
 
-def _has_finished(job: RunningJob) -> bool:
-    """A job's script ends its log with its peak memory, if it succeeds."""
-    lines = _lines(job.log)
-    return bool(lines) and lines[-1].startswith("peak_mb")
-
-
-def _logged_error(job: RunningJob) -> str:
+def _logged_error(job: Any) -> str:
     """All that follows the first "error: " at the start of a line of the job's log, if there is one."""
-    text = "\n" + "\n".join(_lines(job.log))
-    _, _, error = text.partition("\nerror: ")
-    return error
+    _, _, error = f"\n{_log_of(job)}".partition("\nerror: ")
+    return error.rstrip()
 
 
-def _lines(log: str) -> list[str]:
-    with suppress(OSError):
-        return Path(log).read_text(encoding="utf-8", errors="replace").splitlines()
-    return []
+def _log_of(job: Any) -> str:
+    with suppress(OSError, IndexError):
+        return Path(job.log[0]).read_text(encoding="utf-8", errors="replace")
+    return ""

@@ -1,6 +1,5 @@
 """All that a study's numbers depend on: its settings, the user's files and code, and the library."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -8,21 +7,10 @@ from typing import Any
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.settings import canonical
 from quoterlib.config.studies import Dataset
-from quoterlib.config.write_up_keys import Contrast
 from quoterlib.errors import InputError
 from quoterlib.experiments.study import Study
 from quoterlib.measures.user_code import OwnCode, drop_bytecode, own_code
-from quoterlib.pipeline.agenda import Terms
-from quoterlib.pipeline.digests import (
-    GATHERING,
-    WHOLE_LIBRARY,
-    Environment,
-    batch_stage,
-    code_digest,
-    code_terms,
-    short_digest,
-)
-from quoterlib.plotting.figure_settings import FigureSettings
+from quoterlib.pipeline.digests import STAGES, Code, Environment, digest_of
 from quoterlib.readers.folders import content_digest, files_under
 from quoterlib.storage.ownership import WORKFLOW_FOLDERS
 
@@ -39,20 +27,20 @@ class Provenance:
         self.own_code = _own_code(study)
         # What the user's functions are made of, or open.
         self.code_files = {path.as_posix(): path for path in named_files} | self.own_code.files
-        uses_library = "quoterlib" in self.own_code.versions
-        self._stage = WHOLE_LIBRARY if uses_library else batch_stage(point.settings for point in study.swept)
+        self._stages = ["readers"] if study.input_files else []
+        if "quoterlib" in self.own_code.versions:  # the user's code may call any of it
+            self._stages = list(STAGES)
 
     @cached_property
     def digests(self) -> dict[str, str]:
         """Of each of the user's files, by its path."""
-        paths = {path for point in self.study.points for path in point.settings.input_files()}
-        paths |= set(map(str, self.code_files.values()))
+        paths = {*self.study.input_files, *map(str, self.code_files.values())}
         return {path: content_digest(Path(path)) for path in sorted(paths)}
 
     @cached_property
     def files(self) -> dict[str, Path]:
         """The user's files. Data go by their paths in the config, and modules by where Python finds them."""
-        data = {path: Path(path) for point in self.study.points for path in point.settings.input_files()}
+        data = {path: Path(path) for path in self.study.input_files}
         named = {path.as_posix(): path for path in _named_files(self.study)}
         modules = {_place_of_module(name, path): path for name, path in self.own_code.files.items()}
         return data | named | modules
@@ -62,60 +50,38 @@ class Provenance:
         """Of `files`, so that they are the same wherever the project lies."""
         return {name: self.digests.get(name) or self.digests[str(path)] for name, path in self.files.items()}
 
-    @cached_property
-    def source_terms(self) -> Terms:
-        """Of a job that simulates or reads a batch."""
-        return code_terms(self._environment, self._stage, self.source, self.digests)
-
-    @cached_property
-    def measuring_terms(self) -> Terms:
-        code = {str(path): self.digests[str(path)] for path in self.code_files.values()}
-        return code_terms(self._environment, self._stage, "match_lengths", code)
+    def code(self, script: str, *stages: str) -> Code:
+        """Return what a script depends on, if it reads the study's files or runs the user's functions."""
+        return self._environment.code(script, [*self._stages, *stages], self.digests)
 
     @property
     def versions(self) -> dict[str, str]:
-        return self._environment.versions(self._stage | GATHERING) | self.own_code.versions
+        return self.code(self.source).versions | self.own_code.versions
 
     @cached_property
     def keys(self) -> list[str]:
         """For each sweep point, a digest of all that one of its realizations depends on."""
         study = self.study
-        code = {name: self.digests[str(path)] for name, path in self.code_files.items()}
-        scripts = (self.source, "match_lengths")
-        library = [code_digest(code_terms(self._environment, self._stage, name, {})) for name in scripts]
-        common = canonical([study.name, study.seed, library, code, self.own_code.versions])
+        own_code = {name: self.digests[str(path)] for name, path in self.code_files.items()}
+        scripts = [self._environment.code(name, self._stages) for name in (self.source, "match_lengths")]
+        common = digest_of([study.seed, [each.digest for each in scripts], own_code, self.own_code.versions])
         keys = []
-        for point in study.points:
-            settings = {key: each for key, each in point.settings.plain().items() if key != "realizations"}
+        for point, settings in zip(study.points, self.settings_digests, strict=True):
             data = [self.digests[path] for path in point.settings.input_files()]
-            keys.append(short_digest(common + canonical([settings, data])))
+            keys.append(digest_of([common, settings, data]))
         if "texts" in study.settings.keep:
             # The times of shared texts count the turns of the whole family.
             for family in study.families:
-                together = short_digest(canonical([keys[index] for index in family]))
+                together = digest_of([keys[index] for index in family])
                 for index in family:
-                    keys[index] = short_digest(keys[index] + together)
+                    keys[index] = digest_of([keys[index], together])
         return keys
 
     @cached_property
-    def edition(self) -> str:
-        """A digest that all the tables of one run share."""
-        return short_digest(canonical([self.study.plain(), self.keys]))
-
-
-def figure_edition(figure: FigureSettings, sources: Sequence[str]) -> str:
-    """A figure's style changes none of its numbers."""
-    settings = {key: value for key, value in figure.plain().items() if key != "style"}
-    return derived_edition(settings, sources)
-
-
-def contrast_edition(contrast: Contrast, sources: Sequence[str]) -> str:
-    return derived_edition([contrast.plain(), contrast.names_its_baseline], sources)
-
-
-def derived_edition(settings: Any, sources: Sequence[str]) -> str:
-    """Of a result that follows from some settings, and from tables with these editions."""
-    return short_digest(canonical([settings, sources]))
+    def settings_digests(self) -> list[str]:
+        """For each sweep point, a digest of its settings, without the number of realizations."""
+        plains = [point.settings.plain() | {"realizations": None} for point in self.study.points]
+        return [digest_of([self.study.name, plain]) for plain in plains]
 
 
 def _named_files(study: Study) -> list[Path]:

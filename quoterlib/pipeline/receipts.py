@@ -1,33 +1,25 @@
-"""A job's receipt says what its outputs were made from. It lies beside them, so it travels with a copy."""
+"""A receipt holds the key and checksums of a job's outputs. It lies beside them, so a copy keeps it."""
 
 import json
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from quoterlib.storage.whole_files import file_digest, head_digest, written_whole
-from quoterlib.version import __version__
-
-RECEIPT_FORMAT = 1
-# Hashing all of a longer file would make every dry run slow, so that is done only if its time has changed.
-HASHED_BYTES = 2**26
+from quoterlib.storage.whole_files import file_digest, written_whole
 
 
-def write_receipt(
-    outputs: Sequence[Path], recipe: str, edition: str | None, versions: Mapping[str, str]
-) -> None:
-    """`recipe` stands for all that the outputs depend on, and `edition` for the numbers behind them."""
-    long_files = [path for path in outputs if path.stat().st_size > HASHED_BYTES]
+def write_receipt(outputs: Sequence[Path], key: str, inputs: Iterable[Path] = ()) -> None:
+    """`inputs` are the tables that the job has read."""
+    folder = outputs[0].parent
     receipt = {
-        "format": RECEIPT_FORMAT,
-        "recipe": recipe,
-        "edition": edition,
-        "files": {path.name: _summary(path) for path in outputs},
-        "long_files": {path.name: [path.stat().st_mtime_ns, file_digest(path)] for path in long_files},
-        "versions": {"quoterlib": __version__, **versions},
+        "key": key,
+        "files": {path.name: _size_and_checksum(path) for path in outputs},
+        "inputs": {os.path.relpath(path, folder): stored_key(path) for path in inputs},
     }
-    _place(outputs[0]).parent.mkdir(exist_ok=True)
-    with written_whole(_place(outputs[0])) as file:
+    place = _place(outputs[0])
+    place.parent.mkdir(exist_ok=True)
+    with written_whole(place) as file:
         file.write(f"{json.dumps(receipt, indent=1)}\n".encode())
 
 
@@ -35,65 +27,51 @@ def remove_receipt(first_output: Path) -> None:
     _place(first_output).unlink(missing_ok=True)
 
 
-def read_receipt(first_output: Path) -> dict[str, Any]:
-    """Empty if there is none that this version can read."""
-    try:
-        receipt = json.loads(_place(first_output).read_bytes())
-    except (OSError, ValueError):
-        return {}
-    return receipt if isinstance(receipt, dict) and receipt.get("format") == RECEIPT_FORMAT else {}
+def receipt_of(output: Path) -> Mapping[str, Any]:
+    """Return the receipt that lists this file, or an empty one."""
+    if own := _read(_place(output)):
+        return own
+    others = map(_read, output.parent.glob(".receipts/*.json"))
+    return next((each for each in others if output.name in each.get("files", {})), {})
 
 
-def written_checksums(folder: Path) -> dict[Path, str]:
-    """Return the SHA-256 that each file of a folder had when a job wrote it."""
-    checksums: dict[Path, str] = {}
-    for place in folder.glob(".receipts/*.json"):
-        receipt = read_receipt(folder / place.stem)
-        checksums |= {
-            folder / name: summary.split()[-1] for name, summary in receipt.get("files", {}).items()
-        }
-        checksums |= {folder / name: digest for name, (_, digest) in receipt.get("long_files", {}).items()}
-    return checksums
+def stored_key(output: Path) -> str:
+    return str(receipt_of(output).get("key", ""))
 
 
-def edition_of(first_output: Path) -> str | None:
-    """Tables of one edition hold the same realizations of the same settings."""
-    return read_receipt(first_output).get("edition")
+def written_checksum(output: Path) -> str:
+    """Return the SHA-256 that the file had when a job wrote it, or nothing if no job is known to have."""
+    _, _, checksum = receipt_of(output).get("files", {}).get(output.name, "").partition(" ")
+    return str(checksum)
 
 
-def is_current(outputs: Sequence[Path], recipe: str) -> bool:
-    receipt = read_receipt(outputs[0])
-    return receipt.get("recipe") == recipe and all(_vouches_for(receipt, path) for path in outputs)
+def is_unmodified(output: Path) -> bool:
+    """Whether the file is there, just as a job wrote it."""
+    return output.is_file() and file_digest(output) == written_checksum(output)
 
 
-def unvouched(outputs: Sequence[Path]) -> list[Path]:
-    """Those of a job's outputs that exist, and that its receipt does not show to be its own work."""
-    receipt = read_receipt(outputs[0])
-    return [path for path in outputs if path.exists() and not _vouches_for(receipt, path)]
+def is_current(outputs: Sequence[Path], key: str) -> bool:
+    return stored_key(outputs[0]) == key and all(map(is_unmodified, outputs))
 
 
-def altered(outputs: Sequence[Path]) -> list[Path]:
-    """Those that a job wrote, and that have changed since."""
-    listed = read_receipt(outputs[0]).get("files", {})
-    return [path for path in unvouched(outputs) if path.name in listed]
-
-
-def _vouches_for(receipt: Mapping[str, Any], path: Path) -> bool:
-    summary = receipt.get("files", {}).get(path.name)
-    if summary is None or not path.is_file() or summary != _summary(path):
-        return False
-    if path.name not in receipt.get("long_files", {}):
-        return True
-    written_at, digest = receipt["long_files"][path.name]
-    return bool(path.stat().st_mtime_ns == written_at or file_digest(path) == digest)
+def outputs_of_older_tables(folder: Path) -> Iterator[Path]:
+    """Yield the outputs in a folder that were made from tables that have since been made anew."""
+    for receipt in map(_read, folder.glob(".receipts/*.json")):
+        keys = receipt.get("inputs", {})
+        if any(stored_key(folder / table) not in ("", key) for table, key in keys.items()):
+            yield from (folder / name for name in receipt["files"])
 
 
 def _place(first_output: Path) -> Path:
     return first_output.parent / ".receipts" / f"{first_output.name}.json"
 
 
-def _summary(path: Path) -> str:
-    """The size, and a digest of the first HASHED_BYTES."""
-    with path.open("rb") as file:
-        digest = head_digest(file, HASHED_BYTES)
-    return f"{path.stat().st_size} {digest}"
+def _read(place: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads(place.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def _size_and_checksum(path: Path) -> str:
+    return f"{path.stat().st_size} {file_digest(path)}"

@@ -1,5 +1,6 @@
 """Running a config from Python, and opening what it made."""
 
+import io
 import json
 import os
 import re
@@ -7,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,9 +19,8 @@ from quoterlib.config.own_studies import named_in
 from quoterlib.errors import InputError, list_names, suggest, warn
 from quoterlib.measures.outputs import OUTPUT_OF_FILE
 from quoterlib.paths import DEFAULT_CONFIG
-from quoterlib.pipeline.receipts import edition_of
+from quoterlib.pipeline.receipts import is_unmodified, stored_key, written_checksum
 from quoterlib.pipeline.selection import Selection
-from quoterlib.pipeline.snapshots import RECEIPT_HOLDERS, Snapshot
 from quoterlib.storage.kept_texts import read_texts
 from quoterlib.storage.tables import read_record, read_table
 from quoterlib.streams import Stream
@@ -29,6 +29,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 NOTE_OR_PROGRESS = re.compile(r"note: |Running |\d+%")  # how a line of `quoter run` starts, if it is no error
+HELD_BYTES = 200_000_000  # a longer table is read only when it is asked for
+TABLES = [
+    file.removesuffix(".csv")
+    for file, output in OUTPUT_OF_FILE.items()
+    if output.rule != "theory" and file.endswith(".csv")
+]
 
 
 class Results:
@@ -39,7 +45,12 @@ class Results:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._snapshot = Snapshot(Path(folder).resolve())
+        self._run = _run_of(folder / "summary.csv")
+        self._held: dict[str, bytes] = {}
+        for name in TABLES:
+            path = folder / f"{name}.csv"
+            if path.is_file() and path.stat().st_size <= HELD_BYTES and self._has(path):
+                self._held[name] = path.read_bytes()
 
     if TYPE_CHECKING:  # each declared table becomes an attribute, below
 
@@ -48,24 +59,37 @@ class Results:
     def __repr__(self) -> str:
         return f"<Results in {self.folder}>"
 
+    def _has(self, table: Path) -> bool:
+        """Whether the table belongs with the summary that was opened. Warns if it was edited."""
+        if written_checksum(table) and not is_unmodified(table):
+            warn(f"{table} was edited after it was made.")
+        return _run_of(table) == self._run
 
-def _table_property(name: str) -> "cached_property[pd.DataFrame]":
-    """An attribute of `Results` that reads one table when it is first asked for."""
-
-    def table(results: Results) -> pd.DataFrame:
-        if name not in results._snapshot.tables:
-            needs = OUTPUT_OF_FILE[f"{name}.csv"].asked_by
+    def _table(self, name: str) -> pd.DataFrame:
+        path = self.folder / f"{name}.csv"
+        if name in self._held:
+            return read_table(io.BytesIO(self._held[name]))
+        if not path.is_file():
+            needs = OUTPUT_OF_FILE[path.name].asked_by
             fix = f"Give the study {needs}, and run" if needs else "Run"
-            raise InputError(f"There is no {Path(results.folder, name)}.csv. {fix} the config again.")
-        return results._snapshot.table(name)
+            raise InputError(f"There is no {path}. {fix} the config again.")
+        if not self._has(path):
+            raise InputError(
+                f"{path} and summary.csv are from different runs, as they are after an interruption. "
+                "Run the config again to finish it, and open the results again."
+            )
+        return read_table(path)
 
-    attribute = cached_property(table)
-    attribute.__set_name__(Results, name)
-    return attribute
+
+for _name in TABLES:
+    _attribute = cached_property(partial(Results._table, name=_name))
+    _attribute.__set_name__(Results, _name)
+    setattr(Results, _name, _attribute)
 
 
-for _name in RECEIPT_HOLDERS:
-    setattr(Results, _name, _table_property(_name))
+def _run_of(file: Path) -> str:
+    """Return the half of a table's key that stands for its study's settings and realizations."""
+    return stored_key(file).partition("-")[0]
 
 
 class Run(dict[str, Results]):
@@ -101,7 +125,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
     >>> load_results("results/pair").summary.columns.tolist()
     ['realizations', 'hx_mean', 'hx_sd', 'hx_se']
     """
-    path = Path(folder).resolve()
+    path = Path(folder).expanduser().resolve()
     if not (path / "experiment.json").exists():
         inside = sorted(str(Path(folder, each.parent.name)) for each in path.glob("*/experiment.json"))
         fix = f"Give one of {list_names(inside)}." if inside else "Check the path, or run its config first."
@@ -128,10 +152,11 @@ def load_texts(
     >>> list(load_texts("results/pair/texts.npz", realization=2))
     ['alter', 'ego']
     """
+    path = Path(path).expanduser()
     texts = read_texts(path, point, realization)
-    summary = Path(path).with_name("summary.csv")
-    is_in_place = Path(path).name == "texts.npz" and summary.exists()
-    if is_in_place and edition_of(Path(path)) != edition_of(summary):
+    summary = path.with_name("summary.csv")
+    is_in_place = path.name == "texts.npz" and summary.exists()
+    if is_in_place and _run_of(path) != _run_of(summary):
         warn(f"{path} and {summary} are from different runs. Run the config again to finish it.")
     return texts
 
@@ -200,10 +225,10 @@ def load_figure(name: str, config: str | os.PathLike[str] | Mapping[str, Any] = 
         raise InputError(f"There is no figure '{name}'. {suggest(name, plan.figures)}")
     style = plan.figures[name].style
     tables = plan.figure_tables(name)
-    if not all(plan.has_current(study, file) for study, file in tables):
+    if not all(map(plan.has_current, tables)):
         raise InputError(f"The tables behind '{name}' are missing or out of date. Run the config first.")
     with styled(style):
-        figure, _ = draw_figure(plan.figures[name], plan.paths_of(tables))
+        figure, _ = draw_figure(plan.figures[name], tables)
     for method in ("savefig", "draw"):  # matplotlib looks up some of its settings only then
         in_style = styled(style)
         setattr(figure, method, in_style(getattr(figure, method)))

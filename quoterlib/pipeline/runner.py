@@ -1,5 +1,6 @@
 """Runs Snakemake in this process, with its own output set aside for a progress bar."""
 
+import json
 import os
 import signal
 import sys
@@ -8,51 +9,60 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import chdir, contextmanager
 from pathlib import Path
-from typing import IO, NamedTuple, TextIO
+from typing import IO, TextIO
 
-from quoterlib.config.layers import read_arguments, read_config
+from quoterlib.config.layers import Layers, read_arguments, read_config
 from quoterlib.errors import InputError
-from quoterlib.paths import PROJECT, SNAKEFILE
+from quoterlib.paths import CACHE, DEFAULT_CONFIG, PROJECT, SNAKEFILE
 from quoterlib.pipeline import progress
 from quoterlib.pipeline.adapter import CommandLine
-from quoterlib.pipeline.config_layers import Layer
 from quoterlib.pipeline.cost_table import duration
-from quoterlib.pipeline.machine import usable_cores
-from quoterlib.pipeline.workflow_plan import WorkflowPlan
+from quoterlib.pipeline.digests import digest_of
+from quoterlib.pipeline.workflow_plan import ALL_LAYERS, WorkflowPlan, json_for_report
 from quoterlib.storage.ownership import is_report, refuse_unless_ours
+from quoterlib.storage.whole_files import written_whole
 
 INTERRUPTED = 130
 
 
-class UserConfig(NamedTuple):
-    """A profile's config lies between these two."""
+def run_workflow(
+    found: Layers, asked: Layers, arguments: Sequence[str], profile: str | None, plain: bool
+) -> int:
+    """Return the exit code. With `plain`, Snakemake speaks for itself.
 
-    found: Sequence[Layer]  # in the working folder
-    asked: Sequence[Layer]  # on the command line
-
-
-def run_workflow(config: UserConfig, arguments: Sequence[str], profile: str | None, plain: bool) -> int:
-    """Returns the exit code. With `plain`, Snakemake speaks for itself."""
+    A profile's config lies over the one that was `found` in the working folder, and under those `asked` for.
+    """
     command = _command_line(arguments, profile)
     options = command.options
-    of_profile = [*map(read_config, options.configfile or ()), *read_arguments(options.config or ())]
-    WorkflowPlan.layers = [*config.found, *of_profile, *config.asked]
-    WorkflowPlan.latest = None
-    options.configfile = []
-    options.config = []
     folder = Path(options.directory or "")
     _check_writable(folder)
     if options.report:
         refuse_unless_ours("--report", folder / options.report, is_report)
-    if options.dryrun and options.cores is None and options.jobs is None:
-        options.cores = usable_cores()  # so that it shows the batches of the real run
+    of_profile = [*map(read_config, options.configfile or ()), *read_arguments(options.config or ())]
+    options.configfile = [_stored(folder, [read_config(DEFAULT_CONFIG), *found, *of_profile, *asked])]
+    options.config = []
     command.lift_rate_limit()
-    if not (plain or options.dryrun or options.verbose or options.debug):
-        return _run_with_bar(command, folder)
+    if plain or options.dryrun or options.verbose or options.debug:
+        return int(not _execute(command, folder))
+    return _run_with_bar(command, folder)
+
+
+def _stored(folder: Path, layers: Layers) -> Path:
+    """Write the config for Snakemake and its cluster jobs, so that an edit during the run does no harm."""
+    text = json.dumps({ALL_LAYERS: json_for_report(layers)})  # as one string, which no reader changes
+    path = (folder / CACHE / f"config-{digest_of(text)}.json").absolute()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with written_whole(path, durable=False) as file:
+        file.write(text.encode())
+    return path
+
+
+def _execute(command: CommandLine, folder: Path) -> bool:
     has_succeeded = command.execute()
-    if has_succeeded and (note := _conclude(folder)):
-        print(f"note: {note}", file=sys.stderr)
-    return int(not has_succeeded)
+    if has_succeeded and command.options.no_hooks and not command.options.dryrun:
+        with chdir(folder):
+            WorkflowPlan.latest.confirm()
+    return has_succeeded
 
 
 def _command_line(arguments: Sequence[str], profile: str | None) -> CommandLine:
@@ -66,10 +76,10 @@ def _command_line(arguments: Sequence[str], profile: str | None) -> CommandLine:
     has_profile = is_named or "SNAKEMAKE_PROFILE" in os.environ
     theirs = parsed("none").options.profile if has_profile else None
     if profile or not theirs:
-        return parsed(_profile(profile or "default"))
+        return parsed(_profile(profile or "local"))
     if is_named:  # so theirs is among the arguments already
-        return parsed("none", _profile("default"))
-    return parsed("none", _profile("default"), *theirs)
+        return parsed("none", _profile("local"))
+    return parsed("none", _profile("local"), *theirs)
 
 
 def _check_writable(folder: Path) -> None:
@@ -86,10 +96,9 @@ def _run_with_bar(command: CommandLine, folder: Path) -> int:
     command.add_logger(progress)
     began = time.monotonic()
     with _output_set_aside() as (terminal, output):
-        watcher = progress.Watcher(terminal)
+        watcher = progress.Watcher(terminal, command.options.retries)
         progress.LogHandler.watcher = watcher
-        WorkflowPlan.on_start = watcher.begin
-        has_succeeded = _execute_watched(command, watcher)
+        has_succeeded = _execute_watched(command, folder, watcher)
         output.seek(0)
         text = output.read().decode(errors="replace")
         if watcher.was_interrupted:
@@ -98,21 +107,21 @@ def _run_with_bar(command: CommandLine, folder: Path) -> int:
         if not watcher.has_started:  # a report, --unlock and the like
             lines = text.splitlines(keepends=True)
             terminal.write("".join(line for line in lines if not line.startswith("note: ")))
-        if has_succeeded and (note := _conclude(folder)):
-            watcher.say(f"note: {note}")
-        if watcher.has_started and WorkflowPlan.latest:
-            _sum_up(watcher, WorkflowPlan.latest, has_succeeded, folder, text, time.monotonic() - began)
+        elif not has_succeeded or watcher.has_jobs:
+            _sum_up_work(watcher, command, has_succeeded, text, time.monotonic() - began)
+        else:
+            watcher.say(f"Nothing to be done. {_places(folder)}")
     return int(not has_succeeded)
 
 
-def _execute_watched(command: CommandLine, watcher: progress.Watcher) -> bool:
+def _execute_watched(command: CommandLine, folder: Path, watcher: progress.Watcher) -> bool:
     def interrupt(*_: object) -> None:
         watcher.was_interrupted = True
         raise KeyboardInterrupt
 
     previous = signal.signal(signal.SIGINT, interrupt)
     try:
-        return command.execute()
+        return _execute(command, folder)
     except KeyboardInterrupt:
         return False
     finally:
@@ -120,47 +129,34 @@ def _execute_watched(command: CommandLine, watcher: progress.Watcher) -> bool:
         watcher.close()
 
 
-def _conclude(folder: Path) -> str:
-    """Snakemake calls no handler with --no-hooks, or if there was nothing to do."""
-    wiring = WorkflowPlan.latest
-    if not wiring or not wiring.supervision:
-        return ""
-    with chdir(folder):
-        return wiring.conclude()
-
-
-def _sum_up(
-    watcher: progress.Watcher,
-    wiring: WorkflowPlan,
-    has_succeeded: bool,
-    folder: Path,
-    output: str,
-    seconds: float,
+def _sum_up_work(
+    watcher: progress.Watcher, command: CommandLine, has_succeeded: bool, output: str, seconds: float
 ) -> None:
-    tables = folder / wiring.names.results
-    log = tables / "logs" / "snakemake.log"
-    if watcher.jobs or not has_succeeded:
-        log.parent.mkdir(parents=True, exist_ok=True)
-        log.write_text(output, encoding="utf-8")
+    folder = Path(command.options.directory or "")
+    log = folder / WorkflowPlan.latest.plan.results / "logs" / "snakemake.log"
+    log.parent.mkdir(parents=True, exist_ok=True)
+    log.write_text(output, encoding="utf-8")
     if not has_succeeded:
         if not watcher.has_failed_jobs:  # a failed job has given its own cause
             for error in watcher.errors:
                 watcher.say(error)
         watcher.say(f"The run failed. Snakemake's log: {log}")
-    elif watcher.jobs and wiring.host.only_submits:
+    elif command.options.immediate_submit:
         watcher.say(
             "The jobs are submitted. Once they have ended, run again with -n to see that all is made."
         )
     else:
-        done = f"Done in {duration(seconds)}." if watcher.jobs else "Nothing to be done."
-        watcher.say(
-            f"{done} The tables are in {tables}, and the figures in {folder / wiring.names.figure_folder}."
-        )
+        watcher.say(f"Done in {duration(seconds)}. {_places(folder)}")
+
+
+def _places(folder: Path) -> str:
+    plan = WorkflowPlan.latest.plan
+    return f"The tables are in {folder / plan.results}, and the figures in {folder / plan.figure_folder}."
 
 
 def _profile(name: str) -> str:
     """Snakemake would take any local folder of this name, even one that holds no profile."""
-    places = [] if name == "default" else [Path(name)]
+    places = [] if name == "local" else [Path(name)]
     places += [root / "profiles" / name for root in (Path(), PROJECT / "workflow")]
     for place in places:
         if place.is_file() or any(place.glob("profile*.yaml")) or any(place.glob("config*.yaml")):

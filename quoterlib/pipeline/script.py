@@ -1,4 +1,4 @@
-"""What each rule's script runs inside: it keeps the log, checks the job's terms and writes the receipt."""
+"""What each rule's script runs inside: it keeps the log, checks the job's inputs and writes the receipt."""
 
 import json
 import sys
@@ -13,17 +13,14 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from quoterlib.errors import InputError
-from quoterlib.experiments.batches import is_intact
-from quoterlib.measures.outputs import written_with
-from quoterlib.pipeline.agenda import Terms
-from quoterlib.pipeline.digests import installed_version, library_digest
+from quoterlib.experiments.batches import find_parts
+from quoterlib.pipeline.digests import Code
 from quoterlib.pipeline.machine import collect_garbage_rarely, keep_freed_memory, peak_megabytes
-from quoterlib.pipeline.receipts import read_receipt, remove_receipt, write_receipt
-from quoterlib.readers.folders import content_digest
+from quoterlib.pipeline.receipts import remove_receipt, stored_key, write_receipt
 
 
 class Given(NamedTuple):
-    """Each has the names that the rule gave."""
+    """The files have the names that the rule gave, and the parameters those that the plan gave."""
 
     inputs: SimpleNamespace
     outputs: SimpleNamespace
@@ -43,56 +40,31 @@ def job(snakemake: Any) -> Iterator[Given]:
 def checked_job(snakemake: Any) -> Iterator[Given]:
     """If anything fails, the job leaves no output."""
     given = Given(
-        inputs=_by_name(snakemake.input),
-        outputs=_by_name(snakemake.output),
-        params=_by_name(snakemake.params),
+        inputs=SimpleNamespace(**dict(snakemake.input.items())),
+        outputs=SimpleNamespace(**dict(snakemake.output.items())),
+        params=SimpleNamespace(**json.loads(snakemake.params["job"])),
     )
-    terms = Terms(**json.loads(given.params.receipt))
+    params = given.params
     outputs = [Path(path) for path in vars(given.outputs).values()]
-    _check_code(terms)
-    _check_inputs(given.inputs, terms)
-    remove_receipt(outputs[0])  # or a killed job would leave new outputs under the old edition
+    tables = [Path(path) for path in getattr(given.inputs, "tables", ())]
+    code = Code(*params.code)
+    code.check_library()
+    for table in tables:  # an executor can take a lost job for a finished one
+        if stored_key(table) not in params.input_keys:
+            raise InputError(f"{table} is not the one that this run should have made. Start the run again.")
+    if hasattr(params, "parts"):
+        params.parts = find_parts(given.inputs.batches, params.parts)
+    remove_receipt(outputs[0])  # or a killed job would leave new outputs under the old key
     with ExitStack() as undo, ExitStack() as afterwards:
         for path in outputs:
             undo.callback(path.unlink, missing_ok=True)
-        if getattr(given.params, "texts_on_node", False):
+        if getattr(params, "texts_on_node", False):
             _keep_texts_on_node(given, Path(snakemake.resources.tmpdir), undo, afterwards)
         yield given
-        for file, digest in terms.watched.items():
-            if content_digest(Path(file)) != digest:
-                raise InputError(f"{file} was changed during the run. Start the run again.")
-        if terms.recipe:
-            write_receipt(outputs, terms.recipe, terms.edition, terms.versions)
+        code.check_files()
+        if params.key:
+            write_receipt(outputs, params.key, tables)
         undo.pop_all()
-
-
-def _by_name(named_list: Any) -> SimpleNamespace:
-    return SimpleNamespace(**dict(named_list.items()))
-
-
-def _check_code(terms: Terms) -> None:
-    for package, planned in terms.versions.items():
-        present = installed_version(package)
-        if present != planned:
-            raise InputError(
-                f"This job has {package} {present}, but the run was planned with {planned}. Give the jobs "
-                "the same versions as Snakemake has. If you have just upgraded, start the run again."
-            )
-    if library_digest(terms.parts) != terms.library:
-        raise InputError(
-            "This job's quoterlib differs from the one that planned the run. Start the run again."
-        )
-
-
-def _check_inputs(inputs: SimpleNamespace, terms: Terms) -> None:
-    """An executor can take a lost job for a finished one, and so hand on an earlier run's file."""
-    unsound = [path for path in getattr(inputs, "batches", ()) if not is_intact(Path(path))]
-    for path in map(Path, getattr(inputs, "tables", ())):
-        first_output = path.with_name(written_with(path.name)[0])
-        if read_receipt(first_output).get("recipe") not in terms.made_from:
-            unsound.append(path)
-    if unsound:
-        raise InputError(f"{unsound[0]} is not the one that this run should have made. Start the run again.")
 
 
 def _keep_texts_on_node(given: Given, scratch: Path, undo: ExitStack, afterwards: ExitStack) -> None:

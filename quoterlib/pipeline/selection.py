@@ -1,22 +1,23 @@
 """The studies, contrasts, figures and numbers that a config asks for."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
-from quoterlib.config.layers import Layers
+from quoterlib.config.layers import Layers, with_home_folder
 from quoterlib.config.own_studies import merge_over_paper
 from quoterlib.config.problems import ConfigError, validated
 from quoterlib.config.studies import Experiment
 from quoterlib.config.sweeps import Range
 from quoterlib.config.top_level import Config, Name
 from quoterlib.errors import suggest
+from quoterlib.experiments.stored_studies import folders_of
 from quoterlib.experiments.study import Study
-from quoterlib.measures.outputs import CLAIMS_FILES, CONTRAST_FILES, NUMBERS_FILES, OUTPUTS
-from quoterlib.pipeline.agenda import StudyFile
+from quoterlib.measures.outputs import CLAIMS_FILES, CONTRAST_FILES, NUMBERS_FILES, OUTPUTS, Output
+from quoterlib.pipeline.jobs import Job
 from quoterlib.pipeline.paper_settings import PAPER_DIGESTS, settings_digest
 from quoterlib.plotting.default_figure import default_figure
 from quoterlib.plotting.figure_settings import FigureSettings
@@ -55,8 +56,8 @@ class Selection:
     """
 
     def __init__(self, layers: Layers) -> None:
-        self.layers = layers
-        self.config = validated(WholeConfig, merge_over_paper(layers))
+        self.layers = list(map(with_home_folder, layers))
+        self.config = validated(WholeConfig, merge_over_paper(self.layers))
         self.results = self._folder_under("results")
         self.figure_folder = self._folder_under("figures")
         self.studies = _studies_of(self.config)
@@ -79,44 +80,67 @@ class Selection:
         """The paper's experiments that still have the settings that the claims were written for."""
         return list(filter(self._is_the_papers, PAPER_DIGESTS))
 
+    @cached_property
+    def jobs(self) -> list[Job]:
+        """Those that write the tables and figures, each after those that write its inputs."""
+        jobs = [self._study_job(name, output) for name in self.names for output in self.studies[name].outputs]
+        for name in self.contrasts:
+            outputs = self._paths(name, CONTRAST_FILES)
+            jobs.append(self._job("contrast", {"contrast": name}, outputs, self.contrast_tables(name)))
+        for name, figure in self.figures.items():
+            rules = {"plot": ["pdf", "png", "csv"], "plot_svg": ["svg"]}
+            for rule in rules if figure.style.svg else ["plot"]:
+                outputs = [f"{self.figure_folder}/{name}.{suffix}" for suffix in rules[rule]]
+                jobs.append(self._job(rule, {"figure": name}, outputs, self.figure_tables(name)))
+        if self.with_numbers:
+            outputs = [f"{self.results}/{file}" for file in NUMBERS_FILES]
+            jobs.append(self._job("numbers", {}, outputs, self.number_tables()))
+        if self.with_claims:
+            outputs = [f"{self.results}/{file}" for file in CLAIMS_FILES]
+            jobs.append(self._job("claims", {}, outputs, self.claim_tables()))
+        return jobs
+
     def result_files(self) -> list[Path]:
         """Return every table and figure that the config gives, in the working folder."""
-        files = [Path(self.results, name, file) for name in self.names for file in self.studies[name].files]
-        files += [Path(self.results, name, file) for name in self.contrasts for file in CONTRAST_FILES]
-        files += [Path(self.results, file) for file in NUMBERS_FILES if self.with_numbers]
-        files += [Path(self.results, file) for file in CLAIMS_FILES if self.with_claims]
-        for name, figure in self.figures.items():
-            suffixes = ["pdf", "png", "csv", "svg"] if figure.style.svg else ["pdf", "png", "csv"]
-            files += [Path(self.figure_folder, f"{name}.{suffix}") for suffix in suffixes]
-        return files
+        return [Path(path) for job in self.jobs for path in job.outputs]
 
-    def figure_tables(self, name: str) -> list[StudyFile]:
+    def figure_tables(self, name: str) -> list[str]:
         figure = self.figures[name]
-        return [(source, file) for source in figure.sources for file in figure.files()]
+        return [path for source in figure.sources for path in self._paths(source, figure.files())]
 
-    def contrast_tables(self, name: str) -> list[StudyFile]:
+    def contrast_tables(self, name: str) -> list[str]:
         contrast = self.contrasts[name]
         files = ["experiment.json", OUTPUTS[contrast.table].realizations_file]
-        return [(study, file) for study in contrast.experiment for file in files]
+        return [path for study in contrast.experiment for path in self._paths(study, files)]
 
-    def number_tables(self) -> list[StudyFile]:
+    def number_tables(self) -> list[str]:
         tables = []
         for number in self.config.numbers.values():
             files = CONTRAST_FILES if number.contrast else ("experiment.json", *OUTPUTS[number.table].files)
-            tables += [(number.source, file) for file in files]
+            tables += self._paths(number.source, files)
         return list(dict.fromkeys(tables))
 
-    def claim_tables(self) -> list[StudyFile]:
+    def claim_tables(self) -> list[str]:
         """The paper states nothing about a theory beyond one link."""
-        tables = [(name, file) for name in self.unchanged for file in self.studies[name].files]
-        links = [
-            name for name in self.unchanged if self.studies[name].family_settings([0]).topology.kind == "link"
-        ]
-        return [(name, file) for name, file in tables if file != "theory.csv" or name in links]
+        tables = []
+        for name in self.unchanged:
+            study = self.studies[name]
+            is_link = study.family_settings([0]).topology.kind == "link"
+            tables += self._paths(name, [file for file in study.files if is_link or file != "theory.csv"])
+        return tables
 
-    def paths_of(self, tables: Sequence[StudyFile]) -> list[str]:
-        """From the working folder."""
-        return [f"{self.results}/{source}/{file}" for source, file in tables]
+    def _paths(self, source: str, files: Iterable[str]) -> list[str]:
+        return [f"{self.results}/{source}/{file}" for file in files]
+
+    def _study_job(self, name: str, output: Output) -> Job:
+        wildcards = {"study": name, "table": output.name} if output.rule == "keep_table" else {"study": name}
+        return Job(output.rule, wildcards, self._paths(name, output.files), inputs=[], studies=[name])
+
+    def _job(self, rule: str, wildcards: dict[str, str], outputs: list[str], tables: list[str]) -> Job:
+        studies = []
+        for source in folders_of(tables):
+            studies += self.contrasts[source].experiment if source in self.contrasts else [source]
+        return Job(rule, wildcards, outputs, tables, studies)
 
     def _is_the_papers(self, name: str) -> bool:
         return name in self.studies and settings_digest(self.studies[name]) == PAPER_DIGESTS[name]
@@ -207,10 +231,10 @@ class Selection:
         shown = _sources_of(figures)
         for name in asked:
             if name not in shown and not _is_taken(name, list(self.config.figures)):
-                figures[name] = self.default_figure_of(name)
+                figures[name] = self._default_figure(name)
         return {name: self._with_whole_style(figure) for name, figure in figures.items()}
 
-    def default_figure_of(self, name: str) -> FigureSettings:
+    def _default_figure(self, name: str) -> FigureSettings:
         if name in self.config.contrasts:
             return Differences(kind="contrast", contrast=name)
         return default_figure(self.studies[name])

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quoterlib.config.distributions import TabledVocabulary, TopicsVocabulary, VocabularySettings
 from quoterlib.config.studies import Dataset, Experiment
 from quoterlib.experiments.pair_tables import choose_pairs, count_pairs
 from quoterlib.experiments.populations import Population
@@ -18,8 +17,6 @@ from quoterlib.experiments.shared_texts import DistinctTexts, distinct_texts
 from quoterlib.measures.groupings import GROUPINGS
 from quoterlib.model.network import Network
 from quoterlib.pipeline.word_counts import WordCounts
-
-UNTABLED_WORDS = 2**32  # stands for the size of a vocabulary that has no table
 
 
 class TextRange(NamedTuple):
@@ -37,18 +34,11 @@ class Size:
     edges: float
     turns: float  # of all nodes together
     words: float  # of all texts together
-    longest_text: float
     target_words: float  # at most, as a mean over the pairs
-    pairs: float  # distinct ones
-    pair_rows: float  # the pairs, counted again for each sweep point
-    sources: float  # the texts that are the source of some pair
+    pairs: float  # of all its sweep points together
     rows: float  # that it adds to realizations.csv
     word_bytes: int = 4  # of a stored word
-    table_entries: float = 0  # over the distinct vocabularies
-    is_plain: bool = True  # small integer words, and nothing that changes over time
-    is_stepwise: bool = False  # simulated a turn at a time, in Python
-    name_length: int = 8  # of the longest name of a node
-    file_bytes: int = 0  # of a dataset, unpacked
+    vocabulary: int = 0  # the entries of its largest table of words
     text_ranges: Sequence[TextRange] = ()  # for each point of an experiment's family
 
 
@@ -56,22 +46,16 @@ def dataset_size(settings: Dataset, counts: WordCounts) -> Size:
     """The size of a real conversation, in which each author is a node and each post is a turn."""
     authors = Network.of(list(counts.by_author), [], directed=True)
     words = np.array(list(counts.by_author.values()))
-    targets, sources = choose_pairs(settings.pairs, authors)
+    targets, _ = choose_pairs(settings.pairs, authors)
     most_rows = len(words) ** len(settings.group_by)
     return Size(
         nodes=len(words),
         edges=0,
         turns=sum(counts.posts.values()),
         words=int(words.sum()),
-        longest_text=int(words.max()),
         target_words=float(words[targets].mean()),
         pairs=len(targets),
-        pair_rows=len(targets),
-        sources=len(set(sources.tolist())),
         rows=min(len(targets), most_rows),
-        is_plain=False,
-        name_length=max(map(len, authors.names)),
-        file_bytes=counts.file_bytes,
     )
 
 
@@ -94,7 +78,6 @@ def family_size(populations: Sequence[Population], edges: float, message_lengths
     names = populations[0].network.names
     texts = distinct_texts(populations)
     pairs_of_points = [count_pairs(each.settings.pairs, len(names), edges) for each in populations]
-    pairs, sources = _distinct_pairs_and_sources(populations, texts, pairs_of_points[0])
 
     writers = [_writer(populations[point], node, message_lengths) for point, node in texts.owners.values()]
     relative_rates = _relative_rates(populations[0].activity)
@@ -104,25 +87,17 @@ def family_size(populations: Sequence[Population], edges: float, message_lengths
         for writer in writers
     ]
 
-    vocabularies = _distinct_vocabularies(writers)
-    largest_vocabulary = max(each.table_size or UNTABLED_WORDS for each in vocabularies)
+    table_sizes = [writer.population.vocabularies[writer.node].table_size or 0 for writer in writers]
     return Size(
         nodes=len(writers),
         edges=edges * len(populations),
         turns=turns_each * len(writers),
         words=sum(text_lengths),
-        # If the rates of activity are drawn, one node may write nearly everything.
-        longest_text=sum(text_lengths) if settings.draws_its_activity else max(text_lengths),
         target_words=max(text_lengths),
-        pairs=pairs,
-        pair_rows=sum(pairs_of_points),
-        sources=sources,
+        pairs=sum(pairs_of_points),
         rows=_rows(settings, len(names), pairs_of_points),
-        word_bytes=_word_bytes(largest_vocabulary),
-        table_entries=sum(each.table_size or 0 for each in vocabularies),
-        is_plain=largest_vocabulary < UNTABLED_WORDS and _is_steady(settings, writers, vocabularies),
-        is_stepwise=not all(each.is_plain for each in settings.choices("quoting")),
-        name_length=max(map(len, names)),
+        word_bytes=np.min_scalar_type(max(table_sizes)).itemsize if all(table_sizes) else 4,
+        vocabulary=max(table_sizes),
         text_ranges=_text_ranges(settings, writers, relative_rates, texts),
     )
 
@@ -141,26 +116,6 @@ def _text_ranges(
         rounds = schedule.turns or 0
     words = schedule.initial_words + rounds * words_a_round
     return [TextRange(float(words[own].min()), float(words[own].max())) for own in texts.of_points]
-
-
-def _distinct_pairs_and_sources(
-    populations: Sequence[Population], texts: DistinctTexts, pairs_of_first_point: float
-) -> tuple[float, float]:
-    """How many distinct pairs of texts are measured, and how many texts are their sources."""
-    settings = populations[0].settings
-    network = populations[0].network
-    if not settings.share_texts:
-        has_one_source = getattr(settings.pairs, "source", None)
-        return pairs_of_first_point, 1 if has_one_source else min(len(network.names), pairs_of_first_point)
-
-    target_texts: list[int] = []
-    source_texts: list[int] = []
-    for population, text_of_node in zip(populations, texts.of_points, strict=True):
-        targets, sources = choose_pairs(population.settings.pairs, network)
-        target_texts += text_of_node[targets].tolist()
-        source_texts += text_of_node[sources].tolist()
-    pairs = set(zip(target_texts, source_texts, strict=True))
-    return float(len(pairs)), float(len(set(source_texts)))
 
 
 def _writer(population: Population, node: int, message_lengths: dict[int, float]) -> _Writer:
@@ -187,34 +142,8 @@ def _turns_each(settings: Experiment, writers: Sequence[_Writer], relative_rates
     return (schedule.words or 0) / shortest_post / min(relative_rates)
 
 
-def _distinct_vocabularies(writers: Sequence[_Writer]) -> list[VocabularySettings]:
-    """One for each table that is built. Nodes share a table if they have the same settings and place."""
-    distinct = {}
-    for writer in writers:
-        vocabulary = writer.population.vocabularies[writer.node]
-        distinct[id(vocabulary), writer.population.place(writer.node)] = vocabulary
-    return list(distinct.values())
-
-
-def _is_steady(
-    settings: Experiment, writers: Sequence[_Writer], vocabularies: Sequence[VocabularySettings]
-) -> bool:
-    """Whether the turns are known in advance, no mean length changes, and no words are topical or named."""
-    has_fixed_means = all(writer.lowest_mean == writer.highest_mean for writer in writers)
-    is_tabled = any(isinstance(each, TopicsVocabulary | TabledVocabulary) for each in vocabularies)
-    return not settings.schedule.words and has_fixed_means and not is_tabled
-
-
 def _rows(settings: Experiment, nodes: int, pairs_of_points: Sequence[float]) -> float:
     """Each point has a row for each group of pairs: at least one row, and no more than it has pairs."""
     groupings = [GROUPINGS[name] for name in settings.group_by]
     most_groups = math.prod(len(each.values) or min(nodes, each.most_values or nodes) for each in groupings)
     return sum(min(most_groups, max(pairs, 1)) for pairs in pairs_of_points)
-
-
-def _word_bytes(vocabulary_size: float) -> int:
-    if vocabulary_size < 2**8:
-        return 1
-    if vocabulary_size < 2**16:
-        return 2
-    return 4

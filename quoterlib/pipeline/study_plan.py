@@ -2,89 +2,88 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from pathlib import Path
 
 from quoterlib.config.settings import canonical
 from quoterlib.config.top_level import Config
 from quoterlib.config.topologies import Generated, ListedEdges, NetworkFile
-from quoterlib.experiments.batches import Held, Part
+from quoterlib.experiments.batches import Held
 from quoterlib.experiments.node_groups import share_of_nodes
-from quoterlib.experiments.study import Batch, Study
-from quoterlib.measures.outputs import Output
-from quoterlib.pipeline.agenda import BatchWork, Job, JobCost, StudyWork
-from quoterlib.pipeline.batch_plans import CostedBatch, Reuse
+from quoterlib.experiments.study import Study
+from quoterlib.measures.outputs import OUTPUT_OF_FILE, Output
+from quoterlib.pipeline.batching import Block, Blocks, cut_into_batches, total_cost
 from quoterlib.pipeline.checks import check_study
-from quoterlib.pipeline.costs import UnitCost, theory_cost, unit_cost
-from quoterlib.pipeline.digests import (
-    GATHERING,
-    NETWORK_FILES,
-    QUOTES,
-    THEORY,
-    Environment,
-    code_terms,
-    short_digest,
-    with_recipe,
-)
+from quoterlib.pipeline.costs import realization_cost, table_cost, theory_seconds
+from quoterlib.pipeline.digests import Environment, digest_of, key_of
+from quoterlib.pipeline.jobs import Cost, Job
 from quoterlib.pipeline.provenance import Provenance
 
-COPIED_MB_A_SECOND = 50
+NOT_IN_THE_THEORY = ("realizations", "measures", "keep")
 
 
 class StudyPlan:
-    """A checked study, with the cost of its realizations and the jobs that make its files."""
+    """A checked study, cut into batches."""
 
     def __init__(self, study: Study, config: Config, folder: str, environment: Environment) -> None:
         self.study = study
         self.folder = folder
+        self._environment = environment
         self.provenance = Provenance(study, environment)
         self.sizes = check_study(study, config.limits)
-        self._environment = environment
-        self._batching = config.batch
-        self._costs: dict[int, UnitCost] = {}  # for each point, that of one realization of its family
+        families = []
         for family, size in zip(study.families, self.sizes, strict=True):
-            self._costs |= dict.fromkeys(family, unit_cost(size, study.family_settings(family)))
-        self.whole = self._costed([(family, 0, study.realizations(family)) for family in study.families])
-        self.batches = self.whole.split(config.batch)  # of a run from scratch
+            digest = int(self.provenance.settings_digests[family[0]], 16)
+            cost = realization_cost(size, study.family_settings(family))
+            families.append(Block(family, first=0, end=study.realizations(family), digest=digest, each=cost))
+        self.cost = total_cost(families)
+        self.batches: dict[str, Blocks] = {}  # by name, which is a digest of what it holds and their number
+        self._parts: list[tuple[int, int, str, int, int]] = []
+        for blocks in cut_into_batches(families, config.batch):
+            self._add_batch(blocks)
 
-    @cached_property
-    def output_jobs(self) -> dict[str, Job]:
-        """By the output's name. They are the same however the realizations are batched."""
-        return {output.name: self._output_job(output) for output in self.study.outputs}
+    def batch_jobs(self) -> Iterator[Job]:
+        """Yield the job that simulates or reads each batch, and the one that measures it."""
+        name = self.study.name
+        source = self.provenance.source
+        source_code = self.provenance.code(source)
+        measuring_code = self.provenance.code("match_lengths")
+        for batch, blocks in self.batches.items():
+            wildcards = {"study": name, "batch": batch}
+            texts = f"{self.folder}/batches/{batch}.texts"
+            cost = total_cost(blocks)
 
-    def work(self, reuse: Reuse, cores: int, with_stored: bool) -> tuple[StudyWork, list[Job]]:
-        """The batches that the tables are gathered from, and the jobs that make those not yet stored."""
-        batches: dict[str, BatchWork] = {}
-        jobs: list[Job] = []
-        listed = reuse.batches + reuse.redundant if with_stored else reuse.batches
-        for path in listed:
-            stored = self._costed([([each.point], each.first, each.end) for each in reuse.offers[path]])
-            batches[path.stem] = BatchWork(stored.ranges, contents=[])
-            if with_stored:
-                jobs += self._batch_jobs(path.stem, stored, is_stored=True)
-        parts = list(reuse.parts)
-        for index, batch in enumerate(self._costed(reuse.missing).split(self._batching, cores)):
-            contents = self._contents(batch)
-            name = f"{short_digest(canonical(contents))[:12]}-{index}"
-            for _, point, first, end in contents:
-                parts.append(Part(point=point, first=first, end=end, batch=len(batches), stored_as=point))
-            batches[name] = BatchWork(batch.ranges, contents=list(contents))
-            jobs += self._batch_jobs(name, batch, is_stored=False)
-        work = StudyWork(
-            settings=canonical(self.study.plain()),
-            user_files=list(self.provenance.digests),
-            batches=batches,
-            parts=list(parts),
-            versions=self.provenance.versions,
-            digests=self.provenance.named_digests,
-        )
-        return work, jobs
+            job = Job(source, wildcards, outputs=[texts], inputs=[], studies=[name])
+            job.code = source_code
+            job.cost = Cost(cost.simulating, cost.megabytes)
+            job.params = {"study": self._plain, "ranges": [block[:3] for block in blocks]}
+            yield job
 
-    def reuse(self, root: Path, verify: bool) -> Reuse:
-        stored = (root / self.folder / "batches").glob("*.npz")
-        return Reuse(self.study, self.provenance.keys, list(stored), verify)
+            job = Job("match_lengths", wildcards, [self._path(batch)], inputs=[texts], studies=[name])
+            job.code = measuring_code
+            job.cost = Cost(cost.measuring, cost.megabytes + table_cost(cost.rows + cost.kept_rows).megabytes)
+            job.params = {"study": self._plain, "contents": self._contents(blocks)}
+            yield job
 
-    def afresh(self) -> Reuse:
-        return Reuse(self.study, self.provenance.keys, [], verify=False)
+    def fill(self, job: Job) -> None:
+        """Give a job that writes one of the study's tables its inputs, code, key, cost and parameters."""
+        output = OUTPUT_OF_FILE[job.outputs[0].rpartition("/")[2]]
+        provenance = self.provenance
+        settings: list[object] = [self._plain, provenance.keys]
+        job.params = {"study": self._plain}
+        if job.rule == "theory":
+            settings = self._theory_settings()
+            job.code = provenance.code("theory")
+            families = map(self.study.family_settings, self.study.families)
+            job.cost = Cost(sum(map(theory_seconds, self.sizes, families)), self.cost.megabytes)
+        elif job.rule == "find_quotes":
+            job.code = provenance.code("find_quotes", "plotting")
+            job.cost = Cost(self.cost.seconds, self.cost.megabytes)
+        else:
+            job.inputs = list(map(self._path, self.batches))
+            job.code = self._environment.code(output.script)
+            job.cost = self._gathering_cost(output)
+            job.params |= {"table": output.name, "parts": self._parts}
+            job.params |= {"versions": provenance.versions, "digests": provenance.named_digests}
+        job.key = key_of(settings, job.code)
 
     def notes(self) -> list[str]:
         """What was odd in the networks that the user supplied, and what was done about it."""
@@ -108,49 +107,34 @@ class StudyPlan:
                     share = f"{group.fraction:g} of {size.nodes} nodes"
                     yield f"groups.{name} is empty, since {share} rounds to 0."
 
-    def _contents(self, batch: CostedBatch) -> list[Held]:
+    @cached_property
+    def _plain(self) -> str:
+        return canonical(self.study.plain())
+
+    def _path(self, batch: str) -> str:
+        return f"{self.folder}/batches/{batch}.npz"
+
+    def _contents(self, blocks: Blocks) -> list[Held]:
         keys = self.provenance.keys
-        return [
-            Held(key=keys[point], stored_as=point, first=first, end=end)
-            for points, first, end in batch.ranges
-            for point in points
-        ]
+        return [Held(point, keys[point], each.first, each.end) for each in blocks for point in each.family]
 
-    def _batch_jobs(self, name: str, batch: CostedBatch, is_stored: bool) -> list[Job]:
-        wildcards = {"study": self.study.name, "batch": name}
-        provenance = self.provenance
-        return [
-            Job(provenance.source, wildcards, batch.simulate, provenance.source_terms, is_stored),
-            Job("match_lengths", wildcards, batch.measure, provenance.measuring_terms, is_stored),
-        ]
+    def _add_batch(self, blocks: Blocks) -> None:
+        """Points that differ only in their number of realizations may have the same batch."""
+        contents = self._contents(blocks)
+        count = sum(held.end - held.first for held in contents)
+        name = f"{digest_of(sorted(held[1:] for held in contents))[:12]}-{count}"
+        place = list(self.batches).index(name) if name in self.batches else len(self.batches)
+        self.batches.setdefault(name, blocks)
+        self._parts += [(place, *held) for held in contents]
 
-    def _output_job(self, output: Output) -> Job:
-        wildcards = {"study": self.study.name}
-        if output.rule == "theory":  # it reads no batch
-            topologies = [point.settings.topology for point in self.study.points]
-            networks = [each.path for each in topologies if isinstance(each, NetworkFile)]
-            stage = THEORY | NETWORK_FILES if networks else THEORY
-            files = {path: self.provenance.digests[path] for path in networks}
-            code = code_terms(self._environment, stage, "theory", user_files=files)
-            terms = with_recipe(code, self.study.plain(), edition=None)
-            return Job("theory", wildcards, theory_cost(self.study, self.sizes), terms)
-        if output.rule == "find_quotes":  # it reads the conversation again, and no batch
-            cost = JobCost.in_turn(
-                [each for batch in self.batches for each in (batch.simulate, batch.measure)]
-            )
-            code = code_terms(self._environment, QUOTES, output.rule, self.provenance.digests)
-            return Job(output.rule, wildcards, cost, with_recipe(code, output.name, self.provenance.edition))
-        if output.rule == "keep_table":
-            wildcards["table"] = output.name
-            cost = JobCost.in_turn([batch.table() for batch in self.batches], copies=2)
-        elif output.rule == "keep_texts":
-            text_megabytes = self.whole.total(lambda unit: unit.text_megabytes)
-            cost = JobCost(seconds=text_megabytes / COPIED_MB_A_SECOND, megabytes=0)
-        else:
-            cost = self.whole.table(kept=False)
-        code = code_terms(self._environment, GATHERING, output.script, user_files={})
-        return Job(output.rule, wildcards, cost, with_recipe(code, output.name, self.provenance.edition))
+    def _theory_settings(self) -> list[object]:
+        raw = {key: each for key, each in self.study.plain()["raw"].items() if key not in NOT_IN_THE_THEORY}
+        return [raw, [point.values for point in self.study.points], self.provenance.own_code.versions]
 
-    def _costed(self, ranges: Batch) -> CostedBatch:
-        """Part of a family is given the cost of all of it, which is an upper bound."""
-        return CostedBatch(ranges, [self._costs[points[0]] for points, _, _ in ranges])
+    def _gathering_cost(self, output: Output) -> Cost:
+        """A summary holds all its rows at once. A kept table is written a batch or two at a time."""
+        if output.metrics:
+            return table_cost(self.cost.rows)
+        most_rows = max(total_cost(blocks).kept_rows for blocks in self.batches.values())
+        seconds = table_cost(self.cost.kept_rows).seconds + self.cost.simulating
+        return Cost(seconds, table_cost(2 * most_rows).megabytes)

@@ -41,6 +41,8 @@ def length_note(selection: Selection, sizes: Mapping[str, Sequence[Size]]) -> st
     short: dict[str, _Texts] = {}
     unlike = []
     for shown in _shown_hx(selection):
+        if not sizes.keys() >= set(shown.studies):
+            continue
         points = list(_texts_of(shown, selection, sizes))
         short |= {each.place: each for each in points if each.shortest < SETTLED_WORDS}
         unlike.append(_unlike_lengths([each for each in points if not each.is_windowed]))

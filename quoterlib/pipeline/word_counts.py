@@ -9,18 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from quoterlib.config.reading_keys import READING_KEYS, Reading
-from quoterlib.config.settings import canonical
-from quoterlib.pipeline.digests import CONVERSATIONS, Environment, library_digest, short_digest
+from quoterlib.paths import CACHE
+from quoterlib.pipeline.digests import Environment, digest_of
 from quoterlib.readers.folders import content_digest
 from quoterlib.storage.whole_files import written_whole
-
-CACHE = Path(".snakemake", "quoter")
 
 
 class WordCounts(NamedTuple):
     by_author: dict[str, int]
     posts: dict[str, int]  # by author too
-    file_bytes: int  # once unpacked
 
 
 def word_counts(settings: Reading, megabytes: float) -> WordCounts:
@@ -39,20 +36,17 @@ def word_counts(settings: Reading, megabytes: float) -> WordCounts:
 def _cache_file(settings: Reading, megabytes: float) -> Path:
     """Its name is a digest of all that the counts depend on."""
     contents = [content_digest(Path(path)) for path in settings.files]
-    library = library_digest(CONVERSATIONS.parts | {"pipeline.word_counts"})
-    versions = Environment().versions(CONVERSATIONS)
-    key = canonical([settings.plain("path", *READING_KEYS), contents, [library, versions], megabytes])
-    return CACHE / f"words-{short_digest(key)}.json"
+    code = Environment().code("read_dataset", ["readers"])
+    key = digest_of([settings.plain("path", *READING_KEYS), contents, code.digest, megabytes])
+    return CACHE / f"words-{key}.json"
 
 
 def _count(settings: Reading, megabytes: float) -> WordCounts:
     from quoterlib.experiments.datasets import read_dataset  # most plans need neither the readers nor pandas
 
     with warnings.catch_warnings(action="ignore"):  # the job that reads the dataset reports them
-        conversation = read_dataset(settings, megabytes)
-    streams = conversation.streams
+        streams = read_dataset(settings, megabytes).streams
     return WordCounts(
         by_author={name: len(stream) for name, stream in streams.items()},
         posts={name: len(np.unique(stream.times)) for name, stream in streams.items()},
-        file_bytes=conversation.messages.file_bytes,
     )

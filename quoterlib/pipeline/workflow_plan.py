@@ -1,300 +1,310 @@
-"""What the rules in workflow/ call. Receipts, and not Snakemake's own records, decide which jobs run."""
+"""What the rules in workflow/ call: each job's inputs, parameters and resources, from the plan."""
 
 import atexit
 import json
 import os
 import re
 import sys
+import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import chdir, contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, NoReturn
 
+from quoterlib.config.layers import Layers, read_arguments, read_config
+from quoterlib.config.module_configs import as_written
 from quoterlib.errors import InputError, list_names, warn
-from quoterlib.paths import PROJECT
-from quoterlib.pipeline import adapter
-from quoterlib.pipeline.agenda import (
-    SNAKEMAKE_MB,
-    Agenda,
-    Job,
-    JobKey,
-    StudyFile,
-    job_key,
-    load_plan,
-    store_plan,
-)
-from quoterlib.pipeline.config_layers import Layer, config_layers
+from quoterlib.paths import OWN_CONFIG, PROJECT
+from quoterlib.pipeline import staleness
+from quoterlib.pipeline.adapter import Host, ancient, expand, local, logger
+from quoterlib.pipeline.costs import network_megabytes
 from quoterlib.pipeline.digests import Environment, pinned_versions
+from quoterlib.pipeline.jobs import SNAKEMAKE_MB, Job, job_name
 from quoterlib.pipeline.machine import collect_garbage_rarely, memory_budget_mb, usable_cores
-from quoterlib.pipeline.names import Names, left_out_by_build
 from quoterlib.pipeline.plan import Plan
-from quoterlib.pipeline.supervision import Supervision, is_in_future
+from quoterlib.pipeline.receipts import outputs_of_older_tables
+from quoterlib.pipeline.targets import why_not_built
+from quoterlib.storage.ownership import WORKFLOW_FOLDERS
 
 Wildcards = Any
-# With this missing input, Snakemake takes a stored batch as it is, and refuses to make any other.
-NOT_PLANNED = "this batch is stored already or not asked for, and --forcerun simulate makes all of them anew"
+OfJob = Callable[..., Any]  # Snakemake calls it with the job's wildcards
+
+ALL_LAYERS = "layers_of_quoter_run"  # the one key of the config that `quoter run` hands to Snakemake
+CUSTOMARY_CONFIG = Path("config", "config.yaml")  # where a Snakemake workflow looks, from its working folder
 
 
 class WorkflowPlan:
-    # `quoter run` puts its config here, so that Snakemake's own readers never see it.
-    layers: ClassVar[Sequence[Layer] | None] = None
-    on_start: ClassVar[Callable[[], None] | None] = None
-    latest: ClassVar["WorkflowPlan | None"] = None
+    latest: ClassVar["WorkflowPlan"]  # for `quoter run`, whose process reads the Snakefile
 
-    def __init__(self, workflow: Any, config: Layer, rules: Any) -> None:
+    def __init__(self, workflow: Any, config: Mapping[str, Any], rules: Any, checkpoints: Any) -> None:
         collect_garbage_rarely()
         WorkflowPlan.latest = self
-        self.host = adapter.Host(workflow)
-        self.supervision: Supervision | None = None  # once Snakemake has asked for any job
+        self._host = host = Host(workflow)
         self._rules = rules
-        self._outputs: dict[JobKey, list[str]] = {}
-        self._variable = f"QUOTER_PLAN_{self.host.place}"
-        self._stored: Path | None = None
-        self._has_finished = False
-        # An outer workflow's own jobs read our rules too, and may run where we have stored nothing.
-        must_load = self._variable in os.environ or not self.host.is_module
-        if must_load and not self.host.is_main_process:
-            with self._speaking():
-                self.names, self.agenda = load_plan(self._variable)
-            return
-        with self._speaking("The config cannot be used:\n"):
-            self._plan = self._make_plan(config)
-            self.names = Names.of(self._plan, with_left_out=not self.host.is_module)
-        if not self.host.is_module:
-            self.host.default_to_cores(usable_cores())
+        self._checkpoints = checkpoints
+        self._stale: set[Job] = set()
+        self._said: set[str] = set()
+        self._has_begun = False
+        self._real_paths: dict[str, Path] = {}
+        project = host.rules_folder.parent.parent if host.rules_folder.is_dir() else PROJECT
+        pinned = pinned_versions(project / "environment.yml") if host.uses_conda else {}
+        with self._reporting():
+            layers = _config_layers(host, project / CUSTOMARY_CONFIG, config)
+            self.plan = Plan(layers, Environment((project / "scripts").resolve(), pinned), deferred=True)
+        self._jobs = {job.name: job for job in self.plan.jobs}
+        if host.is_main_process and not host.is_module and not host.submits_jobs:
+            host.default_to(usable_cores(), memory_budget_mb())
 
-    @cached_property
-    def agenda(self) -> Agenda:
-        """Snakemake knows its executor, and what is forced, only once it has read the Snakefile."""
-        with self._speaking():
-            if self.host.is_on_node:
-                load_plan(self._variable)  # which refuses
-            for note in self._plan.notes(self._root):
-                warn(note)
-            supervision = Supervision(self._plan, self.host, self._root, self._paths)
-            if self.host.is_main_process:
-                supervision.prepare()
-                self.supervision = supervision
-                self._prepare_executor(supervision)
-        return supervision.agenda
-
-    # Targets
-
-    def all_targets(self, _wildcards: Wildcards) -> list[str]:
-        return self._final_files(self.agenda.jobs.values())
-
-    def targets_of(self, name: str) -> Callable[[Wildcards], list[str]]:
-        """A figure's files, or the tables of a study or contrast with each figure that shows it alone."""
-
-        def is_named(job: Job) -> bool:
-            if "figure" not in job.wildcards:
-                return name in (job.wildcards.get("study"), job.wildcards.get("contrast"))
-            figure = job.wildcards["figure"]
-            shown = {study for study, _ in self.agenda.figures[figure].tables}
-            return figure == name or shown == {name}
-
-        def targets(_wildcards: Wildcards) -> list[str]:
-            files = self._final_files(filter(is_named, self.agenda.jobs.values()))
-            return files or _refuse(name, left_out_by_build(name))
-
-        return targets
-
-    def refuse_table(self, wildcards: Wildcards) -> NoReturn:
-        _refuse(f"{self.names.results}/{wildcards.file}", self.names.left_out_tables[wildcards.file])
-
-    def refuse_figure(self, wildcards: Wildcards) -> NoReturn:
-        _refuse(f"{self.names.figure_folder}/{wildcards.file}", self.names.left_out_figures[wildcards.file])
+    def studies_in(self, section: str) -> list[str]:
+        return [name for name in self.plan.names if self.plan.studies[name].section == section]
 
     # Inputs
 
-    def undated(self, wildcards: Wildcards, paths: Iterable[str]) -> list[str]:
-        """The inputs of jobs that are current, marked so that their times rerun nothing.
+    def inputs(self, rule: str) -> OfJob:
+        return lambda wildcards: self._job(rule, wildcards).inputs
 
-        Snakemake would skip a stale job with such inputs, and would not carry --forcerun on past them.
-        """
-        is_settled = self.supervision and self.supervision.is_settled(wildcards)
-        return list(map(adapter.ancient, paths) if is_settled else paths)
+    def if_stale(self, rule: str) -> OfJob:
+        """The stamp is always an input, since Snakemake may rerun a job whose list of inputs changes."""
+
+        def stamp(wildcards: Wildcards) -> list[str]:
+            job = self._job(rule, wildcards)
+            outputs = self._outputs(job)
+            return self._stamp(outputs, is_due=job in self._stale and any(map(Path.exists, outputs)))
+
+        return stamp
 
     def user_files(self, wildcards: Wildcards) -> list[str]:
-        """The networks, conversations and code that a study reads."""
-        files = self.agenda.studies[wildcards.study].user_files
-        # Snakemake fails a job whose input is newer than its output. Digests track these files in any case.
-        suitable = [path for path in files if not is_in_future(Path(path)) and "{" not in path]
-        return self.undated(wildcards, suitable)
+        """Their contents are in the keys, so their times do not count."""
+        self._plan_studies([wildcards.study])
+        files = self.plan.built[wildcards.study].provenance.digests
+        # Snakemake fails a job whose input is dated in the future, and takes braces for wildcards.
+        return [
+            ancient(local(path)) for path in files if staleness.is_in_past(Path(path)) and "{" not in path
+        ]
 
-    def batch_sources(self, wildcards: Wildcards) -> list[str]:
-        return self.user_files(wildcards) if self.is_planned(wildcards) else [NOT_PLANNED]
+    # Files that a rule of the user's makes. A study that reads one is planned after its checkpoint.
 
-    def is_planned(self, wildcards: Wildcards) -> bool:
-        """Whether this batch is left to make."""
-        return job_key("match_lengths", wildcards) in self.agenda.jobs
+    @property
+    def may_await_inputs(self) -> bool:
+        return self._host.is_main_process and any(map(self._files_read_by, self.plan.names))
 
-    def batch_names(self, wildcards: Wildcards) -> list[str]:
-        return list(self.agenda.studies[wildcards.study].batches)
+    def awaited_inputs(self, wildcards: Wildcards) -> list[str]:
+        self._plan_studies([])
+        files = self._awaited.get(wildcards.study, [])
+        is_missing = not all(Path(path).exists() for path in files)
+        return [*map(local, files), *self._stamp(self._marker(wildcards.study), is_due=is_missing)]
 
-    def figure_tables(self, wildcards: Wildcards) -> list[StudyFile]:
-        return self.agenda.figures[wildcards.figure].tables
+    # Parameters. Snakemake reruns a job when one changes, unless its function takes `output`.
 
-    def contrast_tables(self, wildcards: Wildcards) -> list[StudyFile]:
-        return self.agenda.contrasts[wildcards.contrast].tables
+    def params(self, rule: str) -> OfJob:
+        def as_json(wildcards: Wildcards, output: Any) -> str:
+            job = self._job(rule, wildcards)
+            is_on_node = self._host.is_on_node and "batch" in job.wildcards
+            return json_for_report(self.plan.script_params(job) | {"texts_on_node": is_on_node})
 
-    def number_tables(self) -> list[StudyFile]:
-        assert self.agenda.numbers
-        return self.agenda.numbers.tables
+        return as_json
 
-    def claim_tables(self) -> list[StudyFile]:
-        if job_key("claims", {}) not in self.agenda.jobs:
-            _refuse(f"{self.names.results}/claims.csv", left_out_by_build("claims"))
-        return self.agenda.claim_tables
-
-    # Parameters
-
-    def study(self, wildcards: Wildcards) -> str:
-        return _for_report(self.agenda.studies[wildcards.study].settings)
-
-    def ranges(self, wildcards: Wildcards) -> list[Any]:
-        return self.agenda.studies[wildcards.study].batches[wildcards.batch].ranges
-
-    def contents(self, wildcards: Wildcards) -> list[list[Any]]:
-        return list(map(list, self.agenda.studies[wildcards.study].batches[wildcards.batch].contents))
-
-    def parts(self, wildcards: Wildcards) -> list[list[int]]:
-        return list(map(list, self.agenda.studies[wildcards.study].parts))
-
-    def versions(self, wildcards: Wildcards) -> dict[str, str]:
-        return self.agenda.studies[wildcards.study].versions
-
-    def digests(self, wildcards: Wildcards) -> dict[str, str]:
-        return self.agenda.studies[wildcards.study].digests
-
-    def figure(self, wildcards: Wildcards) -> str:
-        return _for_report(self.agenda.figures[wildcards.figure].settings)
-
-    def contrast(self, wildcards: Wildcards) -> str:
-        return _for_report(self.agenda.contrasts[wildcards.contrast].settings)
-
-    def numbers(self, _wildcards: Wildcards) -> str:
-        assert self.agenda.numbers
-        return _for_report(self.agenda.numbers.settings)
-
-    def caption(self, wildcards: Wildcards) -> str:
-        return str(self.names.captions[wildcards.figure])
-
-    def is_on_node(self, _wildcards: Wildcards) -> bool:
-        return self.host.is_on_node
-
-    def receipt(self, rule: str) -> Callable[[Wildcards], str]:
-        return lambda wildcards: _for_report(json.dumps(self._job(rule, wildcards).terms._asdict()))
+    def caption(self, wildcards: Wildcards, output: Any) -> str:
+        return self.plan.figure_caption(wildcards.figure)
 
     # Resources. Each retry has twice as much.
 
-    def mem_mb(self, rule: str) -> Callable[[Wildcards, int], int]:
-        def of_job(wildcards: Wildcards, attempt: int) -> int:
-            wrapping = 0 if self.host.is_local else SNAKEMAKE_MB
-            return int((self._job(rule, wildcards).cost.mem_mb + wrapping) * 2 ** (attempt - 1))
+    def mem_mb(self, rule: str) -> OfJob:
+        def megabytes(wildcards: Wildcards, attempt: int) -> int:
+            job = self._job(rule, wildcards)
+            needed: float = job.cost.mem_mb
+            if self._host.submits_jobs:  # its Snakemake processes read the networks too, to plan it
+                sizes = [size for name in job.studies for size in self.plan.built[name].sizes]
+                needed += SNAKEMAKE_MB + 2 * max(map(network_megabytes, sizes), default=0)
+            return int(int(needed) * 2 ** (attempt - 1))
 
-        return of_job
+        return megabytes
 
-    def runtime(self, rule: str) -> Callable[[Wildcards, int], int]:
+    def runtime(self, rule: str) -> OfJob:
         return lambda wildcards, attempt: self._job(rule, wildcards).cost.runtime * 2 ** (attempt - 1)
 
-    # The start and the end of a run
+    # Targets that cannot be built
 
-    def start(self) -> None:
-        if WorkflowPlan.on_start:
-            WorkflowPlan.on_start()
+    def unknown_targets(self) -> list[str]:
+        """Return each word of the command line that would be a target with no rule, or an old result."""
+        if self._host.is_module or not self._host.is_main_process:
+            return []
+        paths = [Path(word) for word in sys.argv[1:] if re.fullmatch(r"[\w.][\w./-]*", word)]
+        absent = [path for path in paths if not path.exists() or set(path.parents) & set(WORKFLOW_FOLDERS)]
+        return [word for word in map(Path.as_posix, absent) if not self._host.has_rule_for(word)]
+
+    def refuse(self, target: str) -> NoReturn:
+        sys.exit(f"{target} cannot be built: {why_not_built(self.plan, target)}")
+
+    # The end of a run
 
     def confirm(self) -> None:
         """Snakemake takes an executor's word that a job succeeded. The receipts must agree."""
-        with self._speaking():
-            if note := self.conclude():
-                warn(note)
+        deadline = time.monotonic() + self._host.latency_seconds  # a shared file system may be slow
+        while lost := [job for job in self._still_stale() if self._has_ended(job)]:
+            if time.monotonic() > deadline:
+                names = list_names([job.outputs[0] for job in lost])
+                sys.exit(
+                    f"error: The executor reported success, but these were not made: {names}. "
+                    "See their logs, and start the run again."
+                )
+            time.sleep(1)
 
-    def conclude(self) -> str:
-        """After a run with no failed job. Returns a note of what is left out of date, if anything is."""
-        if not self.supervision or not self._is_unfinished:
-            return ""
-        self.finish()
-        if unfinished := self.supervision.unfinished():
-            raise InputError(
-                f"The executor reported success, but these were not made: {list_names(unfinished)}. "
-                "A job was lost or has failed. See its log, and start the run again."
-            )
-        if self._stored:
-            self._stored.unlink(missing_ok=True)
-        return self.supervision.outdated_note()
+    def _has_ended(self, job: Job) -> bool:
+        return staleness.was_written_since_marked(self._outputs(job))
 
-    def finish(self) -> None:
-        """After any run. Jobs that were only submitted may still need their files."""
-        if self.supervision and self._is_unfinished:
-            self._has_finished = True
-            self.supervision.tidy()
+    def _still_stale(self) -> list[Job]:
+        stale = [job for job in self.plan.jobs if job in self._stale]
+        self._stale = {job for job in stale if not staleness.is_done(self._outputs(job), job.key)}
+        return [job for job in stale if job in self._stale]
 
-    @property
-    def _is_unfinished(self) -> bool:
-        return self.host.runs_jobs and not self.host.only_submits and not self._has_finished
+    def _note_outdated(self, working_folder: Path) -> None:
+        if not working_folder.is_dir():
+            return
+        with chdir(working_folder):
+            outdated = [path for job in self._still_stale() for path in self._outputs(job)]
+            results = Path(self.plan.results)
+            for folder in (results, *results.glob("*/"), Path(self.plan.figure_folder)):
+                outdated += outputs_of_older_tables(folder)
+            if left := [path.as_posix() for path in dict.fromkeys(outdated) if path.exists()]:
+                print(f"note: These are out of date: {list_names(left, 20)}.", file=sys.stderr)
 
-    def _make_plan(self, config: Layer) -> Plan:
-        folder = self.host.rules_folder
-        project = folder.parent.parent if folder.is_dir() else PROJECT
-        pinned = pinned_versions(project / "environment.yml") if self.host.uses_conda else {}
-        layers = config_layers(self.host, project, config, WorkflowPlan.layers)
-        return Plan(layers, Environment((project / "scripts").resolve(), pinned))
-
-    def _prepare_executor(self, supervision: Supervision) -> None:
-        if self.host.is_local and not self.host.is_module:
-            self.host.default_to_memory(memory_budget_mb())
-        if not self.host.is_local and self.host.runs_jobs:
-            self._stored = store_plan((self.names, supervision.agenda)).resolve()
-            self.host.hand_to_jobs(self._variable, os.path.relpath(self._stored))
-            adapter.judge_vanished_slurm_jobs(supervision.has_succeeded)
-        # Snakemake calls no handler of a module, and none at all if there is nothing to do.
-        atexit.register(self._finish_in, Path.cwd())
-
-    def _finish_in(self, folder: Path) -> None:
-        if folder.is_dir():
-            with chdir(folder):
-                if self.supervision and self._is_unfinished and (note := self.supervision.outdated_note()):
-                    print(f"note: {note}", file=sys.stderr)
-                self.finish()
-
-    @cached_property
-    def _root(self) -> Path:
-        """The working folder, or the prefix that an outer workflow gave our module."""
-        summary = Path(self._rules.aggregate.output.summary)
-        return summary.parents[len(Path(self.names.results).parts) + 1]
+    # Planning
 
     def _job(self, rule: str, wildcards: Wildcards) -> Job:
-        return self.agenda.jobs[job_key(rule, wildcards)]
+        name = job_name(rule, wildcards)
+        if "batch" in wildcards.keys():  # noqa: SIM118 (iterating gives the values)
+            self._plan_studies([wildcards.study])
+            if name not in self.plan.planned:
+                sys.exit(
+                    f"{wildcards.study} has no batch {wildcards.batch}. If the config, an input or the code "
+                    "was changed during the run, start the run again."
+                )
+        elif name in self._jobs:
+            self._plan_studies(self._jobs[name].studies)
+        else:
+            self.refuse(self._expanded(rule, dict(wildcards.items()))[0].as_posix())
+        return self.plan.planned[name]
 
-    def _files(self, job: Job) -> list[str]:
-        """As the rule spells them."""
-        key = job_key(job.rule, job.wildcards)
-        if key not in self._outputs:
-            patterns = getattr(self._rules, job.rule).output if self._rules.has(job.rule) else []
-            self._outputs[key] = adapter.expand(list(patterns), **job.wildcards)
-        return self._outputs[key]
+    def _plan_studies(self, names: list[str]) -> None:
+        if not self._has_begun:
+            self._has_begun = True
+            self._begin()
+        for name in names:
+            if name in self._awaited:
+                self._checkpoints.await_inputs.get(study=name)  # until it has run, Snakemake comes back later
+        if not self.plan.built.keys() >= set(names):
+            self._add(names)
 
-    def _paths(self, job: Job) -> list[Path]:
-        return [Path(str(file)) for file in self._files(job)]
+    def _begin(self) -> None:
+        """Plan all that need not wait, so that mistakes show before any job. A node plans only its job."""
+        if not self._host.is_main_process:
+            self._add([])
+            return
+        self._add([name for name in self.plan.names if name not in self._awaited])
+        with self._reporting():
+            unsure = [job for job in self.plan.jobs if job in self._stale or not job.key]
+            outputs = [path for job in unsure for path in self._outputs(job)]
+            staleness.keep_modified(outputs, self._host.is_dry_run)
+        for name, files in self._awaited.items():
+            (marker,) = self._marker(name)
+            marker.parent.mkdir(parents=True, exist_ok=True)
+            marker.touch()
+            staleness.mark_current([marker], sources=[])
+            if not all(Path(path).exists() for path in files):
+                staleness.mark_stale([marker])
+        if not self._host.is_dry_run:  # Snakemake calls no handler of a module, or if there is nothing to do
+            atexit.register(self._note_outdated, Path.cwd())
 
-    def _final_files(self, jobs: Iterable[Job]) -> list[str]:
-        return [file for job in jobs if job.terms.recipe for file in self._files(job)]
+    def _add(self, names: list[str]) -> None:
+        with self._reporting():
+            jobs = self.plan.add(names)
+            if not self._host.is_main_process:
+                return
+            for note in self.plan.notes():
+                warn(note)
+            for job in filter(self._outputs, jobs):
+                self._mark(job)
+
+    def _mark(self, job: Job) -> None:
+        outputs = self._outputs(job)
+        self._real_paths |= zip(job.outputs, outputs, strict=False)
+        if staleness.is_done(outputs, job.key):
+            sources = [self._real_paths.get(path, Path(path)) for path in job.inputs]
+            staleness.mark_current(outputs, [*sources, Path(job.code.script)])
+            return
+        if job.key and self._host.only_touches:
+            sys.exit(
+                "--touch cannot settle these results, since receipts say what is current, and times do not. "
+                "Some results are missing, or from other settings, files or code. -n lists their jobs."
+            )
+        if job.rule == "match_lengths" and outputs[0].exists():
+            warn(f"{outputs[0]} is damaged or was edited, so it is measured again.")
+        staleness.mark_stale(outputs)
+        self._stale.add(job)
+
+    @cached_property
+    def _awaited(self) -> dict[str, list[str]]:
+        """For each study that has any, the files that it reads and that a rule can make."""
+        awaited = {}
+        for name in self.plan.names if self._host.is_main_process else ():
+            files = self._files_read_by(name)
+            spellings = dict.fromkeys([*map(os.path.normpath, files), *map(os.path.relpath, files)])
+            if made := list(filter(self._host.has_rule_for, spellings)):
+                awaited[name] = made
+        return awaited
+
+    def _files_read_by(self, name: str) -> list[str]:
+        study = self.plan.studies[name]
+        return [*study.input_files, *study.settings.depends_on]
+
+    # Paths as Snakemake has them. An outer workflow may have changed them, or left out a rule.
+
+    def _outputs(self, job: Job) -> list[Path]:
+        return self._expanded(job.rule, job.wildcards)
+
+    def _marker(self, study: str) -> list[Path]:
+        return self._expanded("await_inputs", {"study": study})
+
+    def _expanded(self, rule: str, wildcards: Mapping[str, str]) -> list[Path]:
+        patterns = getattr(self._rules, rule).output if self._rules.has(rule) else []
+        return [Path(str(file)) for file in expand(list(patterns), **wildcards)]
+
+    def _stamp(self, outputs: list[Path], is_due: bool) -> list[str]:
+        if not self._host.is_main_process:
+            return []
+        stamp = local(staleness.stamp_of(outputs).as_posix())
+        return [stamp if is_due else ancient(stamp)]
 
     @contextmanager
-    def _speaking(self, heading: str = "") -> Iterator[None]:
-        """Warnings become Snakemake's notes, and bad input ends it with a message and no traceback."""
+    def _reporting(self) -> Iterator[None]:
+        """Make Snakemake's notes of warnings, and end it with a message and no traceback for bad input."""
         try:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.filterwarnings("always", category=UserWarning)
                 yield
         except InputError as error:
-            sys.exit(f"{heading}{error}")
-        if self.host.is_main_process:
-            for note in dict.fromkeys(str(each.message) for each in caught):
-                adapter.logger.warning(f"note: {note}")
+            sys.exit(f"The config cannot be used:\n{error}")
+        for note in (str(each.message) for each in caught):
+            if self._host.is_main_process and note not in self._said:
+                self._said.add(note)
+                logger.warning(f"note: {note}")
+
+
+def _config_layers(host: Host, paper: Path, config: Mapping[str, Any]) -> Layers:
+    """Return the configs to lay over one another, from the paper's at the bottom to --config at the top."""
+    if ALL_LAYERS in config:
+        return list(json.loads(config[ALL_LAYERS]))
+    files, arguments, parsed = host.config_sources()
+    if host.is_module:
+        return [read_config(paper), as_written(dict(config), files, arguments, parsed)]
+    if not files and OWN_CONFIG.exists():
+        warn(f"{OWN_CONFIG} is not used. To use it, add --configfile {OWN_CONFIG}, or type `quoter run`.")
+    if not files and CUSTOMARY_CONFIG.exists() and not CUSTOMARY_CONFIG.samefile(paper):
+        files = [CUSTOMARY_CONFIG]
+    return [*map(read_config, [paper, *files]), *read_arguments(arguments)]
 
 
 def one_of(names: Iterable[str]) -> str:
@@ -302,10 +312,6 @@ def one_of(names: Iterable[str]) -> str:
     return "|".join(map(re.escape, sorted(names))) or "(?!)"
 
 
-def _refuse(target: str, reason: str) -> NoReturn:
-    sys.exit(f"{target} cannot be built: {reason}")
-
-
-def _for_report(as_json: str) -> str:
-    """Snakemake's report shows parameters, and would take a raw < for HTML."""
-    return as_json.replace("<", "\\u003c")
+def json_for_report(value: Any) -> str:
+    """Snakemake's report shows parameters and the config, and would take a raw < for HTML."""
+    return json.dumps(value, default=str).replace("<", "\\u003c")

@@ -107,6 +107,12 @@ def keep_unless_ours(path: Path, is_ours: Recogniser) -> None:
         warn(f"{path} is not marked as quoterlib's, so it is kept as {spare}.")
 
 
+def set_aside(paths: Iterable[Path]) -> None:
+    """Move each of these files that exists to its `spare_name`."""
+    for path in filter(Path.is_file, paths):
+        path.replace(spare_name(path))
+
+
 def keep_copy(path: Path) -> Path:
     """Copy a file or a folder to its `spare_name`, and return that name."""
     spare = spare_name(path)

@@ -16,14 +16,6 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def head_digest(file: BinaryIO, size: int) -> str:
-    """The SHA-256 of the first `size` bytes of a newly opened file, which is left just after them."""
-    digest = hashlib.sha256()
-    while block := file.read(min(BLOCK_BYTES, size - file.tell())):
-        digest.update(block)
-    return digest.hexdigest()
-
-
 @contextmanager
 def written_whole(path: str | Path, durable: bool = True) -> Iterator[BinaryIO]:
     """Write under another name and rename at the end, so a killed job leaves no partial result.

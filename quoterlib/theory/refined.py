@@ -17,15 +17,16 @@ division into posts, and which of the posts are quotes. For one uniform vocabula
 exactly. Otherwise it is sampled.
 """
 
+import copy
 import math
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from quoterlib._kernels.compiler import inner, kernel
 from quoterlib.arrays import Array, Floats
-from quoterlib.model.alias_tables import AliasSampler
+from quoterlib.model.alias_tables import AliasSampler, permutation
 from quoterlib.model.lengths import Length
 from quoterlib.model.vocabularies import Uniform, Vocabulary
 from quoterlib.seeds import generator
@@ -51,7 +52,7 @@ class Draws(NamedTuple):
 
     first_lengths: Array  # for each string, the words that are left of its first post
     later_lengths: Array  # for each post, the length of the post after it
-    is_quote: Array  # for each post
+    coins: Floats  # for each post, a uniform number. It is a quote if that is below q.
     quoted_chances: Floats  # for each word, the alter's probability of it if it is quoted
     fresh_chances: Floats  # the same if it is one of the ego's fresh words
 
@@ -86,7 +87,7 @@ def refined_cross_entropy(
     if isinstance(vocabulary, Uniform) and isinstance(ego, Uniform) and ego.size == vocabulary.size:
         mean_match = _exact_mean_match(float(q), float(words), chances, vocabulary.size)
     else:
-        mean_match = _sampled_mean_match(float(q), float(words), chances, alter=vocabulary, ego=ego)
+        mean_match = _sampler_of(length, vocabulary, ego).mean_match(float(q), float(words))
     return math.log2(words) / (1 + mean_match)
 
 
@@ -149,48 +150,57 @@ def _sum_by_renewal(
     return total
 
 
-def _sampled_mean_match(
-    q: float, words: float, chances: LengthChances, alter: Vocabulary, ego: Vocabulary
-) -> float:
-    """Mean L for any vocabularies, over `SAMPLES` random strings."""
-    rng = generator("closer theory")
-    lengths = np.arange(len(chances.later))
+class _Sampler:
+    """Mean L for any vocabularies, over `SAMPLES` random strings. Its first draws serve every q."""
 
-    @cache
-    def evenly_spaced_chances(vocabulary: Vocabulary) -> Floats:
-        """The alter's probabilities of the words at evenly spaced quantiles of a finite vocabulary."""
-        quantiles = (np.arange(POOL) + 0.5) / POOL
-        indices = np.searchsorted(np.cumsum(vocabulary._probabilities()), quantiles)
-        return probability_of(vocabulary._words(), alter)[indices]
+    def __init__(self, length: Length, alter: Vocabulary, ego: Vocabulary) -> None:
+        self._chances = length_chances(length)
+        self._alter = alter
+        self._ego = ego
+        finite = [vocabulary for vocabulary in {alter, ego} if vocabulary.size is not None]
+        self._evenly_spaced = {vocabulary: self._evenly_spaced_chances(vocabulary) for vocabulary in finite}
+        self._rng = generator("closer theory")
+        self._first_draws = self._draw(self._rng, SAMPLES)
 
-    def draw_chances(vocabulary: Vocabulary) -> Floats:
-        """The alter's probabilities of `POOL` random words from a vocabulary."""
-        if vocabulary.size is None:
-            return probability_of(vocabulary._draw(rng, POOL), alter)
-        # Shuffled quantiles have the vocabulary's own frequencies, with no sampling error.
-        return rng.permutation(evenly_spaced_chances(vocabulary))
+    def mean_match(self, q: float, words: float) -> float:
+        rng = copy.deepcopy(self._rng)
+        outside = np.empty(POOL)
+        total, strings_done = _sum_over_strings(q, words, self._first_draws, outside)
+        while strings_done < SAMPLES:
+            subtotal, strings = _sum_over_strings(q, words, self._draw(rng, SAMPLES - strings_done), outside)
+            total += subtotal
+            strings_done += strings
+        return total / SAMPLES
 
-    def draw(strings: int) -> Draws:
+    def _draw(self, rng: np.random.Generator, strings: int) -> Draws:
+        lengths = np.arange(len(self._chances.later))
         return Draws(
-            first_lengths=AliasSampler(chances.first, lengths).draw(rng, strings),
-            later_lengths=AliasSampler(chances.later, lengths).draw(rng, POOL),
-            is_quote=rng.random(POOL) < q,
-            quoted_chances=draw_chances(alter),
-            fresh_chances=draw_chances(ego),
+            first_lengths=AliasSampler(self._chances.first, lengths).draw(rng, strings),
+            later_lengths=AliasSampler(self._chances.later, lengths).draw(rng, POOL),
+            coins=rng.random(POOL),
+            quoted_chances=self._draw_chances(rng, self._alter),
+            fresh_chances=self._draw_chances(rng, self._ego),
         )
 
-    total = 0.0
-    strings_done = 0
-    outside = np.empty(POOL)
-    while strings_done < SAMPLES:
-        subtotal, strings = _sum_over_strings(words, draw(SAMPLES - strings_done), outside)
-        total += subtotal
-        strings_done += strings
-    return total / SAMPLES
+    def _draw_chances(self, rng: np.random.Generator, vocabulary: Vocabulary) -> Floats:
+        """Return the alter's probabilities of `POOL` random words from a vocabulary."""
+        if vocabulary.size is None:
+            return probability_of(vocabulary._draw(rng, POOL), self._alter)
+        # Shuffled quantiles have the vocabulary's own frequencies, with no sampling error.
+        return permutation(rng, self._evenly_spaced[vocabulary])
+
+    def _evenly_spaced_chances(self, vocabulary: Vocabulary) -> Floats:
+        """Return the alter's probabilities of the words at evenly spaced quantiles of a finite vocabulary."""
+        quantiles = (np.arange(POOL) + 0.5) / POOL
+        indices = np.searchsorted(np.cumsum(vocabulary._probabilities()), quantiles)
+        return probability_of(vocabulary._words(), self._alter)[indices]
+
+
+_sampler_of = lru_cache(maxsize=1)(_Sampler)  # it holds about 50 MB
 
 
 @kernel
-def _sum_over_strings(words: float, draws: Draws, outside: Floats) -> tuple[float, int]:
+def _sum_over_strings(q: float, words: float, draws: Draws, outside: Floats) -> tuple[float, int]:
     """The sum over strings x of Σ_m P(L ≥ m | x), and how many strings were finished before `draws` ran out.
 
     Each string grows a word at a time, until a match is all but impossible. After each word,
@@ -210,7 +220,7 @@ def _sum_over_strings(words: float, draws: Draws, outside: Floats) -> tuple[floa
             if next_word == len(draws.quoted_chances) or next_post == len(draws.later_lengths):
                 return total, string
             if post_starts:
-                in_quote = bool(draws.is_quote[next_post])
+                in_quote = draws.coins[next_post] < q
                 next_post += 1
                 outside[quotes] = string_chance  # it counts only if this post is a quote
                 quotes += in_quote

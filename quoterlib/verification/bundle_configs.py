@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from quoterlib.config.layers import NAMED_SECTIONS, merge_configs
+from quoterlib.config.layers import NAMED_SECTIONS, PATH_KEYS, merge_configs
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.reading_keys import CONVERSATIONS_FOLDER, Reading
 from quoterlib.config.studies import Dataset
@@ -19,7 +19,6 @@ from quoterlib.verification.checksums import BUNDLE_HEAD
 
 OUTSIDE = "outside"  # the bundle's folder for files that lay outside the working folder
 HEAD = f"{BUNDLE_HEAD}, with its layers merged. README.md says how to verify it.\n"
-PATH_KEYS = ("path", "people", "file")  # of a network or a conversation, of its people, and of a style
 
 Moves = Mapping[str, str]  # from a path in the config to its place in the bundle
 
@@ -115,7 +114,7 @@ def conversations_of(studies: Iterable[Study]) -> list[str]:
 
 def input_files_of(studies: Iterable[Study]) -> set[str]:
     """Return the paths of their conversations and networks."""
-    return {path for study in studies for point in study.swept for path in point.settings.input_files()}
+    return {path for study in studies for path in study.input_files}
 
 
 def readings_of(studies: Iterable[Study]) -> list[Reading]:

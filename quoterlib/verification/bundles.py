@@ -92,7 +92,7 @@ def write_bundle(out: Path, plan: Plan, with_conversations: bool, added: Sequenc
         raise InputError(f"There is no folder {out.parent} to write into. Make it first.")
     refuse_unless_ours("quoter bundle", out, is_bundle)
     if outdated := plan.outdated_files():
-        listed = list_names([path.as_posix() for path in outdated], 5)
+        listed = list_names(outdated, 5)
         raise InputError(f"These are missing, edited or out of date: {listed}. Run the config first.")
     bundle = _gather(plan, with_conversations, added)
     if any(isinstance(each, Path) and each.resolve() == out.resolve() for each in bundle.files.values()):

@@ -85,7 +85,7 @@ class _Checks:
         name = file.parent.name
         contrast = selection.contrasts[name]
         design = Design.of(contrast, [selection.studies[study] for study in contrast.experiment])
-        studies = stored_studies(selection.paths_of(selection.contrast_tables(name)))
+        studies = stored_studies(selection.contrast_tables(name))
         self._compare(file, contrast_table(design, studies), "testing the realizations", design.columns)
         record = file.with_suffix(".json")
         due = json.loads(canonical(describe_contrast(design, studies))) | {"format": RESULTS_FORMAT}
@@ -95,7 +95,7 @@ class _Checks:
 
     def _numbers(self, file: Path) -> str:
         selection = self._selection
-        folders = folders_of(selection.paths_of(selection.number_tables()))
+        folders = folders_of(selection.number_tables())
         numbers = find_numbers(selection.config.numbers, folders)
         self._compare(file, numbers_table(numbers), "its source", keys=["name"])
         macros = file.with_suffix(".tex")
@@ -107,13 +107,13 @@ class _Checks:
         return "it and numbers.tex follow from the tables"
 
     def _claims(self, file: Path) -> str:
-        tables = self._selection.paths_of(self._selection.claim_tables())
+        tables = self._selection.claim_tables()
         self._compare(file, claims_table(tables), "testing the tables", keys=["claim"])
         return "it follows from the tables"
 
     def _figure(self, file: Path) -> str:
         settings = self._selection.figures[file.stem]
-        tables = self._selection.paths_of(self._selection.figure_tables(file.stem))
+        tables = self._selection.figure_tables(file.stem)
         with styled(settings.style):
             _, numbers = draw_figure(settings, tables)
         self._compare(file, numbers, "drawing it again", keys=[])

@@ -5,7 +5,7 @@ from itertools import groupby
 from pathlib import Path
 
 from quoterlib.measures.outputs import FILES_WITH_TEXT
-from quoterlib.pipeline.receipts import written_checksums
+from quoterlib.pipeline.receipts import written_checksum
 from quoterlib.pipeline.selection import Selection
 from quoterlib.storage.ownership import WORKFLOW_FOLDERS
 from quoterlib.verification.bundle_configs import conversations_of, input_files_of, is_cache, is_inside
@@ -76,9 +76,7 @@ def _files_in(folder: Path) -> Iterator[Path]:
 
 def _against_receipts(paths: list[Path], unmeasured: Collection[Path]) -> Iterator[Finding]:
     """A receipt only shows that a file was not edited by hand, and so it never stands in for a check."""
-    written: dict[Path, str] = {}
-    for folder in {path.parent for path in paths}:
-        written |= written_checksums(folder)
+    written = {path: checksum for path in paths if (checksum := written_checksum(path))}
     pictures = [path for path in paths if path.suffix in PICTURES_AND_PAGES]
     edited = [path for path in paths if path in written and not has_checksum(path, written[path])]
     for path in edited:

@@ -248,6 +248,6 @@ def test_comparing_with_a_published_table():
     unbuilt = Plan([config, {"build": []}])
     assert len(compare_with_table(unbuilt, Path("theirs.csv"))) == 3
     receipt = Path("results/e/.receipts/summary.csv.json")
-    receipt.write_text(json.dumps(json.loads(receipt.read_text()) | {"recipe": "of older code"}))
+    receipt.write_text(json.dumps(json.loads(receipt.read_text()) | {"key": "of older code"}))
     with pytest.raises(InputError, match="other settings"):
         compare_with_table(unbuilt, Path("theirs.csv"))

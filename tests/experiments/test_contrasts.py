@@ -205,17 +205,14 @@ BINNED = SPARSE | {"group_by": "target_degree", "bins": {"target_degree": 2}}
         ({"e": GROUPED}, {"between": "target", "experiment": "f"}, "experiment: there is no 'f'"),
         ({"e": GROUPED}, {"between": "target", "experiment": ["e", "e"]}, "experiment: each entry"),
         ({"e": GROUPED}, {"between": "target"}, "baseline: this key is required"),
-        ({"e": GROUPED}, {"between": "target", "baseline": "A"}, "baseline: no row has target = A"),
         ({"e": GROUPED}, {"between": "quoting.q", "baseline": 0.4}, "baseline: no row has quoting.q = 0.4"),
         ({"e": GROUPED}, {"between": "quoting.q", "baseline": [0]}, "baseline: give one value"),
-        ({"e": GROUPED}, {"between": "distance", "baseline": 1}, "between: no other value"),
-        ({"e": GROUPED}, {"between": "quoting.q", "where": {"quoting.q": 0}}, "between: no other value"),
+        ({"e": GROUPED}, {"between": "quoting.q", "where": {"quoting.q": 0}}, " No row can be compared"),
         (
             {"e": GROUPED},
             {"between": "quoting.q", "baseline": 0, "where": {"quoting.q": [0.5, 0.9]}},
-            "baseline: no",
+            " No row .* The rows have quoting.q = 0.5, 0.9",
         ),
-        ({"e": GROUPED}, {"between": "quoting.q", "where": {"distance": 2}}, "where.distance: no row"),
         ({"e": GROUPED}, {"between": "quoting.q", "where": {"far": 2}}, "where: there is no column 'far'"),
         ({"e": GROUPED}, {"between": "quoting.q", "where": {"target": []}}, "where.target: give at least"),
         ({"e": GROUPED}, {"between": "quoting.q", "measure": "z"}, "measure: .* does not measure 'z'"),
@@ -226,22 +223,39 @@ BINNED = SPARSE | {"group_by": "target_degree", "bins": {"target_degree": 2}}
             {"between": "source_group", "baseline": "people"},
             "baseline: .*bots, other|other, bots",
         ),
-        ({"e": BOTS}, {"between": "distance", "baseline": "near"}, "baseline: no row has distance = near"),
         (
             {"e": STAR | {"sweep": {"realizations": [2, 3]}}},
             {"between": "realizations"},
             "between: these points",
         ),
-        ({"e": SPARSE | {"group_by": "edge"}}, {"between": "edge"}, "between: .* set `pairs: all`"),
-        ({"e": BOTS}, {"between": "distance", "baseline": 2}, "baseline: no row has distance = 2"),
-        ({"e": BINNED}, {"between": "target_degree", "baseline": 4}, "baseline: a bin .* is 3"),
-        ({"a": RING, "b": SPARSE}, {"between": "experiment"}, "where: .* several values of 'topology.p'"),
-        ({"a": BOTS, "b": SPARSE}, {"between": "experiment"}, "where: .* several values of"),
+        ({"a": RING, "b": SPARSE}, {"between": "experiment"}, " .* several values of 'topology.p'"),
     ],
 )
 def test_mistakes_stop_the_plan(experiments, contrast, message):
-    with pytest.raises(InputError, match=rf"contrasts\.c\.{message}"):
+    with pytest.raises(InputError, match=rf"contrasts\.c[.:]{message}"):
         Plan([config_of(contrast, **experiments)])
+
+
+@pytest.mark.parametrize(
+    ("experiments", "contrast", "message"),
+    [
+        ({"e": GROUPED}, {"between": "target", "baseline": "A"}, "target = A. The rows have target = B, C"),
+        ({"e": GROUPED}, {"between": "distance", "baseline": 1}, "The rows have distance = 1"),
+        ({"e": GROUPED}, {"between": "quoting.q", "where": {"distance": 2}}, "where.distance: no row"),
+        ({"e": SPARSE | {"group_by": "edge"}}, {"between": "edge"}, "set `pairs: all`"),
+        ({"e": BINNED}, {"between": "target_degree", "baseline": 4}, "The rows have target_degree = 1, 3"),
+        ({"a": BOTS, "b": SPARSE}, {"between": "experiment"}, "several values of"),
+    ],
+)
+def test_a_mistake_that_only_the_tables_show_stops_the_job(experiments, contrast, message):
+    with pytest.raises(InputError, match=message):
+        contrast_of(contrast, **experiments)
+
+
+def test_a_listed_value_that_no_row_has_gets_a_note():
+    with pytest.warns(UserWarning, match="no row has target = Z"):
+        table = contrast_of({"between": "quoting.q", "where": {"target": ["B", "Z"]}}, e=GROUPED)
+    assert set(table["target"]) == {"B"}
 
 
 def test_a_dataset_and_a_name_in_use_are_refused():
@@ -264,15 +278,12 @@ def test_build_takes_a_contrast_or_its_experiments(build, contrasts, figures):
     assert plan.names == (["e"] if contrasts else ["f"])
 
 
-def test_an_edit_reruns_only_the_contrast_and_one_that_is_left_old_gets_a_note(saved):
+def test_an_edit_reruns_only_the_contrast(saved):
     config = config_of({"between": "quoting.q"}, e=STAR | Q)
     run_in_process(config, draw=True)
     edit = {"contrasts": {"c": {"baseline": 0.9}}}
     assert [job.rule for job in run_in_process(config, edit, draw=True).ran] == ["contrast", "plot"]
     assert json.loads(Path("results/c/contrast.json").read_text())["baseline"] == 0.9
-    others = {"experiments": {"f": STAR}, "build": "f"}
-    assert "results/c" not in "".join(Plan([config, edit, others]).notes())
-    assert "figures/c.pdf, results/c/contrast.csv" in Plan([config, others]).notes()[-1]
 
 
 def test_its_figure_shows_each_difference_with_its_interval():

@@ -121,17 +121,29 @@ def test_a_difference_is_rounded_to_half_of_its_interval():
         (FIRST | {"experiment": "c"}, ".experiment: this is a contrast"),
         (GAP | {"contrast": "e"}, ".contrast: there is no 'e'"),
         (FIRST | {"measure": "z"}, ".measure: .* does not measure"),
-        (FIRST | {"where": {"distance": 1}}, ".where: 'quoting.q' varies"),
-        (FIRST | {"where": {"quoting.q": 0}}, ".where: 'distance' varies"),
-        (FIRST | {"where": {"quoting.q": 0, "distance": 3}}, ".where.distance: no row has"),
+        (FIRST | {"where": {"quoting.q": 0.3, "distance": 1}}, ".where.quoting.q: no row has"),
         (FIRST | {"where": {"quoting.q": [0, 0.5], "distance": 1}}, ".where.quoting.q: give one value"),
-        (GAP | {"where": {"quoting.q": 0, "distance": 1}}, ".where.quoting.q: no row has"),
-        (GAP | {"where": {}}, ".where: 'distance' varies"),
+        (GAP | {"where": {"far": 1}}, ".where: there is no column 'far'"),
     ],
 )
 def test_mistakes_stop_the_plan(number, message):
     with pytest.raises(InputError, match=rf"numbers\.n{message}"):
         Plan([CONFIG, {"numbers": {"n": number}}])
+
+
+@pytest.mark.parametrize(
+    ("number", "message"),
+    [
+        (FIRST | {"where": {"distance": 1}}, "'quoting.q' varies"),
+        (FIRST | {"where": {"quoting.q": 0}}, "'distance' varies"),
+        (FIRST | {"where": {"quoting.q": 0, "distance": 3}}, "where.distance: no row has"),
+        (GAP | {"where": {"quoting.q": 0, "distance": 1}}, "where.quoting.q: no row has"),
+        (GAP | {"where": {}}, "'distance' varies"),
+    ],
+)
+def test_a_where_that_picks_no_single_row_stops_the_job(number, message):
+    with pytest.raises(InputError, match=rf"numbers\.n: {message}"):
+        run_in_process(CONFIG, {"numbers": {"n": number}})
 
 
 def test_an_edit_to_a_numbers_row_writes_it_again():
@@ -155,11 +167,7 @@ def test_a_mean_counts_only_its_own_values_and_one_that_never_varies_has_all_its
     assert table.loc["degree", "value":"realizations"].tolist() == [0.5, 0, 0, 0.5, 0.5, 4]
 
 
-def test_a_contrasts_row_is_known_before_any_job():
-    bots = LINK | {"pairs": "all", "group_by": "target_group", "sweep": {"groups.bots.fraction": [0, 0.5]}}
-    config = {"experiments": {"e": bots}, "contrasts": {"c": {"experiment": "e", "between": "target_group"}}}
-    with pytest.raises(InputError, match=r"numbers\.n\.where\.groups\.bots\.fraction: no row"):
-        Plan([config, {"numbers": {"n": {"contrast": "c", "where": {"groups.bots.fraction": 0}}}}])
+def test_a_contrasts_row_is_picked_by_a_key_of_one_experiment():
     sparse = LINK | {"topology": {"kind": "erdos_renyi", "n": 8}, "sweep": {"topology.mean_degree": [2, 4]}}
     grown = LINK | {"topology": {"kind": "barabasi_albert", "n": 8}, "sweep": {"topology.m": [1, 2]}}
     kinds = {"c": {"experiment": ["a", "b"], "between": "experiment"}}
@@ -188,9 +196,6 @@ def test_numbers_are_written_with_their_sources_and_else_get_a_note():
     assert Plan([CONFIG, {"build": "e"}]).with_numbers
     assert Plan([CONFIG, {"build": "numbers"}]).names == ["e"]
     assert "add `numbers` to it" in "".join(Plan([CONFIG, other]).notes())
-    run_in_process(CONFIG)
-    assert "numbers.tex" not in "".join(Plan([CONFIG, other]).notes())
-    assert "results/numbers.tex" in Plan([CONFIG, other, {"seed": 1}]).notes()[-1]
 
 
 @pytest.mark.slow

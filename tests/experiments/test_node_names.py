@@ -108,7 +108,7 @@ def test_where_and_baseline_tell_007_from_7(saved):
     assert set(read_table("figures/f.csv")["target"]) == {"007"}
     assert set(read_table("results/c/contrast.csv")["target"]) == {"007", "7.0"}
     with pytest.raises(InputError, match="no row has target = 07"):
-        Plan([config | {"numbers": {"bond": {"experiment": "e", "where": {"target": "07"}}}}])
+        run_in_process(config | {"numbers": {"bond": {"experiment": "e", "where": {"target": "07"}}}})
 
 
 @pytest.mark.parametrize(

@@ -122,7 +122,7 @@ def test_commands_and_configs_in_blocks(page, blocks):
     for kind, text in blocks:
         assert kind in ("sh", "console", "yaml", "python", "pycon", "text")
         if kind == "sh":
-            for line in text.splitlines():
+            for line in re.sub(r"(?m)\\\n|^#.*\n", "", text).splitlines():
                 check_command(line)
         elif kind == "yaml":
             check_config(text)
@@ -143,14 +143,14 @@ def tutorials_config():
     return yaml.safe_load(first_block)
 
 
-def recipes_of(plan):
-    return [job.terms.recipe for job in jobs_of(plan)]
+def keys_of(plan):
+    return [job.key for job in jobs_of(plan)]
 
 
 def test_the_tutorial_shows_the_starting_config():
     shown = Plan.of_files([DEFAULT_CONFIG], tutorials_config())
     written = Plan.of_files([DEFAULT_CONFIG, PROJECT / "config" / "examples" / "start.yaml"])
-    assert recipes_of(shown) == recipes_of(written)
+    assert keys_of(shown) == keys_of(written)
 
 
 def test_the_tutorials_next_questions_can_be_planned():

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from helpers import LINK, posts_of, texts_of
-from in_process import jobs_of, run_in_process
+from in_process import due_jobs, run_in_process
 
 import quoterlib as ql
 from quoterlib.errors import InputError
@@ -85,7 +85,7 @@ def test_own_rules_are_used_and_editing_them_reruns():
     config = {"build": ["own", "plain"], "experiments": {"own": experiment, "plain": LINK}}
     run_in_process(config)
     Path("my_rules.py").write_text(RULES.replace("cake", "toast"))
-    stale = [job for job in jobs_of(Plan([config]), "aggregate") if not job.is_current]
+    stale = [job for job in due_jobs(Plan([config])) if job.rule == "aggregate"]
     assert [Path(job.outputs[0]).parent.name for job in stale] == ["own"]
 
 

@@ -10,7 +10,7 @@ from scipy import stats
 from scipy.special import zeta
 
 import quoterlib as ql
-from quoterlib.model.alias_tables import AliasSampler, draw_choices, fill_integers
+from quoterlib.model.alias_tables import AliasSampler, draw_choices, fill_integers, permutation
 from quoterlib.model.network import Network
 from quoterlib.seeds import generator
 
@@ -233,6 +233,15 @@ def test_inlined_integers_are_numpys(choices):
         drawn = fill_integers(ours, 1, choices + 1, np.empty(count, dtype=np.int32))
         assert (drawn == numpys.integers(1, choices + 1, count, dtype=np.int32)).all()
         assert ours.random() == numpys.random()
+
+
+def test_the_inlined_permutation_is_numpys():
+    ours = generator("test")
+    numpys = generator("test")
+    for count in (0, 1, 2, 3, 4, 5, 255, 256, 257, 5000):
+        values = np.arange(count) / 2
+        assert (permutation(ours, values) == numpys.permutation(values)).all()
+    assert ours.random() == numpys.random()
 
 
 @pytest.mark.parametrize("size", [1, 2, 30, 1000])

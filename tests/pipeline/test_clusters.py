@@ -3,9 +3,12 @@
 import asyncio
 import copy
 import os
+import re
 import shutil
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import MagicMock
@@ -34,6 +37,7 @@ def score(streams):
         pathlib.Path("one.yaml").write_text("edited: [during the run")
         (texts,) = pathlib.Path("results/pair/batches").glob("*.texts")
         megabytes = os.popen("squeue -h -o %m -j $SLURM_JOB_ID").read().strip(" M\\n")
+        assert os.environ["OPENBLAS_NUM_THREADS"] == os.environ["OMP_NUM_THREADS"] == "1"
         with open("attempts", "a") as file:
             print(megabytes, texts.read_text(), file=file)
         assert pathlib.Path("attempts").read_text().count("\\n") > 1
@@ -96,7 +100,6 @@ def test_the_generic_profile_gives_the_same_tables_through_sbatch(slurm):
     assert tables_in("cluster") == tables_in(".")
     assert Path("cluster/figures/pair.pdf").exists()
     assert len(list(Path("cluster/.snakemake/log").glob("cluster-*.log"))) == 4
-    assert not list(Path("cluster/.snakemake/quoter").glob("plan-*"))
 
 
 def submitting_with(command):
@@ -126,7 +129,7 @@ def test_a_lost_job_that_is_called_a_success_is_not_done(folder, more):
 
 
 @pytest.mark.slow
-def test_a_submitted_job_finds_its_plan_later_or_refuses():
+def test_a_submitted_job_has_the_config_that_it_was_submitted_with():
     """The paper has an experiment of the same name, which the job must not fall back to."""
     no_figures = dict.fromkeys(read_config(DEFAULT_CONFIG)["figures"])
     write_config("quoter.yaml", {"build": "link", "experiments": {"link": LINK}, "figures": no_figures})
@@ -137,70 +140,109 @@ def test_a_submitted_job_finds_its_plan_later_or_refuses():
     assert "submitted" in said
     assert "Done" not in said
 
-    (plan,) = Path(".snakemake/quoter").glob("plan-*")
-    plan.rename("hidden")
-    late = subprocess.run(["sh", "queued.sh"], capture_output=True, text=True)
-    assert late.returncode == 1
-    assert "cannot find the plan of its run" in late.stderr
-    assert not table.exists()
-
-    Path("hidden").rename(plan)
+    Path("quoter.yaml").write_text("edited: [while it waited")
     subprocess.run(["sh", "queued.sh"], capture_output=True)
     assert len(table.read_text().splitlines()) == 2
 
 
-# Job 1 is in a hidden partition, 2 on another cluster, and 3 outside the user's SQUEUE_PARTITION.
-SQUEUE = """
-case "$*" in *--clusters=all*) [ -n "$HAS_ACCOUNTS" ] || exit 1; echo 'CLUSTER: b'; echo '2|PENDING';; esac
-case "$*" in *--all*) echo '1|RUNNING';; esac
-[ -n "$SQUEUE_PARTITION" ] || echo '3|RUNNING'
-"""
+@pytest.mark.slow
+def test_a_job_on_a_node_reads_no_other_studys_files():
+    Path("net.txt").write_text("a b\n")
+    other = LINK | {"topology": {"kind": "file", "path": "net.txt"}}
+    write_config("quoter.yaml", {"experiments": {"e": LINK, "other": other}})
+    submit = program("submit", 'rm net.txt; sh "$1" >&2; echo 1')
+    quoter("run", "results/e/theory.csv", *submitting_with(submit), folder=".")
+    assert Path("results/e/theory.csv").exists()
 
 
-def statuses(monkeypatch, command, numbers, sacct="exit 1", squeue=SQUEUE):
-    """What the plugin makes of each job. Only the output of job 4 shows success, and job 6 is not ours."""
+def commands_in_the_manual():
+    text = (PROJECT / "docs/cluster.md").read_text(encoding="utf-8")
+    return dict(re.findall(r"(?m)^# (PBS|SGE|LSF)\n((?:.*\\\n)*.*)", text))
+
+
+# Each stands in for a scheduler that queues the job for ever. It prints what the real one does.
+SCHEDULERS = {
+    "PBS": ("qsub", "echo 77.server", "qdel", r"-l mem=\d+mb,walltime=360 .*", "77.server"),
+    "SGE": ("qsub", "echo 77", "qdel", r"-l h_vmem=\d+M,h_rt=360 .*", "77"),
+    "LSF": (
+        "bsub",
+        "echo 'Job <77> is submitted to default queue <normal>.'",
+        "bkill",
+        r"-M \d+MB -W 6 .*",
+        "77",
+    ),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("scheduler", SCHEDULERS)
+def test_the_manuals_command_submits_through_a_shell_and_ctrl_c_cancels(scheduler):
+    submit, answer, cancel, arguments, number = SCHEDULERS[scheduler]
+    program(submit, f'echo "$@" > submitted; {answer}')
+    program(cancel, 'echo "$@" > cancelled')
+    write_config("quoter.yaml", {"experiments": {"e": LINK}})
+    command = f"exec {commands_in_the_manual()[scheduler]} --snakemake-output --jobs 1 results/e/theory.csv"
+    path = os.pathsep.join([str(Path.cwd()), str(Path(sys.executable).parent), os.environ["PATH"]])
+    options = {"env": os.environ | {"PATH": path}, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(f"{command} --seconds-between-status-checks 1", shell=True, **options) as child:
+        assert any("Submitted job" in line for line in child.stderr)
+        time.sleep(0.5)
+        child.send_signal(signal.SIGINT)
+        child.communicate(timeout=60)
+    assert re.search(arguments, Path("submitted").read_text())
+    assert Path("cancelled").read_text().split() == [number]
+
+
+def test_the_generic_profile_cancels_what_it_submits():
+    profile = read_config(PROJECT / "workflow/profiles/generic/profile.yaml")
+    assert profile["cluster-generic-submit-cmd"].startswith("sbatch --parsable")
+    assert profile["cluster-generic-cancel-cmd"] == "scancel"
+
+
+def status_of_job_7(monkeypatch, is_mended, command, answer):
+    """What the SLURM plugin makes of a job. It waits for ever for one that it has "lost"."""
     import snakemake_executor_plugin_slurm as plugin
+    from snakemake_executor_plugin_slurm.job_status_query import query_job_status
 
-    for name, body in {"squeue": squeue, "sacct": sacct, "scontrol": "echo MinJobAge = 300"}.items():
+    for name, body in {command: answer, "scontrol": "echo MinJobAge = 300"}.items():
         program(name, body)
     monkeypatch.setenv("PATH", f"{Path.cwd()}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.setenv("SQUEUE_PARTITION", "mine")
-    monkeypatch.setattr(adapter, "_JUDGES", [])
-    adapter.judge_vanished_slurm_jobs(lambda outputs: {"4": True, "6": None}.get(outputs[0].name, False))
+    monkeypatch.setattr(plugin, "query_job_status", query_job_status)
+    monkeypatch.setenv("SQUEUE_ALL", "")
+    monkeypatch.delenv("SQUEUE_ALL")
+    if is_mended:
+        adapter._mend_slurm_statuses.__wrapped__()
     executor = MagicMock(run_uuid="x", _status_query_calls=0, next_seconds_between_status_checks=5)
     executor.get_status_command.return_value = command
     executor._status_query_min_seconds = executor._status_query_max_seconds = 0
     executor.workflow.executor_settings = SimpleNamespace(
         init_seconds_before_status_checks=5, status_attempts=1, keep_successful_logs=True
     )
-    jobs = [
-        SimpleNamespace(external_jobid=each, aux={}, job=SimpleNamespace(output=[each])) for each in numbers
-    ]
 
     async def still_awaited():
+        jobs = [SimpleNamespace(external_jobid="7", aux={})]
         return [job async for job in plugin.Executor.check_active_jobs(executor, jobs)]
 
-    found = {job.external_jobid: "awaited" for job in asyncio.run(still_awaited())}
-    for status, report in (("done", executor.report_job_success), ("failed", executor.report_job_error)):
-        found |= {call.args[0].external_jobid: status for call in report.call_args_list}
-    return [found[number] for number in numbers]
+    if asyncio.run(still_awaited()):
+        return "awaited"
+    return (
+        "done"
+        if executor.report_job_success.called
+        else "failed"
+        if executor.report_job_error.called
+        else "lost"
+    )
 
 
-@pytest.mark.parametrize("command", ["squeue", "sacct"])
-def test_a_job_that_plain_squeue_does_not_list_is_awaited(monkeypatch, command):
-    assert statuses(monkeypatch, command, "13") == ["awaited"] * 2
-    monkeypatch.setenv("HAS_ACCOUNTS", "1")
-    assert statuses(monkeypatch, command, "123") == ["awaited"] * 3
-
-
-def test_a_forgotten_job_is_judged_by_its_receipt(monkeypatch):
-    assert statuses(monkeypatch, "squeue", "456") == ["done", "failed", "done"]
-
-
-def test_sacct_can_report_a_cancelled_job_and_can_lag(monkeypatch):
-    sacct = "echo '7|CANCELLED by 1000'; echo '5|UNKNOWN'; echo '9|COMPLETED'"
-    assert statuses(monkeypatch, "sacct", "7589", sacct) == ["failed", "failed", "awaited", "done"]
-
-
-def test_no_answer_from_slurm_ends_no_job(monkeypatch):
-    assert statuses(monkeypatch, "squeue", "45", squeue="exit 1") == ["awaited"] * 2
+@pytest.mark.parametrize(
+    ("command", "answer", "as_published", "mended"),
+    [
+        ("sacct", "echo '7|CANCELLED by 1000'", "awaited", "failed"),
+        ("squeue", "exit 1", "lost", "awaited"),
+        ("squeue", "[ -z \"$SQUEUE_ALL\" ] || echo '7|COMPLETED'", "awaited", "done"),
+        ("squeue", "echo '7|RUNNING'", "awaited", "awaited"),
+    ],
+)
+def test_each_mend_of_the_slurm_plugin_ends_a_hang(monkeypatch, command, answer, as_published, mended):
+    assert status_of_job_7(monkeypatch, False, command, answer) == as_published
+    assert status_of_job_7(monkeypatch, True, command, answer) == mended

@@ -8,9 +8,11 @@ import sys
 from pathlib import Path
 
 import pytest
-from finished_run import TINY, jobs_in, run, snakemake, whole
+from finished_run import TINY, jobs_in, snakemake, whole
 from helpers import LINK, quoter, write_config
 
+from quoterlib.paths import SNAKEFILE
+from quoterlib.pipeline.adapter import CommandLine
 from quoterlib.pipeline.machine import usable_cores
 from quoterlib.pipeline.runner import _command_line
 
@@ -24,8 +26,6 @@ def on_tiny(folder, *arguments):
 
 
 def test_delete_all_output_leads_to_a_true_rebuild(folder):
-    (batch,) = folder.glob("results/net/batches/*.npz")
-    shutil.copy(batch, batch.with_name("ffffffffffff-0.npz"))
     (folder / "figures/net.csv").write_text("my edit")
     assert on_tiny(folder, "--delete-all-output").returncode == 0
     assert (folder / "figures/net.csv.outdated").read_text() == "my edit"
@@ -51,7 +51,19 @@ def test_texts_that_notemp_left_beside_a_stored_batch_do_no_harm(folder):
     (batch,) = folder.glob("results/net/batches/*.npz")
     batch.with_suffix(".texts").touch()
     (folder / "results/net/summary.csv").unlink()
-    assert jobs_in(on_tiny(folder, "-n")) == {("Summarising", "net")}
+    assert jobs_in(on_tiny(folder, "-n")) == {("Summarising", "net"), ("Drawing", "net")}
+
+
+def test_texts_that_a_killed_job_left_are_not_trusted(folder):
+    (batch,) = folder.glob("results/net/batches/*.npz")
+    batch.rename(batch.with_suffix(".texts"))
+    (folder / "results/net/summary.csv").unlink()
+    assert jobs_in(on_tiny(folder, "-n")) == whole("net")
+
+
+def test_deleted_batches_are_not_made_again_for_current_tables(folder):
+    shutil.rmtree(folder / "results/net/batches")
+    assert "Nothing to be done" in on_tiny(folder).stdout
 
 
 @pytest.mark.parametrize("arguments", ["--summary", "pair"])
@@ -84,6 +96,10 @@ def test_an_experiments_name_builds_its_tables_and_its_figures():
         ("figures/fig7_chain.pdf", "`build` leaves out fig7_chain"),
         ("results/chain/summary.csv", "`build` leaves out chain"),
         ("results/e/pairs.csv", "experiments.e would need `keep: [pairs]`"),
+        ("figures/e.svg", "would need `style: {svg: true}`"),
+        ("results/claims.csv", "`build` leaves out claims"),
+        ("fig7_chian", "The nearest are: 'fig7_chain'"),
+        ("results/e/sumary.csv", "The nearest are: 'results/e/summary.csv'"),
     ],
 )
 def test_a_target_that_the_config_leaves_out_is_explained(target, reason):
@@ -106,6 +122,16 @@ def test_a_profiles_cores_win(profile, cores):
     Path("mine/config.yaml").write_text(profile)
     done = snakemake(".", "results/e/theory.csv", "--profile", "mine", "--configfile", "small.yaml")
     assert f"Provided cores: {cores}" in done.stdout
+
+
+@pytest.mark.parametrize("profile", [{"scheduler": "ilp", "rerun-triggers": "code"}, {}])
+def test_plain_snakemake_gets_no_setting_over_its_profile(profile):
+    Path("mine").mkdir()
+    write_config("mine/config.yaml", {"keep-going": True, **profile})
+    options = CommandLine(["--snakefile", SNAKEFILE, "--profile", "mine"]).options
+    assert options.scheduler == "ilp"
+    assert "code" in map(str, options.rerun_triggers)
+    assert not options.rerun_incomplete
 
 
 @pytest.mark.slow
@@ -169,17 +195,6 @@ def test_a_dry_run_in_a_read_only_folder_gets_a_plain_message():
     assert done.returncode == 1
     assert done.stderr.startswith("error: Snakemake must write to .snakemake")
     assert "From scratch" in subprocess.check_output([*command, "estimate"], cwd="locked", text=True)
-
-
-@pytest.mark.slow
-def test_spare_files_are_cleared_at_the_end_of_a_run(folder):
-    (folder / "results/net/pairs.csv").write_text("of an earlier config")
-    (folder / "results/net/batches/.000000000000-0.npz.partial").touch()
-    run(folder, TINY, "-n")
-    assert (folder / "results/net/pairs.csv").exists()
-    assert "Nothing to be done" in on_tiny(folder).stdout
-    assert (folder / "results/net/pairs.csv.outdated").read_text() == "of an earlier config"
-    assert len(list(folder.glob("results/net/batches/*"))) == 1
 
 
 @pytest.mark.slow

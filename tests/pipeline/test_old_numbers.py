@@ -6,21 +6,19 @@ import os
 import py_compile
 import random
 import sys
-import warnings
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import pytest
 from helpers import LINK, tables_in
-from in_process import jobs_of, keep_runs_in_process, run_in_process
+from in_process import due_jobs, keep_runs_in_process, run_in_process, run_job
 
 import quoterlib as ql
 from quoterlib.errors import InputError
 from quoterlib.pipeline.plan import Plan
 
 SMALL = LINK | {"realizations": 2, "schedule": {"turns": 30}}
-BOXES = {"kind": "boxes", "experiment": "e"}
 CHAT = "time,author,text\n1,a,x y z x\n2,b,x y z w\n3,c,y z\n4,a,w x\n"
 
 
@@ -45,13 +43,23 @@ def add_one_to_hx(batch):
                     entry.write(old.read(name))
 
 
-def test_an_edited_batch_is_made_again_with_a_note():
+def test_an_edited_batch_is_made_again():
     run_in_process(config())
     expected = tables_in(".")
     add_one_to_hx(the_batch())
     Path("results/e/summary.csv").unlink()
-    with pytest.warns(UserWarning, match=f"damaged.*{the_batch().name}"):
-        run_in_process(config())
+    run_in_process(config())
+    assert tables_in(".") == expected
+
+
+def test_a_batch_under_another_ones_name_is_not_trusted():
+    run_in_process(config(seed=2))
+    other = the_batch().rename("other")
+    run_in_process(config())
+    expected = tables_in(".")
+    other.replace(the_batch())
+    Path("results/e/summary.csv").unlink()
+    run_in_process(config())
     assert tables_in(".") == expected
 
 
@@ -61,19 +69,17 @@ def test_a_flipped_byte_anywhere_in_a_batch_is_found():
     sound = batch.read_bytes()
     Path("results/e/summary.csv").unlink()
     plan = Plan([config()])
-    assert "simulate" not in [job.rule for job in jobs_of(plan)]
+    assert "simulate" not in [job.rule for job in due_jobs(plan)]
     for at in [0, len(sound) - 1, *random.Random(1).sample(range(len(sound)), 60)]:
         batch.write_bytes(sound[:at] + bytes([sound[at] ^ 0x55]) + sound[at + 1 :])
-        with warnings.catch_warnings(action="ignore"):
-            assert "simulate" in [job.rule for job in jobs_of(plan)], at
+        assert "simulate" in [job.rule for job in due_jobs(plan)], at
 
 
 def test_only_the_damaged_batch_is_made_again():
     run_in_process(config() | {"batch": {"seconds": 1e-9}})
     first, _ = sorted(Path("results/e/batches").glob("*.npz"))
     first.write_bytes(first.read_bytes()[:-100])
-    with pytest.warns(UserWarning, match=first.name):
-        plan = run_in_process(config(realizations=3) | {"batch": {"seconds": 1e-9}})
+    plan = run_in_process(config(realizations=3) | {"batch": {"seconds": 1e-9}})
     assert [job.rule for job in plan.ran].count("simulate") == 2
 
 
@@ -82,8 +88,9 @@ def test_a_users_file_among_the_batches_is_left():
     mine = Path("results/e/batches", f"notes on {the_batch().stem}.txt")
     mine.write_text("mine")
     add_one_to_hx(the_batch())
+    mine.with_name(".000000000000-0.npz.partial").touch()
     run_in_process(config(seed=2))
-    assert len(list(mine.parent.glob("*.npz"))) == 1
+    assert set(mine.parent.iterdir()) == {mine, the_batch()}
     assert mine.read_text() == "mine"
 
 
@@ -113,12 +120,12 @@ def test_opened_results_keep_their_own_numbers():
 
 
 def test_a_table_too_long_to_hold_is_refused_once_it_changes(monkeypatch):
-    monkeypatch.setattr("quoterlib.pipeline.snapshots.HELD_BYTES", 0)
+    monkeypatch.setattr("quoterlib.pipeline.results.HELD_BYTES", 0)
     run_in_process(config(1))
     results = ql.load_results("results/e")
     assert len(results.summary) == 1
     run_in_process(config(2))
-    with pytest.raises(InputError, match="has changed since"):
+    with pytest.raises(InputError, match="open the results again"):
         results.realizations  # noqa: B018
 
 
@@ -126,9 +133,10 @@ def test_a_table_too_long_to_hold_is_refused_once_it_changes(monkeypatch):
 @pytest.mark.parametrize("finished", [["aggregate"], ["keep_table", "keep_texts"]])
 def test_the_tables_of_an_interrupted_run_are_not_joined_to_older_ones(edit, finished):
     run_in_process(config(keep=["pairs", "texts"]))
-    for job in jobs_of(Plan([config(keep=["pairs", "texts"], **edit)])):
+    plan = Plan([config(keep=["pairs", "texts"], **edit)])
+    for job in due_jobs(plan):
         if job.rule in ("simulate", "match_lengths", *finished):
-            job.run()
+            run_job(plan, job)
     with pytest.raises(InputError, match=r"pairs\.csv and summary\.csv are from different runs"):
         ql.load_results("results/e").pairs  # noqa: B018
     with pytest.warns(UserWarning, match="from different runs"):
@@ -142,39 +150,6 @@ def test_an_edited_table_is_opened_with_a_warning(table):
         file.write("\n")
     with pytest.warns(UserWarning, match=f"{table}.csv was edited"):
         ql.load_results("results/e")
-
-
-def left_over(*layers):
-    """The paths that the plan's last note lists."""
-    notes = [note for note in Plan(layers).notes() if "does not bring them up to date" in note]
-    if not notes:
-        return []
-    _, _, listed = notes[-1].rpartition(": ")
-    return listed.removesuffix(".").split(", ")
-
-
-def test_a_default_figure_that_a_named_one_replaces_gets_a_note(saved):
-    run_in_process(config(), draw=True)
-    assert left_over(config()) == []
-    assert left_over(config(seed=2) | {"figures": {"named": BOXES}}) == ["figures/e.pdf"]
-
-
-def test_what_build_no_longer_lists_gets_a_note_once_it_is_old(saved):
-    both = {"experiments": {"e": SMALL, "other": SMALL}, "figures": {"named": BOXES}}
-    run_in_process(both, {"build": ["e"]}, draw=True)
-    without = {"build": ["other"]}
-    assert left_over(both, without) == []
-    assert left_over(both, without, {"figures": {"named": {"style": {"font_size": 9}}}}) == []
-    assert left_over(both, without, {"figures": {"named": {"title": "New"}}}) == ["figures/named.pdf"]
-    assert left_over(both, without, {"seed": 2}) == ["figures/named.pdf", "results/e"]
-    Path("figures/named.pdf").unlink()
-    assert left_over(both, without, {"seed": 2}) == ["figures/named.png", "results/e"]
-
-
-def test_claims_that_build_no_longer_lists_get_a_note():
-    Path("results").mkdir()
-    Path("results/claims.csv").write_text("claim\n")
-    assert left_over(config()) == ["results/claims.csv"]
 
 
 @pytest.fixture

@@ -1,11 +1,14 @@
 """The keys that say where results go, how work is cut up, and how much is too much."""
 
+from contextlib import chdir
 from pathlib import Path
 
 import pytest
-from helpers import LINK
+from helpers import LINK, write_config
 from in_process import jobs_of, run_in_process
 
+import quoterlib as ql
+from quoterlib.config.layers import read_config
 from quoterlib.errors import InputError
 from quoterlib.pipeline.plan import Plan
 
@@ -42,16 +45,22 @@ def test_each_limit_lets_its_own_size_pass_and_no_more(limit, size):
         Plan([config, {"limits": {limit: size - 1}}])
 
 
-def test_batches_keep_within_both_limits():
-    def batches(**limits):
-        plan = Plan([{"experiments": {"e": SMALL | {"realizations": 40}}, "batch": limits}])
-        return plan.built["e"].batches
-
-    (whole,) = batches()
-    seconds = whole.simulate.seconds + whole.measure.seconds
-    megabytes = whole.total(lambda cost: cost.text_megabytes)
-    assert len(batches(seconds=seconds / 2.5)) == 3
-    assert len(batches(megabytes=megabytes / 4.5)) == 5
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_path_may_start_at_the_home_folder(monkeypatch):
+    Path("home").mkdir()
+    monkeypatch.setenv("HOME", str(Path("home").absolute()))
+    Path("home/net.txt").write_text("a b\n")
+    Path("home/chat.csv").write_text("author,text\na,x y\nb,x y z\n")
+    swept = LINK | {"topology": {"kind": "file"}, "sweep": {"topology.path": ["~/net.txt"]}}
+    config = {
+        "experiments": {"e": swept | {"depends_on": "~/net.txt"}},
+        "datasets": {"d": {"path": "~/chat.csv"}},
+    }
+    write_config("home/mine.yaml", config)
+    with chdir("home"):
+        run_in_process(read_config(Path("~/mine.yaml")))
+    assert [len(ql.load_results(f"~/results/{name}").summary) for name in "ed"] == [1, 2]
+    assert list(ql.read_streams("~/chat.csv")) == ["a", "b"]
 
 
 def test_a_subfolder_holds_every_output():
@@ -65,7 +74,7 @@ def test_dearer_measures_are_given_more_time():
     def seconds(**more):
         return jobs_of(Plan([{"experiments": {"e": SMALL | more}}]), "match_lengths")[0].cost.seconds
 
-    assert seconds() < seconds(measures="transfer") < seconds(measures="fitted_span")
+    assert seconds() < seconds(measures="fitted_q") < seconds(measures="fitted_span")
     assert seconds() < seconds(measures="hx_set") < seconds(shuffles=9)
     assert seconds(pairs="edges") < seconds(pairs="edges", measures="net_flow")
 

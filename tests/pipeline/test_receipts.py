@@ -9,33 +9,30 @@ from quoterlib.storage.ownership import keep_copy
 OUTPUTS = [Path("first.csv"), Path("second.csv")]
 
 
-@pytest.fixture(params=["short", "long"])
-def written(request, monkeypatch):
-    if request.param == "long":
-        monkeypatch.setattr(receipts, "HASHED_BYTES", 4)
+@pytest.fixture
+def written():
     for path in OUTPUTS:
         path.write_text("hx\n3.235\n")
-        os.utime(path, (1e9, 1e9))
-    receipts.write_receipt(OUTPUTS, "recipe", "edition", {})
+    receipts.write_receipt(OUTPUTS, "key")
 
 
 @pytest.mark.parametrize("edited", OUTPUTS)
 def test_an_edit_of_the_same_size_shows(written, edited):
     edited.write_text("hx\n3.236\n")
-    assert not receipts.is_current(OUTPUTS, "recipe")
-    assert receipts.altered(OUTPUTS) == [edited]
+    assert not receipts.is_current(OUTPUTS, "key")
+    assert [path for path in OUTPUTS if not receipts.is_unmodified(path)] == [edited]
 
 
 def test_a_new_time_is_no_edit(written):
-    OUTPUTS[0].touch()
-    assert receipts.is_current(OUTPUTS, "recipe")
-    assert not receipts.is_current(OUTPUTS, "another recipe")
+    os.utime(OUTPUTS[0], (1e9, 1e9))
+    assert receipts.is_current(OUTPUTS, "key")
+    assert not receipts.is_current(OUTPUTS, "another key")
 
 
 def test_a_file_that_the_receipt_does_not_list_is_not_ours(written):
-    Path("third.csv").write_text("mine")
-    assert receipts.unvouched([*OUTPUTS, Path("third.csv"), Path("missing.csv")]) == [Path("third.csv")]
-    assert not receipts.altered([*OUTPUTS, Path("third.csv")])
+    Path("third.csv").write_text("hx\n3.235\n")
+    assert not receipts.is_unmodified(Path("third.csv"))
+    assert not receipts.stored_key(Path("third.csv"))
 
 
 def test_each_version_of_a_file_is_kept_once():

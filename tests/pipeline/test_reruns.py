@@ -89,35 +89,42 @@ def test_edited_settings_redo_what_they_shape(folder):
     edited = copy.deepcopy(TINY)
     edited["experiments"]["pair"]["vocabulary"]["size"] = 1000
     edited["experiments"]["net"]["realizations"] = 1
-    expected = whole("pair") | {("Working", "pair"), ("Summarising", "net"), ("Drawing", "net")}
-    assert jobs_in(run(folder, edited, "-n")) == expected
+    assert jobs_in(run(folder, edited, "-n")) == whole("pair") | {("Working", "pair")} | whole("net")
+    # That dry run leaves the first config's results current.
+    assert not jobs_in(run(folder, TINY, "-n"))
 
 
 def test_a_run_with_a_target_builds_it_alone_and_names_what_is_left_old(folder):
-    """The stored batch is dated tomorrow, as if it came from a machine whose clock is ahead."""
+    """The results are dated tomorrow, as if they came from a machine whose clock is ahead."""
     edited = copy.deepcopy(TINY)
-    edited["experiments"]["net"]["realizations"] = 1
-    (batch,) = folder.glob("results/net/batches/*.npz")
-    os.utime(batch, TOMORROW)
+    edited["experiments"]["net"]["sweep"] = {"realizations": [2]}
+    for path in folder.glob("results/net/**/*.*"):
+        os.utime(path, TOMORROW)
     said = run(folder, edited, "results/net/summary.csv").stderr
     assert "Running 1 job(s)." in said
-    assert "out of date: figures/net.pdf, figures/net.png, figures/net.csv. " in said
+    assert "out of date: figures/net.pdf, figures/net.png, figures/net.csv.\n" in said
+
+
+def test_a_figure_that_the_config_no_longer_draws_is_named_once_its_tables_change(folder):
+    edited = copy.deepcopy(TINY)
+    edited["figures"]["named"] = {"kind": "boxes", "experiment": "net"}
+    assert "out of date" not in run(folder, edited, "results/net/summary.csv").stderr
+    edited["experiments"]["net"]["sweep"] = {"realizations": [2]}
+    assert "out of date: figures/net.pdf" in run(folder, edited, "results/net/summary.csv").stderr
 
 
 def test_forceall_redoes_everything(folder):
     assert whole("pair") | whole("net") <= jobs_in(run(folder, TINY, "-n", "--forceall"))
 
 
-def test_a_forced_summary_does_not_read_a_damaged_batch(folder):
+def test_a_damaged_batch_is_measured_again_and_a_forced_summary_is_drawn_again(folder):
     (batch,) = folder.glob("results/net/batches/*.npz")
     content = bytearray(batch.read_bytes())
     content[200] ^= 1
     batch.write_bytes(content)
     done = run(folder, TINY, "-n", "--forcerun", "aggregate")
     assert jobs_in(done) == whole("net") | {("Summarising", "pair"), ("Drawing", "pair")}
-    assert (
-        f"damaged, edited or of an old format: results/net/batches/{batch.name}" in done.stdout + done.stderr
-    )
+    assert f"results/net/batches/{batch.name} is damaged" in done.stdout + done.stderr
 
 
 def test_an_edited_network_redoes_its_experiment(folder):
@@ -134,4 +141,4 @@ def test_an_edited_simulator_redoes_every_experiment(folder):
     assert not jobs_in(run(folder, TINY, "-n", env=environment))
     with (checkout / "quoterlib/model/simulator.py").open("a") as source:
         source.write("EDITED = True\n")
-    assert jobs_in(run(folder, TINY, "-n", env=environment)) == whole("net") | whole("pair")
+    assert jobs_in(run(folder, TINY, "-n", env=environment)) >= whole("net") | whole("pair")

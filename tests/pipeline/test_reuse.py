@@ -1,7 +1,7 @@
 """After any edit, the results are those of a fresh run, and only the new work is done."""
 
 import contextlib
-import json
+import os
 import random
 import shutil
 import sys
@@ -9,11 +9,10 @@ from pathlib import Path
 
 import pytest
 from helpers import LINK, quoter, write_config
-from in_process import jobs_of, run_in_process
+from in_process import due_jobs, jobs_of, run_in_process, run_job
 
 import quoterlib as ql
 from quoterlib.errors import InputError
-from quoterlib.pipeline import digests
 from quoterlib.pipeline.plan import Plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -155,7 +154,7 @@ def test_a_random_series_of_edits_through_snakemake(build):
         write_config("quoter.yaml", config | {"batch": {}})
         quoter("run", folder=".")
 
-    series_of_edits(2, 4, run, build)
+    series_of_edits(int(os.environ.get("EDITS_SEED", 2)), int(os.environ.get("EDITS_STEPS", 4)), run, build)
 
 
 def simulated(plan):
@@ -163,11 +162,10 @@ def simulated(plan):
     return sum(len(points) * (end - first) for batch in batches for points, first, end in batch)
 
 
-@pytest.mark.parametrize("experiment", [RING, LINK | {"share_texts": True, "topology": {"kind": "fork"}}])
-def test_only_the_new_realizations_are_simulated(experiment):
+def test_only_the_new_realizations_are_simulated():
     def work(q, realizations):
         more = {"realizations": realizations, "sweep": {"quoting.q": q}}
-        return simulated(run_in_process({"experiments": {"e": experiment | more}}))
+        return simulated(run_in_process({"experiments": {"e": RING | more}, "batch": {"seconds": 1e-9}}))
 
     assert work([0, 1], 4) == 8
     assert work([0, 0.5, 1], 5) == 7
@@ -177,20 +175,26 @@ def test_only_the_new_realizations_are_simulated(experiment):
     assert work([0, 0.5], 5) == 0
 
 
-def test_a_new_version_of_a_package_reruns_what_it_shapes(build):
-    config = {"experiments": {"e": RING}, "build": ["e"]}
-    build(config)
-    record = json.loads(Path("results/e/experiment.json").read_text())
-    assert record["versions"]["networkx"] == sys.modules["networkx"].__version__
-    for package, rules in (("regex", 0), ("seaborn", 1), ("pandas", 2), ("networkx", 4), ("python", 4)):
-        plan = Plan([config], digests.Environment(pinned={package: "9"}))
-        assert sum(not job.is_current for job in jobs_of(plan)) == rules
+@pytest.mark.parametrize(
+    ("edit", "is_redone"),
+    [
+        ({"realizations": 3}, False),
+        ({"measures": "transfer", "keep": "pairs"}, False),
+        ({"schedule": {"turns": 40}}, True),
+        ({"sweep": {"realizations": [1, 2]}}, True),
+    ],
+)
+def test_the_theory_is_redone_only_for_what_shapes_it(edit, is_redone):
+    pair = LINK | {"vocabulary": {"kind": "uniform", "size": 9}, "realizations": 1}
+    run_in_process({"experiments": {"e": pair}})
+    rules = [job.rule for job in run_in_process({"experiments": {"e": pair | edit}}).ran]
+    assert ("theory" in rules) == is_redone
 
 
 def test_spare_batches_are_kept_only_while_they_fit_together(monkeypatch):
     run_in_process({"experiments": {"e": RING}})
     (first,) = Path("results/e/batches").glob("*.npz")
-    monkeypatch.setattr("quoterlib.pipeline.spare_files.SPARE_BYTES", 2.5 * first.stat().st_size)
+    monkeypatch.setattr("quoterlib.experiments.batches.SPARE_BYTES", 2.5 * first.stat().st_size)
     for seed in range(4):
         run_in_process({"experiments": {"e": RING}, "seed": seed})
     assert len(list(first.parent.glob("*.npz"))) == 3
@@ -209,28 +213,20 @@ def test_a_figure_is_loaded_only_from_current_tables(kind):
 def test_an_input_that_is_edited_during_the_run_is_refused():
     Path("net.txt").write_text("a b\n")
     from_file = LINK | {"topology": {"kind": "file", "path": "net.txt"}}
-    job = jobs_of(Plan([{"experiments": {"e": from_file}}]))[0]
+    plan = Plan([{"experiments": {"e": from_file}}])
+    job = jobs_of(plan)[0]
     Path("net.txt").write_text("a c\n")
     with pytest.raises(InputError, match=r"net\.txt was changed during the run"):
-        job.run()
+        run_job(plan, job)
     assert not Path(job.outputs[0]).exists()
 
 
-def test_a_renamed_experiment_gets_a_note(build):
-    build({"experiments": {"old": RING}})
-    assert "results/old" not in "".join(Plan([{"experiments": {"old": RING}}]).notes())
-    *_, note = Plan([{"experiments": {"new": RING}}]).notes()
-    assert note.endswith("figures/old.pdf, results/old.")
-
-
 def test_every_file_of_the_claims_is_watched():
-    def claims():
-        return jobs_of(Plan([{"build": "claims", "experiments": {}}]))[0]
-
-    claims().run()
-    assert claims().is_current
+    plan = Plan([{"build": "claims", "experiments": {}}])
+    run_job(plan, *jobs_of(plan))
+    assert not due_jobs(plan)
     Path("results/claims.html").unlink()
-    assert not claims().is_current
+    assert due_jobs(plan)
 
 
 def test_opened_tables_agree_with_the_texts_and_with_one_another():

@@ -29,7 +29,7 @@ def with_score(body):
 
 
 def test_progress_is_weighted_and_counts_running_jobs():
-    work = Workload({1: 10, 2: 90}, took={1: 20})
+    work = Workload(100, {1: 10, 2: 90}, took={1: 20})
     assert work.share_done(20) == 0.1
     work.started[2] = 20
     assert work.share_done(100) == 0.5

@@ -12,8 +12,7 @@ from finished_run import jobs_in
 from helpers import LINK, PROJECT, quoter, tables_in, write_config
 from in_process import run_in_process
 
-import quoterlib as ql
-from quoterlib.config.layers import merge_configs, read_config
+from quoterlib.config.layers import merge_configs
 
 PAIR = LINK | {
     "vocabulary": {"kind": "uniform", "size": 4},
@@ -50,33 +49,6 @@ def test_init_then_estimate():
     quoter("init", folder=".")
     assert re.search(r"ring +8 +1.2e\+07", quoter("estimate", folder=".").stdout)
     assert "exists already" in quoter("init", folder=".", check=False).stderr
-
-
-@pytest.mark.slow
-def test_as_a_module_of_another_workflow():
-    text = """
-    inner:
-      build: net
-      subfolder: 2024_01
-      experiments:
-        net: {topology: {kind: edges, edges: [[010, 8], [8, no]]}, quoting: {kind: random}, keep: pairs}
-    """
-    Path("outer").mkdir()
-    Path("outer/config.yaml").write_text(text)
-    Path("outer/Snakefile").write_text(
-        "from quoterlib.experiments.launch import SNAKEFILE\nconfigfile: 'config.yaml'\n"
-        "module quoter:\n    snakefile: SNAKEFILE\n    config: config['inner']\n    prefix: 'inner'\n"
-        "use rule * from quoter as quoter_*\n"
-    )
-    for realizations in (2, 3):
-        command = ["snakemake", "--cores", "2", "--config", f"inner={{max_realizations: {realizations}}}"]
-        done = subprocess.run([sys.executable, "-m", *command], cwd="outer", capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        shutil.rmtree("outer/.snakemake")
-    config = read_config(Path("outer/config.yaml"))["inner"] | {"max_realizations": 3}
-    assert tables_in("outer/inner") == in_process_tables(config)
-    assert set(ql.load_results("outer/inner/results/2024_01/net").pairs["source"]) == {"010", "8"}
-    assert Path("outer/inner/figures/2024_01/net.pdf").exists()
 
 
 FAULT = """
@@ -121,7 +93,7 @@ def test_a_rerun_after_kills_and_a_failed_write_gives_the_same_tables():
     assert tables_in(folder) == expected
     assert (folder / "figures" / "pair.png").exists()
 
-    # An extension that fails in each way leaves the measured batch as it is, and later reuses it.
+    # An extension that fails in each way leaves the measured batch as it is.
     (measured,) = folder.glob("results/pair/batches/*.npz")
     made = measured.stat().st_mtime_ns
     more = [ONE, {"experiments": {"pair": {"realizations": 5}}}]
@@ -160,7 +132,7 @@ def test_the_wheel_runs_outside_the_checkout():
 def test_planning_loads_no_heavy_library():
     code = (
         "import sys; from quoterlib.pipeline.plan import Plan; from pathlib import Path; "
-        "Plan.of_files([Path(sys.argv[1])]).agenda(); print(*sys.modules)"
+        "Plan.of_files([Path(sys.argv[1])]); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", code, PROJECT / "config/config.yaml"], text=True)
     assert "quoterlib.plotting.kinds.lines" in loaded

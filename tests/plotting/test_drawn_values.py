@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import LINK, arrows_in, brute_force
-from in_process import jobs_of, run_in_process
+from in_process import jobs_of, run_in_process, run_job
 from matplotlib.figure import Figure
 
 import quoterlib as ql
@@ -130,8 +130,7 @@ def test_whiskers_reach_one_and_a_half_times_the_box(saved):
     table = pd.read_csv("results/e/realizations.csv").assign(hx=[3.9, 4.1, 10, 11, 12, 13, 14, 19.9, 20.1])
     table.to_csv("results/e/realizations.csv", index=False)
     (job,) = [job for job in jobs_of(plan, "plot") if Path(job.outputs[0]).stem == "f"]
-    Path("figures").mkdir(exist_ok=True)
-    job.run()
+    run_job(plan, job)
     heights = [line.get_ydata().tolist() for line in saved[0].axes[0].lines]
     assert [10, 4.1] in heights
     assert [14, 19.9] in heights

@@ -7,7 +7,7 @@ import matplotlib as mpl
 import numpy as np
 import pytest
 from helpers import LINK, arrows_in
-from in_process import jobs_of, run_in_process
+from in_process import run_in_process
 from matplotlib.colors import to_hex
 
 import quoterlib as ql
@@ -354,9 +354,7 @@ def test_theory_errors(draw):
 
 
 def test_cartoon(saved):
-    (job,) = jobs_of(Plan([{"figures": {"f": {"kind": "cartoon"}}}]), "plot")
-    Path("figures").mkdir()
-    job.run()
+    run_in_process({"figures": {"f": {"kind": "cartoon"}}}, draw=True)
     exchange, step = saved[0].axes
     shown = []
     for speaker, *pieces in np.reshape(exchange.texts, (2, 4)):

@@ -1,7 +1,8 @@
 rule plot:
     """Draw a figure, and write the numbers that it shows."""
     input:
-        tables=figure_tables,
+        tables=jobs.inputs("plot"),
+        stale=jobs.if_stale("plot"),
     output:
         pdf=f"{FIGURE}.pdf",
         png=report(
@@ -21,12 +22,11 @@ rule plot:
     conda:
         CONDA
     resources:
-        mem_mb=plan.mem_mb("plot"),
-        runtime=plan.runtime("plot"),
+        mem_mb=jobs.mem_mb("plot"),
+        runtime=jobs.runtime("plot"),
     params:
-        figure=plan.figure,
-        caption=plan.caption,
-        receipt=plan.receipt("plot"),
+        job=jobs.params("plot"),
+        caption=jobs.caption,
     message:
         "Drawing {wildcards.figure}"
     script:
@@ -36,7 +36,8 @@ rule plot:
 rule plot_svg:
     """Draw a figure as SVG, if its style asks for that."""
     input:
-        tables=figure_tables,
+        tables=jobs.inputs("plot_svg"),
+        stale=jobs.if_stale("plot_svg"),
     output:
         svg=f"{FIGURE}.svg",
     log:
@@ -44,11 +45,10 @@ rule plot_svg:
     conda:
         CONDA
     resources:
-        mem_mb=plan.mem_mb("plot_svg"),
-        runtime=plan.runtime("plot_svg"),
+        mem_mb=jobs.mem_mb("plot_svg"),
+        runtime=jobs.runtime("plot_svg"),
     params:
-        figure=plan.figure,
-        receipt=plan.receipt("plot_svg"),
+        job=jobs.params("plot_svg"),
     message:
         "Drawing {wildcards.figure} as SVG"
     script:

@@ -1,4 +1,4 @@
-# quoterlib/measures/outputs.py declares each table. `parts` says which realizations lie in which batch.
+# quoterlib/measures/outputs.py declares each table.
 # Tables outrank figures, so that figures are left to fill the cores while the last tables are made.
 
 SUMMARISED = [name for name, output in OUTPUTS.items() if output.script == "summarise"]
@@ -8,7 +8,8 @@ KEPT = [name for name, output in OUTPUTS.items() if output.script == "keep_table
 rule aggregate:
     """Join a study's batches into its summary."""
     input:
-        batches=measured_batches,
+        batches=jobs.inputs("aggregate"),
+        stale=jobs.if_stale("aggregate"),
     output:
         summary=f"{STUDY}/summary.csv",
         realizations=f"{STUDY}/realizations.csv",
@@ -19,14 +20,10 @@ rule aggregate:
     conda:
         CONDA
     resources:
-        mem_mb=plan.mem_mb("aggregate"),
-        runtime=plan.runtime("aggregate"),
+        mem_mb=jobs.mem_mb("aggregate"),
+        runtime=jobs.runtime("aggregate"),
     params:
-        study=plan.study,
-        parts=plan.parts,
-        versions=plan.versions,
-        digests=plan.digests,
-        receipt=plan.receipt("aggregate"),
+        job=jobs.params("aggregate"),
     message:
         "Summarising {wildcards.study}"
     script:
@@ -41,7 +38,8 @@ for table in SUMMARISED:
         name:
             table
         input:
-            batches=measured_batches,
+            batches=jobs.inputs(table),
+            stale=jobs.if_stale(table),
         output:
             summary=f"{STUDY}/{table}.csv",
             realizations=f"{STUDY}/{table}_realizations.csv",
@@ -51,13 +49,11 @@ for table in SUMMARISED:
         conda:
             CONDA
         resources:
-            mem_mb=plan.mem_mb(table),
-            runtime=plan.runtime(table),
+            mem_mb=jobs.mem_mb(table),
+            runtime=jobs.runtime(table),
         params:
+            job=jobs.params(table),
             table=table,
-            study=plan.study,
-            parts=plan.parts,
-            receipt=plan.receipt(table),
         message:
             "Summarising the {params.table} table of {wildcards.study}"
         script:
@@ -67,7 +63,8 @@ for table in SUMMARISED:
 rule keep_table:
     """Write the values of each pair, position or edge, for a study that asks for them."""
     input:
-        batches=measured_batches,
+        batches=jobs.inputs("keep_table"),
+        stale=jobs.if_stale("keep_table"),
     output:
         table=f"{STUDY}/{{table}}.csv",
     log:
@@ -78,13 +75,10 @@ rule keep_table:
     conda:
         CONDA
     resources:
-        mem_mb=plan.mem_mb("keep_table"),
-        runtime=plan.runtime("keep_table"),
+        mem_mb=jobs.mem_mb("keep_table"),
+        runtime=jobs.runtime("keep_table"),
     params:
-        table="{table}",
-        study=plan.study,
-        parts=plan.parts,
-        receipt=plan.receipt("keep_table"),
+        job=jobs.params("keep_table"),
     message:
         "Writing the {wildcards.table} of {wildcards.study}"
     script:
@@ -94,7 +88,8 @@ rule keep_table:
 rule theory:
     """Predict h× for a link experiment."""
     input:
-        files=plan.user_files,
+        files=jobs.user_files,
+        stale=jobs.if_stale("theory"),
     output:
         table=f"{STUDY}/theory.csv",
     log:
@@ -103,11 +98,10 @@ rule theory:
     conda:
         CONDA
     resources:
-        mem_mb=plan.mem_mb("theory"),
-        runtime=plan.runtime("theory"),
+        mem_mb=jobs.mem_mb("theory"),
+        runtime=jobs.runtime("theory"),
     params:
-        study=plan.study,
-        receipt=plan.receipt("theory"),
+        job=jobs.params("theory"),
     message:
         "Working out the theory for {wildcards.study}"
     script:
@@ -117,7 +111,8 @@ rule theory:
 rule find_quotes:
     """Test each pair of a dataset for quotes, and write the passages and their page."""
     input:
-        files=plan.user_files,
+        files=jobs.user_files,
+        stale=jobs.if_stale("find_quotes"),
     output:
         pairs=f"{STUDY}/quotes.csv",
         passages=f"{STUDY}/passages.csv",
@@ -128,11 +123,10 @@ rule find_quotes:
     conda:
         CONDA
     resources:
-        mem_mb=plan.mem_mb("find_quotes"),
-        runtime=plan.runtime("find_quotes"),
+        mem_mb=jobs.mem_mb("find_quotes"),
+        runtime=jobs.runtime("find_quotes"),
     params:
-        study=plan.study,
-        receipt=plan.receipt("find_quotes"),
+        job=jobs.params("find_quotes"),
     message:
         "Finding the quotes in {wildcards.study}"
     script:

@@ -1,28 +1,18 @@
 # Each study, contrast and figure is a target by its name, as in `snakemake fig7_chain`.
-for target in plan.names.targets:
+for target, files in named_targets(plan).items():
 
     rule:
         name:
             target
         input:
-            plan.targets_of(target),
+            files,
 
 
-rule left_out_table:
-    """Say why the config does not give this file."""
+rule unknown_target:
+    """Say why the config does not give this target, or which ones are spelled like it."""
     input:
-        plan.refuse_table,
+        lambda wildcards: jobs.refuse(wildcards.target),
     output:
-        f"{RESULTS}/{{file}}",
+        "{target}",
     wildcard_constraints:
-        file=one_of(plan.names.left_out_tables),
-
-
-rule left_out_figure:
-    """Say why the config does not give this file."""
-    input:
-        plan.refuse_figure,
-    output:
-        f"{FIGURES}/{{file}}",
-    wildcard_constraints:
-        file=one_of(plan.names.left_out_figures),
+        target=one_of(jobs.unknown_targets()),

@@ -1,28 +1,36 @@
 # Measuring outranks simulating, which keeps few temporary texts on disk at a time.
 # On a cluster, `group_jobs` makes one job of the two, and the texts stay on its node.
 
+if jobs.may_await_inputs:
+
+    checkpoint await_inputs:
+        """Wait for the networks or conversations that other rules make, so that their study can be planned."""
+        input:
+            jobs.awaited_inputs,
+        output:
+            touch(f"{CACHE}/{STUDY}.ready"),
+        localrule: True
+
 
 rule simulate:
-    """Simulate a batch of realizations. `ranges` says which, of which sweep points."""
+    """Simulate a batch of realizations."""
     input:
-        files=plan.batch_sources,
+        files=jobs.user_files,
+        stale=jobs.if_stale("simulate"),
     output:
-        texts=temp(TEXTS, group_jobs=True),
+        texts=temp(f"{BATCH}.texts", group_jobs=True),
     log:
         f"{STUDY}/logs/simulate-{{batch}}.log",
     wildcard_constraints:
-        study=one_of(plan.names.experiments),
+        study=one_of(jobs.studies_in("experiments")),
     priority: 2
     conda:
         CONDA
     resources:
-        mem_mb=plan.mem_mb("simulate"),
-        runtime=plan.runtime("simulate"),
+        mem_mb=jobs.mem_mb("simulate"),
+        runtime=jobs.runtime("simulate"),
     params:
-        study=plan.study,
-        ranges=plan.ranges,
-        texts_on_node=plan.is_on_node,
-        receipt=plan.receipt("simulate"),
+        job=jobs.params("simulate"),
     message:
         "Simulating {wildcards.study}, batch {wildcards.batch}"
     script:
@@ -32,24 +40,22 @@ rule simulate:
 rule read_dataset:
     """Read a real conversation."""
     input:
-        files=plan.batch_sources,
+        files=jobs.user_files,
+        stale=jobs.if_stale("read_dataset"),
     output:
-        texts=temp(TEXTS, group_jobs=True),
+        texts=temp(f"{BATCH}.texts", group_jobs=True),
     log:
         f"{STUDY}/logs/read_dataset-{{batch}}.log",
     wildcard_constraints:
-        study=one_of(plan.names.datasets),
+        study=one_of(jobs.studies_in("datasets")),
     priority: 2
     conda:
         CONDA
     resources:
-        mem_mb=plan.mem_mb("read_dataset"),
-        runtime=plan.runtime("read_dataset"),
+        mem_mb=jobs.mem_mb("read_dataset"),
+        runtime=jobs.runtime("read_dataset"),
     params:
-        study=plan.study,
-        ranges=plan.ranges,
-        texts_on_node=plan.is_on_node,
-        receipt=plan.receipt("read_dataset"),
+        job=jobs.params("read_dataset"),
     message:
         "Reading {wildcards.study}"
     script:
@@ -57,9 +63,10 @@ rule read_dataset:
 
 
 rule match_lengths:
-    """Measure a batch of texts. It lists its `contents`, so that a later sweep can reuse them."""
+    """Measure a batch of texts. The batch is named by all that it is made from, so a later sweep can reuse it."""
     input:
-        texts=batch_texts,
+        texts=f"{BATCH}.texts",
+        stale=jobs.if_stale("match_lengths"),
     output:
         measures=f"{BATCH}.npz",
     log:
@@ -68,13 +75,10 @@ rule match_lengths:
     conda:
         CONDA
     resources:
-        mem_mb=plan.mem_mb("match_lengths"),
-        runtime=plan.runtime("match_lengths"),
+        mem_mb=jobs.mem_mb("match_lengths"),
+        runtime=jobs.runtime("match_lengths"),
     params:
-        study=plan.study,
-        contents=plan.contents,
-        texts_on_node=plan.is_on_node,
-        receipt=plan.receipt("match_lengths"),
+        job=jobs.params("match_lengths"),
     message:
         "Measuring {wildcards.study}, batch {wildcards.batch}"
     script:
@@ -84,7 +88,8 @@ rule match_lengths:
 rule keep_texts:
     """Store the texts of a study that asks for them."""
     input:
-        batches=measured_batches,
+        batches=jobs.inputs("keep_texts"),
+        stale=jobs.if_stale("keep_texts"),
     output:
         texts=f"{STUDY}/texts.npz",
     log:
@@ -93,12 +98,10 @@ rule keep_texts:
     conda:
         CONDA
     resources:
-        mem_mb=plan.mem_mb("keep_texts"),
-        runtime=plan.runtime("keep_texts"),
+        mem_mb=jobs.mem_mb("keep_texts"),
+        runtime=jobs.runtime("keep_texts"),
     params:
-        study=plan.study,
-        parts=plan.parts,
-        receipt=plan.receipt("keep_texts"),
+        job=jobs.params("keep_texts"),
     message:
         "Storing the texts of {wildcards.study}"
     script:

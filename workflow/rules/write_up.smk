@@ -1,7 +1,8 @@
 rule contrast:
     """Test the differences between conditions."""
     input:
-        tables=contrast_tables,
+        tables=jobs.inputs("contrast"),
+        stale=jobs.if_stale("contrast"),
     output:
         table=f"{RESULTS}/{{contrast}}/contrast.csv",
         record=f"{RESULTS}/{{contrast}}/contrast.json",
@@ -11,23 +12,23 @@ rule contrast:
     conda:
         CONDA
     resources:
-        mem_mb=plan.mem_mb("contrast"),
-        runtime=plan.runtime("contrast"),
+        mem_mb=jobs.mem_mb("contrast"),
+        runtime=jobs.runtime("contrast"),
     params:
-        contrast=plan.contrast,
-        receipt=plan.receipt("contrast"),
+        job=jobs.params("contrast"),
     message:
         "Comparing {wildcards.contrast}"
     script:
         "../../scripts/contrast.py"
 
 
-if plan.names.with_numbers:
+if plan.with_numbers:
 
     rule numbers:
         """Write the numbers that a manuscript quotes."""
         input:
-            tables=number_tables,
+            tables=jobs.inputs("numbers"),
+            stale=jobs.if_stale("numbers"),
         output:
             table=f"{RESULTS}/numbers.csv",
             macros=f"{RESULTS}/numbers.tex",
@@ -36,11 +37,10 @@ if plan.names.with_numbers:
         conda:
             CONDA
         resources:
-            mem_mb=plan.mem_mb("numbers"),
-            runtime=plan.runtime("numbers"),
+            mem_mb=jobs.mem_mb("numbers"),
+            runtime=jobs.runtime("numbers"),
         params:
-            numbers=plan.numbers,
-            receipt=plan.receipt("numbers"),
+            job=jobs.params("numbers"),
         message:
             "Writing the numbers"
         script:
@@ -50,7 +50,8 @@ if plan.names.with_numbers:
 rule claims:
     """Test the paper's statements."""
     input:
-        tables=claim_tables,
+        tables=jobs.inputs("claims"),
+        stale=jobs.if_stale("claims"),
     output:
         table=report(f"{RESULTS}/claims.csv", caption="../report/claims.rst", category="Claims"),
         page=report(f"{RESULTS}/claims.html", caption="../report/claims.rst", category="Claims"),
@@ -60,10 +61,10 @@ rule claims:
     conda:
         CONDA
     resources:
-        mem_mb=plan.mem_mb("claims"),
-        runtime=plan.runtime("claims"),
+        mem_mb=jobs.mem_mb("claims"),
+        runtime=jobs.runtime("claims"),
     params:
-        receipt=plan.receipt("claims"),
+        job=jobs.params("claims"),
     message:
         "Testing the paper's claims"
     script:

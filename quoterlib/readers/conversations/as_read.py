@@ -67,7 +67,6 @@ def read_stored(path: Path) -> MessageTable:
             summary=stored["counts"],
             counts=stored["counts"],
             is_plain=True,
-            file_bytes=path.stat().st_size,
             dropped=(partial(rows_of, dropped_times, text_column(stored["dropped"]["text"])),),
             is_dropped_text_split=True,
         )

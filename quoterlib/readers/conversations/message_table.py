@@ -27,7 +27,6 @@ class MessageTable:
     summary: str  # for the user, who may see any name
     counts: str  # the same without names, for a page
     is_plain: bool  # one table of one channel with nothing left out, of which there is nothing to say
-    file_bytes: int
     dropped: tuple[DroppedRows, ...]
     is_dropped_text_split: bool = False  # into its words already, as a bundle stores it
 

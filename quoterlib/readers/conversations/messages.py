@@ -103,7 +103,6 @@ def read_table(source: Any, options: ReadingOptions, skipped_folders: Sequence[P
         unit=parts[0].format.unit if files == 1 else "",
         summary=_summary(rows, parts, reading, counts),
         is_plain=is_one_table and not has_notes,
-        file_bytes=reading.unpacker.spent,
         counts=" ".join(counts).strip(),
         dropped=_dropped(source, rows[["serial", "time"]], reading),
     )

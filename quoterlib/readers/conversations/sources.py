@@ -97,7 +97,7 @@ def _table_part(table: Any, reading: Reading) -> Part:
 def _files(source: Any, unpacker: Unpacker) -> list[list[Packed]]:
     """For each thing that was given, the files in it."""
     if isinstance(source, str | os.PathLike):
-        return [unpacker.files(Path(source))]
+        return [unpacker.files(Path(source).expanduser())]
     if hasattr(source, "read"):
         content = source.read()
         data = content.encode(errors="replace") if isinstance(content, str) else content
@@ -110,7 +110,7 @@ def _files(source: Any, unpacker: Unpacker) -> list[list[Packed]]:
         if all(isinstance(item, Mapping) for item in items):
             return [_files_of_records(items, unpacker)]
         if all(isinstance(item, str | os.PathLike) for item in items):
-            return [unpacker.files(Path(path)) for path in dict.fromkeys(items)]
+            return [unpacker.files(Path(path).expanduser()) for path in dict.fromkeys(items)]
     raise TypeError("A conversation is a path, a list of paths, an open file, a table, or a list of dicts.")
 
 

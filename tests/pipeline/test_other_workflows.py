@@ -1,0 +1,152 @@
+"""Our rules inside a user's workflow, which runs with all of Snakemake's own reasons to rerun a job."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from helpers import quoter, tables_in
+from in_process import run_in_process
+
+import quoterlib as ql
+from quoterlib.config.layers import read_config
+
+pytestmark = pytest.mark.slow
+
+MODULE = """
+from quoterlib.experiments.launch import SNAKEFILE
+configfile: "config.yaml"
+{first}
+module quoter:
+    snakefile: SNAKEFILE
+    config: config["inner"]
+    {prefix}
+use rule * from quoter as quoter_*
+"""
+
+
+def outer(*arguments, folder="outer", code=0):
+    command = [sys.executable, "-m", "snakemake", "--cores", "2", *arguments]
+    done = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    assert done.returncode == code, done.stdout
+    return done.stdout
+
+
+def write_outer(config, first="", prefix="", last=""):
+    Path("outer").mkdir(exist_ok=True)
+    Path("outer/config.yaml").write_text(config)
+    Path("outer/Snakefile").write_text(MODULE.format(first=first, prefix=prefix) + last)
+
+
+def test_as_a_module_with_a_prefix():
+    config = """
+    inner:
+      build: [net, file]
+      subfolder: 2024_01
+      experiments:
+        net: {topology: {kind: edges, edges: [[010, 8], [8, no]]}, quoting: {kind: random}, keep: pairs}
+        file: {topology: {kind: file, path: net.txt}, quoting: {kind: random}}
+    """
+    write_outer(config, prefix='prefix: "inner"')
+    for folder in (".", "outer"):
+        Path(folder, "net.txt").write_text("a b\n")
+    for realizations in (2, 3):
+        outer("--config", f"inner={{max_realizations: {realizations}}}")
+        shutil.rmtree("outer/.snakemake")
+    run_in_process(read_config(Path("outer/config.yaml"))["inner"] | {"max_realizations": 3})
+    assert tables_in("outer/inner") == tables_in(".")
+    assert set(ql.load_results("outer/inner/results/2024_01/net").pairs["source"]) == {"010", "8"}
+    assert Path("outer/inner/figures/2024_01/net.pdf").exists()
+
+
+FIRST = """
+rule mine:
+    input: "results/net/pairs.csv"
+    output: "sources.txt"
+    shell: "cut -d, -f3 {input} | sort -u | tr -d '\\\\n' > {output}"
+"""
+LAST = """
+rule network:
+    output: "made/{name}.txt"
+    params: edge=config["edge"]
+    shell: "echo {params.edge} > {output}"
+"""
+MADE = """
+edge: a b
+inner:
+  experiments:
+    net:
+      topology: {kind: file, path: made/one.txt, directed: true}
+      quoting: {kind: random}
+      schedule: {turns: 20}
+      realizations: 1
+      keep: pairs
+"""
+
+
+def test_a_rule_of_the_users_makes_a_network_and_another_reads_the_result():
+    def sources():
+        return Path("outer/sources.txt").read_text().replace("source", "")
+
+    write_outer(MADE, FIRST, last=LAST)
+    assert "rule network" in outer("-n")
+    outer()
+    assert sources() == "a"
+    assert not Path("outer/figures").exists()  # their first rule is the target, and ours is not
+
+    # Their rule runs again, in the same run as our jobs.
+    write_outer(MADE.replace("a b", "c d"), FIRST, last=LAST)
+    outer()
+    assert sources() == "c"
+
+    # It is made again just as it was.
+    Path("outer/made/one.txt").unlink()
+    assert "Simulating" not in outer()
+
+    # The config names a file that is not there yet, and Snakemake's records are lost.
+    shutil.rmtree("outer/.snakemake")
+    write_outer(MADE.replace("a b", "e f").replace("one.txt", "two.txt"), FIRST, last=LAST)
+    outer()
+    assert sources() == "e"
+    assert "Nothing to be done" in outer()
+
+    write_outer(MADE.replace("one.txt", "two.csv"), FIRST, last=LAST)
+    assert "there is no file made/two.csv" in outer(code=1)
+
+
+CHAT = """
+rule chat:
+    output: "chat.csv"
+    shell: "printf 'author,text\\\\na,x y z\\\\nb,x y z w\\\\n' > {output}"
+"""
+
+
+def test_a_rule_makes_a_conversation_and_verify_and_bundle_take_the_config_from_its_key():
+    write_outer("theirs: 1\ninner: {datasets: {chat: {path: chat.csv}}}", last=CHAT)
+    outer()
+    flags = ["--configfile", "config.yaml", "--key"]
+    assert "All that was checked agrees" in quoter("verify", *flags, "inner", folder="outer").stdout
+    assert "Did you mean 'inner'" in quoter("verify", *flags, "iner", folder="outer", check=False).stderr
+    quoter("bundle", "out.zip", *flags, "inner", folder="outer")
+    assert "results/chat/summary.csv" in zipfile.ZipFile("outer/out.zip").namelist()
+
+
+def test_snakemakes_own_triggers_redo_no_batch_after_an_added_point_or_a_copy():
+    config = """
+    inner:
+      batch: {seconds: 1.0e-9}
+      experiments:
+        e: {topology: {kind: chain, n: 2}, quoting: {kind: shared}, realizations: 1, sweep: {quoting.q: [%s]}}
+    """
+    target = "results/e/summary.csv"
+    write_outer(config % "0.5")
+    outer(target)
+    write_outer(config % "0.1, 0.5")
+    assert len(re.findall("Simulating", outer(target))) == 1
+    for path in Path("outer/results").rglob("*"):  # now all is older than the scripts, and in the wrong order
+        os.utime(path, (2e8 if path.suffix == ".npz" else 1e8,) * 2)
+    assert "Nothing to be done" in outer(target)

@@ -1,0 +1,6 @@
+# The defaults of `quoter run`. A --profile of your own wins over them.
+# The greedy scheduler follows the rules' priorities, and needs no solver.
+scheduler: greedy
+rerun-incomplete: true
+# The keys beside the results already cover parameters, code and packages.
+rerun-triggers: mtime
