@@ -172,13 +172,12 @@ class _Predictor:
             q=link.q, length=link.mean_length, d=link.diversity, words=link.words
         )
         predictions["hx_paper"] = float(paper)
-        ego = self._node(nodes, EGO)
         refined = theory.refined_cross_entropy(
             q=link.q,
-            length=ego.length,
-            vocabulary=self._node(nodes, ALTER).vocabulary,
+            length=self._length(nodes, EGO),
+            vocabulary=self._vocabulary(nodes, ALTER),
             words=link.words,
-            ego_vocabulary=ego.vocabulary,
+            ego_vocabulary=self._vocabulary(nodes, EGO),
         )
         longest_post = max(length.mean_range()[0] for length in nodes.lengths)
         are_alike = nodes.vocabularies[ALTER] == nodes.vocabularies[EGO] and not nodes.place(EGO)
@@ -198,16 +197,22 @@ class _Predictor:
 
     def _node(self, population: Population, node: int) -> Node:
         edges = population.network.edges_into(node)
-        length = population.lengths[node]
-        vocabulary = population.vocabularies[node]
-        place = population.place(node)
         return Node(
             label=str(node),
             sources=population.network.sources[edges].tolist(),
             q=population.q[edges].tolist(),
-            length=self._once(length, place=0, build=length.build),
-            vocabulary=self._once(vocabulary, place, build=partial(vocabulary.build, place)),
+            length=self._length(population, node),
+            vocabulary=self._vocabulary(population, node),
         )
+
+    def _length(self, population: Population, node: int) -> Any:
+        length = population.lengths[node]
+        return self._once(length, place=0, build=length.build)
+
+    def _vocabulary(self, population: Population, node: int) -> Any:
+        vocabulary = population.vocabularies[node]
+        place = population.place(node)
+        return self._once(vocabulary, place, build=partial(vocabulary.build, place))
 
     def _once(self, settings: Settings, place: float, build: Callable[[], Any]) -> Any:
         """Equal settings give one object, so that the theory can tell that it has met them before."""

@@ -5,6 +5,7 @@ The times are for a slow server core. None shapes a result, and a job that runs 
 
 from typing import NamedTuple
 
+from quoterlib.config.distributions import UniformVocabulary
 from quoterlib.config.studies import Dataset, Experiment, StudySettings
 from quoterlib.measures.catalogue import find_measure
 from quoterlib.measures.outputs import MOST_PREDICTED_PAIRS
@@ -99,5 +100,5 @@ def table_cost(rows: float) -> Cost:
 
 def theory_seconds(size: Size, settings: Experiment) -> float:
     """Return the time for one family. A uniform vocabulary has a formula, which takes next to none."""
-    is_sampled = settings.vocabulary.kind != "uniform"
+    is_sampled = not isinstance(settings.vocabulary, UniformVocabulary)
     return is_sampled * SAMPLED_THEORY * min(size.pairs, MOST_PREDICTED_PAIRS)

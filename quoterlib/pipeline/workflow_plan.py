@@ -21,7 +21,7 @@ from quoterlib.pipeline import staleness
 from quoterlib.pipeline.adapter import Host, ancient, expand, local, logger
 from quoterlib.pipeline.costs import network_megabytes
 from quoterlib.pipeline.digests import Environment, pinned_versions
-from quoterlib.pipeline.jobs import SNAKEMAKE_MB, Job, job_name
+from quoterlib.pipeline.jobs import SNAKEMAKE_MB, Cost, Job, job_name
 from quoterlib.pipeline.machine import collect_garbage_rarely, memory_budget_mb, usable_cores
 from quoterlib.pipeline.plan import Plan
 from quoterlib.pipeline.receipts import outputs_of_older_tables
@@ -112,18 +112,21 @@ class WorkflowPlan:
     # Resources. Each retry has twice as much.
 
     def mem_mb(self, rule: str) -> OfJob:
-        def megabytes(wildcards: Wildcards, attempt: int) -> int:
-            job = self._job(rule, wildcards)
-            needed: float = job.cost.mem_mb
-            if self._host.submits_jobs:  # its Snakemake processes read the networks too, to plan it
-                sizes = [size for name in job.studies for size in self.plan.built[name].sizes]
-                needed += SNAKEMAKE_MB + 2 * max(map(network_megabytes, sizes), default=0)
-            return int(int(needed) * 2 ** (attempt - 1))
-
-        return megabytes
+        return lambda wildcards, attempt: self._cost(rule, wildcards).mem_mb * 2 ** (attempt - 1)
 
     def runtime(self, rule: str) -> OfJob:
-        return lambda wildcards, attempt: self._job(rule, wildcards).cost.runtime * 2 ** (attempt - 1)
+        return lambda wildcards, attempt: self._cost(rule, wildcards).runtime * 2 ** (attempt - 1)
+
+    def _cost(self, rule: str, wildcards: Wildcards) -> Cost:
+        job = self.plan.planned.get(job_name(rule, wildcards))
+        if not job:  # it waits for its checkpoint, and Snakemake will ask again
+            return Cost()
+        if not self._host.submits_jobs:
+            return job.cost
+        # On a node, two Snakemake processes read its networks too, to plan it.
+        sizes = [size for name in job.studies for size in self.plan.built[name].sizes]
+        wrapping = SNAKEMAKE_MB + 2 * max(map(network_megabytes, sizes), default=0)
+        return Cost(job.cost.seconds, job.cost.megabytes + wrapping)
 
     # Targets that cannot be built
 
