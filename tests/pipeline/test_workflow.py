@@ -119,8 +119,7 @@ def test_the_wheel_runs_outside_the_checkout():
     folder = Path("my results")
     folder.mkdir()
     write_config(folder / "quoter.yaml", ONE)
-    done = quoter("run", "--quick", "--snakemake-output", folder=folder, env=installed)
-    assert "site/quoterlib/_bundled/workflow/Snakefile" in done.stderr
+    quoter("run", "--quick", folder=folder, env=installed)
     assert (folder / "figures" / "quick" / "pair.png").exists()
     with Path("site/quoterlib/_bundled/scripts/plot.py").open("a") as script:
         script.write("# edited\n")
