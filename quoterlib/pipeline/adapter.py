@@ -14,6 +14,7 @@ from typing import Any
 
 from snakemake.io import ancient, expand, local
 from snakemake.logging import logger
+from snakemake.settings.enums import RerunTrigger
 
 __all__ = ["ancient", "expand", "local", "logger"]
 
@@ -115,6 +116,11 @@ class CommandLine:
         limit = self.options.max_jobs_per_timespan
         if self.options.executor in (None, "local") and (limit.max_jobs, limit.timespan) == (100, 1):
             self.options.max_jobs_per_timespan = None
+
+    def rerun_by_times_alone(self) -> None:
+        """The keys cover our parameters, code and packages. In a profile, this would bind users' rules."""
+        if self.options.rerun_triggers == RerunTrigger.all():
+            self.options.rerun_triggers = {RerunTrigger.MTIME}
 
     def execute(self) -> bool:
         from snakemake import cli

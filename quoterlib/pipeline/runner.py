@@ -42,6 +42,7 @@ def run_workflow(
     options.configfile = [_stored(folder, [read_config(DEFAULT_CONFIG), *found, *of_profile, *asked])]
     options.config = []
     command.lift_rate_limit()
+    command.rerun_by_times_alone()
     if plain or options.dryrun or options.verbose or options.debug:
         return int(not _execute(command, folder))
     return _run_with_bar(command, folder)

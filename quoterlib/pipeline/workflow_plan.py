@@ -8,7 +8,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import chdir, contextmanager
+from contextlib import chdir, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, NoReturn
@@ -24,7 +24,7 @@ from quoterlib.pipeline.digests import Environment, pinned_versions
 from quoterlib.pipeline.jobs import SNAKEMAKE_MB, Cost, Job, job_name
 from quoterlib.pipeline.machine import collect_garbage_rarely, memory_budget_mb, usable_cores
 from quoterlib.pipeline.plan import Plan
-from quoterlib.pipeline.receipts import outputs_of_older_tables
+from quoterlib.pipeline.receipts import is_current, outputs_of_older_tables
 from quoterlib.pipeline.targets import why_not_built
 from quoterlib.storage.ownership import WORKFLOW_FOLDERS
 
@@ -45,14 +45,17 @@ class WorkflowPlan:
         self._rules = rules
         self._checkpoints = checkpoints
         self._stale: set[Job] = set()
+        self._due_checkpoints: set[str] = set()
         self._said: set[str] = set()
         self._has_begun = False
         self._real_paths: dict[str, Path] = {}
         project = host.rules_folder.parent.parent if host.rules_folder.is_dir() else PROJECT
         pinned = pinned_versions(project / "environment.yml") if host.uses_conda else {}
         with self._reporting():
-            layers = _config_layers(host, project / CUSTOMARY_CONFIG, config)
-            self.plan = Plan(layers, Environment((project / "scripts").resolve(), pinned), deferred=True)
+            self._layers = _config_layers(host, project / CUSTOMARY_CONFIG, config)
+            self.plan = Plan(
+                self._layers, Environment((project / "scripts").resolve(), pinned), deferred=True
+            )
         self._jobs = {job.name: job for job in self.plan.jobs}
         if host.is_main_process and not host.is_module and not host.submits_jobs:
             host.default_to(usable_cores(), memory_budget_mb())
@@ -78,11 +81,10 @@ class WorkflowPlan:
     def user_files(self, wildcards: Wildcards) -> list[str]:
         """Their contents are in the keys, so their times do not count."""
         self._plan_studies([wildcards.study])
-        files = self.plan.built[wildcards.study].provenance.digests
+        paths = map(os.path.relpath, self.plan.built[wildcards.study].provenance.digests)
         # Snakemake fails a job whose input is dated in the future, and takes braces for wildcards.
-        return [
-            ancient(local(path)) for path in files if staleness.is_in_past(Path(path)) and "{" not in path
-        ]
+        files = [path for path in paths if staleness.is_in_past(Path(path)) and "{" not in path]
+        return [ancient(local(path)) for path in [*files, *self._awaited.get(wildcards.study, [])]]
 
     # Files that a rule of the user's makes. A study that reads one is planned after its checkpoint.
 
@@ -93,8 +95,8 @@ class WorkflowPlan:
     def awaited_inputs(self, wildcards: Wildcards) -> list[str]:
         self._plan_studies([])
         files = self._awaited.get(wildcards.study, [])
-        is_missing = not all(Path(path).exists() for path in files)
-        return [*map(local, files), *self._stamp(self._marker(wildcards.study), is_due=is_missing)]
+        stamp = self._stamp(self._marker(wildcards.study), is_due=wildcards.study in self._due_checkpoints)
+        return [*map(local, files), *stamp]
 
     # Parameters. Snakemake reruns a job when one changes, unless its function takes `output`.
 
@@ -121,6 +123,8 @@ class WorkflowPlan:
         job = self.plan.planned.get(job_name(rule, wildcards))
         if not job:  # it waits for its checkpoint, and Snakemake will ask again
             return Cost()
+        if job.key and job in self._stale:  # this is the last that Snakemake asks before it deletes them
+            self._keep_modified([job])
         if not self._host.submits_jobs:
             return job.cost
         # On a node, two Snakemake processes read its networks too, to plan it.
@@ -167,9 +171,12 @@ class WorkflowPlan:
         if not working_folder.is_dir():
             return
         with chdir(working_folder):
-            outdated = [path for job in self._still_stale() for path in self._outputs(job)]
-            results = Path(self.plan.results)
-            for folder in (results, *results.glob("*/"), Path(self.plan.figure_folder)):
+            is_all_planned = self.plan.built.keys() >= self._awaited.keys()
+            stale = self._still_stale() if is_all_planned else self._stale_with_present_files(self.plan.names)
+            outdated = [path for job in stale for path in self._outputs(job)]
+            results = self._expanded("aggregate", {"study": "any"})[0].parent.parent
+            figures = self._expanded("plot", {"figure": "any"})[0].parent
+            for folder in (results, *results.glob("*/"), figures):
                 outdated += outputs_of_older_tables(folder)
             if left := [path.as_posix() for path in dict.fromkeys(outdated) if path.exists()]:
                 print(f"note: These are out of date: {list_names(left, 20)}.", file=sys.stderr)
@@ -207,19 +214,41 @@ class WorkflowPlan:
             self._add([])
             return
         self._add([name for name in self.plan.names if name not in self._awaited])
-        with self._reporting():
-            unsure = [job for job in self.plan.jobs if job in self._stale or not job.key]
-            outputs = [path for job in unsure for path in self._outputs(job)]
-            staleness.keep_modified(outputs, self._host.is_dry_run)
+        self._keep_modified([job for job in self.plan.jobs if job in self._stale or not job.key])
+        self._mark_checkpoints()
+        if not self._host.is_dry_run:  # Snakemake calls no handler of a module, or if there is nothing to do
+            atexit.register(self._note_outdated, Path.cwd())
+
+    def _mark_checkpoints(self) -> None:
+        """A study may feed another, so each must wait for Snakemake's graph if any other is stale."""
         for name, files in self._awaited.items():
+            if not all(Path(path).exists() for path in files):
+                self._due_checkpoints.add(name)
+            elif len(self._awaited) > 1 and self._stale_with_present_files([name]):
+                self._due_checkpoints |= self._awaited.keys() - {name}
+        for name in self._awaited:
             (marker,) = self._marker(name)
             marker.parent.mkdir(parents=True, exist_ok=True)
             marker.touch()
             staleness.mark_current([marker], sources=[])
-            if not all(Path(path).exists() for path in files):
+            if name in self._due_checkpoints:
                 staleness.mark_stale([marker])
-        if not self._host.is_dry_run:  # Snakemake calls no handler of a module, or if there is nothing to do
-            atexit.register(self._note_outdated, Path.cwd())
+
+    def _stale_with_present_files(self, names: list[str]) -> list[Job]:
+        """Return the jobs with old outputs. They are planned apart, as a rule may yet replace their files."""
+        plan = Plan(self._layers, self.plan.environment, deferred=True)
+        with warnings.catch_warnings(action="ignore"):
+            for name in names:
+                with suppress(InputError):
+                    plan.add([name])
+        jobs = [job for job in plan.jobs if job.studies and set(job.studies) <= set(names)]
+        made = [job for job in jobs if any(map(Path.exists, self._outputs(job)))]
+        return [job for job in made if not is_current(self._outputs(job), job.key)]
+
+    def _keep_modified(self, jobs: list[Job]) -> None:
+        with self._reporting():
+            outputs = [path for job in jobs for path in self._outputs(job)]
+            staleness.keep_modified(outputs, self._host.is_dry_run)
 
     def _add(self, names: list[str]) -> None:
         with self._reporting():
@@ -254,8 +283,9 @@ class WorkflowPlan:
         awaited = {}
         for name in self.plan.names if self._host.is_main_process else ():
             files = self._files_read_by(name)
-            spellings = dict.fromkeys([*map(os.path.normpath, files), *map(os.path.relpath, files)])
-            if made := list(filter(self._host.has_rule_for, spellings)):
+            spellings = map(Path, [*map(os.path.normpath, files), *map(os.path.relpath, files)])
+            with_folders = [str(each) for path in spellings for each in (path, *path.parents[:-1])]
+            if made := list(filter(self._host.has_rule_for, dict.fromkeys(with_folders))):
                 awaited[name] = made
         return awaited
 

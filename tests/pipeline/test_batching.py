@@ -74,3 +74,12 @@ def test_batches_do_not_depend_on_the_order_of_the_sweep_or_on_what_is_stored():
     summary = Path("results/e/summary.csv").read_text().splitlines()
     assert names([1, 0, 0.5]) == first
     assert Path("results/e/summary.csv").read_text().splitlines() == [summary[row] for row in (0, 3, 1, 2)]
+
+
+def test_a_batch_of_several_points_keeps_its_name_when_the_sweep_is_reordered():
+    def names(values):
+        experiment = LINK | {"share_texts": False, "realizations": 2, "sweep": {"quoting.q": values}}
+        return list(Plan([{"experiments": {"e": experiment}}]).built["e"].batches)
+
+    assert len(names([0, 0.5, 1])) == 1
+    assert names([1, 0, 0.5]) == names([0, 0.5, 1])

@@ -21,6 +21,8 @@ from in_process import run_in_process
 from quoterlib.config.layers import read_config
 from quoterlib.paths import DEFAULT_CONFIG
 from quoterlib.pipeline import adapter
+from quoterlib.pipeline.plan import Plan
+from quoterlib.pipeline.workflow_plan import WorkflowPlan
 
 
 @pytest.fixture
@@ -246,3 +248,17 @@ def status_of_job_7(monkeypatch, is_mended, command, answer):
 def test_each_mend_of_the_slurm_plugin_ends_a_hang(monkeypatch, command, answer, as_published, mended):
     assert status_of_job_7(monkeypatch, False, command, answer) == as_published
     assert status_of_job_7(monkeypatch, True, command, answer) == mended
+
+
+def test_a_submitted_job_has_room_to_plan_its_largest_network():
+    def added(sizes):
+        experiment = {"topology": {"kind": "chain"}, "quoting": {"kind": "random"}, "schedule": {"turns": 1}}
+        config = {"experiments": {"e": experiment | {"sweep": {"topology.n": sizes}}}}
+        jobs = object.__new__(WorkflowPlan)
+        jobs.plan = Plan([config])
+        jobs._host = SimpleNamespace(submits_jobs=True)
+        jobs._stale = set()
+        own = next(job for job in jobs.plan.jobs if job.rule == "aggregate").cost
+        return jobs.mem_mb("aggregate")({"study": "e"}, attempt=1) - own.mem_mb
+
+    assert added([2, 100_000]) > added([2]) + 100

@@ -206,3 +206,11 @@ def test_a_users_module_may_have_a_scripts_name_and_python_a_space_in_its_path()
     python = Path("my tools/bin/python").absolute()
     subprocess.run([python, "-m", "quoterlib", "run", "results/e/summary.csv"], check=True)
     assert Path("results/e/summary.csv").exists()
+
+
+def test_a_profiles_config_lies_over_the_one_in_the_working_folder():
+    write_config("quoter.yaml", SMALL | {"subfolder": "found"})
+    Path("site").mkdir()
+    write_config("site/config.yaml", {"config": {"subfolder": "final"}})
+    done = quoter("run", "-n", "--profile", "site", folder=".")
+    assert "results/final/e/summary.csv" in done.stdout + done.stderr

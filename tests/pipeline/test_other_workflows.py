@@ -9,11 +9,12 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from helpers import quoter, tables_in
+from helpers import LINK, PROJECT, quoter, tables_in, write_config
 from in_process import run_in_process
 
 import quoterlib as ql
 from quoterlib.config.layers import read_config
+from quoterlib.paths import SNAKEFILE
 
 pytestmark = pytest.mark.slow
 
@@ -150,3 +151,78 @@ def test_snakemakes_own_triggers_redo_no_batch_after_an_added_point_or_a_copy():
     for path in Path("outer/results").rglob("*"):  # now all is older than the scripts, and in the wrong order
         os.utime(path, (2e8 if path.suffix == ".npz" else 1e8,) * 2)
     assert "Nothing to be done" in outer(target)
+
+
+def test_an_edited_table_is_kept_although_its_study_waits_for_a_rule():
+    write_outer(MADE, FIRST, last=LAST)
+    outer()
+    Path("outer/results/net/pairs.csv").write_text("my edit")
+    write_outer(MADE.replace("a b", "c d"), FIRST, last=LAST)
+    outer()
+    assert Path("outer/results/net/pairs.csv.outdated").read_text() == "my edit"
+
+
+def test_a_study_that_waits_for_a_rule_may_feed_another():
+    config = MADE.replace("keep: pairs", "keep: networks") + (
+        "    fed: {topology: {kind: file, path: results/net/networks.csv, directed: true}, "
+        "quoting: {kind: random}, schedule: {turns: 20}, realizations: 1, keep: pairs}\n"
+    )
+    write_outer(config, last=LAST)
+    outer("results/fed/pairs.csv")
+    assert "Nothing to be done" in outer("results/fed/pairs.csv")
+    write_outer(config.replace("a b", "c d"), last=LAST)
+    outer("made/one.txt")
+    outer("results/fed/pairs.csv")
+    assert ",d,c," in Path("outer/results/fed/pairs.csv").read_text()
+
+
+def test_a_network_may_be_temporary_or_lie_in_a_folder_that_a_rule_makes():
+    write_outer(MADE, FIRST, last=LAST.replace('"made/{name}.txt"', 'temp("made/{name}.txt")'))
+    outer()
+    assert not Path("outer/made/one.txt").exists()
+
+    in_folder = LAST.replace('"made/{name}.txt"', 'directory("made")').replace("{output}", "made/one.txt")
+    for edge in ("c d", "e f"):
+        write_outer(MADE.replace("a b", edge), FIRST, last=in_folder.replace("echo", "mkdir made; echo"))
+        outer()
+        assert edge[0] in Path("outer/sources.txt").read_text().replace("source", "")
+
+
+def test_our_cluster_profiles_leave_a_users_rules_their_triggers():
+    for profile in PROJECT.glob("workflow/profiles/*/profile.yaml"):
+        assert "rerun-triggers" not in read_config(profile)
+
+
+def test_a_study_that_waits_for_a_rule_is_named_if_it_is_left_out_of_date():
+    config = MADE + "    other: {topology: {kind: chain, n: 2}, quoting: {kind: random}, realizations: 1}\n"
+    write_outer(config, last=LAST, prefix='prefix: "inner"')
+    outer("inner/results/net/summary.csv", "inner/results/other/summary.csv")
+    write_outer(config.replace("turns: 20", "turns: 30"), last=LAST, prefix='prefix: "inner"')
+    assert "out of date: inner/results/net/summary.csv" in outer("inner/results/other/summary.csv")
+
+
+EDITS = """
+import sys
+from pathlib import Path
+
+def lengths(rng, size):
+    if Path("results/e/summary.csv").exists() and "simulate" in "".join(sys.argv):
+        Path("results/e/summary.csv").write_text("my edit")
+    return [3] * size
+"""
+
+
+def test_a_table_that_is_edited_during_a_run_is_kept_and_a_copy_with_own_code_is_current():
+    def config(seed):
+        own = {"length": {"kind": "own", "function": "mine:lengths"}, "realizations": 1}
+        return {"seed": seed, "experiments": {"e": LINK | own}}
+
+    Path("first").mkdir()
+    Path("first/mine.py").write_text(EDITS)
+    arguments = ["-s", SNAKEFILE, "results/e/summary.csv", "--configfile", "own.yaml"]
+    for seed in (1, 2):
+        write_config("first/own.yaml", config(seed))
+        outer(*arguments, folder="first")
+    assert Path("first/results/e/summary.csv.outdated").read_text() == "my edit"
+    shutil.copytree("first", "second")
+    assert "Nothing to be done" in outer(*arguments, folder="second")

@@ -89,3 +89,13 @@ def test_a_datasets_memory_follows_the_authors_that_are_kept():
 
     assert megabytes(1000) < 100
     assert megabytes(0) > 2000
+
+
+def test_the_theory_is_worked_out_again_for_an_edited_network():
+    def key(edge):
+        Path("net.txt").write_text(edge)
+        experiment = {"topology": {"kind": "file", "path": "net.txt"}, "quoting": {"kind": "random"}}
+        plan = Plan([{"experiments": {"e": experiment | {"keep": ["theory"]}}}])
+        return next(job.key for job in plan.jobs if job.rule == "theory")
+
+    assert key("a b\n") != key("a b\nb c\n")

@@ -142,3 +142,10 @@ def test_an_edited_simulator_redoes_every_experiment(folder):
     with (checkout / "quoterlib/model/simulator.py").open("a") as source:
         source.write("EDITED = True\n")
     assert jobs_in(run(folder, TINY, "-n", env=environment)) >= whole("net") | whole("pair")
+
+
+def test_numbers_that_the_config_no_longer_asks_for_are_named_once_their_tables_change(folder):
+    asking = TINY | {"numbers": {"mean": {"experiment": "net", "measure": "hx"}}}
+    run(folder, asking, "results/numbers.csv")
+    said = run(folder, TINY | {"seed": 7}, "results/net/summary.csv").stderr
+    assert re.search(r"out of date: .*results/numbers\.tex", said)

@@ -119,3 +119,14 @@ def test_a_diversity_of_one_is_refused():
 def test_a_length_that_changes_over_time_is_refused():
     with pytest.raises(ValueError, match="changes over time"):
         theory.refined_cross_entropy(0.5, ql.Poisson({0: 1, 9: 2}), ql.Uniform(2), 100)
+
+
+def test_a_sampled_value_does_not_depend_on_what_was_worked_out_before():
+    """Posts of one word need more draws than those that all values of q share."""
+
+    def at(q):
+        return theory.refined_cross_entropy(q, ql.Constant(1), ql.Zipf(3, 1.5), 1e6)
+
+    first = at(0.9)
+    at(0.3)
+    assert at(0.9) == first

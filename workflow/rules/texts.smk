@@ -66,6 +66,7 @@ rule match_lengths:
     """Measure a batch of texts. The batch is named by all that it is made from, so a later sweep can reuse it."""
     input:
         texts=f"{BATCH}.texts",
+        files=jobs.user_files,
         stale=jobs.if_stale("match_lengths"),
     output:
         measures=f"{BATCH}.npz",

@@ -8,7 +8,6 @@ cluster-generic-cancel-cmd: scancel
 jobs: 50
 scheduler: greedy
 rerun-incomplete: true
-rerun-triggers: mtime
 # Each retry has twice the memory and time.
 retries: 2
 latency-wait: 60

@@ -2,5 +2,3 @@
 # The greedy scheduler follows the rules' priorities, and needs no solver.
 scheduler: greedy
 rerun-incomplete: true
-# The keys beside the results already cover parameters, code and packages.
-rerun-triggers: mtime

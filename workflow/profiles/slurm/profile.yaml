@@ -3,7 +3,6 @@ executor: slurm
 jobs: 50
 scheduler: greedy
 rerun-incomplete: true
-rerun-triggers: mtime
 # Each retry has twice the memory and time.
 retries: 2
 latency-wait: 60
