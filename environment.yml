@@ -7,9 +7,12 @@ dependencies:
   - pip
   - pip:
       - backports-zstd==1.9.0 ; python_full_version < '3.14'
+      - chardet==7.8.0
       - cycler==0.12.1
       - emoji==2.16.0
       - filelock==4.7.0
+      - lazy-loader==0.6
+      - lxml==6.2.1
       - matplotlib==3.11.2
       - networkx==3.6.1
       - numba==0.68.1

@@ -15,8 +15,8 @@ from benchmarks.mail import files_of_years
 from benchmarks.measure import OTHELLO, Row, report
 from benchmarks.null_chats import CASES, Material, late_joiners, material_of, newcomers_of, with_quotes
 from benchmarks.quote_trials import REGULARS, read_log
-from quoterlib.inference.quotes.fit import SUPPORTED
-from quoterlib.inference.quotes.results import Quotes
+from quoterlib.conversations.quotes.fit import SUPPORTED
+from quoterlib.conversations.quotes.results import Quotes
 
 CHATS = {2: 200, 3: 200, 5: 200, 30: 60}  # by their number of authors. The tuning used seeds from 1,000 up.
 YEARS = [("r-help", 2002), ("r-help", 2004), ("r-devel", 2005), ("r-devel", 2011)]  # each with the next

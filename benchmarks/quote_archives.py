@@ -22,7 +22,7 @@ from benchmarks.against_release import HEADER, RELEASE, in_turns
 from benchmarks.mail import files_of_years
 from benchmarks.measure import PROJECT, Row, report
 from benchmarks.quote_trials import HALVES, LOGS, copied_words, planted, ranking, read_log, replies
-from quoterlib.inference.quotes.fit import SUPPORTED
+from quoterlib.conversations.quotes.fit import SUPPORTED
 from tools.comparison import environment_for, files_of
 
 DRAWS = range(3)

@@ -21,4 +21,4 @@ with job(snakemake) as (inputs, outputs, params):
 
     folder = Path(outputs.summary).parent
     set_aside(folder / file for file in OUTPUT_OF_FILE if file not in study.files)
-    remove_spare_batches(folder, used=inputs.batches)
+    remove_spare_batches(folder, used=inputs.batches, is_private=study.section == "datasets")

@@ -16,8 +16,8 @@ from in_process import run_in_process
 
 import quoterlib as ql
 from quoterlib.cli import main
-from quoterlib.inference.quotes.dropped import dropped_in
-from quoterlib.inference.quotes.offers import offers_in
+from quoterlib.conversations.quotes.dropped import dropped_in
+from quoterlib.conversations.quotes.offers import offers_in
 from quoterlib.matching.prefix_code import PrefixCode
 from quoterlib.matching.refinement import refine_all
 from quoterlib.matching.suffix_index import SuffixIndex

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from quoterlib.readers.networks.network_formats import read_network
+from quoterlib.networks.formats import read_network
 
 
 def read(content, **options):

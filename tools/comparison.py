@@ -25,7 +25,7 @@ from quoterlib.storage.cells import as_number
 
 PROJECT = Path(__file__).resolve().parent.parent
 WORK = PROJECT / "results" / ".comparison"
-EXAMPLES = PROJECT / "quoterlib" / "readers" / "conversations"
+EXAMPLES = PROJECT / "quoterlib" / "conversations"
 TABLES = ("results/**/*.csv", "results/**/texts.npz", "figures/**/*.csv", "*.csv")
 MOST_TURNS = 60
 MOST_NODES = 51  # the densest networks, and the top sources' controls, need this many
@@ -98,13 +98,18 @@ def run_dataset(_theirs: Path, checkout: Path, folder: Path) -> None:
         "shuffles": 9,
         "cumulative": {"top": 1},
         "keep": ["pairs", "texts", "match_lengths"],
-        "sweep": {"window": [50, None]},
+        "sweep": {"window": [50, 100]},
     }
     run_config({"build": ["chat"], "datasets": {"chat": dataset}}, checkout, folder)
 
 
 def run_commands(_theirs: Path, checkout: Path, folder: Path) -> None:
-    flags_by_command = {"quotes": ["--passages"], "fit": [], "flow": ["--shuffles", "9"], "read": []}
+    flags_by_command = {
+        "quotes": ["--passages"],
+        "fit": [],
+        "flow": ["--shuffles", "9", "--window", "50"],
+        "read": [],
+    }
     for command, flags in flags_by_command.items():
         printed = quoter(checkout, folder, command, "--example", *flags)
         (folder / f"{command}.csv").write_bytes(printed)

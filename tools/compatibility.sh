@@ -19,7 +19,7 @@ experiments:
   attached: {topology: {kind: barabasi_albert, n: 12, m: 2}, quoting: {kind: random}}
   ring: {topology: {kind: watts_strogatz, n: 12, k: 4, p: 0.3}, quoting: {kind: random}}
 datasets:
-  chat: {path: "$project/quoterlib/readers/conversations/example.csv"}
+  chat: {path: "$project/quoterlib/conversations/example.csv"}
 CONFIG
 
 try() {

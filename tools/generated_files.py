@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from quoterlib.measures.outputs import OUTPUTS
-from quoterlib.readers.networks.network_formats import NETWORK_FORMATS
+from quoterlib.networks.formats import NETWORK_FORMATS
 from tools import claims_page, manual_tables
 from tools.command_reference import command_reference
 from tools.key_reference import key_reference

@@ -12,7 +12,7 @@ from latex2mathml.converter import convert
 from sphinx.application import Sphinx
 
 import quoterlib as ql
-from quoterlib.inference.quotes.results import Quotes
+from quoterlib.conversations.quotes.results import Quotes
 from tools.generated_files import QUOTED_NUMBER
 
 

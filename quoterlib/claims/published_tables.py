@@ -18,9 +18,9 @@ from quoterlib.config.top_level import Reference
 from quoterlib.errors import InputError, list_names
 from quoterlib.experiments.stored_studies import wanted_rows
 from quoterlib.pipeline.plan import Plan
-from quoterlib.readers.text_files import decode, likely_separators, read_bytes
 from quoterlib.storage.cells import cell_value, table_value
 from quoterlib.storage.tables import read_table
+from quoterlib.storage.text_files import decode, likely_separators, read_bytes
 
 ROUNDING = 1e-4  # published settings are printed to five digits
 DECIMALS = 5  # of the numbers that we add

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from quoterlib.cli.subcommands import add_command
+from quoterlib.conversations.reading.formats import CONVERSATION_FORMATS
+from quoterlib.conversations.reading.options import NO_LIMIT, READING_OPTIONS, Option, ReadingOptions
 from quoterlib.errors import InputError, counted, warn
-from quoterlib.readers.conversations.formats import CONVERSATION_FORMATS
-from quoterlib.readers.conversations.options import NO_LIMIT, READING_OPTIONS, Option, ReadingOptions
 from quoterlib.storage.cells import as_number
 from quoterlib.storage.ownership import (
     check_outputs,
@@ -26,10 +26,10 @@ from quoterlib.storage.ownership import (
 if TYPE_CHECKING:
     import pandas as pd
 
-    from quoterlib.inference.quotes.results import Quotes
-    from quoterlib.readers.conversations.conversation import Conversation
+    from quoterlib.conversations.quotes.results import Quotes
+    from quoterlib.conversations.reading.conversation import Conversation
 
-EXAMPLE = Path(__file__).parent.parent / "readers" / "conversations" / "example.csv"
+EXAMPLE = Path(__file__).parent.parent / "conversations" / "example.csv"
 QUOTES_EXAMPLE = EXAMPLE.with_name("field_trip.csv")
 PICTURE_FORMATS = (".png", ".pdf", ".svg")
 OUTPUT_OPTIONS = ("passages", "page", "network", "plot", "convergence")
@@ -233,7 +233,7 @@ def _output(suffixes: tuple[str, ...]) -> Callable[[str], Path]:
 
 
 def _read(options: argparse.Namespace, example: Path = EXAMPLE) -> "Conversation":
-    from quoterlib.readers.conversations.conversation import read_conversation
+    from quoterlib.conversations.reading.conversation import read_conversation
 
     _check_outputs(options)
     return read_conversation(options.files or [example], _reading_options(options), progress=True)
@@ -274,7 +274,7 @@ def _show(options: argparse.Namespace) -> None:
 
     Example: quoter read --example
     """
-    from quoterlib.readers.conversations.conversation import messages_to_show
+    from quoterlib.conversations.reading.conversation import messages_to_show
 
     messages = messages_to_show(options.files or [QUOTES_EXAMPLE], _reading_options(options), progress=True)
     if messages.is_plain:  # otherwise the reader has said this
@@ -291,7 +291,7 @@ def _quotes(options: argparse.Namespace) -> None:
 
     Example: quoter quotes --example --page
     """
-    from quoterlib.measures.conversation_quotes import quotes_in_conversation
+    from quoterlib.conversations.quotes.finding import quotes_in_conversation
     from quoterlib.storage.tables import write_table
 
     if options.look_back is not None and options.by_period is None:
@@ -304,9 +304,10 @@ def _quotes(options: argparse.Namespace) -> None:
     if options.passages:
         write_table(options.passages, found.passages)
     if options.page:
-        from quoterlib.plotting.page.writing import write_page
+        from quoterlib.conversations.page.contents import contents
+        from quoterlib.conversations.page.writing import write_page
 
-        write_page(options.page, "", conversation, found)
+        write_page(options.page, contents(conversation, found))
     if options.plot:
         from quoterlib.plotting.conversation_figures import plot_groups, plot_quotes
 
@@ -322,7 +323,7 @@ def _quotes(options: argparse.Namespace) -> None:
 
 
 def _verdict(found: "Quotes") -> str:
-    from quoterlib.inference.quotes.fit import SUPPORTED
+    from quoterlib.conversations.quotes.fit import SUPPORTED
 
     supported = int((found.pairs["p_adjusted"] <= SUPPORTED).sum())
     flows = counted(supported, f"flow of {found.counted} is", f"flows of {found.counted} are")

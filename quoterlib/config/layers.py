@@ -9,8 +9,8 @@ from typing import Any
 import yaml
 
 from quoterlib.errors import InputError
-from quoterlib.readers.text_files import decode, read_bytes
 from quoterlib.storage.cells import as_number
+from quoterlib.storage.text_files import decode, read_bytes
 
 LARGEST_CONFIG_MB = 20
 MOST_VALUES = 2_000_000  # a few nested aliases can stand for billions

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, create_model
 
 from quoterlib.config.settings import Label, Number, Settings, by_shape, canonical
-from quoterlib.readers.conversations.options import READING_OPTIONS, Option, ReadingOptions
+from quoterlib.conversations.reading.options import READING_OPTIONS, Option, ReadingOptions
 from quoterlib.storage.ownership import WORKFLOW_FOLDERS
 
 if TYPE_CHECKING:
-    from quoterlib.readers.conversations.conversation import Conversation
+    from quoterlib.conversations.reading.conversation import Conversation
 
     Paths = str | list[str]
 else:
@@ -94,8 +94,8 @@ class Reading(create_model("Reading", __base__=Settings, **READING_KEYS), Settin
     def read(self, megabytes: float) -> "Conversation":
         """The conversation, within a limit on its size. The workflow's own folders of results are skipped."""
         # Imported here to keep the readers out of a plain simulation.
-        from quoterlib.readers.conversations.as_read import read_stored
-        from quoterlib.readers.conversations.conversation import conversation_of, read_conversation
+        from quoterlib.conversations.reading.as_read import read_stored
+        from quoterlib.conversations.reading.conversation import conversation_of, read_conversation
 
         given = self.model_dump(include=set(READING_KEYS))
         options = ReadingOptions(max_megabytes=megabytes, **given)

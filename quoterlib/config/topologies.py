@@ -348,7 +348,7 @@ class NetworkFile(Topology):
     """The attribute that names the nodes in GraphML, GEXF or GML, or `id`."""
 
     def _draw(self, seed: int) -> Network:
-        from quoterlib.readers.networks.network_formats import read_network
+        from quoterlib.networks.formats import read_network
 
         options = self.model_dump(exclude={"kind", "path", "rewire"})
         return read_network(Path(self.path), **options)

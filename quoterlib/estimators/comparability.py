@@ -12,6 +12,7 @@ import numpy as np
 from quoterlib.arrays import Array, Floats
 from quoterlib.streams import Name, Stream
 
+DEALS = 4  # of each author's texts among their messages. A chance level is their mean.
 SETTLED_WORDS = 1000  # below about this length, the estimate still moves with every added word
 LEAST_WORDS_TO_DRAW = 100  # a shorter source has a low h× for every target
 MARGIN_WORDS = LEAST_WORDS_TO_DRAW // 4

@@ -96,10 +96,13 @@ def find_parts(batches: Sequence[str], wanted: Iterable[Sequence[Any]]) -> list[
     ]
 
 
-def remove_spare_batches(folder: Path, used: Sequence[str]) -> None:
-    """Keep the newest unused batches that fit in SPARE_BYTES. Delete the rest, and what killed jobs left."""
+def remove_spare_batches(folder: Path, used: Sequence[str], is_private: bool) -> None:
+    """Keep the newest unused batches that fit in SPARE_BYTES. Delete the rest, and what killed jobs left.
+
+    A conversation's are all deleted, since they may hold names and words that the user has now left out.
+    """
     kept = {Path(batch).stem for batch in used}
-    room = SPARE_BYTES
+    room = 0 if is_private else SPARE_BYTES
     for path in sorted(folder.glob("batches/*.npz"), key=lambda path: -path.stat().st_mtime):
         if path.stem not in kept and path.stat().st_size <= room and is_intact(path):
             kept.add(path.stem)

@@ -1,47 +1,51 @@
-"""The tables of quotes in a dataset, at each of its sweep points."""
+"""A dataset's quotes. The job that measures them stores their tables and their page in its batch."""
 
-from typing import NamedTuple
+import json
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+from zipfile import ZipFile, ZipInfo
 
-import numpy as np
 import pandas as pd
 
-from quoterlib.experiments.datasets import read_dataset
+from quoterlib.experiments.batches import Parts
 from quoterlib.experiments.study import Study
 from quoterlib.experiments.summaries import with_swept_keys
-from quoterlib.inference.quotes.results import Quotes
-from quoterlib.measures.conversation_quotes import quotes_in_conversation
-from quoterlib.readers.conversations.conversation import Conversation
+from quoterlib.storage.tables import csv_bytes, from_text_cell
+
+if TYPE_CHECKING:
+    from quoterlib.conversations.quotes.results import Quotes
+    from quoterlib.conversations.reading.conversation import Conversation
 
 
-class Finding(NamedTuple):
-    """At one sweep point."""
+def add_quotes(archive: ZipFile, point: int, conversation: "Conversation", found: "Quotes") -> None:
+    from quoterlib.conversations.page.contents import contents
 
-    title: str
-    conversation: Conversation
-    found: Quotes
-
-
-class DatasetQuotes(NamedTuple):
-    pairs: pd.DataFrame
-    passages: pd.DataFrame
-    first: Finding  # for the page
+    entries = {
+        "pairs": csv_bytes(found.pairs),
+        "passages": csv_bytes(found.passages),
+        "page": json.dumps(contents(conversation, found)).encode(),
+    }
+    for name, data in entries.items():
+        archive.writestr(ZipInfo(f"quotes/{point}/{name}"), data)
 
 
-def quotes_of_dataset(study: Study) -> DatasetQuotes:
-    first = None
-    pairs = []
-    passages = []
-    for number, point in enumerate(study.points):
-        # The plan has already held the files to the config's limit.
-        conversation = read_dataset(point.settings, megabytes=np.inf)
-        found = quotes_in_conversation(conversation, echoes=point.settings.echoes, cores=1)
-        pairs.append(found.pairs.assign(point=number))
-        passages.append(found.passages.assign(point=number))
-        title = ", ".join([study.name, *(f"{key} = {value}" for key, value in point.values.items())])
-        first = first or Finding(title, conversation, found)
-    assert first
-    return DatasetQuotes(
-        pairs=with_swept_keys(study, pd.concat(pairs)),
-        passages=with_swept_keys(study, pd.concat(passages)),
-        first=first,
-    )
+def stored_quotes(study: Study, batches: Sequence[str], parts: Parts, table: str) -> pd.DataFrame:
+    """Return the table "pairs" or "passages" of all the sweep points, with each cell as it was written."""
+    tables = []
+    for part in sorted(parts):
+        with (
+            ZipFile(batches[part.batch]) as archive,
+            archive.open(f"quotes/{part.stored_as}/{table}") as file,
+        ):
+            cells = pd.read_csv(file, dtype=str, na_filter=False)
+        tables.append(cells.map(from_text_cell).assign(point=part.point))
+    return with_swept_keys(study, pd.concat(tables))
+
+
+def stored_page(study: Study, batches: Sequence[str], parts: Parts) -> dict[str, Any]:
+    """Return the contents of the page, which shows the first sweep point."""
+    first = min(parts)
+    with ZipFile(batches[first.batch]) as archive:
+        contents: dict[str, Any] = json.loads(archive.read(f"quotes/{first.stored_as}/page"))
+    values = [f"{key} = {value}" for key, value in study.points[first.point].values.items()]
+    return contents | {"title": ", ".join([study.name, *values])}

@@ -7,13 +7,13 @@ import numpy as np
 
 from quoterlib.config.reading_keys import READING_KEYS, Reading
 from quoterlib.config.studies import Dataset
+from quoterlib.conversations.reading.conversation import Conversation
 from quoterlib.errors import InputError
-from quoterlib.experiments.pair_tables import PairTable
+from quoterlib.experiments.pair_tables import pair_table
 from quoterlib.experiments.realizations import Realization
 from quoterlib.experiments.study import Batch, Study
 from quoterlib.measures.conversation_flows import warn_of_weak_texts
 from quoterlib.model.network import Network
-from quoterlib.readers.conversations.conversation import Conversation
 from quoterlib.streams import check_two_authors
 
 
@@ -41,7 +41,7 @@ def read_batch(study: Study, batch: Batch) -> Iterator[Realization]:
             streams = conversation.streams
             warn_of_weak_texts(streams)
         authors = Network.of(list(streams), edges=[], directed=True)
-        pairs = PairTable.of(
+        pairs = pair_table(
             study,
             networks=[replace(authors, q=np.empty(0))],
             names=authors.names,

@@ -56,6 +56,7 @@ def measure(realization: Realization, simulator: Simulator) -> Measured:
         matcher=distinct.matcher,
         seed=realization.seed,
         is_simulated=distinct.is_simulated,
+        quotes=(realization.conversation, distinct.found_quotes) if realization.conversation else None,
     )
 
 
@@ -72,6 +73,11 @@ class BatchRows:
             numbers = np.full(len(columns["point"]), number)
             for name, values in {"realization": numbers, **columns}.items():
                 self._pieces[f"{table}/{name}"].append(values)
+        if measured.quotes:
+            from quoterlib.experiments.dataset_quotes import add_quotes  # a simulation needs no pandas
+
+            (point,) = measured.pairs.texts_of
+            add_quotes(self._archive, point, *measured.quotes)
         if "texts" in measured.settings.keep:
             for point, texts in measured.pairs.texts_of.items():
                 streams = {measured.pairs.names[text]: measured.streams[text] for text in texts}

@@ -1,7 +1,6 @@
 """Which pairs of a network are measured, and the group that each is averaged in."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from quoterlib.errors import InputError
 from quoterlib.experiments.study import Study
 from quoterlib.measures.catalogue import find_measure
 from quoterlib.measures.groupings import GROUPINGS, binned, bins_of
+from quoterlib.measures.pair_table import PairTable
 from quoterlib.model.network import Network
 
 
@@ -61,53 +61,32 @@ def count_pairs(pairs: Pairs, nodes: int, edges: float) -> float:
     return edges
 
 
-@dataclass(frozen=True)
-class PairTable:
-    """The pairs to measure in one realization of a family, and the rows that they are averaged into.
-
-    A row stands for one sweep point and one value of each grouping in `group_by`.
-    """
-
-    names: list[str]  # of the texts. With shared texts, a name can stand for several.
-    texts_of: dict[int, Array]  # for each sweep point, the text of each of its nodes
-    # For each pair of each sweep point:
-    targets: Array  # as indices of texts
-    sources: Array
-    true_q: Floats  # 0 for a pair that is no edge
-    row_of: Array
-    # For each row:
-    row_points: Array
-    row_groups: dict[str, Array]  # by grouping
-    # For each sweep point, if anything needs them:
-    networks: dict[int, Network]  # with that point's q
-
-    @classmethod
-    def of(
-        cls, study: Study, networks: Sequence[Network], names: list[str], texts_of: dict[int, Array]
-    ) -> "PairTable":
-        """The table of the sweep points in `texts_of`. `networks` has each one's network, with its q."""
-        groupings = study.settings.group_by
-        pieces = []
-        first_row = 0
-        for (point, texts), network in zip(texts_of.items(), networks, strict=True):
-            settings = study.points[point].settings
-            targets, sources = choose_pairs(settings.pairs, network)
-            groups = {name: groups_of_pairs(name, settings, network, targets, sources) for name in groupings}
-            row_of, first_pairs = _rows_of_pairs(groups, len(targets))
-            # An ungrouped point keeps its row even in a realization with no pairs, so that the gap shows.
-            row_count = len(first_pairs) if groups else 1
-            piece = _Columns(
-                targets=texts[targets],
-                sources=texts[sources],
-                true_q=network.on_pairs(np.asarray(network.q), targets, sources),
-                row_of=first_row + row_of,
-                row_points=np.full(row_count, point),
-                row_groups={name: values[first_pairs] for name, values in groups.items()},
-            )
-            pieces.append(piece)
-            first_row += row_count
-        kept_networks = dict(zip(texts_of, networks, strict=True)) if _needs_network(study) else {}
-        return cls(names=names, texts_of=texts_of, networks=kept_networks, **_joined(pieces)._asdict())
+def pair_table(
+    study: Study, networks: Sequence[Network], names: list[str], texts_of: dict[int, Array]
+) -> PairTable:
+    """The table of the sweep points in `texts_of`. `networks` has each one's network, with its q."""
+    groupings = study.settings.group_by
+    pieces = []
+    first_row = 0
+    for (point, texts), network in zip(texts_of.items(), networks, strict=True):
+        settings = study.points[point].settings
+        targets, sources = choose_pairs(settings.pairs, network)
+        groups = {name: groups_of_pairs(name, settings, network, targets, sources) for name in groupings}
+        row_of, first_pairs = _rows_of_pairs(groups, len(targets))
+        # An ungrouped point keeps its row even in a realization with no pairs, so that the gap shows.
+        row_count = len(first_pairs) if groups else 1
+        piece = _Columns(
+            targets=texts[targets],
+            sources=texts[sources],
+            true_q=network.on_pairs(np.asarray(network.q), targets, sources),
+            row_of=first_row + row_of,
+            row_points=np.full(row_count, point),
+            row_groups={name: values[first_pairs] for name, values in groups.items()},
+        )
+        pieces.append(piece)
+        first_row += row_count
+    kept_networks = dict(zip(texts_of, networks, strict=True)) if _needs_network(study) else {}
+    return PairTable(names=names, texts_of=texts_of, networks=kept_networks, **_joined(pieces)._asdict())
 
 
 class _Columns(NamedTuple):

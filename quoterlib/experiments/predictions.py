@@ -18,7 +18,7 @@ from quoterlib.config.settings import Settings, canonical
 from quoterlib.config.studies import Experiment, ScheduleSettings
 from quoterlib.config.topologies import Link
 from quoterlib.errors import warn
-from quoterlib.experiments.pair_tables import PairTable
+from quoterlib.experiments.pair_tables import pair_table
 from quoterlib.experiments.populations import Population
 from quoterlib.experiments.study import Study
 from quoterlib.measures.outputs import MOST_PREDICTED_PAIRS
@@ -132,7 +132,7 @@ def _rows_of_point(study: Study, point: int, predictor: "_Predictor") -> Iterato
         return
     nodes = Population.of(settings, study.example_network(settings.topology), seed=0)
     network = nodes.labelled_network()
-    pairs = PairTable.of(study, [network], network.names, texts_of={point: np.arange(len(network.names))})
+    pairs = pair_table(study, [network], network.names, texts_of={point: np.arange(len(network.names))})
     groups = [
         {name: str(each[row]) for name, each in pairs.row_groups.items()}
         for row in range(len(pairs.row_points))

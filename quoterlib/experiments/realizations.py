@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from quoterlib.config.studies import StudySettings
-from quoterlib.experiments.pair_tables import PairTable
+from quoterlib.measures.pair_table import PairTable
 from quoterlib.model.packed_texts import PackedTexts
 from quoterlib.storage.whole_files import written_whole
 from quoterlib.streams import Stream
 
 if TYPE_CHECKING:
-    from quoterlib.readers.conversations.conversation import Conversation
+    from quoterlib.conversations.reading.conversation import Conversation
 
 
 class Realization(NamedTuple):

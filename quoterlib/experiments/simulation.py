@@ -5,11 +5,12 @@ from typing import Any
 
 from quoterlib.config.distributions import LengthSettings
 from quoterlib.config.studies import Experiment
-from quoterlib.experiments.pair_tables import PairTable
+from quoterlib.experiments.pair_tables import pair_table
 from quoterlib.experiments.populations import Population
 from quoterlib.experiments.realizations import Realization
 from quoterlib.experiments.shared_texts import distinct_texts
 from quoterlib.experiments.study import Batch, Family, Study
+from quoterlib.measures.pair_table import PairTable
 from quoterlib.model.lengths import Length
 from quoterlib.model.node_names import names_in_config
 from quoterlib.model.nodes import Node
@@ -111,7 +112,7 @@ def _nodes_and_pairs(
             )
         )
 
-    pairs = PairTable.of(
+    pairs = pair_table(
         study,
         networks=[population.labelled_network() for population in populations],
         names=[network.names[owner.node] for owner in texts.owners.values()],

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 
 from quoterlib.arrays import Floats
+from quoterlib.estimators.comparability import DEALS
 from quoterlib.model.network import Network
 
 if TYPE_CHECKING:
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
 
 DETECTION_LEVEL = 0.05
 LEAST_SHUFFLES_TO_DETECT = round(1 / DETECTION_LEVEL) - 1  # the smallest p is 1 / (1 + shuffles)
-DEALS = 4  # of each author's texts among their messages. A chance level is their mean.
 WHY_A_WINDOW = "over the whole past, a rotation cannot see two people who quote each other"
 
 

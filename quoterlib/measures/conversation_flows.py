@@ -9,11 +9,11 @@ from tqdm import tqdm
 
 from quoterlib.arrays import all_pairs
 from quoterlib.errors import InputError, list_names, warn
-from quoterlib.estimators.comparability import SETTLED_WORDS
+from quoterlib.estimators.comparability import DEALS, SETTLED_WORDS
 from quoterlib.estimators.entropy import MIN_SOURCE_WORDS
 from quoterlib.estimators.matrices import name_index, warn_of_undefined
 from quoterlib.estimators.pair_estimates import MIN_NODES_FOR_NET_FLOW
-from quoterlib.measures.catalogue import DEALS, FLOW_MEASURES, WHY_A_WINDOW
+from quoterlib.measures.catalogue import FLOW_MEASURES, WHY_A_WINDOW
 from quoterlib.measures.pair_values import PairValues
 from quoterlib.streams import Name, Stream, check_two_authors
 

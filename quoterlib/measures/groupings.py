@@ -18,6 +18,9 @@ Bins = float | list[float] | None  # a width, the edges, or None for no bins
 GroupsOfPairs = Callable[[Network, Array, Array], Array]  # given the pairs' targets and sources
 NO_GROUP = "other"  # what the tables call the nodes that are in none of the experiment's `groups`
 
+# The values in the two columns that name a curve of cumulative cross-entropy.
+CURVES = {"own_past": ["with", "without"], "curve": ["social control", "temporal control", "top sources"]}
+
 
 @dataclass(frozen=True)
 class Grouping:

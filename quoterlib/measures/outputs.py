@@ -14,15 +14,15 @@ import numpy as np
 from quoterlib.arrays import Array, Floats
 from quoterlib.errors import warn
 from quoterlib.measures.catalogue import column_name, find_measure
-from quoterlib.measures.groupings import GROUPINGS
+from quoterlib.measures.groupings import CURVES, GROUPINGS
+from quoterlib.measures.pair_table import PairTable
 
 if TYPE_CHECKING:
-    from quoterlib.experiments.pair_tables import PairTable
+    from quoterlib.conversations.quotes.results import Quotes
+    from quoterlib.conversations.reading.conversation import Conversation
     from quoterlib.matching.matcher import Matcher
     from quoterlib.streams import Stream
 
-# The values in the two columns that name a curve of cumulative cross-entropy.
-CURVES = {"own_past": ["with", "without"], "curve": ["social control", "temporal control", "top sources"]}
 PAPERS_TOPOLOGIES = ("link", "chain", "fork", "collider")
 RECOVERY_METRICS = ("auc", "average_precision", "correlation")
 MOST_PREDICTED_PAIRS = 1000  # at one sweep point
@@ -32,12 +32,13 @@ class Measured(NamedTuple):
     """One realization of one family, with each measure's value on each pair."""
 
     settings: Any
-    pairs: "PairTable"
+    pairs: PairTable
     values: Mapping[str, Floats]  # by measure
     streams: Sequence["Stream"]
     matcher: "Matcher"
     seed: int
     is_simulated: bool
+    quotes: "tuple[Conversation, Quotes] | None" = None  # of a dataset that measures them
 
 
 Columns = dict[str, Array]  # `point` is each row's sweep point
@@ -155,11 +156,11 @@ def _recovery_rows(measured: Measured) -> Iterator[Columns]:
 
 def _cumulative_rows(measured: Measured) -> Iterator[Columns]:
     """A row for each sweep point, curve of cumulative cross-entropy and number of sources."""
-    from quoterlib.measures.top_sources import cumulative_rows
+    from quoterlib.measures.top_sources import Choice, cumulative_rows
 
     for point, network in measured.pairs.networks.items():
         curves = cumulative_rows(
-            keys=measured.settings.cumulative,
+            keys=Choice(**measured.settings.cumulative.model_dump()),
             matcher=measured.matcher,
             streams=measured.streams,
             network=network,
@@ -220,7 +221,7 @@ def _match_length_rows(measured: Measured) -> Iterator[Columns]:
     yield columns
 
 
-def _pair_labels(pairs: "PairTable") -> Columns:
+def _pair_labels(pairs: PairTable) -> Columns:
     """Each pair's sweep point, and the names of its target and its source."""
     names = np.array(pairs.names)
     return {

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from quoterlib.arrays import Floats
+from quoterlib.estimators.comparability import DEALS
 from quoterlib.estimators.dealing import dealt
 from quoterlib.estimators.entropy import fano_bound
 from quoterlib.estimators.nulls import Significance, against_controls, rotated_sums
 from quoterlib.estimators.pair_estimates import PairEstimates
-from quoterlib.measures.catalogue import DEALS
 from quoterlib.measures.user_code import own_score
 from quoterlib.model.network import Network
 from quoterlib.model.node_names import ByNode, names_in_config
@@ -23,9 +23,9 @@ from quoterlib.seeds import generator
 from quoterlib.streams import Stream
 
 if TYPE_CHECKING:
+    from quoterlib.conversations.quotes.results import Quotes
+    from quoterlib.conversations.reading.conversation import Conversation
     from quoterlib.inference.fit import ModelFit
-    from quoterlib.inference.quotes.results import Quotes
-    from quoterlib.readers.conversations.conversation import Conversation
 
 
 @dataclass(kw_only=True)
@@ -103,7 +103,7 @@ class PairValues(PairEstimates):
     @cached_property
     def found_quotes(self) -> "Quotes":
         """On one core, since the workflow runs a job on each."""
-        from quoterlib.measures.conversation_quotes import quotes_in_conversation, quotes_in_streams
+        from quoterlib.conversations.quotes.finding import quotes_in_conversation, quotes_in_streams
 
         if self.conversation:
             return quotes_in_conversation(self.conversation, echoes=self.echoes, cores=1)
@@ -113,7 +113,7 @@ class PairValues(PairEstimates):
     @cached_property
     def quotes(self) -> Floats:
         """The expected number of pieces that each pair's target copied from its source."""
-        from quoterlib.inference.quotes.tables import quotes_matrix
+        from quoterlib.conversations.quotes.tables import quotes_matrix
 
         if not any(len(stream) for stream in self.streams):
             return np.full(len(self.targets), np.nan)

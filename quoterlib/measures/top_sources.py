@@ -10,26 +10,31 @@ controls. Both use strangers, who are the nodes that are not the target's source
 
 from collections.abc import Sequence
 from itertools import product
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from quoterlib.arrays import Array, Floats
+from quoterlib.conversations.quotes.timeline import timeline_of
 from quoterlib.errors import warn
 from quoterlib.estimators.comparability import mean_of_known
 from quoterlib.estimators.cumulative_entropy import running_cross_entropy, with_others_posts
 from quoterlib.estimators.entropy import MIN_SOURCE_WORDS, fano_bound
-from quoterlib.inference.quotes.timeline import timeline_of
 from quoterlib.matching.matcher import Matcher
-from quoterlib.measures.outputs import CURVES
+from quoterlib.measures.groupings import CURVES
 from quoterlib.model.network import Network
 from quoterlib.seeds import generator
 from quoterlib.streams import Stream
 
-if TYPE_CHECKING:
-    from quoterlib.config.studies import Cumulative
-
 LAGS = 10  # the posts before each that count towards a dataset's top sources
+
+
+class Choice(NamedTuple):
+    """Which targets and sources to take, as the config's `cumulative` says."""
+
+    top: int
+    targets: int
+    sources: dict[str, list[str]]
 
 
 class Ranking(NamedTuple):
@@ -38,7 +43,7 @@ class Ranking(NamedTuple):
 
 
 def cumulative_rows(
-    keys: "Cumulative",
+    keys: Choice,
     matcher: Matcher,
     streams: Sequence[Stream],
     network: Network,
@@ -118,7 +123,7 @@ def _mean_predictability(hx: Floats, distinct_words: list[int]) -> Floats:
 
 
 def _rankings(
-    keys: "Cumulative", streams: Sequence[Stream], network: Network, is_known: bool, rng: np.random.Generator
+    keys: Choice, streams: Sequence[Stream], network: Network, is_known: bool, rng: np.random.Generator
 ) -> list[Ranking]:
     """The targets in the order in which they are tried, each with its sources.
 

@@ -28,7 +28,6 @@ class Host:
         self.is_main_process: bool = workflow.is_main_process
         self.is_on_node: bool = workflow.remote_exec
         self.is_dry_run: bool = workflow.output_settings.dryrun
-        self.submits_jobs: bool = workflow.resource_settings.nodes is not None
         self.uses_conda = any(str(each) == "conda" for each in workflow.deployment_settings.deployment_method)
         # Not a folder if the module was given by its URL.
         self.rules_folder = Path(workflow.current_basedir.get_path_or_uri(secret_free=True))
@@ -44,11 +43,14 @@ class Host:
         files = self._workflow.configfiles if self.is_module else given.configfiles
         return list(map(Path, files)), list(given.config_args or ()), given.config
 
-    def default_to(self, cores: int, megabytes: int) -> None:
+    def default_cores(self, cores: int) -> None:
         """A profile of the workflow could not follow the machine, and would win over the user's own."""
-        if self._workflow.resource_settings.cores is None:
-            self._workflow.resource_settings.cores = cores
+        settings = self._workflow.resource_settings
+        if settings.cores is None and settings.nodes is None:
+            settings.cores = cores
             self._workflow.register_resource("_cores", cores)
+
+    def default_memory(self, megabytes: int) -> None:
         if not {"mem", "mem_mb"} & set(self._workflow.global_resources.keys()):
             self._workflow.register_resource("mem_mb", megabytes)
 
@@ -56,6 +58,10 @@ class Host:
         return any(rule.is_producer(path) for rule in self._workflow.rules)
 
     # Snakemake knows the rest only once it has read the whole Snakefile.
+
+    @property
+    def submits_jobs(self) -> bool:
+        return not self._workflow.local_exec
 
     @property
     def only_touches(self) -> bool:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from quoterlib.config.settings import canonical
 from quoterlib.errors import InputError
 from quoterlib.paths import PROJECT
-from quoterlib.readers.folders import content_digest
+from quoterlib.storage.folders import content_digest
 
 LIBRARY = Path(__file__).parent.parent
 
@@ -26,11 +26,13 @@ class Stage(NamedTuple):
 # Every job depends on "science". No result depends on the folders cli, pipeline and verification.
 STAGES = {
     "science": Stage(
-        ". _kernels model matching estimators theory inference storage measures config experiments",
+        ". _kernels model matching estimators theory inference conversations/quotes storage measures config "
+        "experiments",
         packages="python networkx numba numpy pandas scipy",
     ),
-    "readers": Stage("readers", packages="emoji openpyxl pyarrow regex"),
-    "plotting": Stage("plotting", packages="matplotlib seaborn"),
+    "readers": Stage("conversations/reading networks", packages="chardet emoji lxml openpyxl pyarrow regex"),
+    "page": Stage("conversations/page"),
+    "plotting": Stage("plotting conversations/page", packages="matplotlib seaborn"),
     "claims": Stage("claims"),
 }
 

@@ -22,7 +22,7 @@ from quoterlib.pipeline.selection import Selection
 from quoterlib.pipeline.study_plan import StudyPlan
 from quoterlib.pipeline.text_lengths import length_note
 from quoterlib.pipeline.write_up_checks import check_contrast_number, check_study_number, checked_design
-from quoterlib.readers.folders import content_digest
+from quoterlib.storage.folders import content_digest
 
 
 class Plan(Selection):

@@ -9,9 +9,10 @@ from quoterlib.config.settings import canonical
 from quoterlib.config.studies import Dataset
 from quoterlib.errors import InputError
 from quoterlib.experiments.study import Study
+from quoterlib.measures.outputs import OUTPUTS
 from quoterlib.measures.user_code import OwnCode, drop_bytecode, own_code
 from quoterlib.pipeline.digests import STAGES, Code, Environment, digest_of
-from quoterlib.readers.folders import content_digest, files_under
+from quoterlib.storage.folders import content_digest, files_under
 from quoterlib.storage.ownership import WORKFLOW_FOLDERS
 
 
@@ -28,6 +29,8 @@ class Provenance:
         # What the user's functions are made of, or open.
         self.code_files = {path.as_posix(): path for path in named_files} | self.own_code.files
         self._stages = ["readers"] if study.input_files else []
+        if OUTPUTS["quotes"] in study.outputs:
+            self._stages.append("page")
         if "quoterlib" in self.own_code.versions:  # the user's code may call any of it
             self._stages = list(STAGES)
 
@@ -50,9 +53,9 @@ class Provenance:
         """Of `files`, so that they are the same wherever the project lies."""
         return {name: self.digests.get(name) or self.digests[str(path)] for name, path in self.files.items()}
 
-    def code(self, script: str, *stages: str) -> Code:
+    def code(self, script: str) -> Code:
         """Return what a script depends on, if it reads the study's files or runs the user's functions."""
-        return self._environment.code(script, [*self._stages, *stages], self.digests)
+        return self._environment.code(script, self._stages, self.digests)
 
     @property
     def versions(self) -> dict[str, str]:

@@ -74,9 +74,6 @@ class StudyPlan:
             job.code = provenance.code("theory")
             families = map(self.study.family_settings, self.study.families)
             job.cost = Cost(sum(map(theory_seconds, self.sizes, families)), self.cost.megabytes)
-        elif job.rule == "find_quotes":
-            job.code = provenance.code("find_quotes", "plotting")
-            job.cost = Cost(self.cost.seconds, self.cost.megabytes)
         else:
             job.inputs = list(map(self._path, self.batches))
             job.code = self._environment.code(output.script)

@@ -11,7 +11,7 @@ from quoterlib.estimators.comparability import SETTLED_WORDS
 from quoterlib.experiments.stored_studies import is_wanted
 from quoterlib.pipeline.selection import Selection
 from quoterlib.pipeline.sizes import Size
-from quoterlib.plotting.figure_settings import Chart
+from quoterlib.plotting.charts import Chart
 
 UNLIKE_RATIO = 2  # of the longest text to the shortest
 WINDOWS_IN_A_TEXT = 10  # from here on, a windowed h× hardly depends on the length of the text

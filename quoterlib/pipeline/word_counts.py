@@ -11,7 +11,7 @@ import numpy as np
 from quoterlib.config.reading_keys import READING_KEYS, Reading
 from quoterlib.paths import CACHE
 from quoterlib.pipeline.digests import Environment, digest_of
-from quoterlib.readers.folders import content_digest
+from quoterlib.storage.folders import content_digest
 from quoterlib.storage.whole_files import written_whole
 
 

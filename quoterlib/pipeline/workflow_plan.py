@@ -57,8 +57,8 @@ class WorkflowPlan:
                 self._layers, Environment((project / "scripts").resolve(), pinned), deferred=True
             )
         self._jobs = {job.name: job for job in self.plan.jobs}
-        if host.is_main_process and not host.is_module and not host.submits_jobs:
-            host.default_to(usable_cores(), memory_budget_mb())
+        if host.is_main_process and not host.is_module:
+            host.default_cores(usable_cores())
 
     def studies_in(self, section: str) -> list[str]:
         return [name for name in self.plan.names if self.plan.studies[name].section == section]
@@ -213,6 +213,8 @@ class WorkflowPlan:
         if not self._host.is_main_process:
             self._add([])
             return
+        if not self._host.is_module and not self._host.submits_jobs:
+            self._host.default_memory(memory_budget_mb())
         self._add([name for name in self.plan.names if name not in self._awaited])
         self._keep_modified([job for job in self.plan.jobs if job in self._stale or not job.key])
         self._mark_checkpoints()

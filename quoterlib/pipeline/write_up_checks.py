@@ -14,7 +14,7 @@ from quoterlib.experiments.contrasts import Design
 from quoterlib.experiments.stored_studies import check_value, check_where
 from quoterlib.experiments.study import Study
 from quoterlib.measures.outputs import OUTPUTS
-from quoterlib.plotting.chart_columns import column_values
+from quoterlib.plotting.charts import column_values
 
 Values = dict[str, list[Any]]  # of each column. The list is empty where only the run can tell.
 

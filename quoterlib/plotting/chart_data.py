@@ -10,7 +10,7 @@ from quoterlib.estimators.comparability import Extent, comparable
 from quoterlib.experiments.derived_quantities import DETERMINED_BY
 from quoterlib.experiments.stored_studies import StoredStudy, wanted_rows
 from quoterlib.measures.groupings import GROUPINGS, bins_of
-from quoterlib.plotting.figure_settings import Chart
+from quoterlib.plotting.charts import Chart
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import pd
 from quoterlib.storage.cells import table_value

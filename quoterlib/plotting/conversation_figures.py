@@ -9,9 +9,9 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
+from quoterlib.conversations.page.arrows import SIGNIFICANT, Flows, significant_flows, within_limits
 from quoterlib.estimators.comparability import LEAST_WORDS_TO_DRAW, comparable, extents_of
 from quoterlib.measures.catalogue import MEASURES
-from quoterlib.plotting.arrows import SIGNIFICANT, Flows, significant_flows, within_limits
 from quoterlib.plotting.flow_network import draw_flows, entropy_flows
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.matrix import draw_matrix

@@ -5,8 +5,7 @@ from typing import Any
 
 from quoterlib.config.studies import Dataset
 from quoterlib.experiments.study import Study
-from quoterlib.plotting.chart_columns import MOST_PANELS, column_values, is_numeric
-from quoterlib.plotting.figure_settings import Chart
+from quoterlib.plotting.charts import MOST_PANELS, Chart, column_values, is_numeric
 from quoterlib.plotting.kinds.boxes import Boxes
 from quoterlib.plotting.kinds.heatmap import Heatmap
 from quoterlib.plotting.kinds.lines import Lines

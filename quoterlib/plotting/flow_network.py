@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from quoterlib.conversations.page.arrows import Flows, Shown, significant_flows
 from quoterlib.estimators.comparability import centred
-from quoterlib.plotting.arrows import Flows, Shown, significant_flows
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.style import BLUE, GREY, literal, points, shortened
 

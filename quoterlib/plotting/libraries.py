@@ -7,7 +7,10 @@ __all__ = ["mpl", "nx", "pd", "sns"]
 
 
 class _Lazy:
-    """Stands in for a package, and imports it and the given submodules when an attribute is asked for."""
+    """Stands in for a package, and imports it and the given submodules when an attribute is asked for.
+
+    lazy-loader cannot put off submodules: it would import matplotlib at once.
+    """
 
     def __init__(self, package: str, *submodules: str) -> None:
         self._package = package

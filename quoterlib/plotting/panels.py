@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from quoterlib.plotting.chart_data import levels, rows_with
-from quoterlib.plotting.figure_settings import AlongAxis, Chart
+from quoterlib.plotting.charts import AlongAxis, Chart
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.style import COLUMN_WIDTH, GREY, PAGE_WIDTH, current_style, new_figure, points

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field
 from quoterlib.config.settings import Label, Number, Settings
 from quoterlib.errors import suggest
 from quoterlib.plotting.libraries import mpl
-from quoterlib.readers.text_files import decode
+from quoterlib.storage.text_files import decode
 
 # Replacing each match with its group drops a comment, but keeps a # in quotes, as in "#0072B2".
 _QUOTED_OR_COMMENT = re.compile(r'("[^"]*")|#.*')

@@ -9,16 +9,16 @@ import pandas as pd
 
 from quoterlib.config.reading_keys import Reading
 from quoterlib.config.studies import Dataset
+from quoterlib.conversations.quotes.dropped import SHORTEST_QUOTE, dropped_in
+from quoterlib.conversations.quotes.finding import structure_of
+from quoterlib.conversations.quotes.tables import spelled
+from quoterlib.conversations.quotes.timeline import timeline_of
+from quoterlib.conversations.reading.as_read import as_json
+from quoterlib.conversations.reading.conversation import Conversation
+from quoterlib.conversations.reading.dropped_text import before, rows_of
+from quoterlib.conversations.reading.parts import text_column
 from quoterlib.experiments.study import Study
-from quoterlib.inference.quotes.dropped import SHORTEST_QUOTE, dropped_in
-from quoterlib.inference.quotes.tables import spelled
-from quoterlib.inference.quotes.timeline import timeline_of
-from quoterlib.measures.conversation_quotes import structure_of
 from quoterlib.measures.outputs import FILES_WITH_TEXT
-from quoterlib.readers.conversations.as_read import as_json
-from quoterlib.readers.conversations.conversation import Conversation
-from quoterlib.readers.conversations.dropped_text import before, rows_of
-from quoterlib.readers.conversations.parts import text_column
 from quoterlib.storage.ownership import is_page, is_passages_table, is_table_of_messages
 from quoterlib.verification.bundle_configs import Moves, is_within, moved, readings_of
 

@@ -18,7 +18,7 @@ from quoterlib.paths import OWN_CONFIG
 from quoterlib.pipeline.digests import installed_version
 from quoterlib.pipeline.plan import Plan
 from quoterlib.pipeline.study_plan import StudyPlan
-from quoterlib.readers.folders import content_digest, files_under
+from quoterlib.storage.folders import content_digest, files_under
 from quoterlib.storage.ownership import SIGNATURE, WORKFLOW_FOLDERS, is_bundle, refuse_unless_ours
 from quoterlib.storage.whole_files import BLOCK_BYTES, written_whole
 from quoterlib.verification.bundle_configs import (

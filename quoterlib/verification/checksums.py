@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from quoterlib.paths import OWN_CONFIG
-from quoterlib.readers.folders import content_digest
+from quoterlib.storage.folders import content_digest
 
 CHECKSUMS = Path("SHA256SUMS")
 BUNDLE_HEAD = "# The whole config of this bundle"

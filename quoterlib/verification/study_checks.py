@@ -3,7 +3,6 @@
 import json
 import random
 import tempfile
-import warnings
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import accumulate, product
@@ -14,6 +13,7 @@ import pandas as pd
 
 from quoterlib.arrays import Array
 from quoterlib.config.settings import canonical, with_numbers
+from quoterlib.experiments.dataset_quotes import stored_quotes
 from quoterlib.experiments.records import extents_of_authors, settings_of
 from quoterlib.experiments.study import Study
 from quoterlib.experiments.summaries import by_point_and_group, stored_rows, summarise, with_swept_keys
@@ -75,9 +75,10 @@ class StudyChecks:
         return "its means follow from its realizations"
 
     def realizations(self, sample: int | None, mapper: Mapper) -> str:
-        """`sample` is how many to redo, or None for all."""
+        """`sample` is how many to redo, or None for all. Tables of quotes are always compared whole."""
+        has_quotes = OUTPUTS["quotes"] in self._study.outputs
         with reading(self._folder / SUMMARY.realizations_file):
-            units = self._chosen_units(sample or self.total)
+            units = self._chosen_units(self.total if has_quotes else sample or self.total)
         with tempfile.TemporaryDirectory() as scratch:
             redone = redo(self._study, units, Path(scratch), mapper)
             for output in self._study.outputs:
@@ -88,8 +89,8 @@ class StudyChecks:
             if (texts := self._folder / "texts.npz").exists() and OUTPUTS["texts"] in self._study.outputs:
                 with reading(texts):
                     self._compare_texts(texts, units, redone)
-            if OUTPUTS["quotes"] in self._study.outputs:
-                self._compare_quotes()
+            if has_quotes:
+                self._compare_quotes(redone)
             if self._study.section == "datasets":
                 self._compare_authors(units, redone)
         amount = "all" if len(units) == self.total else f"{len(units):,} of"
@@ -134,15 +135,12 @@ class StudyChecks:
             file, stored.drop(index=unsampled), expected, output, origin, self._fitted_columns(output)
         )
 
-    def _compare_quotes(self) -> None:
+    def _compare_quotes(self, redone: Redone) -> None:
         """A bundle may leave out the passages, which hold the conversation's words."""
-        from quoterlib.experiments.dataset_quotes import quotes_of_dataset
-
-        with warnings.catch_warnings(action="ignore"):
-            quotes = quotes_of_dataset(self._study)
         keys = [*self._study.keys, "target", "source"]
         fitted = ("quotes", "words", "share", "p", "p_adjusted", "probability")
-        for name, expected in (("quotes.csv", quotes.pairs), ("passages.csv", quotes.passages)):
+        for name, table in (("quotes.csv", "pairs"), ("passages.csv", "passages")):
+            expected = stored_quotes(self._study, *redone, table)
             file = self._folder / name
             if file.exists() or name not in FILES_WITH_TEXT:
                 with reading(file):

@@ -53,14 +53,14 @@ def test_a_users_file_is_refused_as_an_output(capsysbinary, arguments, cause):
 
 
 def test_an_earlier_output_is_replaced_and_is_not_read_as_a_conversation(capsysbinary):
-    shutil.copy(PROJECT / "quoterlib/readers/conversations/field_trip.csv", "chats/mar.csv")
+    shutil.copy(PROJECT / "quoterlib/conversations/field_trip.csv", "chats/mar.csv")
     Path("chats/page.html").touch()
     arguments = ["quotes", "chats", "--passages", "chats/passages.csv", "--page", "chats/page.html"]
     _, first, _ = command(capsysbinary, *arguments)
     code, second, said = command(capsysbinary, *arguments)
     assert code == 0
     assert second.equals(first)
-    assert "passages.csv is a table of passages that quoterlib wrote" in said
+    assert "passages.csv is a table that quoterlib wrote" in said
     assert not list(Path().rglob("*.outdated*"))
 
 

@@ -10,7 +10,7 @@ from in_process import run_in_process
 
 import quoterlib as ql
 from quoterlib.cli.conversation_commands import EXAMPLE, QUOTES_EXAMPLE
-from quoterlib.readers.conversations.tokens import marked_span
+from quoterlib.conversations.reading.tokens import marked_span
 from quoterlib.storage.tables import read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

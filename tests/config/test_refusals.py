@@ -162,8 +162,13 @@ def test_a_key_that_needs_a_number_takes_it_as_text():
     assert plan_of({"schedule": {"turns": "1e4"}}).studies["e"].settings.schedule.turns == 10_000
 
 
-@pytest.mark.filterwarnings("ignore:.*Windows-1252")
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_config_that_is_not_unicode_gets_a_note_since_its_encoding_is_a_guess():
+    Path("c.yaml").write_bytes("# Grüße aus Köln\nnodes: {Müller: 1}\n".encode("cp1252"))
+    with pytest.warns(UserWarning, match="c.yaml is not Unicode, and is read as .* Save it as UTF-8"):
+        assert read_config(Path("c.yaml")) == {"nodes": {"Müller": 1}}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
 def test_a_config_reads_the_same_however_it_was_saved(encoding):
     Path("c.yaml").write_bytes("\r\n# é\r\nnodes:\t\r\n\t\r\n  Zoë Brontë:\t1\t# tab\r\n".encode(encoding))
     assert read_config(Path("c.yaml")) == {"nodes": {"Zoë Brontë": 1}}

@@ -256,7 +256,7 @@ def test_odd_names_stay_text():
 
 
 def test_a_dataset_gives_the_table_of_quoter_flow():
-    path = PROJECT / "quoterlib" / "readers" / "conversations" / "example.csv"
+    path = PROJECT / "quoterlib" / "conversations" / "example.csv"
     run_in_process(
         {"seed": 0, "datasets": {"chat": {"path": str(path), "window": 50, "shuffles": 20, "keep": "texts"}}},
         draw=True,

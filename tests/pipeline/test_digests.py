@@ -21,6 +21,10 @@ def test_every_folder_that_can_shape_a_result_is_in_a_stage():
     """`make lint` checks that none imports from a folder that is listed before it in pyproject.toml."""
     folders = {path.parent.name for path in digests.LIBRARY.glob("*/__init__.py")}
     staged = {folder for stage in digests.STAGES.values() for folder in stage.folders.split()}
+    folders |= {
+        f"conversations/{path.parent.name}" for path in digests.LIBRARY.glob("conversations/*/__init__.py")
+    }
+    folders.remove("conversations")
     assert folders - staged == {"cli", "pipeline", "verification"}
     assert staged - folders == {"."}
 
@@ -44,9 +48,9 @@ def edit_library(monkeypatch):
     ("file", "of_a_link", "of_a_file"),
     [
         ("seeds.py", ALL, ALL),
-        ("inference/quotes/fit.py", ALL, ALL),
-        ("readers/networks/pajek.py", [], ALL),
-        ("plotting/page/page.js", ["plot"], ["plot"]),
+        ("conversations/quotes/fit.py", ALL, ALL),
+        ("networks/pajek.py", [], ALL),
+        ("conversations/page/page.js", ["plot"], ["plot"]),
         ("claims/verdicts.py", [], []),
         ("cli/command.py", [], []),
     ],

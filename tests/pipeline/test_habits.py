@@ -214,3 +214,9 @@ def test_a_profiles_config_lies_over_the_one_in_the_working_folder():
     write_config("site/config.yaml", {"config": {"subfolder": "final"}})
     done = quoter("run", "-n", "--profile", "site", folder=".")
     assert "results/final/e/summary.csv" in done.stdout + done.stderr
+
+
+def test_a_local_run_with_cores_and_jobs_keeps_within_the_memory():
+    write_config("quoter.yaml", SMALL)
+    done = quoter("run", "--snakemake-output", "-c1", "-j1", "results/e/theory.csv", folder=".")
+    assert re.search(r"Provided resources: .*mem_mb", done.stdout + done.stderr)

@@ -11,9 +11,9 @@ from in_process import jobs_of, run_in_process, run_job
 from matplotlib.figure import Figure
 
 import quoterlib as ql
+from quoterlib.conversations.page.arrows import significant_flows, within_limits
 from quoterlib.estimators.comparability import comparable, extents_of
 from quoterlib.estimators.convergence import convergence_table
-from quoterlib.plotting.arrows import significant_flows, within_limits
 from quoterlib.plotting.flow_network import draw_flows, entropy_flows
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.matrix import draw_matrix
@@ -73,7 +73,7 @@ def test_the_legend_matches_the_arrows(network):
 
 @pytest.mark.parametrize(("room", "kept"), [(1, ["cb"]), (2, ["cb", "ab"]), (3, ["cb", "ab", "bc"])])
 def test_firm_arrows_are_kept_before_stronger_tentative_ones(monkeypatch, room, kept):
-    monkeypatch.setattr("quoterlib.plotting.arrows.MOST_ARROWS", room)
+    monkeypatch.setattr("quoterlib.conversations.page.arrows.MOST_ARROWS", room)
     arrows = significant_flows(PAIRS, PAIRS["quotes"], "quotes").arrows
     assert ends_of(within_limits(arrows, list("abc")).arrows) == kept
 

@@ -10,11 +10,12 @@ import pytest
 from helpers import command
 
 from quoterlib.cli.conversation_commands import QUOTES_EXAMPLE
-from quoterlib.measures.conversation_quotes import quotes_in_conversation
-from quoterlib.plotting.page.writing import write_page
-from quoterlib.readers.conversations.conversation import read_conversation
-from quoterlib.readers.conversations.options import ReadingOptions
-from quoterlib.readers.conversations.tokens import split_words
+from quoterlib.conversations.page.contents import contents
+from quoterlib.conversations.page.writing import write_page
+from quoterlib.conversations.quotes.finding import quotes_in_conversation
+from quoterlib.conversations.reading.conversation import read_conversation
+from quoterlib.conversations.reading.options import ReadingOptions
+from quoterlib.conversations.reading.tokens import split_words
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 HOSTILE = "</script><img src=x onerror=alert(1)>@SCRIPT@ &amp; #a=b"
@@ -55,7 +56,7 @@ def fitted(tmp_path_factory):
     conversation = read_conversation(workspace(), ReadingOptions())
     found = quotes_in_conversation(conversation, echoes=True)
     path = tmp_path_factory.mktemp("page") / "quotes.html"
-    write_page(path, "chat", conversation, found)
+    write_page(path, contents(conversation, found) | {"title": "chat"})
     return found, path
 
 
@@ -287,7 +288,7 @@ def test_a_printout_says_how_many_passages_it_has(page, found):
 
 def test_the_page_says_what_it_has_no_room_for(capsysbinary, opened, monkeypatch):
     for limit, value in (("MOST_SUPPORTED", 1), ("MOST_FOR_A_FLOW", 4), ("MOST_UNSUPPORTED", 0)):
-        monkeypatch.setattr(f"quoterlib.plotting.page.contents.{limit}", value)
+        monkeypatch.setattr(f"quoterlib.conversations.page.contents.{limit}", value)
     command(capsysbinary, "quotes", "--example", "--page", "--min-words", 110)
     page = opened("quotes.html")
     assert re.search(r"has 1 of the \d supported flows.* has 4 of the \d+ passages", page.inner_text("#read"))

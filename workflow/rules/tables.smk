@@ -109,9 +109,9 @@ rule theory:
 
 
 rule find_quotes:
-    """Test each pair of a dataset for quotes, and write the passages and their page."""
+    """Write a dataset's table of quotes, their passages and their page."""
     input:
-        files=jobs.user_files,
+        batches=jobs.inputs("find_quotes"),
         stale=jobs.if_stale("find_quotes"),
     output:
         pairs=f"{STUDY}/quotes.csv",
@@ -128,6 +128,6 @@ rule find_quotes:
     params:
         job=jobs.params("find_quotes"),
     message:
-        "Finding the quotes in {wildcards.study}"
+        "Writing the quotes of {wildcards.study}"
     script:
         "../../scripts/find_quotes.py"

@@ -7,7 +7,8 @@ from typing import Any, Literal
 from quoterlib.experiments.stored_studies import StoredStudy
 from quoterlib.measures.outputs import OUTPUTS
 from quoterlib.plotting.chart_data import chart_labels, chart_table, levels, rows_with
-from quoterlib.plotting.figure_settings import AlongAxis, Drawing
+from quoterlib.plotting.charts import AlongAxis
+from quoterlib.plotting.figure_settings import Drawing
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.panels import add_legend, make_panels, name_ticks
 from quoterlib.plotting.series_looks import series_looks

@@ -9,9 +9,16 @@ from quoterlib.config.settings import Positive
 from quoterlib.errors import warn
 from quoterlib.experiments.stored_studies import StoredStudy
 from quoterlib.experiments.study import Study
-from quoterlib.plotting.chart_columns import UNKNOWN_COUNT, column_values, is_numeric, shown_counts
 from quoterlib.plotting.chart_data import chart_labels, chart_table
-from quoterlib.plotting.figure_settings import Drawing, Surface, check_theory
+from quoterlib.plotting.charts import (
+    UNKNOWN_COUNT,
+    Surface,
+    check_theory,
+    column_values,
+    is_numeric,
+    shown_counts,
+)
+from quoterlib.plotting.figure_settings import Drawing
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.panels import add_legend, make_panels, mark_ranges
 from quoterlib.plotting.style import RED

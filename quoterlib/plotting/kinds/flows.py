@@ -2,10 +2,11 @@
 
 from typing import Literal
 
+from quoterlib.conversations.page.arrows import within_limits
 from quoterlib.experiments.stored_studies import StoredStudy
-from quoterlib.plotting.arrows import within_limits
 from quoterlib.plotting.chart_data import chart_labels, chart_table, comparable_rows
-from quoterlib.plotting.figure_settings import Chart, Drawing
+from quoterlib.plotting.charts import Chart
+from quoterlib.plotting.figure_settings import Drawing
 from quoterlib.plotting.flow_network import draw_flows, entropy_flows
 from quoterlib.plotting.panels import make_panels
 

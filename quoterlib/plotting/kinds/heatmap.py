@@ -8,7 +8,8 @@ from quoterlib.config.problems import ConfigError
 from quoterlib.experiments.stored_studies import StoredStudy
 from quoterlib.experiments.study import Study
 from quoterlib.plotting.chart_data import chart_labels, chart_table, comparable_rows, levels
-from quoterlib.plotting.figure_settings import Drawing, Surface
+from quoterlib.plotting.charts import Surface
+from quoterlib.plotting.figure_settings import Drawing
 from quoterlib.plotting.flow_network import centred_hx
 from quoterlib.plotting.libraries import pd
 from quoterlib.plotting.matrix import draw_matrix

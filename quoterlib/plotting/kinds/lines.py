@@ -14,7 +14,8 @@ from quoterlib.experiments.stored_studies import StoredStudy
 from quoterlib.experiments.study import Study
 from quoterlib.inference.intervals import CONFIDENCE, ONE_ERROR, half_interval
 from quoterlib.plotting.chart_data import chart_labels, chart_table, levels, rows_with
-from quoterlib.plotting.figure_settings import AlongAxis, Drawing, check_simulated, check_theory
+from quoterlib.plotting.charts import AlongAxis, check_theory
+from quoterlib.plotting.figure_settings import Drawing, check_simulated
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import mpl, pd
 from quoterlib.plotting.panels import (

@@ -1,1 +1,0 @@
-"""Readers of users' files: conversations, networks and archives."""
