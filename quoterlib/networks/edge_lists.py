@@ -185,32 +185,29 @@ _DECIMAL_COMMA = re.compile(
 def with_marked_names_quoted(text: str) -> str:
     """Put quotes around each name such as #clay that starts a row, so that the row is no comment."""
     lines = text.split("\n")
-    marked = [(at, line) for at, line in enumerate(lines) if _MARKED_NAME.match(line)]
+    marked = [(at, line.lstrip()) for at, line in enumerate(lines) if _MARKED_NAME.match(line.lstrip())]
     rows = data_rows(text) if marked else []
     if not rows:
         return text
     nodes = {field for row in rows for field in row.fields}
     has_marked_nodes = any(map(_MARKED_NAME.match, nodes))
-    header = rows[0] if is_edge_list_header(rows[0].fields) else None
+    headers = [row.number for row in rows[:_ROWS_FOR_HEADER] if is_edge_list_header(row.fields)]
     separator = _separator([lines[row.number - 1] for row in rows[:_LINES_FOR_SEPARATOR]])
     for at, line in marked:
-        fields = _fields(line, separator)
-        is_below_header = header and header.number <= at
-        has_a_node = len(fields) > 1 and (fields[1] in nodes or has_marked_nodes or is_below_header)
-        is_commented_out = fields[0][1:] in nodes and fields[0] not in nodes
-        if (
-            len(fields) != len(rows[-1].fields)
-            or not has_a_node
-            or is_commented_out
-            or is_edge_list_header(fields)
-        ):
+        name, *others = _fields(line, separator)
+        is_commented_out = name[1:] in nodes and name not in nodes
+        if not others or is_commented_out or is_edge_list_header([name, *others]):
             continue
-        if not (has_marked_nodes or is_below_header):
+        is_below_header = bool(headers) and headers[0] <= at
+        has_known_target = others[0] in nodes
+        is_as_wide = 1 + len(others) == len(rows[-1].fields)
+        if (is_below_header and has_known_target) or (has_marked_nodes and is_as_wide):
+            lines[at] = f'"{name}"{line[len(name) :]}'
+        elif is_as_wide and (is_below_header or has_known_target):
             raise InputError(
-                f"line {at + 1} could be a comment or an edge from {fields[0]}. Put that name in quotes, or "
-                f"a space after the {line[0]}."
+                f"line {at + 1} could be a comment or an edge from {name}. Put that name in quotes, or a "
+                f"space after the {name[0]}."
             )
-        lines[at] = f'"{fields[0]}"{line[len(fields[0]) :]}'
     return "\n".join(lines)
 
 

@@ -28,7 +28,7 @@ _OPENING_CHARACTERS = 10_000
 _COMMENT_LINE = re.compile(r"^\s*[#%].*$", re.MULTILINE)
 _OTHER_FORMATS = {  # by how they start
     "UCINET's DL": r"(?i)\s*dl[\s,]+(n[rcm]?|format)\s*[= ]",
-    "Graphviz's DOT": r"(?i)(\s*//.*)*\s*(strict\s+)?(di)?graph\b[^\n\[]*\s*\{",
+    "Graphviz's DOT": r"(?i)(\s*+//.*+)*+\s*+(strict\s+)?(di)?graph\b[^\n\[]*\s*\{",
     "JSON": r'\s*(\{\s*"|\[\s*[\[{])',
     "Netdraw's VNA": r"(?i)\s*\*(node|tie) data",
     "LEDA": r"(#.*\n)*LEDA\.GRAPH",

@@ -94,12 +94,22 @@ def test_a_reaction_in_any_language_is_left_out(saved, wording):
         [f'you said "{SAID[0]}"'],
         [f'"{said}" lol' for said in SAID],
         [f'he wrote "{said[4:]}"' for said in SAID],
-        ['Loved "Moby Dick"'],
+        ['Loved "Moby Dick"', "Loved “Dune” but hated “Tenet”"],
         [f'about "{said}" I doubt it, since {at} of us asked' for at, said in enumerate(SAID)],
     ],
 )
 def test_a_person_who_quotes_is_no_reaction(typed):
     assert texts_of(table(SAID + typed)) == SAID + typed
+
+
+def test_a_reaction_near_the_start_of_a_long_chat_finds_its_original():
+    others = [f"line {at}" for at in range(1100)]
+    assert texts_of(table([SAID[0], f'Liked "{SAID[0]}"', *others])) == [SAID[0], *others]
+
+
+def test_a_short_quote_that_repeats_nothing_stays_among_reactions():
+    reactions = [f'Likte "{said}"' for said in SAID]
+    assert texts_of(table([*SAID, *reactions, 'Likte "Dune"'])) == [*SAID, 'Likte "Dune"']
 
 
 def test_a_phones_own_wording_needs_no_original():
@@ -113,7 +123,16 @@ def test_quoted_lines_are_left_out_unless_they_are_kept(saved):
     assert SAID[0] in texts_of(source, keep_reposts=True)[1]
 
 
-@pytest.mark.parametrize("typed", [">_< sorry", "> 5 is enough for me", "> x <- mean(y)\n[1] 3", ">implying"])
+@pytest.mark.parametrize(
+    "typed",
+    [
+        ">_< sorry",
+        "> 5 is enough for me",
+        "> x <- mean(y)\n[1] 3",
+        ">implying",
+        "for sale\n  > two old chairs",
+    ],
+)
 def test_other_uses_of_the_mark_stay(typed):
     assert texts_of(table([typed, typed])) == [typed, typed]
 
@@ -124,8 +143,8 @@ def test_a_short_quote_is_known_by_its_original():
 
 @pytest.mark.parametrize("saved", [as_discord, as_slack])
 def test_a_platforms_own_marks(saved):
-    texts = ["so\n>>> one\ntwo", "```\n> f(x)\n```"]
-    assert texts_of(saved(texts)) == ["so", "> f(x)"]
+    texts = ["so\n>>> one\ntwo", "```\n> f(x)\n```", ">50 people came"]
+    assert texts_of(saved(texts)) == ["so", "> f(x)", ">50 people came"]
 
 
 @pytest.mark.parametrize("saved", [table, as_slack, as_discord])
@@ -158,7 +177,7 @@ def test_two_members_exports_of_one_chat_count_once_under_the_first_ones_names()
 
 def test_two_chats_that_share_a_few_greetings_stay_two():
     for name, people in (("one", "ab"), ("two", "cd")):
-        texts = ["hi", "hello", "hey", *(f"{name} {at}" for at in range(4))]
+        texts = ["hi", "hello", "hey", "ready", "yes", f"{name} 1", f"{name} 2"]
         table(texts).assign(time=range(1700000000, 1700000007), author=list(people * 4)[:7]).to_csv(
             f"{name}.csv"
         )
@@ -198,7 +217,12 @@ def test_words_in_blocks_are_read_and_their_quotes_are_not():
 
 
 @pytest.mark.parametrize(
-    ("people", "authors"), [(["Club", "a", "b"], ["a", "b"]), (["b", "a", "b"], ["b", "a", "b"])]
+    ("people", "authors"),
+    [
+        (["Club", "a", "b"], ["a", "b"]),
+        (["b", "a", "b"], ["b", "a", "b"]),
+        (["b", "a", "a"], ["b", "a", "a"]),
+    ],
 )
 def test_whatsapps_notices_make_no_person_of_a_group(people, authors):
     notice = (
@@ -238,3 +262,11 @@ def test_a_datasets_jobs_read_it_once_and_fit_it_once(monkeypatch):
     Path("people.csv").write_text("author,name\na,c\n")
     run_in_process({"datasets": {"d": dataset | {"people": "people.csv"}}})
     assert len(list(Path("results/d/batches").glob("*.npz"))) == 1  # the old one has the old name
+
+
+def test_a_datasets_quotes_are_those_of_the_command_cell_for_cell(capsysbinary):
+    chat = command(capsysbinary, "read", "--example")[1]
+    chat.assign(author="@" + chat["author"]).to_csv("chat.csv", index=False)
+    run_in_process({"datasets": {"d": {"path": "chat.csv", "measures": ["quotes"]}}})
+    assert Path("results/d/quotes.csv").read_text() == quoter("quotes", "chat.csv", folder=".").stdout
+    assert "\n'@" in Path("results/d/quotes.csv").read_text()

@@ -99,6 +99,11 @@ def test_a_mail_in_another_script_needs_no_charset():
         (['<p>see <a href="x">this</a></p>', "1 &lt; 2 &amp; so on"], ["see this", "1 < 2 & so on"]),
         (["<blockquote>said by somebody else</blockquote><p>no</p>", "x"], ["no", "x"]),
         (["use <p> or <b>", "if a < b"], ["use <p> or <b>", "if a < b"]),
+        (["use <p> or <b>", "x"], ["use <p> or <b>", "x"]),
+        (
+            ['<blockquote style="border:none">my own indented words</blockquote><br>', "x"],
+            ["my own indented words", "x"],
+        ),
         (["use <b>bold</b>", "x"], ["use <b>bold</b>", "x"]),
     ],
 )
@@ -146,3 +151,9 @@ def test_lines_are_counted_across_blocks_and_long_cells():
         Path("t.csv").write_text("time,author,text\n" + "".join(rows) + last)
         with pytest.raises(ValueError, match=f"Line {line} {problem}"):
             ql.read_messages("t.csv")
+
+
+def test_a_stray_quote_that_swallows_rows_gets_a_note():
+    Path("t.csv").write_text('time,author,text\n1,a,"hello\n2,b,there\n3,a,bye"\n' + "4,b,ok\n" * 600)
+    with pytest.warns(UserWarning, match="message at line 2 runs over lines that look like rows"):
+        ql.read_messages("t.csv")

@@ -27,6 +27,10 @@ def pairs(text, **options):
         ("1 likes 2\n2 likes 3\n3 hates 1\n4 likes 1\n", "`columns: [1, 3]`"),
         ("4 3\n1 2\n2 3\n3 4\n", "`header: true`"),
         ("#clay ana\nana bo\n", "could be a comment or an edge"),
+        ("source target\na b\n#second wave\nb c\n", "could be a comment or an edge"),
+        ("source,target,weight\n#clay,ana,\nana,bo,1\n", "line 2 needs a source, a target and a weight"),
+        ("/" * 80 + "\ndigraph {\n}", "DOT"),
+        ("/" * 80 + "\na b\n", "line 1 needs a source and a target"),
     ],
 )
 def test_the_refusal_says_what_was_seen(text, seen):
@@ -44,6 +48,7 @@ def test_the_refusal_says_what_was_seen(text, seen):
         ("1 2\n2 1\n#\n1 2\n", {"format": "edge_list"}, {"1 2", "2 1"}),
         ("ana tea 3\nbo tea 2\n", {}, {"ana tea", "bo tea"}),
         ("source;target\n%off;ana\nana;bo\n", {}, {"%off ana", "ana bo"}),
+        ("My ties\nsource,target\n #x,ana\nana,bo\n", {}, {"#x ana", "ana bo"}),
         ("#a #b\nc #a\n", {}, {"#a #b", "c #a"}),
         ("#my network\n#from to\na b\n#a c\nb c\n", {}, {"a b", "b c"}),
         (",#a,#b\n#a,0,1\n#b,0,0\n", {}, {"#a #b"}),

@@ -7,6 +7,7 @@ from quoterlib.arrays import Array
 
 _SAME_CONTENT = ["stamp", "author", "text", "channel"]
 _LEAST_AGREEING = 3  # messages
+_LONGEST_GREETING = 12  # bytes. Two chats may well share so short a text.
 _NAMED_BY = {name: name for name in ("author", "person", "channel", "channel_id")} | {"reply_to": "id"}
 
 
@@ -54,7 +55,7 @@ def without_others_exports(table: pd.DataFrame) -> pd.DataFrame:
     Two chats are one if most of their texts and times agree while both run. The first export's names stay.
     """
     chats = table.groupby([name for name in ("file", "channel") if name in table], sort=False).ngroup()
-    shared = table[table.duplicated("stamp", keep=False)].assign(chat=chats)
+    shared = table.assign(chat=chats)[table.duplicated("stamp", keep=False)]
     shared = shared[shared.duplicated(["stamp", "text"], keep=False)]
     shared = shared.assign(repeat=shared.groupby(["chat", "stamp", "text"], sort=False).cumcount())
     content = ["stamp", "text", "repeat"]
@@ -63,7 +64,8 @@ def without_others_exports(table: pd.DataFrame) -> pd.DataFrame:
     stamps = table["stamp"].groupby(chats)
     copies = []
     for (chat, first), agreeing in pairs.groupby(["chat", "chat_first"]):
-        if len(agreeing) < _LEAST_AGREEING or agreeing["author"].nunique() < 2:
+        telling = sum(len(text.encode()) > _LONGEST_GREETING for text in agreeing["text"])
+        if telling < _LEAST_AGREEING or agreeing["author"].nunique() < 2:
             continue
         own_stamps = stamps.get_group(chat)
         if 2 * len(agreeing) <= own_stamps.between(*stamps.get_group(first).agg(["min", "max"])).sum():

@@ -27,8 +27,14 @@ class _Text:
 
     def start(self, tag: str, attributes: Mapping[str, str]) -> None:
         is_wrapper = tag == "div" and _QUOTING_CLASS.search(" ".join(attributes.values()))
-        kind = "hidden" if tag in _HIDDEN else "blockquote" if is_wrapper else tag
-        self._inside.append(self._inside[-1] | ({kind} & {"hidden", "blockquote", "pre"}))
+        is_indent = re.search(r"border: ?none", attributes.get("style", ""))  # as Gmail indents own words
+        if tag in _HIDDEN:
+            kind = "hidden"
+        elif is_wrapper or (tag == "blockquote" and not is_indent):
+            kind = "quoted"
+        else:
+            kind = tag
+        self._inside.append(self._inside[-1] | ({kind} & {"hidden", "quoted", "pre"}))
         if tag == "br" or (self._lines[-1] and _BLOCK.fullmatch(tag)):
             self._lines.append("")
 
@@ -46,7 +52,7 @@ class _Text:
             if last or not line.strip():
                 last += line if last else ""
             else:
-                last = ("> " if "blockquote" in inside else "") + line.lstrip()
+                last = ("> " if "quoted" in inside else "") + line.lstrip()
             self._lines.append(last)
 
     def close(self) -> str:

@@ -18,12 +18,14 @@ _EMOJI = re.compile("[\u200a-\u200d\u203c\u2600-\u27bf\ufe0f\U0001f000-\U0001faf
 _PHONES_WORDING = re.compile(
     r"Liked|Loved|Disliked|Laughed at|Emphasi[sz]ed|Questioned|Reacted .+ to|Removed .+ from|☺ ?☺? to"
 )
+_TWO_QUOTATIONS = re.compile("[^“]*”.*“")
 _MARKED_LINE = re.compile(r"(?m)^ {0,3}>[> ]*+(?P<words>.*)\n?")
-_PROSE = re.compile(r"""[ >]*> ["“'(@]?[^\W\d]\S* +\S+ +\S""")
-_CODE = re.compile(r"<-|\w[(\[$]|=|#")
+_PROSE = re.compile(r"""(?:>[ >]*)?> ["“'(@]?[^\W\d]\S* +\S+ +\S""")
+_CODE = re.compile(r"<-|\w[(\[$]|=|^#")
 _SIX_WORDS = re.compile(r"(?:\b[^\W\d]++,? ){5}[^\W\d]")
 
 _RECURRING = 3  # uses of one wording
+_SHORT = 12  # characters
 _SAMPLED = 30  # of its uses
 _REACTED_WITHIN = 1000  # messages
 _QUOTED_WITHIN = 200
@@ -48,16 +50,18 @@ def reactions(texts: Sequence[str]) -> list[int]:
     places: list[int] = []
     for (before, mark, after), quotes in uses.items():
         is_known = _PHONES_WORDING.fullmatch(before) and not after.strip("☺")
-        if (is_known and mark == "“") or _is_a_programs(quotes, texts):
-            places += [at for at, _ in quotes]
-        elif is_known:
-            places += [at for at, quote in quotes if _is_earlier_message(quote, texts, at)]
+        is_a_programs = _is_a_programs(quotes, texts)
+        for at, quote in quotes if is_known or is_a_programs else ():
+            # The original may be too old, or not in the export.
+            is_sure = (is_known and mark == "“") or (is_a_programs and len(quote) > _SHORT)
+            if (is_sure and not _TWO_QUOTATIONS.match(quote)) or _is_earlier_message(quote, texts, at):
+                places.append(at)
     return places
 
 
 def _is_a_programs(quotes: list[tuple[int, str]], texts: Sequence[str]) -> bool:
     """Short quotes are no evidence: "ok" is always somebody's whole message."""
-    sample = [(at, quote) for at, quote in quotes if len(quote) > 12][:_SAMPLED]
+    sample = [(at, quote) for at, quote in quotes if len(quote) > _SHORT][:_SAMPLED]
     if len(sample) < _RECURRING:
         return False
     repeats = sum(_is_earlier_message(quote, texts, at) for at, quote in sample)
@@ -91,7 +95,7 @@ def quoted_lines(texts: Sequence[str], skipped: Container[int] = ()) -> dict[int
 
 
 def _is_quoted(line: str, words: str, earlier: Sequence[str]) -> bool:
-    """A prompt, a face such as >_< and "> 5 is enough" have the same mark."""
+    """A prompt, an indented list, a face such as >_< and "> 5 is enough" have the same mark."""
     if _CODE.search(words) and not _SIX_WORDS.search(words):
         return False
     if _PROSE.match(line):

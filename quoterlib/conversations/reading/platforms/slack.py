@@ -27,7 +27,7 @@ from quoterlib.conversations.reading.markup import (
 SPOKEN = ("", "thread_broadcast", "reply_broadcast", "me_message", "file_share", "bot_message")
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _LISTS_OF_NAMES = ("users.json", "org_users.json", "channels.json", "groups.json")
-_QUOTED = re.compile(r"(?m)```(?s:.{0,20000}?)```|(?P<quote>^(?:&gt;){3}(?s:.*)|(?:^&gt;.*\n?)+)")
+_QUOTED = re.compile(r"(?m)```(?s:.{0,20000}?)```|(?P<quote>^(?:&gt;){3}(?s:.*)|(?:^&gt;(?![_=.:\d]).*\n?)+)")
 _REFERENCE = re.compile(r"<([^<>]+)>")
 
 

@@ -29,7 +29,7 @@ _OTHER_TAG = re.compile(r"<(?!br ?/?>)/?[a-z]+[ >]")
 _FORMATTING = re.compile(
     r"</?(?:[abipsu]|br|em|strong|del|strike|su[bp]|span|div|code|pre|blockquote|[ou]l|li|img|h[1-6r])\b[^<>]*+>"
 )
-_PLATFORMS_TAG = re.compile(r"<(?:br ?/?>|p>|a href=)")
+_PLATFORMS_TAG = re.compile(r"<br ?/?>|</[pa]>")
 _LEAST_SHARE = 0.01  # of the texts. With fewer, a backslash was more likely typed.
 
 
