@@ -174,22 +174,23 @@ def first_flow() -> None:
 
 
 def extending_a_sweep() -> None:
-    """Adding a point and two realizations to a finished sweep, against running all of it afresh."""
+    """Adding a point and 4% more realizations to a finished sweep of many batches, against running all of it afresh."""
     with tempfile.TemporaryDirectory() as top:
         extended = Path(top, "extended")
         fresh = Path(top, "fresh")
-        _sweep_seconds(extended, points=11, realizations=40)  # this also compiles the kernels
+        _sweep_seconds(extended, points=11, realizations=50)  # this also compiles the kernels
+        batches = len(list(extended.glob("results/er/batches/*.npz")))
 
-        extending = _sweep_seconds(extended, points=12, realizations=42)
-        afresh = _sweep_seconds(fresh, points=12, realizations=42)
+        extending = _sweep_seconds(extended, points=12, realizations=52)
+        afresh = _sweep_seconds(fresh, points=12, realizations=52)
 
         for table in ("summary.csv", "realizations.csv"):
             versions = {(folder / "results/er" / table).read_bytes() for folder in (extended, fresh)}
             assert len(versions) == 1, f"{table} differs"
 
     timings = {
-        "from 11 points × 40 to 12 × 42": extending,
-        "12 × 42 afresh": afresh,
+        f"from 11 points × 50, in {batches} batches, to 12 × 52": extending,
+        "12 × 52 afresh": afresh,
     }
     rows: list[Row] = [
         [name, f"{seconds:.1f}", f"{seconds / afresh:.2f}"] for name, seconds in timings.items()
@@ -206,7 +207,7 @@ def _sweep_seconds(folder: Path, points: int, realizations: int) -> float:
         "realizations": realizations,
         "sweep": {"topology.mean_degree": [2 * point for point in range(1, points + 1)]},
     }
-    config = {"build": "er", "experiments": {"er": experiment}}
+    config = {"build": "er", "experiments": {"er": experiment}, "batch": {"seconds": 15}}
     folder.mkdir(exist_ok=True)
     (folder / "quoter.yaml").write_text(json.dumps(config))
     return quoter_seconds(PROJECT, "run", folder=folder)

@@ -1,31 +1,42 @@
 """Reading users' text files however they were saved: their bytes, their encoding and their separator."""
 
 import csv
+import io
 import re
 from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
+from typing import IO
 
 from quoterlib.errors import InputError, warn
 
 SEPARATORS = "\t;,|"  # commas come after the two that leave room for a decimal comma
 
-_LARGEST_READ = 2**62  # bytes. It stands in for a limit of infinity.
+_BLOCK_BYTES = 2**20
 _END_OF_FILE = "\x1a"  # old DOS programs write this last
+
+
+def read_within(file: IO[bytes], limit: float) -> bytes | None:
+    """Return the rest of a file, a pipe or a decompressing stream, or None once that passes `limit` bytes."""
+    content = io.BytesIO()
+    while block := file.read(_BLOCK_BYTES):
+        content.write(block)
+        if content.tell() > limit:
+            return None
+    return content.getvalue()
 
 
 def read_bytes(path: Path, megabytes: float, how_to_raise: str = "") -> bytes:
     """All of a file or a pipe. One over the limit is refused, with the advice `how_to_raise` that limit."""
-    limit = int(min(megabytes * 1e6, _LARGEST_READ))
+    limit = megabytes * 1e6
     try:
-        if path.stat().st_size <= limit:
-            with path.open("rb") as file:
-                data = file.read() if path.is_file() else file.read(limit + 1)  # a pipe has no size
-            if len(data) <= limit:
-                return data
+        with path.open("rb") as file:
+            data = read_within(file, limit) if path.stat().st_size <= limit else None
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    raise InputError(f"{path} is larger than the limit of {megabytes:g} MB. {how_to_raise}".strip())
+    if data is None:
+        raise InputError(f"{path} is larger than the limit of {megabytes:g} MB. {how_to_raise}".strip())
+    return data
 
 
 def decode(data: bytes, name: object, encoding: str | None = None, fix: str = "Save it as UTF-8.") -> str:

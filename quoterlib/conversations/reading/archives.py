@@ -18,16 +18,17 @@ from typing import IO, Any, NamedTuple
 
 from quoterlib.errors import InputError, warn
 from quoterlib.storage.folders import entries_under, is_media, is_wanted_member, name_order, repeating_links
-from quoterlib.storage.text_files import read_bytes
+from quoterlib.storage.text_files import read_bytes, read_within
 
-KEPT_WHILE_COUNTING = 2**25  # bytes. More is first counted and dropped, so that a bomb takes no memory.
 DEEPEST = 3  # archives inside one another
 
-_BLOCK_BYTES = 2**22
 # For these, zipfile unpacks all that it has read before it looks at the size. A kilobyte can hold a gigabyte.
 _UNBOUNDED_METHODS = (zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
 _UNKNOWN_LZMA_SIZE = b"\xff" * 8
-_DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError)
+_DAMAGE = (
+    EOFError, OSError, ValueError, NotImplementedError, zlib.error, lzma.LZMAError, zipfile.BadZipFile,
+    tarfile.TarError,
+)  # fmt: skip
 _ADVICE = "Raise --max-megabytes if the machine has about ten times that in memory."
 
 # The first bytes of each kind of packed file
@@ -54,7 +55,7 @@ class _Member(NamedTuple):
 
     name: PurePosixPath
     size: int  # as the archive states it
-    read: Callable[[], bytes]
+    open: Callable[[], Any]
 
 
 class Unpacker:
@@ -69,9 +70,7 @@ class Unpacker:
         """Count so many bytes of the file `name` towards the limit."""
         self.spent += size
         if self.spent > self._megabytes * 1e6:
-            raise InputError(
-                f"Unpacked, {name} is larger than the limit of {self._megabytes:g} MB. {_ADVICE}"
-            )
+            raise self._too_large(name)
 
     def files(self, path: Path) -> list[Packed]:
         """The files in a folder or an archive, or else the one file at this path."""
@@ -88,7 +87,7 @@ class Unpacker:
             yield from self._archive_files(path, self._tar_members(path, data), depth)
             return
         if not data.startswith(_ZIP_START):
-            yield Packed(path, read=partial(self._decompressed, path, data))
+            yield Packed(path, read=partial(self._contents, path, lambda: data))
             return
         archive = _open_zip(path, data)
         is_workbook = "[Content_Types].xml" in archive.NameToInfo
@@ -135,15 +134,14 @@ class Unpacker:
         self.spend(sum(member.size for member in wanted.values()), path)
         for name in sorted(wanted, key=name_order):
             inner_path = path / name.as_posix().lstrip("/")
-            read = wanted[name].read
+            read = partial(self._read_member, inner_path, wanted[name])
             if _ARCHIVE_NAME.fullmatch(name.name):
                 yield from self.opened(inner_path, read(), depth + 1)
             else:
-                yield Packed(inner_path, read=partial(self._contents, inner_path, read, is_counted=True))
+                yield Packed(inner_path, read=partial(self._contents, inner_path, read, wanted[name].size))
 
     def _tar_members(self, path: PurePosixPath, data: bytes) -> list[_Member]:
         whole = self._decompressed(path, data)
-        self.spent -= len(whole)  # its members are counted in its place
         with _unpacking(path):
             archive = tarfile.open(fileobj=io.BytesIO(whole), mode="r:")  # noqa: SIM115 (it is in memory)
             entries = archive.getmembers()
@@ -155,45 +153,44 @@ class Unpacker:
         for entry in entries:
             name = PurePosixPath(entry.name)
             if entry.isfile():
-                read = partial(_read_tar_member, archive, entry, path / name)
-                members.append(_Member(name, entry.size, read))
+                members.append(_Member(name, entry.size, partial(archive.extractfile, entry)))
             elif not entry.isdir() and is_wanted_member(name):
                 warn(f"{path} holds {name} as a link, or as no ordinary file, so it is not read.")
         return members
 
-    def _contents(self, path: PurePosixPath, read: Callable[[], bytes], is_counted: bool = False) -> bytes:
-        """The unpacked bytes of one file in a folder or an archive. `is_counted` if its size is spent."""
+    def _contents(self, path: PurePosixPath, read: Callable[[], bytes], already_spent: int = 0) -> bytes:
+        """Return the unpacked bytes of one file, and count them towards the limit."""
         data = read()
-        if is_counted:
-            self.spent -= len(data)  # it is counted again below, at its unpacked size
+        self.spent -= already_spent
         if data.startswith(_ZIP_START):  # a workbook, or an archive under another name
             inner_files = list(self.opened(path, data))
             return data if len(inner_files) == 1 else b""
-        return self._decompressed(path, data)
+        data = self._decompressed(path, data)
+        self.spend(len(data), path)
+        return data
+
+    def _read_member(self, path: PurePosixPath, member: _Member) -> bytes:
+        return self._read(path, member.open, member.size)
 
     def _decompressed(self, path: PurePosixPath, data: bytes) -> bytes:
-        """The bytes, decompressed if they need it, and counted towards the limit."""
         opener = _opener(data)
         if opener is None:
-            self.spend(len(data), path)
             return data
-        try:
-            blocks = []
-            size = 0
-            with opener(io.BytesIO(data)) as file:
-                while block := file.read(_BLOCK_BYTES):
-                    self.spend(len(block), path)
-                    size += len(block)
-                    if size <= KEPT_WHILE_COUNTING:
-                        blocks.append(block)
-            if size <= KEPT_WHILE_COUNTING:
-                return b"".join(blocks)
-            whole: bytes = opener(io.BytesIO(data)).read(size)  # again, since it has proved to fit
-            return whole
-        except (*_DAMAGE, _zstd().ZstdError) as error:
-            raise InputError(
-                f"{path} is compressed, and is cut off or damaged ({error}). Get it again."
-            ) from None
+        room = int(min(self._megabytes * 1e6, sys.maxsize / 2)) - self.spent
+        with _unpacking(path), opener(io.BytesIO(data)) as file:
+            if file.seek(room + 1) > room:  # seeking keeps nothing, so a bomb takes no memory
+                raise self._too_large(path)
+        return self._read(path, partial(opener, io.BytesIO(data)), room)
+
+    def _read(self, path: PurePosixPath, open_file: Callable[[], Any], room: float) -> bytes:
+        with _unpacking(path), open_file() as file:
+            data = read_within(file, room)
+        if data is None:
+            raise self._too_large(path)
+        return data
+
+    def _too_large(self, name: object) -> InputError:
+        return InputError(f"Unpacked, {name} is larger than the limit of {self._megabytes:g} MB. {_ADVICE}")
 
 
 # Archives and compressed files
@@ -211,23 +208,19 @@ def _zip_members(path: PurePosixPath, archive: zipfile.ZipFile) -> list[_Member]
     for entry in archive.infolist():
         name = PurePosixPath(entry.filename)
         if not entry.filename.endswith("/"):
-            read = partial(_read_zip_member, archive, entry, path / name)
-            members.append(_Member(name, entry.file_size, read))
+            members.append(
+                _Member(name, entry.file_size, partial(_open_zip_member, archive, entry, path / name))
+            )
     return members
 
 
-def _read_zip_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, path: PurePosixPath) -> bytes:
+def _open_zip_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, path: PurePosixPath) -> IO[bytes]:
     is_encrypted = member.flag_bits & 1
     if is_encrypted:
         raise InputError(f"{path} needs a password. Unpack the archive first, and give the folder.")
-    with _unpacking(path):
-        if member.compress_type in _UNBOUNDED_METHODS:
-            return _read_up_to_stated_size(archive, member)
-        blocks = []
-        with archive.open(member) as file:
-            while block := file.read(_BLOCK_BYTES):
-                blocks.append(block)
-        return b"".join(blocks)
+    if member.compress_type in _UNBOUNDED_METHODS:
+        return io.BytesIO(_read_up_to_stated_size(archive, member))
+    return archive.open(member)
 
 
 def _read_up_to_stated_size(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
@@ -248,20 +241,16 @@ def _read_up_to_stated_size(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -
     return data
 
 
-def _read_tar_member(archive: tarfile.TarFile, member: tarfile.TarInfo, path: PurePosixPath) -> bytes:
-    with _unpacking(path):
-        file = archive.extractfile(member)
-        assert file
-        return file.read()
-
-
 @contextmanager
 def _unpacking(path: PurePosixPath) -> Iterator[None]:
     try:
         yield
-    except (*_DAMAGE, zipfile.BadZipFile, tarfile.TarError, NotImplementedError, ValueError) as error:
+    except InputError:
+        raise
+    except (*_DAMAGE, _zstd().ZstdError) as error:
         raise InputError(
-            f"{path} cannot be unpacked ({error}). Unpack it yourself, or get it again."
+            f"{path} cannot be unpacked, and may be cut off or damaged ({error}). Unpack it yourself, or get "
+            "it again."
         ) from None
 
 
