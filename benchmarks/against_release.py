@@ -174,7 +174,7 @@ def first_flow() -> None:
 
 
 def extending_a_sweep() -> None:
-    """Adding a point and 4% more realizations to a finished sweep of many batches, against running all of it afresh."""
+    """Adding a point and 4% more realizations to a finished sweep of many batches, against a fresh run."""
     with tempfile.TemporaryDirectory() as top:
         extended = Path(top, "extended")
         fresh = Path(top, "fresh")

@@ -1,6 +1,6 @@
 """Reads a dataset into the same form as a batch of simulated texts."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -17,8 +17,8 @@ from quoterlib.model.network import Network
 from quoterlib.streams import check_two_authors
 
 
-def read_dataset(settings: Reading, megabytes: float) -> Conversation:
-    """The conversation, which must have at least two authors."""
+def read_dataset(settings: Reading, megabytes: float = np.inf) -> Conversation:
+    """The conversation, which must have two authors. A job needs no limit, since the plan has checked it."""
     conversation = settings.read(megabytes)
     try:
         check_two_authors(conversation.streams)
@@ -27,7 +27,9 @@ def read_dataset(settings: Reading, megabytes: float) -> Conversation:
     return conversation
 
 
-def read_batch(study: Study, batch: Batch) -> Iterator[Realization]:
+def read_batch(
+    study: Study, batch: Batch, read: Callable[[Reading], Conversation] = read_dataset
+) -> Iterator[Realization]:
     """One realization for each sweep point. Files are read again only when the keys for reading change."""
     last_options = None
     for family, _, _ in batch:
@@ -36,8 +38,7 @@ def read_batch(study: Study, batch: Batch) -> Iterator[Realization]:
         options = settings.model_dump(include={"path", *READING_KEYS})
         if options != last_options:
             last_options = options
-            # The plan has already held the files to the config's limit.
-            conversation = read_dataset(settings, megabytes=np.inf)
+            conversation = read(settings)
             streams = conversation.streams
             warn_of_weak_texts(streams)
         authors = Network.of(list(streams), edges=[], directed=True)

@@ -1,18 +1,30 @@
-"""How many words each author of a dataset has. Reading is slow, so the answer is kept for the next plan."""
+"""How many words each author of a dataset has.
+
+Reading is slow, so the answer is kept for the next plan. A run also hands what it read to its jobs.
+"""
 
 import json
+import pickle
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from quoterlib.config.reading_keys import READING_KEYS, Reading
+from quoterlib.config.studies import Dataset
+from quoterlib.errors import warn
 from quoterlib.paths import CACHE
 from quoterlib.pipeline.digests import Environment, digest_of
 from quoterlib.storage.folders import content_digest
 from quoterlib.storage.whole_files import written_whole
+
+if TYPE_CHECKING:
+    from quoterlib.conversations.reading.conversation import Conversation
+
+_handed_over: list[Path] | None = None  # a list only within `handing_over`
 
 
 class WordCounts(NamedTuple):
@@ -22,7 +34,7 @@ class WordCounts(NamedTuple):
 
 def word_counts(settings: Reading, megabytes: float) -> WordCounts:
     """The counts from the cache, or else from the files, which may hold at most `megabytes`."""
-    cache_file = _cache_file(settings, megabytes)
+    cache_file = CACHE / f"words-{_key(settings)}-{megabytes}.json"
     with suppress(OSError, ValueError, TypeError):  # it is missing or damaged
         return WordCounts(*json.loads(cache_file.read_bytes()))
     counts = _count(settings, megabytes)
@@ -33,20 +45,59 @@ def word_counts(settings: Reading, megabytes: float) -> WordCounts:
     return counts
 
 
-def _cache_file(settings: Reading, megabytes: float) -> Path:
-    """Its name is a digest of all that the counts depend on."""
+@contextmanager
+def handing_over() -> Iterator[None]:
+    """Keep each dataset that is read for `conversation_for_job`. It is private, so it goes at the end."""
+    global _handed_over
+    files: list[Path] = []
+    _handed_over = files
+    try:
+        yield
+    finally:
+        _handed_over = None
+        for file in files:
+            file.unlink(missing_ok=True)
+
+
+def conversation_for_job(settings: Reading) -> "Conversation":
+    from quoterlib.experiments.datasets import read_dataset
+
+    try:
+        stored = _conversation_file(settings).read_bytes()
+    except OSError:
+        return read_dataset(settings)
+    handed: tuple[Conversation, list[str]] = pickle.loads(stored)
+    conversation, notes = handed
+    for note in notes:
+        warn(note)
+    return conversation
+
+
+def _conversation_file(settings: Reading) -> Path:
+    return CACHE / f"conversation-{_key(settings)}.pickle"
+
+
+def _key(settings: Reading) -> str:
+    """Return a digest of all that a reading depends on."""
     contents = [content_digest(Path(path)) for path in settings.files]
     code = Environment().code("read_dataset", ["readers"])
-    key = digest_of([settings.plain("path", *READING_KEYS), contents, code.digest, megabytes])
-    return CACHE / f"words-{key}.json"
+    return digest_of([settings.plain("path", *READING_KEYS), contents, code.digest])
 
 
 def _count(settings: Reading, megabytes: float) -> WordCounts:
     from quoterlib.experiments.datasets import read_dataset  # most plans need neither the readers nor pandas
 
-    with warnings.catch_warnings(action="ignore"):  # the job that reads the dataset reports them
-        streams = read_dataset(settings, megabytes).streams
+    file = _conversation_file(settings).absolute()
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        conversation = read_dataset(settings, megabytes)
+    if _handed_over is not None and isinstance(settings, Dataset):
+        _handed_over.append(file)
+        notes = [str(each.message) for each in caught or ()]  # the job reports them
+        with suppress(OSError):
+            CACHE.mkdir(parents=True, exist_ok=True)
+            with written_whole(file, durable=False) as opened:
+                pickle.dump((conversation, notes), opened, protocol=5)
     return WordCounts(
-        by_author={name: len(stream) for name, stream in streams.items()},
-        posts={name: len(np.unique(stream.times)) for name, stream in streams.items()},
+        by_author={name: len(stream) for name, stream in conversation.streams.items()},
+        posts={name: len(np.unique(stream.times)) for name, stream in conversation.streams.items()},
     )

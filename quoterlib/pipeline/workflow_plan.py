@@ -8,7 +8,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import chdir, contextmanager, suppress
+from contextlib import ExitStack, chdir, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, NoReturn
@@ -26,6 +26,7 @@ from quoterlib.pipeline.machine import collect_garbage_rarely, memory_budget_mb,
 from quoterlib.pipeline.plan import Plan
 from quoterlib.pipeline.receipts import is_current, outputs_of_older_tables
 from quoterlib.pipeline.targets import why_not_built
+from quoterlib.pipeline.word_counts import handing_over
 from quoterlib.storage.ownership import WORKFLOW_FOLDERS
 
 Wildcards = Any
@@ -215,6 +216,10 @@ class WorkflowPlan:
             return
         if not self._host.is_module and not self._host.submits_jobs:
             self._host.default_memory(memory_budget_mb())
+        if not self._host.is_dry_run:
+            until_exit = ExitStack()
+            until_exit.enter_context(handing_over())
+            atexit.register(until_exit.close)
         self._add([name for name in self.plan.names if name not in self._awaited])
         self._keep_modified([job for job in self.plan.jobs if job in self._stale or not job.key])
         self._mark_checkpoints()

@@ -11,6 +11,7 @@ from in_process import run_in_process
 import quoterlib as ql
 from quoterlib.conversations.quotes import finding
 from quoterlib.conversations.reading import conversation
+from quoterlib.pipeline.word_counts import handing_over
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -252,12 +253,10 @@ def test_a_datasets_jobs_read_it_once_and_fit_it_once(monkeypatch):
         monkeypatch.setattr(module, name, lambda *a, f=original, n=name, **k: calls.append(n) or f(*a, **k))
     table([*SAID, *SAID[::-1]]).to_csv("chat.csv")
     dataset = {"path": "chat.csv", "measures": ["quotes"]}
-    run_in_process({"datasets": {"d": dataset}})
-    assert calls == [
-        "read_table",
-        "read_table",
-        "fit_quotes",
-    ]  # the plan counts the words, and keeps the counts
+    with handing_over():
+        run_in_process({"datasets": {"d": dataset}})
+    assert calls == ["read_table", "fit_quotes"]
+    assert not list(Path().rglob("*.pickle"))
 
     Path("people.csv").write_text("author,name\na,c\n")
     run_in_process({"datasets": {"d": dataset | {"people": "people.csv"}}})

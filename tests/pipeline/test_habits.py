@@ -220,3 +220,12 @@ def test_a_local_run_with_cores_and_jobs_keeps_within_the_memory():
     write_config("quoter.yaml", SMALL)
     done = quoter("run", "--snakemake-output", "-c1", "-j1", "results/e/theory.csv", folder=".")
     assert re.search(r"Provided resources: .*mem_mb", done.stdout + done.stderr)
+
+
+def test_a_run_hands_a_dataset_to_its_job_with_its_notes_and_leaves_no_copy():
+    Path("chat.csv").write_text("author,text\na,x y z\nb,x y z w\n")
+    write_config("quoter.yaml", {"datasets": {"d": {"path": "chat.csv"}}})
+    quoter("run", "results/d/summary.csv", folder=".")
+    (log,) = Path("results/d/logs").glob("read_dataset*")
+    assert "There is no time column" in log.read_text()
+    assert not list(Path().rglob("*.pickle"))
