@@ -9,20 +9,9 @@ from quoterlib.pipeline.selection import Selection
 
 # A study or figure with a rule's name cannot be a target by that name.
 RULE_NAMES = {
-    *(
-        "all",
-        "simulate",
-        "read_dataset",
-        "match_lengths",
-        "plot",
-        "plot_svg",
-        "contrast",
-        "numbers",
-        "claims",
-    ),
-    *("await_inputs", "unknown_target"),
-    *(output.rule for output in OUTPUTS.values()),
-}
+    "all", "simulate", "read_dataset", "match_lengths", "plot", "plot_svg", "contrast", "numbers", "claims",
+    "await_inputs", "unknown_target", *(output.rule for output in OUTPUTS.values()),
+}  # fmt: skip
 
 
 def named_targets(selection: Selection) -> dict[str, list[str]]:

@@ -34,10 +34,11 @@ class WordCounts(NamedTuple):
 
 def word_counts(settings: Reading, megabytes: float) -> WordCounts:
     """The counts from the cache, or else from the files, which may hold at most `megabytes`."""
-    cache_file = CACHE / f"words-{_key(settings)}-{megabytes}.json"
+    key = _key(settings)
+    cache_file = CACHE / f"words-{key}-{megabytes}.json"
     with suppress(OSError, ValueError, TypeError):  # it is missing or damaged
         return WordCounts(*json.loads(cache_file.read_bytes()))
-    counts = _count(settings, megabytes)
+    counts = _count(settings, megabytes, key)
     with suppress(OSError):  # a config can be checked in a read-only folder
         CACHE.mkdir(parents=True, exist_ok=True)
         with written_whole(cache_file) as file:
@@ -63,7 +64,7 @@ def conversation_for_job(settings: Reading) -> "Conversation":
     from quoterlib.experiments.datasets import read_dataset
 
     try:
-        stored = _conversation_file(settings).read_bytes()
+        stored = _conversation_file(_key(settings)).read_bytes()
     except OSError:
         return read_dataset(settings)
     handed: tuple[Conversation, list[str]] = pickle.loads(stored)
@@ -73,8 +74,8 @@ def conversation_for_job(settings: Reading) -> "Conversation":
     return conversation
 
 
-def _conversation_file(settings: Reading) -> Path:
-    return CACHE / f"conversation-{_key(settings)}.pickle"
+def _conversation_file(key: str) -> Path:
+    return CACHE / f"conversation-{key}.pickle"
 
 
 def _key(settings: Reading) -> str:
@@ -84,13 +85,13 @@ def _key(settings: Reading) -> str:
     return digest_of([settings.plain("path", *READING_KEYS), contents, code.digest])
 
 
-def _count(settings: Reading, megabytes: float) -> WordCounts:
+def _count(settings: Reading, megabytes: float, key: str) -> WordCounts:
     from quoterlib.experiments.datasets import read_dataset  # most plans need neither the readers nor pandas
 
-    file = _conversation_file(settings).absolute()
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
         conversation = read_dataset(settings, megabytes)
     if _handed_over is not None and isinstance(settings, Dataset):
+        file = _conversation_file(key).absolute()
         _handed_over.append(file)
         notes = [str(each.message) for each in caught or ()]  # the job reports them
         with suppress(OSError):

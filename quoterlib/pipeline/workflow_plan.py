@@ -53,10 +53,8 @@ class WorkflowPlan:
         project = host.rules_folder.parent.parent if host.rules_folder.is_dir() else PROJECT
         pinned = pinned_versions(project / "environment.yml") if host.uses_conda else {}
         with self._reporting():
-            self._layers = _config_layers(host, project / CUSTOMARY_CONFIG, config)
-            self.plan = Plan(
-                self._layers, Environment((project / "scripts").resolve(), pinned), deferred=True
-            )
+            layers = _config_layers(host, project / CUSTOMARY_CONFIG, config)
+            self.plan = Plan(layers, Environment((project / "scripts").resolve(), pinned), deferred=True)
         self._jobs = {job.name: job for job in self.plan.jobs}
         if host.is_main_process and not host.is_module:
             host.default_cores(usable_cores())
@@ -243,7 +241,7 @@ class WorkflowPlan:
 
     def _stale_with_present_files(self, names: list[str]) -> list[Job]:
         """Return the jobs with old outputs. They are planned apart, as a rule may yet replace their files."""
-        plan = Plan(self._layers, self.plan.environment, deferred=True)
+        plan = Plan(self.plan.layers, self.plan.environment, deferred=True)
         with warnings.catch_warnings(action="ignore"):
             for name in names:
                 with suppress(InputError):

@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import IO
 
 from quoterlib.errors import InputError, warn
+from quoterlib.storage.whole_files import BLOCK_BYTES
 
 SEPARATORS = "\t;,|"  # commas come after the two that leave room for a decimal comma
 
-_BLOCK_BYTES = 2**20
 _END_OF_FILE = "\x1a"  # old DOS programs write this last
 
 
 def read_within(file: IO[bytes], limit: float) -> bytes | None:
     """Return the rest of a file, a pipe or a decompressing stream, or None once that passes `limit` bytes."""
     content = io.BytesIO()
-    while block := file.read(_BLOCK_BYTES):
+    while block := file.read(BLOCK_BYTES):
         content.write(block)
         if content.tell() > limit:
             return None

@@ -140,9 +140,9 @@ class StudyChecks:
         keys = [*self._study.keys, "target", "source"]
         fitted = ("quotes", "words", "share", "p", "p_adjusted", "probability")
         for name, table in (("quotes.csv", "pairs"), ("passages.csv", "passages")):
-            expected = stored_quotes(self._study, *redone, table)
             file = self._folder / name
             if file.exists() or name not in FILES_WITH_TEXT:
+                expected = stored_quotes(self._study, *redone, table)
                 with reading(file):
                     stored = read_cells(file)
                 compare_tables(

@@ -42,9 +42,7 @@ def same_chats(table: pd.DataFrame, titles: list[str]) -> list[str]:
     stamps = rows.groupby("file")["stamp"]
     merged = list(titles)
     for (file, earlier), count in shared.items():
-        earlier_stamps = stamps.get_group(earlier)
-        meanwhile = stamps.get_group(file).between(earlier_stamps.min(), earlier_stamps.max()).sum()
-        if 2 * count > meanwhile:
+        if _are_most_meanwhile(count, stamps.get_group(file), stamps.get_group(earlier)):
             merged = [merged[earlier] if title == merged[file] else title for title in merged]
     return merged
 
@@ -68,7 +66,7 @@ def without_others_exports(table: pd.DataFrame) -> pd.DataFrame:
         if telling < _LEAST_AGREEING or agreeing["author"].nunique() < 2:
             continue
         own_stamps = stamps.get_group(chat)
-        if 2 * len(agreeing) <= own_stamps.between(*stamps.get_group(first).agg(["min", "max"])).sum():
+        if not _are_most_meanwhile(len(agreeing), own_stamps, stamps.get_group(first)):
             continue
         copies += agreeing["index"].tolist()
         for column, named_by in _NAMED_BY.items():
@@ -77,6 +75,11 @@ def without_others_exports(table: pd.DataFrame) -> pd.DataFrame:
                 cells = table.loc[own_stamps.index, column]
                 table.loc[own_stamps.index, column] = [cell and first_names.get(cell, cell) for cell in cells]
     return table.drop(index=copies)
+
+
+def _are_most_meanwhile(count: int, stamps: pd.Series, others: pd.Series) -> bool:
+    """Whether so many messages are most of those that a chat has while the other one runs."""
+    return bool(2 * count > stamps.between(others.min(), others.max()).sum())
 
 
 def _has_key(table: pd.DataFrame) -> Array:

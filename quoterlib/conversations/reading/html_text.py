@@ -47,13 +47,14 @@ class _Text:
         inside = self._inside[-1]
         if "hidden" in inside:
             return
+        mark = "> " if "quoted" in inside else ""
         for number, line in enumerate(text.split("\n") if "pre" in inside else [text.replace("\n", " ")]):
-            last = "" if number else self._lines.pop()
-            if last or not line.strip():
-                last += line if last else ""
-            else:
-                last = ("> " if "quoted" in inside else "") + line.lstrip()
-            self._lines.append(last)
+            if number:
+                self._lines.append("")
+            if self._lines[-1]:
+                self._lines[-1] += line
+            elif line.strip():
+                self._lines[-1] = mark + line.lstrip()
 
     def close(self) -> str:
         return "\n".join(self._lines).strip()

@@ -10,8 +10,8 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from quoterlib.errors import InputError, warn
+from quoterlib.storage.whole_files import BLOCK_BYTES
 
-_BLOCK_BYTES = 2**20
 _NOT_SPACE = re.compile(r"[^\s\x1a]")
 _ASSIGNMENT = re.compile(r"\s*window\.YTD\.[\w.]+\s*=")  # before the JSON in Twitter's archive
 _ESCAPE = re.compile(r"\\(?:x([0-9a-fA-F]{2})|([^\"\\/bfnrtu])|.)", re.DOTALL)
@@ -25,7 +25,7 @@ class JsonReader:
     """Numbers stay as they were written, so that no id is rounded."""
 
     def __init__(self, utf8: bytes, quietly: bool = False) -> None:
-        blocks = (utf8[start : start + _BLOCK_BYTES] for start in range(0, len(utf8), _BLOCK_BYTES))
+        blocks = (utf8[start : start + BLOCK_BYTES] for start in range(0, len(utf8), BLOCK_BYTES))
         decoder = json.JSONDecoder(
             parse_float=str, parse_int=str, parse_constant=lambda _: None, strict=False
         )

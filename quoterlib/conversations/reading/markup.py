@@ -51,7 +51,7 @@ _CODE = re.compile(
 )
 _SIGN = re.compile(r"[!-/:-@\[-`{-~]")
 _BRACKETED_LINK = re.compile(r"<(https?://[^\s<>]+)>")
-_ESCAPED_SIGN = re.compile(r"\\([!-/:-@\[-`{-~])")
+_ESCAPED_SIGN = re.compile(rf"\\({_SIGN.pattern})")
 
 _EMOJI_NAME = re.compile(
     r"""(?x)

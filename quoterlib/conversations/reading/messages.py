@@ -274,14 +274,9 @@ def _without_repeated_words(rows: pd.DataFrame, reading: Reading) -> tuple[pd.Da
     is_kept |= is_clean
     reading.leave_out(REACTIONS, int(np.sum(~is_kept)))
 
-    is_skipped = is_clean | ~is_kept | rows["has_no_quotes"].to_numpy()
-    quoting = (
-        quoted_lines(in_order, skipped=set(np.flatnonzero(is_skipped).tolist()))
-        if not is_skipped.all()
-        else {}
-    )
+    is_skipped = is_clean | ~is_kept | rows["has_no_quotes"].to_numpy() | reading.options.keep_reposts
     dropped: list[DroppedRows] = []
-    if quoting and not reading.options.keep_reposts:
+    if quoting := quoted_lines(in_order, is_skipped):
         places = list(quoting)
         texts[places], quoted = zip(*quoting.values(), strict=True)
         is_kept[places] = texts[places] != ""

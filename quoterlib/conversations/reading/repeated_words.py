@@ -5,7 +5,13 @@ Both repeat an earlier message, and would look like quoting.
 
 import re
 from collections import defaultdict
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
+
+import numpy as np
+
+from quoterlib.arrays import Array
+
+REACTING = "Liked|Loved|Disliked|Laughed at|Emphasi[sz]ed|Questioned"
 
 _IN_QUOTES = re.compile(
     r"""(?sx)
@@ -15,9 +21,7 @@ _IN_QUOTES = re.compile(
 )
 _EMOJI = re.compile("[\u200a-\u200d\u203c\u2600-\u27bf\ufe0f\U0001f000-\U0001faff]+")
 # For a conversation that is too short for them to recur. ☺ stands for any emoji.
-_PHONES_WORDING = re.compile(
-    r"Liked|Loved|Disliked|Laughed at|Emphasi[sz]ed|Questioned|Reacted .+ to|Removed .+ from|☺ ?☺? to"
-)
+_PHONES_WORDING = re.compile(f"{REACTING}|Reacted .+ to|Removed .+ from|☺ ?☺? to")
 _TWO_QUOTATIONS = re.compile("[^“]*”.*“")
 _MARKED_LINE = re.compile(r"(?m)^ {0,3}>[> ]*+(?P<words>.*)\n?")
 _PROSE = re.compile(r"""(?:>[ >]*)?> ["“'(@]?[^\W\d]\S* +\S+ +\S""")
@@ -74,10 +78,10 @@ def _is_earlier_message(quote: str, texts: Sequence[str], at: int) -> bool:
     return quote in earlier or ("" != start != quote and any(text.startswith(start) for text in earlier))
 
 
-def quoted_lines(texts: Sequence[str], skipped: Container[int] = ()) -> dict[int, tuple[str, str]]:
+def quoted_lines(texts: Sequence[str], is_skipped: Array) -> dict[int, tuple[str, str]]:
     """For each text that quotes with >, by its place: the writer's own words, and the quoted ones."""
     found = {}
-    for at in [at for at, text in enumerate(texts) if ">" in text and at not in skipped]:
+    for at in [at for at in np.flatnonzero(~is_skipped).tolist() if ">" in texts[at]]:
         earlier = texts[max(at - _QUOTED_WITHIN, 0) : at]
         own = []
         quoted = []

@@ -14,6 +14,7 @@ from quoterlib.conversations.reading.markup import without_codes
 from quoterlib.conversations.reading.parts import Part, filled, text_column
 from quoterlib.conversations.reading.platforms import reddit, twitter
 from quoterlib.conversations.reading.platforms.whatsapp_words import DELETED_TEXT, IN_A_TABLE
+from quoterlib.conversations.reading.repeated_words import REACTING
 from quoterlib.conversations.reading.tables.escapes import ESCAPES, suspects_among
 from quoterlib.errors import counted, list_names, warn
 from quoterlib.storage.text_files import whole_number
@@ -22,13 +23,12 @@ SHORTEST_GLOBAL_ID = 5  # a shorter one may be a seat or a role, which starts ag
 
 _NOTICE = r"""(?x:
     Liked\ a\ message | Pinned\ a\ message\. | Joined\ the\ server\. | Started\ a\ thread\.
-    | (?:Liked|Loved|Disliked|Laughed\ at|Emphasi[sz]ed|Questioned)\ an?\ (?:image|movie|attachment)
     | <@\w+(?:\|[^>]*)?>\ has\ (?:joined|left)\ the\ (?:channel|group)
 )"""
 _TEXTS = {
     REPOSTS: f"{twitter.RETWEET.pattern}(?s:.*)",
     DELETED: "|".join([*map(re.escape, reddit.GONE), DELETED_TEXT.pattern]),
-    NOTICES: f"{_NOTICE}|{IN_A_TABLE.pattern}",
+    NOTICES: f"{_NOTICE}|(?:{REACTING}) an? (?:image|movie|attachment)|{IN_A_TABLE.pattern}",
 }
 _NOT_WRITTEN = re.compile("|".join(_TEXTS.values()))
 _NOTICE_TYPE = re.compile(

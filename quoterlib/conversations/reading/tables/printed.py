@@ -57,7 +57,7 @@ def _guarded(texts: list[str], authors: list[str]) -> list[str]:
     at_risk = {at for at, text in enumerate(texts) if text[:1] == "'" and _looks_guarded(text)}
     at_risk.update(reasons_in_texts(texts))
     at_risk.update(at for at, author in enumerate(authors) if author in NO_PEOPLE)
-    at_risk.update(reactions(texts), quoted_lines(texts))
+    at_risk.update(reactions(texts), quoted_lines(texts, is_skipped=np.zeros(len(texts), dtype=bool)))
     suspects = suspects_among(texts)
     for escape in ESCAPES:
         escaped = [at for at in suspects if escape.is_in(texts[at])]
