@@ -16,12 +16,11 @@ from quoterlib.config.studies import Dataset, Star
 from quoterlib.config.write_up_keys import Summarised
 from quoterlib.errors import suggest
 from quoterlib.experiments.derived_quantities import DETERMINED_BY
-from quoterlib.experiments.stored_studies import wanted_values
+from quoterlib.experiments.stored_studies import check_value, wanted_values
 from quoterlib.experiments.study import Study
 from quoterlib.measures.groupings import GROUPINGS
 from quoterlib.measures.outputs import OUTPUTS
 from quoterlib.plotting.figure_settings import DataFigure, Names, check_links
-from quoterlib.storage.cells import is_among
 
 MOST_PANELS = 36
 UNKNOWN_COUNT = 2  # a column whose levels are not yet known is taken to vary
@@ -226,11 +225,8 @@ def shown_counts(path: str, chart: Chart, levels: Mapping[str, list[Any]]) -> di
     counts = {name: len(values) or UNKNOWN_COUNT for name, values in levels.items()}
     for name, wanted in chart.where.items():
         values = wanted_values(wanted)
-        known = levels.get(name)
         for value in values:
-            if known and not is_among(name, value, known):
-                cause = f"no row has '{value}'. {suggest(value, known)}"
-                raise ConfigError(f"{path}.where.{name}", cause)
+            check_value(f"{path}.where.{name}", name, value, levels.get(name, []))
         counts[name] = len(values)
     return counts
 

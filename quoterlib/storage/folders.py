@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path, PurePosixPath
 
 from quoterlib.errors import InputError
-from quoterlib.storage.ownership import WORKFLOW_FOLDERS, is_passages_table
+from quoterlib.storage.ownership import WORKFLOW_FOLDERS, is_passages_table, is_trace
 from quoterlib.storage.whole_files import file_digest
 
 # Attachments, which an export holds beside its messages. They are never opened.
@@ -76,7 +76,7 @@ def content_digest(path: Path, digest_of: Callable[[Path], str] = file_digest) -
 def input_files_in(folder: Path) -> list[Path]:
     """All that the workflow would read there."""
     files = files_under(folder, WORKFLOW_FOLDERS)
-    return [file for file in files if not is_media(file) and not is_passages_table(file)]
+    return [file for file in files if not (is_media(file) or is_passages_table(file) or is_trace(file))]
 
 
 def is_media(path: PurePosixPath | Path) -> bool:

@@ -27,9 +27,13 @@ def is_passages_table(path: Path) -> bool:
     return _head(path, len(PASSAGES_HEADER)) == PASSAGES_HEADER
 
 
+def is_trace(path: Path) -> bool:
+    return _head(path, 100).startswith(b"time,author,source,probability,text")
+
+
 def is_table_of_messages(path: Path) -> bool:
     """Whether this is what `quoter read` or `--trace` printed."""
-    return _head(path, 100).startswith((b"time,author,text", b"time,author,source,probability,text"))
+    return _head(path, 100).startswith(b"time,author,text") or is_trace(path)
 
 
 def is_page(path: Path) -> bool:

@@ -128,7 +128,7 @@ def test_the_limit_on_words_can_be_raised():
         ),
         ({"y": "transfer"}, "does not measure 'transfer'"),
         ({"hue": []}, "'length.mean' varies, but the figure does not show it"),
-        ({"hue": [], "where": {"length.mean": 4}}, "figures.f.where.length.mean: no row has '4'"),
+        ({"hue": [], "where": {"length.mean": 4}}, "figures.f.where.length.mean: no row has length.mean = 4"),
         ({"table": "recovery"}, "needs experiments.e to have `recovery` scores"),
     ],
 )

@@ -176,6 +176,17 @@ def test_two_members_exports_of_one_chat_count_once_under_the_first_ones_names()
     assert set(read["channel"]) == {"ana"}
 
 
+@pytest.mark.parametrize(("later", "hours"), [("10:0", "1"), ("03:3", "5.5")])
+def test_one_chat_that_was_exported_in_two_time_zones_is_refused(later, hours):
+    for name, clock in (("ana", "09:0"), ("bo", later)):
+        lines = [f"[13.03.25, {clock}{at}:00] {'AB'[at % 2]}: {text}\n" for at, text in enumerate(SAID)]
+        Path(f"{name}.txt").write_text("".join(lines))
+    with pytest.raises(ValueError, match=f"ana.txt and bo.txt hold the same .* {hours} hours apart"):
+        ql.read_messages(["ana.txt", "bo.txt"])
+    Path("bo.txt").write_text(Path("ana.txt").read_text().replace("13.03", "14.03"))
+    assert len(ql.read_messages(["ana.txt", "bo.txt"])) == 8
+
+
 def test_two_chats_that_share_a_few_greetings_stay_two():
     for name, people in (("one", "ab"), ("two", "cd")):
         texts = ["hi", "hello", "hey", "ready", "yes", f"{name} 1", f"{name} 2"]

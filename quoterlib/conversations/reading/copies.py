@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 
 from quoterlib.arrays import Array
+from quoterlib.errors import InputError
 
 _SAME_CONTENT = ["stamp", "author", "text", "channel"]
 _LEAST_AGREEING = 3  # messages
 _LONGEST_GREETING = 12  # bytes. Two chats may well share so short a text.
+_ZONE_STEP = pd.Timedelta(minutes=15)
+_WIDEST_ZONES = pd.Timedelta(hours=23)  # a whole day apart is a daily routine
 _NAMED_BY = {name: name for name in ("author", "person", "channel", "channel_id")} | {"reply_to": "id"}
 
 
@@ -75,6 +78,31 @@ def without_others_exports(table: pd.DataFrame) -> pd.DataFrame:
                 cells = table.loc[own_stamps.index, column]
                 table.loc[own_stamps.index, column] = [cell and first_names.get(cell, cell) for cell in cells]
     return table.drop(index=copies)
+
+
+def refuse_exports_in_two_zones(table: pd.DataFrame, paths: list[str]) -> None:
+    """Raise if two files hold one chat, but on clocks that are hours apart. A phone writes its local time."""
+    local = table.loc[~_has_key(table), ["file", "stamp", "author", "text"]]
+    if local["stamp"].dtype.kind != "M":
+        return
+    shared = local[local.duplicated("text", keep=False)].drop_duplicates(["file", "text"])
+    shared = shared[shared["text"].map(len) > _LONGEST_GREETING]
+    pairs = shared.merge(shared.drop_duplicates("text"), on="text", suffixes=("", "_first"))
+    pairs["shift"] = pairs["stamp"] - pairs["stamp_first"]
+    distance = pairs["shift"].abs()
+    pairs = pairs[distance.between(_ZONE_STEP, _WIDEST_ZONES) & (distance % _ZONE_STEP == pd.Timedelta(0))]
+    stamps = local.groupby("file")["stamp"]
+    for (file, first, shift), agreeing in pairs.groupby(["file", "file_first", "shift"]):
+        if len(agreeing) < _LEAST_AGREEING or agreeing["author"].nunique() < 2:
+            continue
+        own = local[local["file"] == file].drop_duplicates("text")
+        telling = own.loc[own["text"].map(len) > _LONGEST_GREETING, "stamp"]
+        if _are_most_meanwhile(len(agreeing), telling - shift, stamps.get_group(first)):
+            hours = abs(shift) / pd.Timedelta(hours=1)
+            raise InputError(
+                f"{paths[first]} and {paths[file]} hold the same messages, at times that are {hours:g} hours "
+                "apart. They seem to be one chat, exported in two time zones. Read only one of them."
+            )
 
 
 def _are_most_meanwhile(count: int, stamps: pd.Series, others: pd.Series) -> bool:

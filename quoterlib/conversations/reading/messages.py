@@ -22,7 +22,12 @@ from quoterlib.conversations.reading.clocks import (
     note_ties,
     on_one_clock,
 )
-from quoterlib.conversations.reading.copies import find_copies, same_chats, without_others_exports
+from quoterlib.conversations.reading.copies import (
+    find_copies,
+    refuse_exports_in_two_zones,
+    same_chats,
+    without_others_exports,
+)
 from quoterlib.conversations.reading.dropped_text import (
     DroppedRows,
     InMemory,
@@ -78,6 +83,8 @@ def read_table(source: Any, options: ReadingOptions, skipped_folders: Sequence[P
 
     rows = _joined(parts, _JOINED_TEXT_COLUMNS)
     rows = _each_once(rows, titles, reading)
+    if len(parts) > 1 and not clock.is_zoned:
+        refuse_exports_in_two_zones(rows, [str(part.path) for part in parts])
     rows = _in_order_of_time(rows, options)
     rows = _with_shown_names(rows)
     rows, quoted = _without_repeated_words(rows, reading)
