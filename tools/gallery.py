@@ -47,6 +47,13 @@ def draw_tutorial() -> None:
     shutil.copy("figures/ring.png", GALLERY / "tutorial_ring.png")
 
 
+def draw_ban() -> None:
+    quoter("run", "--configfile", PROJECT / "config" / "examples" / "ban.yaml")
+    shutil.copy("figures/ban_course.csv", TABLES)
+    for name in ("ban_course", "ban_effect"):
+        shutil.copy(f"figures/{name}.png", GALLERY)
+
+
 def draw_readme() -> None:
     """From the config that the README shows."""
     readme = (PROJECT / "README.md").read_text(encoding="utf-8")
@@ -95,6 +102,7 @@ def main() -> None:
         draw_rule_graph()
         draw_tutorial()
         draw_readme()
+        draw_ban()
         photograph_quotes_page()
         if APOLLO.exists():
             draw_apollo()

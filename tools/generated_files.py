@@ -50,6 +50,10 @@ def output_tables() -> str:
     return "\n".join(lines) + "\n"
 
 
+def example_config(name: str) -> str:
+    return f"```yaml\n{(PROJECT / 'config' / 'examples' / name).read_text(encoding='utf-8')}```\n"
+
+
 # By the name that a page asks for. Each takes the arguments that follow the name, and returns Markdown.
 PARTS: dict[str, Callable[..., str]] = {
     "keys": key_reference,
@@ -60,6 +64,7 @@ PARTS: dict[str, Callable[..., str]] = {
     "claims": claims_page.overview,
     "claim-tests": claims_page.tests,
     "picture": manual_tables.picture,
+    "example": example_config,
     "follow-up": manual_tables.follow_up_config,
     "recovery": manual_tables.recovery,
     "network-theory-errors": manual_tables.network_theory_errors,

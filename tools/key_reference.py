@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pydantic.fields import FieldInfo
 
 from quoterlib.config import distributions, quoting, studies, top_level, topologies
+from quoterlib.config.events import Event
 from quoterlib.config.settings import Settings, kinds_of
 from quoterlib.config.sweeps import Range
 from quoterlib.config.write_up_keys import Contrast, NamedNumber
@@ -30,6 +31,7 @@ SECTIONS: dict[str, list[type[Settings]]] = {
     "`schedule`": [studies.ScheduleSettings],
     "`groups.<name>`": [studies.GroupSettings],
     "`nodes.<name>`": [studies.NodeSettings],
+    "`events.<name>`": [Event],
     "`pairs` as a mapping": [studies.Star],
     "`pairs` as a list": [studies.Pair],
     "A range in `sweep`": [Range],

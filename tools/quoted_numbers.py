@@ -62,6 +62,20 @@ def claims() -> Numbers:
 
 
 @group
+def ban() -> Numbers:
+    course = kept("ban_course").pivot(index="period", columns="events.ban.groups.hubs", values="hx_gain_mean")
+    erased = course["(activity=0, quotable=false)"]
+    return _rounded(
+        3,
+        before=erased[950],
+        erased_first=erased[1050],
+        erased_last=erased[1950],
+        silenced_last=course.loc[1950, "(activity=0)"],
+        unbanned_last=course.loc[1950, "(activity=1)"],
+    )
+
+
+@group
 def published() -> Numbers:
     return _rounded(0, values=kept("published")["values"].sum())
 

@@ -174,6 +174,11 @@ def merge_configs(layers: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
     return merged
 
 
+def laid_over(below: Any, above: Any) -> Any:
+    """Return one of a study's sections, such as its quoting, with further keys laid over it."""
+    return _overlay(below, above, path=("experiments", "any", "section"))
+
+
 def _overlay(below: Any, above: Any, path: tuple[str, ...]) -> Any:
     """The value at a path of keys, once a later layer's value is laid over an earlier one's."""
     if above is None and len(path) == 1 and path[0] in NAMED_SECTIONS:

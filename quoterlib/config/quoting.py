@@ -68,7 +68,7 @@ class Quoting(Settings):
         return partial(find_own(self.rule), **self.args)
 
     def probabilities(self, network: Network, node: int, rng: np.random.Generator) -> Floats:
-        """The node's q for each of its sources, in the order of the network's edges."""
+        """The node's q for each of its sources, in the order of the edges. `Shared` needs none."""
         raise NotImplementedError
 
     def check(self, network: Network) -> None:
@@ -81,10 +81,6 @@ class Shared(Quoting):
     kind: Literal["shared"]
     q: Probability
     """The chance that a post is a quote."""
-
-    def probabilities(self, network: Network, node: int, rng: np.random.Generator) -> Floats:
-        count = len(_sources_of(node, network))
-        return np.full(count, self.q / max(count, 1))
 
 
 class Random(Quoting):

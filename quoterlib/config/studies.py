@@ -1,11 +1,14 @@
 """Experiments and datasets: the two kinds of study, which are measured in the same way."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from quoterlib.config.distributions import AnyLength, AnyVocabulary, PoissonLength, ZipfVocabulary
+from quoterlib.config.events import Event
 from quoterlib.config.own_functions import REFERENCE, OwnFunction
+from quoterlib.config.problems import ConfigError, validated
 from quoterlib.config.quoting import AnyQuoting
 from quoterlib.config.reading_keys import Reading
 from quoterlib.config.settings import (
@@ -20,7 +23,7 @@ from quoterlib.config.settings import (
     Unlimited,
     by_shape,
 )
-from quoterlib.config.topologies import AnyTopology, NetworkFile
+from quoterlib.config.topologies import AnyTopology, NetworkFile, Topology
 from quoterlib.errors import suggest
 from quoterlib.measures.catalogue import (
     DETECTION_LEVEL,
@@ -32,6 +35,7 @@ from quoterlib.measures.catalogue import (
 )
 from quoterlib.measures.groupings import GROUPINGS
 from quoterlib.measures.outputs import OUTPUTS
+from quoterlib.measures.periods import check_periods
 
 # The tables' other columns, whose names a user's score may not take.
 TAKEN_COLUMNS = ("experiment", "window", "point", "realization", "pairs", "q", "target_words", "source_words")
@@ -135,7 +139,7 @@ if TYPE_CHECKING:
 else:
     Kept = Literal[tuple(name for name, output in OUTPUTS.items() if output.optional)]
     Bins = by_shape(single=AboveZero, list=Annotated[list[Amount], AfterValidator(_rising)])
-    Activity = by_shape(single=AboveZero, mapping=HeavyTail)
+    Activity = by_shape(single=Amount, mapping=HeavyTail)
 
 
 class StudySettings(Settings):
@@ -154,13 +158,15 @@ class StudySettings(Settings):
     echoes: bool = False
     """Let the measure `quotes` also count the taking up of single words and of a subject."""
     keep: Annotated[list[Kept], OneOrMore] = Field(default=[])
-    """Also store each pair's values, the texts, each word's match length, the networks, or the theory."""
+    """Also store pairs' values, texts, each word's match length, networks, who copied what, or the theory."""
     cumulative: Cumulative | None = None
     """Also measure h× from each target's top 1, 2, … sources together, beside two controls."""
     depends_on: Annotated[list[Label], OneOrMore] = Field(default=[])
     """Files or folders that your own functions open, or load with importlib. An edit reruns the study."""
     sweep: dict[str, Any] = Field(default={})
     """Settings to vary, by dotted name: each a list, {start, stop, step} or {start, stop, count, log}."""
+    points: list[dict[str, Any]] | str = Field(default=[])
+    """Sweep points, as mappings from dotted names to values, or a CSV file of them. `sweep` crosses them."""
 
     @model_validator(mode="after")
     def _null_has_shuffles(self) -> Self:
@@ -186,8 +192,10 @@ class StudySettings(Settings):
 
     @property
     def all_measures(self) -> list[str]:
-        """The measures with a column in the tables: hx, those asked for, and those that shuffles add."""
+        """The measures with a column in the tables: hx, those asked for, and those that other keys add."""
         names = ["hx", *self.measures]
+        if "period" in self.group_by:
+            names.append("hx_gain")
         if self.shuffles:
             names += [name for name, measure in FLOW_MEASURES.items() if measure.needs == "shuffles"]
         return list(dict.fromkeys(names))
@@ -211,9 +219,11 @@ class StudySettings(Settings):
 
     def input_files(self) -> list[str]:
         """Return every file that it reads: its conversations and its network."""
-        topology = getattr(self, "topology", None)
-        networks = [topology.path] if isinstance(topology, NetworkFile) else []
-        return self.conversations() + networks
+        return self.conversations() + [each.path for each in self.topologies if isinstance(each, NetworkFile)]
+
+    @property
+    def topologies(self) -> list[Topology]:
+        return []
 
 
 class ScheduleSettings(Settings):
@@ -246,6 +256,8 @@ class NodeSettings(Settings):
     """Replaces the experiment's vocabulary."""
     activity: Activity | None = None
     """Replaces the experiment's activity."""
+    quotable: bool | None = None
+    """With false, nobody can quote its posts: the edges from it are gone."""
 
 
 class GroupSettings(NodeSettings):
@@ -270,6 +282,14 @@ class GroupSettings(NodeSettings):
         return self
 
 
+class Stage(NamedTuple):
+    """An experiment's settings after one of its events."""
+
+    event: str
+    round: int
+    settings: "Experiment"
+
+
 class Experiment(StudySettings):
     """A simulation, and what to measure in it."""
 
@@ -282,13 +302,20 @@ class Experiment(StudySettings):
     vocabulary: AnyVocabulary = ZipfVocabulary(kind="zipf", size=1000, alpha=1.5)
     """The distribution of fresh words."""
     activity: Activity = 1
-    """A node's turns are drawn in proportion to this. Or {pareto: 1.5}. Needs the order `random`."""
+    """A node's turns are drawn in proportion to this. Or {pareto: 1.5}. With 0, a node is silent.
+
+    Other unequal rates need the order `random`.
+    """
+    quotable: bool = True
+    """Whether posts can be quoted. It is mostly set for a group, or by an event."""
     schedule: ScheduleSettings = ScheduleSettings(turns=1000)
     """The order of turns, and when to stop."""
     groups: dict[Label, GroupSettings] = Field(default={})
     """Settings for named groups of nodes."""
     nodes: dict[Label, NodeSettings] = Field(default={})
     """Settings for single nodes. They win over a group's."""
+    events: dict[Label, Event | None] = Field(default={})
+    """Named changes of the settings during the run. They are no part of the seed."""
     realizations: Positive = 10
     """Independent runs of each sweep point."""
     recovery: Measures = Field(default=[])
@@ -298,9 +325,53 @@ class Experiment(StudySettings):
     skip_impossible: bool = False
     """Leave out sweep points where a node's q sums past 1, and do not stop."""
 
+    @property
+    def stages(self) -> list[Stage]:
+        """By round, and within a round by name. The path of a ConfigError from here starts at `events`."""
+        return self._stages
+
+    @cached_property
+    def _stages(self) -> list[Stage]:
+        stages: list[Stage] = []
+        events = [(event.round, name, event) for name, event in self.events.items() if event]
+        for round_number, name, event in sorted(events):
+            path = f"events.{name}"
+            if round_number >= (rounds := self.schedule.turns or 0):
+                cause = (
+                    f"the run has {rounds:,} rounds, counted from 0. Lower this, or raise `schedule.turns`."
+                )
+                raise ConfigError(f"{path}.round", cause)
+            before: dict[str, Any] = dict(stages[-1].settings if stages else self) | {"events": {}}
+            after = validated(Experiment, event.applied_to(before, path), path)
+            stages.append(Stage(name, round_number, after))
+        return stages
+
+    @property
+    def over_time(self) -> list["Experiment"]:
+        """Its settings at the start, and after each event."""
+        return [self, *(stage.settings for stage in self.stages)]
+
+    @property
+    def follows_time(self) -> bool:
+        """Whether it has events or periods."""
+        return bool(self.events) or "period" in self.group_by
+
+    @property
+    def topologies(self) -> list[Topology]:
+        return [each.topology for each in self.over_time]
+
+    @property
+    def draws_its_network(self) -> bool:
+        """Whether some network is drawn anew in each realization."""
+        return any(topology.varies for topology in self.topologies)
+
     def choices(self, key: str) -> list[Any]:
-        """The experiment's value of a key, then that of each group and node that gives its own."""
-        holders = [self, *self.groups.values(), *self.nodes.values()]
+        """Every value of a key that the experiment, a group or a node gives, at any time."""
+        holders = [
+            holder
+            for each in self.over_time
+            for holder in (each, *each.groups.values(), *each.nodes.values())
+        ]
         values = [getattr(holder, key) for holder in holders]
         return [value for value in values if value is not None]
 
@@ -326,14 +397,15 @@ class Experiment(StudySettings):
 
     @property
     def is_the_papers_model(self) -> bool:
-        """Whether quotes are whole and exact, activity is 1, and no length or word comes from the user.
+        """Whether quotes are whole and exact, activity is 1, nothing changes, and the user gives no text.
 
         The theories and the sharing of texts both assume this.
         """
         uses_own_code_or_text = any(isinstance(each, OwnFunction | Reading) for each in self._distributions())
         quotes_plainly = all(quoting.is_plain for quoting in self.choices("quoting"))
         is_equally_active = all(activity == 1 for activity in self.choices("activity"))
-        return quotes_plainly and is_equally_active and not uses_own_code_or_text
+        is_steady = not self.events and all(self.choices("quotable"))
+        return quotes_plainly and is_equally_active and is_steady and not uses_own_code_or_text
 
     def own_functions(self) -> list[str]:
         measures = super().own_functions()
@@ -349,6 +421,25 @@ class Experiment(StudySettings):
         for name in self.group_by:
             if GROUPINGS[name].needs == "groups" and not self.groups:
                 raise ValueError(f"`group_by: {name}` needs `groups`")
+        return self
+
+    @model_validator(mode="after")
+    def _time_can_be_followed(self) -> Self:
+        if self.follows_time and not self.schedule.turns:
+            raise ValueError(
+                "events and periods count rounds, so they need `schedule.turns`, and not `words`"
+            )
+        if self.follows_time and "theory" in self.keep:
+            raise ValueError("the theories know no events and no periods. Remove `theory` from `keep`")
+        if "period" not in self.group_by:
+            return self
+        check_periods(self)
+        unsuited = [
+            name for name in self.measures if find_measure(name).needs not in ("the pair", "shuffles")
+        ]
+        unsuited += [f"`{key}`" for key in ("recovery", "cumulative") if getattr(self, key)]
+        if unsuited:
+            raise ValueError(f"{unsuited[0]} needs more than one pair's texts, so it cannot go by period")
         return self
 
     @model_validator(mode="after")
@@ -372,6 +463,8 @@ class Dataset(Reading, StudySettings):
 
     @model_validator(mode="after")
     def _needs_no_network(self) -> Self:
+        if "period" in self.group_by or "copies" in self.keep:
+            raise ValueError("a dataset has no rounds and no known copies. See `quoter quotes --by-period`")
         groups_by_network = any(GROUPINGS[name].needs != "names" for name in self.group_by)
         if self.pairs == "edges" or groups_by_network:
             raise ValueError(

@@ -10,13 +10,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from operator import getitem
 from typing import Annotated, Any, Generic, Self, TypeVar
 
 import numpy as np
 from pydantic import model_validator
 
 from quoterlib.config.problems import ConfigError, validated
-from quoterlib.config.settings import AboveZero, Number, Positive, Settings, canonical
+from quoterlib.config.settings import AboveZero, Number, Positive, Settings, canonical, with_numbers
 from quoterlib.config.studies import StudySettings
 from quoterlib.errors import suggest
 from quoterlib.storage.cells import is_infinite, table_value, unlimited_as_none
@@ -24,7 +25,17 @@ from quoterlib.storage.cells import is_infinite, table_value, unlimited_as_none
 Kind = TypeVar("Kind", bound=StudySettings, covariant=True)
 
 # These set the shape of the tables, which all points share.
-UNSWEPT = ("sweep", "group_by", "measures", "recovery", "keep", "bins", "share_texts", "skip_impossible")
+UNSWEPT = (
+    "sweep",
+    "points",
+    "group_by",
+    "measures",
+    "recovery",
+    "keep",
+    "bins",
+    "share_texts",
+    "skip_impossible",
+)
 
 
 class Range(Settings):
@@ -96,39 +107,57 @@ class Point(Generic[Kind]):
 def expand(model: type[Kind], raw: Any, path: str, most_points: float = math.inf) -> list[Point[Kind]]:
     """The points of a study, whose `raw` settings stand at `path` in the config.
 
-    They are every combination of the swept values, with the keys in alphabetical order and the last one
-    changing fastest. A study with no sweep has one point.
+    They are every combination of a listed point and the swept values, with the swept keys in alphabetical
+    order and the last one changing fastest. A study with neither has one point.
     """
-    sweep = raw.get("sweep") if isinstance(raw, dict) else None
-    if not sweep or not isinstance(sweep, dict):
-        return [Point({}, validated(model, raw, path))]
+    given = raw if isinstance(raw, dict) else {}
+    sweep = given.get("sweep") or {}
+    listed = _listed_points(given.get("points") or [], f"{path}.points")
+    if not isinstance(sweep, dict) or not (sweep or listed[0]):
+        return [Point({}, _checked(model, raw, path))]
     axes = {str(key): _axis(sweep[key], f"{path}.sweep.{key}") for key in sorted(sweep, key=str)}
-    _check_count(axes, most_points, f"{path}.sweep")
-    for key in axes:
-        _check_sweepable(model, key, f"{path}.sweep.{key}")
-    base = _base_settings(model, raw, axes)
-    points = list(_points(model, base, axes, path))
-    _check_distinct(points, f"{path}.sweep")
+    section = "points" if listed[0] else "sweep"
+    _check_count(axes, len(listed), most_points, f"{path}.{section}")
+    for key in axes.keys() & listed[0].keys():
+        raise ConfigError(f"{path}.sweep.{key}", "`points` gives this key too. Keep it in one of them.")
+    paths = dict(
+        sorted(
+            (
+                {key: f"{path}.points.{key}" for key in listed[0]}
+                | {key: f"{path}.sweep.{key}" for key in axes}
+            ).items()
+        )
+    )
+    for key, key_path in paths.items():
+        _check_sweepable(model, key, key_path)
+    base = _base_settings(model, raw, paths)
+    points = list(_points(model, base, _combinations(listed, axes), paths, path))
+    _check_distinct(points, f"{path}.{section}")
     return points
 
 
-def full_settings(points: Sequence[Point[Any]], path: str) -> dict[str, Any]:
-    """A study's settings with every default filled in. A swept key stands only under `sweep`."""
+def full_settings(points: Sequence[Point[Any]], listed_keys: Sequence[str], path: str) -> dict[str, Any]:
+    """A study's settings with every default filled in. A swept key stands only under `sweep` or `points`."""
     keys = list(points[0].values)
     swept_sections = {section_of(key) for key in keys}
-    values: dict[str, dict[str, Any]] = {key: {} for key in keys}  # by their JSON, to list each once
+    # By their JSON, to list each once.
+    values: dict[str, dict[str, Any]] = {key: {} for key in keys if key not in listed_keys}
+    listed = {}
     for point in points:
         dumped = point.settings.model_dump(mode="json", by_alias=True, include=swept_sections)
-        for key in keys:
-            container, last_key = _locate(dumped, key, path)
-            values[key].setdefault(canonical(container[last_key]), container[last_key])
+        own = {key: getitem(*_locate(dumped, key, path)) for key in keys}
+        for key, known in values.items():
+            known.setdefault(canonical(own[key]), own[key])
+        if row := {key: own[key] for key in listed_keys}:
+            listed[canonical(row)] = row
 
     settings: dict[str, Any] = points[0].settings.model_dump(mode="json", by_alias=True)
     for key in reversed(keys):  # a part of a section goes before the whole
         container, last_key = _locate(settings, key, path)
         if isinstance(container, dict):
             del container[last_key]
-    return settings | {"sweep": {key: list(each.values()) for key, each in values.items()}}
+    sweep = {key: list(each.values()) for key, each in values.items()}
+    return settings | {"sweep": sweep, "points": list(listed.values())}
 
 
 def section_of(key: str) -> str:
@@ -145,6 +174,35 @@ def with_text_keys(value: Any) -> Any:
     return value
 
 
+def _checked(model: type[Kind], raw: Any, path: str) -> Kind:
+    """Return the validated settings, once those after each event are validated too."""
+    settings = validated(model, raw, path)
+    try:
+        getattr(settings, "stages", None)
+    except ConfigError as error:
+        first, *others = [(f"{path}.{where}", why) for where, why in error.problems]
+        raise ConfigError(*first, *others) from None
+    return settings
+
+
+def _listed_points(points: Any, path: str) -> list[dict[str, Any]]:
+    """With none listed, there is one that sets nothing."""
+    if not isinstance(points, list) or not all(point and isinstance(point, dict) for point in points):
+        raise ConfigError(path, "should be a CSV file, or a list such as [{quoting.q: 0.2, length.mean: 5}].")
+    for number, point in enumerate(points, start=1):
+        if unlike := point.keys() ^ points[0].keys():
+            raise ConfigError(
+                path, f"only one of the points 1 and {number} has {min(unlike)}. Give it to all."
+            )
+    return with_text_keys(points) or [{}]
+
+
+def _combinations(listed: list[dict[str, Any]], axes: dict[str, Axis]) -> Iterator[dict[str, Any]]:
+    values = [axis.values() if isinstance(axis, Range) else with_text_keys(axis) for axis in axes.values()]
+    for point, *swept in itertools.product(listed, *values):
+        yield dict(sorted((point | dict(zip(axes, swept, strict=True))).items()))
+
+
 def _axis(values: Any, path: str) -> Axis:
     if isinstance(values, dict):
         return validated(Range, values, path)
@@ -153,9 +211,9 @@ def _axis(values: Any, path: str) -> Axis:
     return values
 
 
-def _check_count(axes: dict[str, Axis], most_points: float, path: str) -> None:
+def _check_count(axes: dict[str, Axis], listed: int, most_points: float, path: str) -> None:
     sizes = [axis.size() if isinstance(axis, Range) else len(axis) for axis in axes.values()]
-    count = math.prod(sizes)
+    count = listed * math.prod(sizes)
     if count > most_points:
         raise ConfigError(
             path,
@@ -187,7 +245,7 @@ def _base_settings(model: type[StudySettings], raw: dict[str, Any], keys: Iterab
 
     A swept section that the study leaves out starts as its default, so `length.mean` needs no `length`.
     """
-    base = {key: value for key, value in raw.items() if key != "sweep"}
+    base = {key: value for key, value in raw.items() if key not in ("sweep", "points")}
     for key in keys:
         section = section_of(key)
         default = model.model_fields[section].default
@@ -199,39 +257,45 @@ def _base_settings(model: type[StudySettings], raw: dict[str, Any], keys: Iterab
 
 
 def _points(
-    model: type[Kind], base: dict[str, Any], axes: dict[str, Axis], path: str
+    model: type[Kind],
+    base: dict[str, Any],
+    combinations: Iterable[dict[str, Any]],
+    paths: dict[str, str],
+    path: str,
 ) -> Iterator[Point[Kind]]:
-    """Write each combination of values into the base settings, and validate it."""
-    listed = [axis.values() if isinstance(axis, Range) else with_text_keys(axis) for axis in axes.values()]
-    sections = {section_of(key) for key in axes}
+    """Write each combination of values into the base settings, and validate it. `paths` has each key's."""
+    sections = {section_of(key) for key in paths}
     base = with_text_keys(base)
-    for index, values in enumerate(itertools.product(*listed)):
-        swept = dict(zip(axes, values, strict=True))
-        settings = _settings_at(model, base, swept, path)
+    for index, swept in enumerate(combinations):
+        settings = _settings_at(model, base, swept, paths, path)
         if index == 0:
             # The other points share what no sweep changes, which then needs no checking.
             base |= {name: value for name, value in settings if name not in sections}
         yield Point(_swept_cells(settings, swept, sections, path), settings)
 
 
-def _settings_at(model: type[Kind], base: dict[str, Any], swept: dict[str, Any], path: str) -> Kind:
+def _settings_at(
+    model: type[Kind], base: dict[str, Any], swept: dict[str, Any], paths: dict[str, str], path: str
+) -> Kind:
     """The validated settings of the point with these swept values."""
     raw = dict(base)
     for key, value in swept.items():
-        container, last_key = _locate(raw, key, f"{path}.sweep.{key}")
+        container, last_key = _locate(raw, key, paths[key])
         container[last_key] = value
     try:
-        return validated(model, raw, path)
+        return _checked(model, raw, path)
     except ConfigError as error:
-        first, *others = [(_blame_sweep(where, path, swept), why) for where, why in error.problems]
+        first, *others = [(_blame_sweep(where, path, paths), why) for where, why in error.problems]
         raise ConfigError(*first, *others) from None
 
 
-def _blame_sweep(where: str, path: str, keys: Iterable[str]) -> str:
-    """The path of a problem, moved under `sweep` if it is one of the swept keys or lies inside one."""
+def _blame_sweep(where: str, path: str, paths: dict[str, str]) -> str:
+    """The path of a problem, moved under `sweep` or `points` if it is a swept key or lies inside one."""
     inner = where.removeprefix(f"{path}.")
-    is_swept = any(inner == key or inner.startswith(f"{key}.") for key in keys)
-    return f"{path}.sweep.{inner}" if is_swept else where
+    for key, key_path in paths.items():
+        if inner == key or inner.startswith(f"{key}."):
+            return key_path + inner.removeprefix(key)
+    return where
 
 
 def _swept_cells(
@@ -243,6 +307,8 @@ def _swept_cells(
     for key, given in swept.items():
         container, last_key = _locate(dumped, key, path)
         value = container[last_key]
+        if section_of(key) == "events":  # which keep their values as they were written
+            value = with_numbers(value)
         if value is None and is_infinite(given):
             cells[key] = "inf"  # the settings hold an infinite limit as no limit
         else:
@@ -297,7 +363,7 @@ def _mapping_cell(mapping: dict[str, Any]) -> Any:
     """A mapping written like a call of its kind, such as poisson(mean=3)."""
     arguments = []
     for key, value in sorted(mapping.items()):
-        if key != "kind" and value is not None:
+        if key != "kind" and value is not None and not ("round" in mapping and value == {}):
             arguments.append(f"{key}={_cell(value)}")
     if not arguments:
         return mapping.get("kind", "()")

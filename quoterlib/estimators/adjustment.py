@@ -10,7 +10,7 @@ def adjusted(p: Floats) -> Floats:
     from scipy.stats import false_discovery_control
 
     is_tested = ~np.isnan(p)
-    p_adjusted = np.full(len(p), np.nan)
+    p_adjusted = np.full(p.shape, np.nan)
     if is_tested.any():
         p_adjusted[is_tested] = false_discovery_control(p[is_tested])
     return p_adjusted

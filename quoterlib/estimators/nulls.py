@@ -27,9 +27,9 @@ def against_controls(observed: Floats, controls: Iterable[Floats]) -> Significan
     """Compare each pair's observed sum with its sum in each control. A pair with NaN is not tested."""
     # Running sums, since all controls of all pairs may not fit in memory. Whole numbers add up exactly.
     count = 0
-    at_least_as_large = np.zeros(len(observed))
-    gaps = np.zeros(len(observed))
-    squared_gaps = np.zeros(len(observed))
+    at_least_as_large = np.zeros(observed.shape)
+    gaps = np.zeros(observed.shape)
+    squared_gaps = np.zeros(observed.shape)
     for sums in controls:
         count += 1
         at_least_as_large += sums >= observed

@@ -7,6 +7,7 @@ defines them both.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -61,6 +62,9 @@ class PairEstimates:
 
     Targets and sources are indices into `streams`. A matrix has a row for each stream as a target, and a
     column for each as a source.
+
+    With `period_starts`, an estimate of one pair has a row for it, with a value for each period. That counts
+    the target's words in the period, and takes the source's length at the period's end.
     """
 
     streams: Sequence[Stream]
@@ -69,9 +73,10 @@ class PairEstimates:
     window: int | None = None
     detailed: bool = False  # `transfer` needs this
     progress: Progress | None = None
+    period_starts: Array | None = None
 
     def __post_init__(self) -> None:
-        self.matcher = Matcher(self.streams, self.window)
+        self.matcher = Matcher(self.streams, self.window, self.period_starts)
         self._sizes = self.matcher.sizes
 
     @cached_property
@@ -100,9 +105,9 @@ class PairEstimates:
         sums = self.sums
         assert sums.matched is not None
         assert sums.beyond_own is not None
-        target_words = self._sizes[self.targets]
+        target_words = self.matcher.written[self.targets]
         source_words = mean_source_words(
-            np.stack([target_words, self._sizes[self.sources]]),
+            self.matcher.written_so_far[[self.targets, self.sources]],
             matched=np.stack([self._own_matched, sums.matched]),
         )
         # The longer of two matches is the target's own, plus what the source's has beyond it.
@@ -206,17 +211,23 @@ class PairEstimates:
     @cached_property
     def _own_matched(self) -> Array:
         """How many of the target's positions have a match in its own past."""
-        if self.window is None:  # every word but its first use has a match
+        if self.window is None and self.period_starts is None:  # every word but its first use has a match
             return np.asarray(self._sizes[self.targets] - self.distinct_words)
-        return self._per_target(lambda text: int(np.count_nonzero(self.matcher.lengths(text, text))))
+        return self._per_target(lambda text: self.matcher.total(text, self.matcher.lengths(text, text) > 0))
 
     def _cross_entropies(self, targets: Array, sources: Array, match_sums: Array) -> Floats:
-        return bits_per_word(self._sizes[targets], self._sizes[sources], match_sums, self.window)
+        source_words = self.matcher.written_so_far[sources]
+        return bits_per_word(self.matcher.written[targets], source_words, match_sums, self.window)
 
-    def _distinct_words_in(self, text: int) -> int:
-        return self.matcher.corpus.text(text).distinct_words()
+    def _distinct_words_in(self, text: int) -> Any:
+        """In all of a text, or up to the end of each period."""
+        own = self.matcher.corpus.text(text)
+        if self.period_starts is None:
+            return own.distinct_words()
+        _, first_uses = np.unique(own.words, return_index=True)
+        return np.sort(first_uses).searchsorted(self.matcher.written_so_far[text])
 
-    def _per_target(self, value_of: Callable[[int], int]) -> Array:
+    def _per_target(self, value_of: Callable[[int], Any]) -> Array:
         """The value of each pair's target, computed once for each distinct target."""
         values = np.array([value_of(target) for target in self._distinct_targets])
         return values[np.searchsorted(self._distinct_targets, self.targets)]

@@ -177,7 +177,7 @@ def contrast_table(design: Design, studies: Mapping[str, StoredStudy]) -> "pd.Da
     table[list(Difference._fields)] = [_difference(each, design.measure) for each in comparisons]
     table["p_adjusted"] = adjusted(table["p"].to_numpy())
     table["paired"] = [str(_is_paired(each)).lower() for each in comparisons]
-    _warn_of_gaps(design, conditions, comparisons, untested=int(table["p"].isna().sum()))
+    _warn_of_gaps(design, conditions, comparisons, untested=int(table["low"].isna().sum()))
     return table
 
 
@@ -225,6 +225,9 @@ def _difference(comparison: Comparison, measure: str) -> Difference:
     values, baseline_values = _samples(comparison)
     if values.empty:
         return Difference(math.nan)
+    is_shared_history = "period" in comparison.case.keys and _is_paired(comparison)
+    if is_shared_history and len(values) > 1 and measure != "detected" and values.equals(baseline_values):
+        return Difference(0, low=0, high=0)
     if may_be_share(measure) and {*values, *baseline_values} <= {0, 1}:
         return exact_difference(values.to_numpy(), baseline_values.to_numpy(), _is_paired(comparison))
     test = paired_difference if _is_paired(comparison) else unpaired_difference
@@ -266,4 +269,6 @@ def describe_contrast(design: Design, studies: Mapping[str, StoredStudy]) -> dic
                     bins[name].append(used)
     record = design.plain()
     del record["points"]
+    if events := sorted({event for stored in studies.values() for event in stored.study.events()}):
+        record["events"] = events
     return record | {"experiment": list(studies), "bins": bins}

@@ -44,7 +44,7 @@ def read_batch(
         authors = Network.of(list(streams), edges=[], directed=True)
         pairs = pair_table(
             study,
-            networks=[replace(authors, q=np.empty(0))],
+            networks=[[(0, replace(authors, q=np.empty(0)))]],
             names=authors.names,
             texts_of={point: np.arange(len(streams))},
         )

@@ -15,6 +15,7 @@ from quoterlib.experiments.simulation import Simulator
 from quoterlib.measures.catalogue import find_measure
 from quoterlib.measures.outputs import OUTPUTS, Columns, Measured
 from quoterlib.measures.pair_values import PairValues
+from quoterlib.model.packed_texts import PackedTexts
 from quoterlib.storage.kept_texts import add_array, add_texts
 
 
@@ -28,8 +29,9 @@ def measure(realization: Realization, simulator: Simulator) -> Measured:
     text_count = len(pairs.names)
     codes = pairs.targets * text_count + pairs.sources
     distinct_codes, distinct_of_pair = np.unique(codes, return_inverse=True)
+    streams = realization.streams()
     distinct = PairValues(
-        realization.streams(),
+        streams,
         targets=distinct_codes // text_count,
         sources=distinct_codes % text_count,
         window=settings.window,
@@ -42,12 +44,15 @@ def measure(realization: Realization, simulator: Simulator) -> Measured:
         echoes=settings.echoes,
         conversation=realization.conversation,
         network=next(iter(pairs.networks.values()), None),
+        period_starts=pairs.period_starts,
     )
 
     values = {}
     for name, each in measures.items():
-        of_distinct = each.compute(distinct) if len(distinct_codes) else np.empty(0)
-        values[name] = of_distinct[distinct_of_pair]
+        values[name] = (
+            pairs.in_periods(each.compute(distinct), distinct_of_pair) if len(codes) else np.empty(0)
+        )
+    texts = realization.texts
     return Measured(
         settings=settings,
         pairs=pairs,
@@ -57,6 +62,7 @@ def measure(realization: Realization, simulator: Simulator) -> Measured:
         seed=realization.seed,
         is_simulated=distinct.is_simulated,
         quotes=(realization.conversation, distinct.found_quotes) if realization.conversation else None,
+        copies=texts.copy_columns(streams) if isinstance(texts, PackedTexts) else None,
     )
 
 

@@ -1,15 +1,16 @@
 """Which nodes each of an experiment's `groups` holds in one realization."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.studies import GroupSettings
 from quoterlib.errors import InputError, suggest
-from quoterlib.measures.groupings import NO_GROUP
 from quoterlib.model.network import Network
+from quoterlib.model.node_names import NO_GROUP, ByNode
 from quoterlib.seeds import generator
 
 Members = dict[str, set[int]]  # the nodes of each group, by its name
@@ -47,6 +48,16 @@ def group_of_each_node(members: Members, network: Network) -> list[str]:
             f"groups.{NO_GROUP}", "the tables call nodes in no group this. Choose another name."
         )
     return names
+
+
+def groups_for_rules(members: Members, names: Sequence[Any]) -> ByNode[str]:
+    """Return each node's group by its name. A node that is in several has no entry."""
+    groups: list[list[str]] = [[] for _ in names]
+    for group, nodes in members.items():
+        for node in nodes:
+            groups[node].append(group)
+    named = zip(names, groups, strict=True)
+    return ByNode((name, own[0] if own else NO_GROUP) for name, own in named if len(own) < 2)
 
 
 def share_of_nodes(fraction: float, node_count: int) -> int:

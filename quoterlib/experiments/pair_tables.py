@@ -1,6 +1,7 @@
 """Which pairs of a network are measured, and the group that each is averaged in."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,10 @@ from quoterlib.experiments.study import Study
 from quoterlib.measures.catalogue import find_measure
 from quoterlib.measures.groupings import GROUPINGS, binned, bins_of
 from quoterlib.measures.pair_table import PairTable
+from quoterlib.measures.periods import Period, periods_of
 from quoterlib.model.network import Network
+
+Dated = list[tuple[int, Network]]  # networks with their q, each with the round from which it holds
 
 
 def choose_pairs(pairs: Pairs, network: Network) -> tuple[Array, Array]:
@@ -62,31 +66,101 @@ def count_pairs(pairs: Pairs, nodes: int, edges: float) -> float:
 
 
 def pair_table(
-    study: Study, networks: Sequence[Network], names: list[str], texts_of: dict[int, Array]
+    study: Study, networks: Sequence[Dated], names: list[str], texts_of: dict[int, Array]
 ) -> PairTable:
-    """The table of the sweep points in `texts_of`. `networks` has each one's network, with its q."""
-    groupings = study.settings.group_by
+    """The table of the sweep points in `texts_of`. `networks` has each one's."""
     pieces = []
     first_row = 0
-    for (point, texts), network in zip(texts_of.items(), networks, strict=True):
-        settings = study.points[point].settings
-        targets, sources = choose_pairs(settings.pairs, network)
-        groups = {name: groups_of_pairs(name, settings, network, targets, sources) for name in groupings}
-        row_of, first_pairs = _rows_of_pairs(groups, len(targets))
-        # An ungrouped point keeps its row even in a realization with no pairs, so that the gap shows.
-        row_count = len(first_pairs) if groups else 1
-        piece = _Columns(
-            targets=texts[targets],
-            sources=texts[sources],
-            true_q=network.on_pairs(np.asarray(network.q), targets, sources),
-            row_of=first_row + row_of,
-            row_points=np.full(row_count, point),
-            row_groups={name: values[first_pairs] for name, values in groups.items()},
+    for (point, texts), dated in zip(texts_of.items(), networks, strict=True):
+        for piece in _pieces(study.points[point].settings, dated):
+            placed = piece._replace(
+                targets=texts[piece.targets],
+                sources=texts[piece.sources],
+                row_of=first_row + piece.row_of,
+                row_points=piece.row_points + point,
+            )
+            pieces.append(placed)
+            first_row += len(piece.row_points)
+    columns = _joined(pieces)._asdict()
+
+    kept = dict(zip(texts_of, networks, strict=True)) if _needs_network(study) else {}
+    settings = study.family_settings(list(texts_of))
+    period_starts = None
+    if "period" in settings.group_by:
+        first_turns = np.array([period.first for period in periods_of(settings)]) * len(names)
+        period_starts = np.append(0, settings.schedule.initial_words + first_turns[1:])
+    else:
+        columns["periods"] = None
+    return PairTable(
+        names=names,
+        texts_of=texts_of,
+        networks={point: _network_over(dated, _whole_run(settings)) for point, dated in kept.items()},
+        dated_networks=kept if study.has_events else {},
+        period_starts=period_starts,
+        **columns,
+    )
+
+
+def _pieces(settings: Any, dated: Dated) -> Iterator["_Columns"]:
+    """Yield one sweep point's pairs, for each period if it has periods.
+
+    With `pairs: edges`, a pair is measured from when it is first an edge, and also once it is none.
+    """
+    if "period" not in settings.group_by:
+        network = _network_over(dated, _whole_run(settings))
+        yield _piece(settings, network, so_far=network)
+        return
+    last_network = None
+    for index, period in enumerate(periods_of(settings)):
+        if not period.is_shown:
+            continue
+        network = _network_over(dated, period)
+        if network is not last_network:
+            piece = _piece(settings, network, so_far=_network_over(dated, Period(0, period.end)))
+            last_network = network
+        name = np.full(len(piece.row_points), f"{period.middle:.12g}")
+        groups = piece.row_groups | {"period": name}
+        yield piece._replace(
+            periods=piece.periods + index, row_groups={key: groups[key] for key in settings.group_by}
         )
-        pieces.append(piece)
-        first_row += row_count
-    kept_networks = dict(zip(texts_of, networks, strict=True)) if _needs_network(study) else {}
-    return PairTable(names=names, texts_of=texts_of, networks=kept_networks, **_joined(pieces)._asdict())
+
+
+def _piece(settings: Any, network: Network, so_far: Network) -> "_Columns":
+    targets, sources = choose_pairs(settings.pairs, so_far)
+    groupings = [name for name in settings.group_by if GROUPINGS[name].compute]
+    groups = {name: groups_of_pairs(name, settings, network, targets, sources) for name in groupings}
+    row_of, first_pairs = _rows_of_pairs(groups, len(targets))
+    # An ungrouped point keeps its row even in a realization with no pairs, so that the gap shows.
+    row_count = len(first_pairs) if groups else 1
+    return _Columns(
+        targets=targets,
+        sources=sources,
+        true_q=network.on_pairs(np.asarray(network.q), targets, sources),
+        periods=np.zeros(len(targets), dtype=np.int16),
+        row_of=row_of,
+        row_points=np.zeros(row_count, dtype=np.int64),
+        row_groups={name: values[first_pairs] for name, values in groups.items()},
+    )
+
+
+def _whole_run(settings: Any) -> Period:
+    return Period(0, settings.schedule.turns if getattr(settings, "events", None) else 0)
+
+
+def _network_over(dated: Dated, period: Period) -> Network:
+    """Return every edge that exists at some time in the period, with its mean q over the rounds."""
+    starts = [round_number for round_number, _ in dated]
+    durations = np.diff(np.clip([*starts, period.end], period.first, period.end))
+    present = [network for (_, network), rounds in zip(dated, durations, strict=True) if rounds]
+    if len(present) < 2:
+        return present[0] if present else dated[0][1]
+    count = len(present[0].names)
+    keys = np.concatenate([network.targets * count + network.sources for network in present])
+    shares = durations[durations > 0] / durations.sum()
+    q = np.concatenate([network.q * share for network, share in zip(present, shares, strict=True)])
+    edges, edge_of = np.unique(keys, return_inverse=True)
+    mean_q = np.bincount(edge_of, weights=q, minlength=len(edges)).astype(float).round(12)
+    return replace(present[0], targets=edges // count, sources=edges % count, weights=None, q=mean_q)
 
 
 class _Columns(NamedTuple):
@@ -95,6 +169,7 @@ class _Columns(NamedTuple):
     targets: Array
     sources: Array
     true_q: Floats
+    periods: Array
     row_of: Array
     row_points: Array
     row_groups: dict[str, Array]
@@ -108,6 +183,7 @@ def _joined(pieces: list[_Columns]) -> _Columns:
         targets=np.concatenate([piece.targets for piece in pieces]),
         sources=np.concatenate([piece.sources for piece in pieces]),
         true_q=np.concatenate([piece.true_q for piece in pieces]),
+        periods=np.concatenate([piece.periods for piece in pieces]),
         row_of=np.concatenate([piece.row_of for piece in pieces]),
         row_points=np.concatenate([piece.row_points for piece in pieces]),
         row_groups=row_groups,
@@ -124,6 +200,7 @@ def _needs_network(study: Study) -> bool:
 def groups_of_pairs(name: str, settings: Any, network: Network, targets: Array, sources: Array) -> Array:
     """Each pair's value of one grouping, or its bin if the grouping has bins."""
     grouping = GROUPINGS[name]
+    assert grouping.compute
     values = grouping.compute(network, targets, sources)
     if grouping.default_bins is None:
         return values

@@ -9,7 +9,7 @@ import numpy as np
 from quoterlib.arrays import Floats
 from quoterlib.config.distributions import LengthSettings, VocabularySettings
 from quoterlib.config.problems import ConfigError
-from quoterlib.config.quoting import Quoting
+from quoterlib.config.quoting import Quoting, Random, Shared
 from quoterlib.config.studies import Experiment, HeavyTail
 from quoterlib.errors import InputError
 from quoterlib.experiments.node_groups import Members, group_of_each_node, members_of_groups
@@ -31,7 +31,9 @@ class Population:
     """The nodes of one sweep point in one realization. Each list has an entry for each node."""
 
     settings: Experiment
-    network: Network
+    round: int  # from which these settings hold
+    whole_network: Network
+    network: Network  # without the edges from nodes that cannot be quoted
     quoting: list[Quoting]
     lengths: list[LengthSettings]
     vocabularies: list[VocabularySettings]
@@ -40,21 +42,32 @@ class Population:
     members: Members
 
     @classmethod
-    def of(cls, settings: Experiment, network: Network, seed: int) -> "Population":
+    def of(
+        cls,
+        settings: Experiment,
+        whole_network: Network,
+        seed: int,
+        before: "Population | None" = None,
+        round_number: int = 0,
+    ) -> "Population":
         """Give each node its settings, and draw any group, q or activity that is random.
 
+        After an event, the nodes keep from `before` their groups, and any drawn q that still suits them.
         The path of a ConfigError from here starts inside the experiment, as in `nodes.ego.quoting`.
         """
-        members = members_of_groups(settings.groups, network, seed)
-        quoting = _per_node(settings, network, members, "quoting")
-        _check_quoting(quoting, network)
-        q = _quote_probabilities(quoting.values, network, seed)
+        members = before.members if before else members_of_groups(settings.groups, whole_network, seed)
+        quoting = _per_node(settings, whole_network, members, "quoting")
+        _check_quoting(quoting, whole_network)
+        network = _with_sources(whole_network, _per_node(settings, whole_network, members, "quotable").values)
+        q = _quote_probabilities(quoting.values, network, seed, before, round_number)
         _check_totals(q, network, quoting.paths, settings.skip_impossible)
         lengths = _per_node(settings, network, members, "length").values
         vocabularies = _per_node(settings, network, members, "vocabulary").values
         activity = _per_node(settings, network, members, "activity").values
         return cls(
             settings=settings,
+            round=round_number,
+            whole_network=whole_network,
             network=network,
             quoting=quoting.values,
             lengths=lengths,
@@ -92,14 +105,41 @@ def _check_quoting(quoting: _PerNode, network: Network) -> None:
             raise ConfigError(path, error) from None
 
 
-def _quote_probabilities(quoting: list[Quoting], network: Network, seed: int) -> Floats:
+def _with_sources(network: Network, is_quotable: list[bool]) -> Network:
+    if all(is_quotable):
+        return network
+    kept = np.array(is_quotable)[network.sources]
+    weights = None if network.weights is None else network.weights[kept]
+    return replace(network, sources=network.sources[kept], targets=network.targets[kept], weights=weights)
+
+
+def _quote_probabilities(
+    quoting: list[Quoting], network: Network, seed: int, before: Population | None, round_number: int
+) -> Floats:
     """The q on each edge, from the quoting of its target."""
-    is_random = any(settings.is_random for settings in quoting)
-    rng = generator(seed, "quoting") if is_random else _NEVER_DRAWN
-    q = np.zeros(len(network.sources))
-    for node, settings in enumerate(quoting):
-        q[network.edges_into(node)] = settings.probabilities(network, node, rng)
-    return q
+    distinct = {id(settings): settings for settings in quoting}
+    is_random = any(settings.is_random for settings in distinct.values())
+    stream = (seed, "quoting", round_number) if before else (seed, "quoting")
+    rng = generator(*stream) if is_random else _NEVER_DRAWN
+    # Most nodes share one q over their sources, and those are done at once.
+    total_of = {key: each.q if isinstance(each, Shared) else np.nan for key, each in distinct.items()}
+    totals = np.array([total_of[id(settings)] for settings in quoting])
+    q = totals[network.targets] / np.bincount(network.targets)[network.targets]
+    for node in np.flatnonzero(np.isnan(totals)).tolist():
+        edges = network.edges_into(node)
+        if before and _keeps_drawn_q(node, quoting[node], network, before):
+            q[edges] = before.q[before.network.edges_into(node)]
+        else:
+            q[edges] = quoting[node].probabilities(network, node, rng)
+    return np.asarray(q)
+
+
+def _keeps_drawn_q(node: int, quoting: Quoting, network: Network, before: Population) -> bool:
+    old = before.quoting[node]
+    if not (isinstance(quoting, Random) and isinstance(old, Random) and quoting.normalise == old.normalise):
+        return False
+    old_sources = before.network.sources[before.network.edges_into(node)]
+    return np.array_equal(network.sources[network.edges_into(node)], old_sources)
 
 
 def _check_totals(q: Floats, network: Network, paths: list[str], skip_impossible: bool) -> None:

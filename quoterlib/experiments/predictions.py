@@ -132,7 +132,9 @@ def _rows_of_point(study: Study, point: int, predictor: "_Predictor") -> Iterato
         return
     nodes = Population.of(settings, study.example_network(settings.topology), seed=0)
     network = nodes.labelled_network()
-    pairs = pair_table(study, [network], network.names, texts_of={point: np.arange(len(network.names))})
+    pairs = pair_table(
+        study, [[(0, network)]], network.names, texts_of={point: np.arange(len(network.names))}
+    )
     groups = [
         {name: str(each[row]) for name, each in pairs.row_groups.items()}
         for row in range(len(pairs.row_points))
@@ -198,7 +200,6 @@ class _Predictor:
     def _node(self, population: Population, node: int) -> Node:
         edges = population.network.edges_into(node)
         return Node(
-            label=str(node),
             sources=population.network.sources[edges].tolist(),
             q=population.q[edges].tolist(),
             length=self._length(population, node),

@@ -41,7 +41,7 @@ def describe(
 
 def settings_of(study: Study) -> dict[str, Any]:
     """Every setting, with its default filled in."""
-    return {"seed": study.seed} | full_settings(study.swept, study.path)
+    return {"seed": study.seed} | full_settings(study.swept, study.listed_keys, study.path)
 
 
 def extents_of_authors(study: Study, batches: Sequence[str], parts: Parts) -> list[dict[str, Any]]:

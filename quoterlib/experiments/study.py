@@ -10,20 +10,23 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from quoterlib.config.events import NODE_KEYS
 from quoterlib.config.quoting import PerEdge, Weights
 from quoterlib.config.settings import canonical
 from quoterlib.config.studies import Dataset, Experiment, StudySettings
 from quoterlib.config.sweeps import Point, expand, section_of, with_text_keys
 from quoterlib.config.topologies import NetworkFile, Topology
 from quoterlib.errors import InputError
-from quoterlib.experiments.populations import OverfullError, Population
+from quoterlib.experiments.histories import History, history_of
+from quoterlib.experiments.populations import OverfullError
 from quoterlib.measures.outputs import OUTPUTS, Output
 from quoterlib.model.edge_swaps import highest_total_weight
 from quoterlib.model.network import Network
 from quoterlib.model.parameters import SUM_TOLERANCE
 from quoterlib.seeds import derive_seed
 
-SIMULATION_KEYS = ("topology", "quoting", "length", "vocabulary", "activity", "schedule", "groups", "nodes")
+# Events are left out, so that points which differ only in those share a history.
+SIMULATION_KEYS = ("topology", "schedule", "groups", "nodes", *NODE_KEYS)
 VARY_WITHIN_FAMILY = ("quoting", "groups", "nodes", "pairs")
 KEPT_NETWORKS = 8  # the most example networks that a study holds at once
 
@@ -50,11 +53,13 @@ class Study:
         """What a job needs to rebuild this study: the same text however the config was written."""
         raw = self.settings.plain()
         sweep = with_text_keys(self.raw.get("sweep") or {})
-        swept_sections = {section_of(key) for key in sweep}
+        swept_sections = {section_of(key) for key in self.keys}
         # A swept section stays as it was given, since the first point's form of it may not suit the others.
         for section in swept_sections & set(self.raw):
             raw[section] = with_text_keys(self.raw[section])
         raw["sweep"] = sweep
+        if self.listed_keys:
+            raw["points"] = with_text_keys(self.raw["points"])
         return {"name": self.name, "section": self.section, "seed": self.seed, "raw": raw}
 
     @property
@@ -72,6 +77,20 @@ class Study:
     def keys(self) -> list[str]:
         """The swept keys."""
         return list(self.swept[0].values)
+
+    @property
+    def listed_keys(self) -> list[str]:
+        """Those of them that `points` gives."""
+        return [key for key in self.keys if key not in with_text_keys(self.raw.get("sweep") or {})]
+
+    @cached_property
+    def has_events(self) -> bool:
+        return any(getattr(point.settings, "events", None) for point in self.swept)
+
+    def events(self) -> list[tuple[str, int]]:
+        """Return the name and the round of each event that any point has."""
+        stages = [stage for point in self.swept for stage in getattr(point.settings, "stages", ())]
+        return sorted({(stage.event, stage.round) for stage in stages})
 
     @cached_property
     def outputs(self) -> list[Output]:
@@ -149,22 +168,25 @@ class Study:
             return self.example_network(topology)
         return topology.build(derive_seed(realization_seed, "network") % 2**32)
 
-    def each_population(self, settings: Experiment) -> Iterator[Population]:
+    def history(self, settings: Experiment, realization_seed: int) -> History:
+        return history_of(
+            settings, lambda topology: self.network(topology, realization_seed), realization_seed
+        )
+
+    def each_history(self, settings: Experiment) -> Iterator[History]:
         """The nodes of each of a point's realizations. Raises OverfullError if some node's q sum past 1."""
         family_seed = self.family_seed(settings)
         for number in range(settings.realizations):
-            seed = derive_seed(family_seed, number)
-            network = self.network(settings.topology, seed)
             try:
-                yield Population.of(settings, network, seed)
+                yield self.history(settings, derive_seed(family_seed, number))
             except OverfullError as error:
                 path, cause = error.problems[0]
                 raise OverfullError(path, f"in the network of realization {number}, {cause}") from None
 
     def check_each_draw(self, settings: Experiment) -> None:
         """Raise OverfullError if any realization's own network or groups take a node's q past 1."""
-        if self._may_overfill(settings):
-            for _ in self.each_population(settings):
+        if any(map(self._may_overfill, settings.over_time)):
+            for _ in self.each_history(settings):
                 pass
 
     def example_network(self, topology: Topology) -> Network:
@@ -201,7 +223,7 @@ class Study:
     def _is_possible(self, settings: Experiment) -> bool:
         """Whether every node's q sum to at most 1, in every realization."""
         try:
-            Population.of(settings, self.example_network(settings.topology), seed=0)
+            history_of(settings, self.example_network, seed=0)
             self.check_each_draw(settings)
         except OverfullError:
             return False

@@ -90,6 +90,11 @@ class Corpus:
         span = slice(self.starts[index], self.starts[index + 1] - 1)
         return Text(self.words[span], self.clock[span])
 
+    def cuts(self, period_starts: Array) -> Array:
+        """For each text, the position at which each period starts, and then the text's length."""
+        limits = np.append(period_starts, NEVER).astype(np.int32)
+        return np.array([self.text(text).clock.searchsorted(limits) for text in range(len(self.starts) - 1)])
+
     def sample(self, most: int) -> Array:
         """Up to this many codes, evenly spaced over the corpus. Separators can be among them."""
         end = self.starts[-1]

@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
-from quoterlib.arrays import Array
+from quoterlib.arrays import Array, sums_between
 from quoterlib.matching import plain_search
 from quoterlib.matching.automaton import Automaton
 from quoterlib.matching.corpus import Corpus, Text
@@ -43,7 +44,7 @@ VARIETY_SAMPLE = 1021  # words that show how varied the text is
 
 @dataclass(frozen=True)
 class MatchSums:
-    """Sums over target positions of the longest match L = Λ − 1, one for each pair."""
+    """Sums over target positions of the longest match L = Λ − 1, one for each pair, or pair and period."""
 
     total: Array
     beyond_own: Array | None = None  # the part of the total that exceeds the target's match with itself
@@ -61,16 +62,29 @@ class _Budget:
 class Matcher:
     """Finds matches among a fixed list of streams, which are named by their index.
 
-    With a `window`, the past is only the source's last so many words.
+    With a `window`, the past is only the source's last so many words. `period_starts` are times from 0 up,
+    for streams whose times are whole numbers. With them, each sum is split by the target's periods.
     """
 
-    def __init__(self, streams: Sequence[Stream], window: int | None = None) -> None:
+    def __init__(
+        self, streams: Sequence[Stream], window: int | None = None, period_starts: Array | None = None
+    ) -> None:
         if window is not None and (not isinstance(window, Integral) or window < 2):
             raise ValueError(f"The window must be a whole number of at least 2 words, not {window!r}.")
         self.corpus = Corpus.of(streams)
         self.window = window
         self.sizes = self.corpus.sizes
-        self._own_sums: dict[int, int] = {}
+        self._own_sums: dict[int, Any] = {}
+        self._period_starts = period_starts
+        self._periods = () if period_starts is None else (len(period_starts),)  # the shape of one sum
+        self.cuts = None if period_starts is None else self.corpus.cuts(period_starts)
+        # Each text's words, in each period and up to its end.
+        self.written = self.sizes if self.cuts is None else np.diff(self.cuts)
+        self.written_so_far = self.sizes if self.cuts is None else self.cuts[:, 1:]
+
+    def total(self, text: int, values: Array) -> Any:
+        """Add up an integer for each word of a text: to one number, or to one for each period."""
+        return int(values.sum(dtype=np.int64)) if self.cuts is None else sums_between(values, self.cuts[text])
 
     def lengths(self, target: int, source: int) -> Array:
         """The longest match L at each position of the target."""
@@ -81,10 +95,10 @@ class Matcher:
         _, lengths = next(self.against(source_text, [target_text]))
         return lengths
 
-    def own_sum(self, text: int) -> int:
+    def own_sum(self, text: int) -> Any:
         """The sum of L for a text against its own past."""
         if text not in self._own_sums:
-            self._own_sums[text] = int(self.lengths(text, text).sum(dtype=np.int64))
+            self._own_sums[text] = self.total(text, self.lengths(text, text))
         return self._own_sums[text]
 
     def against(self, source: Text, targets: Sequence[Text]) -> Iterator[tuple[int, Array]]:
@@ -122,7 +136,7 @@ class Matcher:
         Only `detailed` sums go beyond the total. Where it pays, one pass over all the texts finds most
         pairs, and those that it leaves are matched one by one.
         """
-        total, beyond_own, matched = np.zeros((3, len(targets)), dtype=np.int64)
+        total, beyond_own, matched = np.zeros((3, len(targets), *self._periods), dtype=np.int64)
         sums = MatchSums(total, beyond_own=beyond_own, matched=matched) if detailed else MatchSums(total)
         is_done = self._fill_together(sums, targets, sources)
         if progress and is_done.any():
@@ -151,12 +165,13 @@ class Matcher:
             target_texts = [text_of(target) for target in targets[pairs].tolist()]
             results = self.against(text_of(source), target_texts)
             for pair, (total, lengths) in zip(pairs.tolist(), results, strict=True):
-                sums.total[pair] = total
+                target = targets[pair]
+                sums.total[pair] = self.total(target, lengths) if self._periods else total
                 if sums.beyond_own is not None:
-                    excess = np.maximum(lengths - own_lengths[targets[pair]], 0)
-                    sums.beyond_own[pair] = excess.sum(dtype=np.int64)
+                    excess = np.maximum(lengths - own_lengths[target], 0)
+                    sums.beyond_own[pair] = self.total(target, excess)
                 if sums.matched is not None:
-                    sums.matched[pair] = np.count_nonzero(lengths)
+                    sums.matched[pair] = self.total(target, lengths > 0)
             if progress:
                 progress(len(pairs))
 
@@ -175,20 +190,26 @@ class Matcher:
         budget = self._budget_together(targets, rows, columns)
         if budget is None:
             return none_done
-        found = refine_all(self.corpus, rows, columns, budget.steps_per_word, budget.steps_apart)
+        arguments = (
+            self.corpus,
+            rows,
+            columns,
+            budget.steps_per_word,
+            budget.steps_apart,
+            self._period_starts,
+        )
+        found = refine_all(*arguments)
         if found is None:
             return none_done
 
         is_known = found.own_finished
-        self._own_sums.update(zip(rows[is_known].tolist(), found.own[is_known].tolist(), strict=True))
+        self._own_sums.update(zip(rows[is_known].tolist(), found.own[is_known], strict=True))
         beyond_own = found.beyond[cells].astype(np.int64)
         sums.total[:] = beyond_own + found.within[cells]
         if sums.beyond_own is not None:
             sums.beyond_own[:] = beyond_own
         if sums.matched is not None:
-            first_words = refine_all(
-                self.corpus, rows, columns, budget.steps_per_word, budget.steps_apart, first_word_only=True
-            )
+            first_words = refine_all(*arguments, first_word_only=True)
             if first_words is None:
                 return none_done
             sums.matched[:] = (first_words.beyond + first_words.within)[cells]
@@ -200,7 +221,7 @@ class Matcher:
         `targets` has each pair's target. `rows` are the distinct targets, and `columns` the distinct sources.
         """
         words = int(self.sizes[np.union1d(rows, columns)].sum())
-        most_cells = max(SMALL_TABLE, CELLS_PER_PAIR * len(targets))
+        most_cells = max(SMALL_TABLE // math.prod(self._periods), CELLS_PER_PAIR * len(targets))
         if not words or len(rows) * len(columns) > most_cells:
             return None
 

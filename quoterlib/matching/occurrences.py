@@ -78,13 +78,18 @@ def first_in_text(first: int, occurrence: int) -> int:
 
 @inner
 def run_end(occurrences: Array, index: int) -> int:
-    """The index just after the last occurrence in the same text as the one at `index`, by binary search."""
-    end_of_text = occurrences[unsigned(index)] | POSITION
+    """The index just after the last occurrence in the same text as the one at `index`."""
+    return end_of_stretch(occurrences, index, occurrences[unsigned(index)] | POSITION)
+
+
+@inner
+def end_of_stretch(occurrences: Array, index: int, last: int) -> int:
+    """The index just after the occurrences up to `last`, by binary search. The one at `index` is such."""
     candidates = len(occurrences) - index
     while candidates > 1:
         half = candidates >> 1
-        is_same_text = occurrences[unsigned(index + half)] <= end_of_text
-        index += half * is_same_text  # a product, since a branch here would be hard to guess
+        is_inside = occurrences[unsigned(index + half)] <= last
+        index += half * is_inside  # a product, since a branch here would be hard to guess
         candidates -= half
     return index + 1
 

@@ -66,7 +66,7 @@ class Pending(NamedTuple):
 
 
 class Refined(NamedTuple):
-    """Sums of match lengths. The tables are targets × sources."""
+    """Sums of match lengths. The tables are targets × sources. With periods, each sum has an axis for those."""
 
     own: Array  # of each target against itself
     beyond: Array  # the part of a pair's sum beyond the target's match with itself
@@ -81,6 +81,7 @@ def refine_all(
     sources: Array,
     steps_per_word: int,
     steps_apart: Array,
+    period_starts: Array | None = None,
     first_word_only: bool = False,
 ) -> Refined | None:
     """Sums for distinct `targets` and `sources`, or None if the text is too repetitive.
@@ -91,7 +92,9 @@ def refine_all(
     texts = np.union1d(targets, sources).astype(np.int64)
     words = int(corpus.sizes[texts].sum())
     codes = corpus.alphabet + len(corpus.sizes)  # the separators have codes too
-    sums = Sums.zeros(len(corpus.sizes), targets=targets, sources=sources)
+    sums = Sums.zeros(
+        corpus, targets, sources, np.zeros(1, np.int64) if period_starts is None else period_starts
+    )
     budget = Budget(
         worthwhile=steps_per_word * words,
         safe=NEVER - 2 * LANES * int(corpus.sizes.max()),
@@ -109,9 +112,11 @@ def refine_all(
     if not _refine(Cells.of(corpus), texts, first_word_only, sums, budget, pending, splitter):
         return None
 
-    without_spares = sums.pairs[:, : len(targets), : len(sources)]
+    periods = () if period_starts is None else (len(period_starts),)
+    by_row = sums.pairs.reshape(2, len(targets) + 1, *periods, -1)
+    without_spares = np.moveaxis(by_row, -1, 2)[:, : len(targets), : len(sources)]
     return Refined(
-        own=sums.own[: len(targets)],
+        own=sums.own.reshape(-1, *periods)[: len(targets)],
         beyond=without_spares[BEYOND],
         within=without_spares[WITHIN],
         own_finished=sums.cliques[targets] >= 0,

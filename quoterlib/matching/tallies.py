@@ -12,12 +12,14 @@ from quoterlib._kernels.compiler import inner
 from quoterlib._kernels.intrinsics import LANES, add_where_below, matching_run, prefetch
 from quoterlib.arrays import Array, unsigned
 from quoterlib.matching.cliques import join
-from quoterlib.matching.corpus import NEVER
+from quoterlib.matching.corpus import NEVER, Corpus
 from quoterlib.matching.occurrences import (
     LOOK_AHEAD,
     POSITION,
+    POSITION_BITS,
     Cells,
     cell_at,
+    end_of_stretch,
     first_in_text,
     long_run,
     run_end,
@@ -34,36 +36,56 @@ LONG_RUN = 8  # occurrences in each text, from which it pays to skip along their
 
 
 class Sums(NamedTuple):
-    """The sums so far, with a row for each target and a column for each source."""
+    """The sums so far, with a row for each period of each target, and a column for each source."""
 
     pairs: Array  # BEYOND and WITHIN × rows × columns
     own: Array  # by row: the target against its own past
-    rows: Array  # of each text as a target
+    rows: Array  # of each text as a target: the first of them
+    period_at: Array  # by time. It is empty if there is one period.
+    last_places: Array  # by row: the last occurrence that could count into it
     columns: Array  # of each text as a source
     cliques: Array  # the pairs inside a clique are left unfinished
     completed: Array  # scratch, by column: when that source first completed the n-gram. NEVER between uses.
 
     @classmethod
-    def zeros(cls, texts: int, targets: Array, sources: Array) -> "Sums":
+    def zeros(cls, corpus: Corpus, targets: Array, sources: Array, period_starts: Array) -> "Sums":
         """A text that is no target counts into a spare row, and one that is no source into a spare column."""
-        spare_row = len(targets)
+        texts = len(corpus.sizes)
+        periods = len(period_starts)
+        spare_row = len(targets) * periods
         rows = np.full(texts, spare_row, np.uint32)
-        rows[targets] = np.arange(len(targets))
+        rows[targets] = np.arange(len(targets)) * periods
+        period_at = np.empty(0, np.uint16)
+        last_places = np.empty(0, np.int64)
+        if periods > 1:
+            durations = np.diff(period_starts, append=max(corpus.latest, period_starts[-1]) + 1)
+            period_at = np.repeat(np.arange(periods, dtype=np.uint16), durations)
+            ends = corpus.starts[:-1, None] + corpus.cuts(period_starts)[:, 1:]
+            of_targets = (targets[:, None].astype(np.int64) << POSITION_BITS) + ends[targets] - 1
+            last_places = np.append(of_targets, np.full(periods, np.iinfo(np.int64).max))
 
         spare_column = len(sources)
         columns = np.full(texts, spare_column, np.uint32)
         columns[sources] = np.arange(len(sources))
 
-        height = spare_row + 1
+        height = spare_row + periods
         width = (spare_column // LANES + 1) * LANES  # a whole number of vectors
         return cls(
             pairs=np.zeros((2, height, width), np.int32),
             own=np.zeros(height, np.int64),
             rows=rows,
+            period_at=period_at,
+            last_places=last_places,
             columns=columns,
             cliques=np.arange(texts),
             completed=np.full(width, NEVER, np.int32),
         )
+
+
+@inner
+def _row(sums: Sums, occurrence: int, time: int) -> int:
+    period = int(sums.period_at[unsigned(time)]) if len(sums.period_at) else 0
+    return int(sums.rows[text_of(occurrence)]) + period
 
 
 @inner
@@ -72,7 +94,7 @@ def tally(occurrences: Array, depth: int, weight: int, cells: Cells, sums: Sums)
 
     Returns False if no occurrence can have counted it, in which case none counts a longer one.
     """
-    pairs, own, rows, _, _, completed = sums
+    pairs, own, rows, _, last_places, _, _, completed = sums
     width = len(completed)
     has_long_runs = len(occurrences) > LONG_RUN * len(rows)
     all_completed = _note_completions(occurrences, depth, has_long_runs, cells, sums)
@@ -89,13 +111,16 @@ def tally(occurrences: Array, depth: int, weight: int, cells: Cells, sums: Sums)
         now = time_at(cells, occurrence, 0)
         # 1 if the text's own past holds the n-gram, or else 0. Products with it spare branches.
         repeated = int(occurrence >= first + depth)
-        row = int(rows[text_of(occurrence)])
+        row = _row(sums, occurrence, now)
         last_start = max(last_start, now, repeated * NEVER)
 
         alike = 1
         if now > all_completed and repeated:
-            # Every source and the text itself have the n-gram, so the rest of the run counts alike.
-            alike = run_end(occurrences, index) - index
+            # Every source and the text itself have the n-gram, so the rest of the row's run counts alike.
+            last = occurrence | POSITION
+            if len(last_places):
+                last = min(last, last_places[row])
+            alike = end_of_stretch(occurrences, index, last) - index
         own[row] += repeated * alike * weight
         row_start = (repeated * len(own) + row) * width  # in WITHIN if repeated, else in BEYOND
         for column in range(0, width, LANES):
@@ -154,7 +179,7 @@ def tally_partly_written(occurrences: Array, depth: int, stride: int, cells: Cel
             now = time_at(cells, target, 0)
             if begun < now <= ended:
                 part = WITHIN if target >= first + depth else BEYOND
-                row = sums.rows[text_of(target)]
+                row = _row(sums, target, now)
                 column = sums.columns[text_of(source)]
                 sums.pairs[part, row, column] += _written_before(now, cells, source, before_stride, stride)
     return looks
@@ -200,5 +225,6 @@ def finish(occurrences: Array, depth: int, cells: Cells, sums: Sums, steps_apart
                 cost_apart = steps_apart[text_of(one)] + steps_apart[text_of(other)]
                 if length * length > 2 * COMPARED_PER_STEP * cost_apart:
                     join(sums.cliques, text_of(one), text_of(other))
-            sums.pairs[BEYOND, sums.rows[text_of(target)], sums.columns[text_of(source)]] += length
+            row = _row(sums, target, now >> cells.word_bits)
+            sums.pairs[BEYOND, unsigned(row), sums.columns[text_of(source)]] += length
     return compared

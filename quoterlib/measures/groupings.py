@@ -12,11 +12,13 @@ import numpy as np
 
 from quoterlib.arrays import Array, Floats
 from quoterlib.measures.catalogue import AxisLabel
+from quoterlib.measures.periods import periods_of, usual_width
 from quoterlib.model.network import Network
+from quoterlib.model.node_names import NO_GROUP
+from quoterlib.storage.cells import table_value
 
 Bins = float | list[float] | None  # a width, the edges, or None for no bins
 GroupsOfPairs = Callable[[Network, Array, Array], Array]  # given the pairs' targets and sources
-NO_GROUP = "other"  # what the tables call the nodes that are in none of the experiment's `groups`
 
 # The values in the two columns that name a curve of cumulative cross-entropy.
 CURVES = {"own_past": ["with", "without"], "curve": ["social control", "temporal control", "top sources"]}
@@ -28,8 +30,8 @@ class Grouping:
 
     meaning: str  # for the key reference
     label: AxisLabel
-    compute: GroupsOfPairs  # each pair's group, as text
-    needs: Literal["names", "edges", "communities", "groups"] = "edges"  # a dataset has only names
+    compute: GroupsOfPairs | None  # each pair's group, as text. A period is no matter of the network.
+    needs: Literal["names", "edges", "communities", "groups", "rounds"] = "edges"  # a dataset has only names
     values: tuple[str, ...] = ()  # if they are fixed. They then explain themselves in a legend.
     most_values: int | None = None  # for the cost. By default those listed, or else one for each node.
     is_numeric: bool = False
@@ -37,10 +39,14 @@ class Grouping:
     # If this is given, `compute` gives numbers, and this gives their bins from the experiment's settings.
     default_bins: Callable[[Any], Bins] | None = None
 
-    def known_values(self, settings: Any) -> list[str]:
+    def known_values(self, settings: Any) -> list[Any]:
         """All that it can take in an experiment, or none if that depends on the network."""
         if self.needs == "groups":
             return list(dict.fromkeys([*settings.groups, NO_GROUP]))
+        if self.needs == "rounds":
+            return [
+                table_value(f"{period.middle:.12g}") for period in periods_of(settings) if period.is_shown
+            ]
         return list(self.values)
 
 
@@ -261,6 +267,15 @@ GROUPINGS = {
         most_values=100,
         is_numeric=True,
         default_bins=_q_bins,
+    ),
+    "period": Grouping(
+        meaning="The rounds in which the target wrote its words: by default, in 20 bins. Adds hx_gain.",
+        label=AxisLabel("round"),
+        compute=None,
+        needs="rounds",
+        most_values=1,
+        is_numeric=True,
+        default_bins=usual_width,
     ),
     **_groupings_by_end("target"),
     **_groupings_by_end("source"),

@@ -7,15 +7,17 @@ A function that needs `inference` imports it itself, so that planning and a plai
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from quoterlib.arrays import Array, Floats
+from quoterlib.arrays import Array, Floats, ranges
 from quoterlib.errors import warn
 from quoterlib.measures.catalogue import column_name, find_measure
 from quoterlib.measures.groupings import CURVES, GROUPINGS
 from quoterlib.measures.pair_table import PairTable
+from quoterlib.model.network import Network
 
 if TYPE_CHECKING:
     from quoterlib.conversations.quotes.results import Quotes
@@ -39,6 +41,7 @@ class Measured(NamedTuple):
     seed: int
     is_simulated: bool
     quotes: "tuple[Conversation, Quotes] | None" = None  # of a dataset that measures them
+    copies: "dict[str, Array] | None" = None  # from `PackedTexts.copy_columns`
 
 
 Columns = dict[str, Array]  # `point` is each row's sweep point
@@ -171,26 +174,41 @@ def _cumulative_rows(measured: Measured) -> Iterator[Columns]:
 
 
 def _edge_rows(measured: Measured) -> Iterator[Columns]:
-    """A row for each edge of each sweep point's network, and one with no target for each isolated node."""
+    """The rows of each sweep point's network. With events, those of each network from its round on."""
     for point, network in measured.pairs.networks.items():
-        node_count = len(network.names)
-        nobody = node_count  # an added node with no name and no community, as the isolated nodes' target
-        names = np.array([*network.names, ""])
-        node_communities = network.communities or [""] * node_count
-        communities = np.array([*node_communities, ""])
+        if point not in measured.pairs.dated_networks:
+            yield _edges_of(network, point=point)
+        for round_number, dated in dict(measured.pairs.dated_networks.get(point, [])).items():
+            yield _edges_of(dated, point=point, round=round_number)
 
-        isolated = np.setdiff1d(np.arange(node_count), [network.sources, network.targets])
-        sources = np.append(network.sources, isolated)
-        targets = np.append(network.targets, np.full(len(isolated), nobody))
-        q = np.append(np.asarray(network.q), np.full(len(isolated), np.nan))
-        yield {
-            "point": np.full(len(sources), point),
-            "source": names[sources],
-            "target": names[targets],
-            "q": q,
-            "source_community": communities[sources],
-            "target_community": communities[targets],
-        }
+
+def _edges_of(network: Network, **constants: int) -> Columns:
+    """A row for each edge, and one with no target for each isolated node."""
+    node_count = len(network.names)
+    nobody = node_count  # an added node with no name and no community, as the isolated nodes' target
+    names = np.array([*network.names, ""])
+    node_communities = network.communities or [""] * node_count
+    communities = np.array([*node_communities, ""])
+
+    isolated = np.setdiff1d(np.arange(node_count), [network.sources, network.targets])
+    sources = np.append(network.sources, isolated)
+    targets = np.append(network.targets, np.full(len(isolated), nobody))
+    return {
+        **{name: np.full(len(sources), value) for name, value in constants.items()},
+        "source": names[sources],
+        "target": names[targets],
+        "q": np.append(np.asarray(network.q), np.full(len(isolated), np.nan)),
+        "source_community": communities[sources],
+        "target_community": communities[targets],
+    }
+
+
+def _copy_rows(measured: Measured) -> Iterator[Columns]:
+    assert measured.copies
+    (point,) = measured.pairs.texts_of
+    names = np.array(measured.pairs.names)
+    named = {end: names[measured.copies[end]] for end in ("target", "source")}
+    yield {"point": np.full(len(named["target"]), point), **measured.copies, **named}
 
 
 def _pair_rows(measured: Measured) -> Iterator[Columns]:
@@ -201,8 +219,8 @@ def _pair_rows(measured: Measured) -> Iterator[Columns]:
     yield {
         **_pair_labels(pairs),
         **groups,
-        "target_words": measured.matcher.sizes[pairs.targets],
-        "source_words": measured.matcher.sizes[pairs.sources],
+        "target_words": pairs.in_periods(measured.matcher.written, pairs.targets),
+        "source_words": pairs.in_periods(measured.matcher.written_so_far, pairs.sources),
         "q": pairs.true_q,
         **{column_name(name): measured.values[name] for name in measures},
     }
@@ -211,12 +229,17 @@ def _pair_rows(measured: Measured) -> Iterator[Columns]:
 def _match_length_rows(measured: Measured) -> Iterator[Columns]:
     """A row for each word of each pair's target, with Λ: 1 + the longest match that starts at that word."""
     pairs = measured.pairs
-    target_words = measured.matcher.sizes[pairs.targets]
+    matcher = measured.matcher
+    target_words = pairs.in_periods(matcher.written, pairs.targets)
+    ends = pairs.in_periods(matcher.written_so_far, pairs.targets)
+    lengths_of = matcher.lengths if pairs.periods is None else cache(matcher.lengths)
     longest_matches = [np.empty(0, dtype=np.int64)]  # so that there is an array to join even with no pairs
-    for target, source in zip(pairs.targets, pairs.sources, strict=True):
-        longest_matches.append(measured.matcher.lengths(target, source))
+    for target, source, count, end in zip(pairs.targets, pairs.sources, target_words, ends, strict=True):
+        longest_matches.append(lengths_of(target, source)[end - count : end])
     columns = {name: np.repeat(column, target_words) for name, column in _pair_labels(pairs).items()}
-    columns["position"] = np.concatenate([np.arange(len(lengths)) for lengths in longest_matches])
+    if pairs.periods is not None:
+        columns["period"] = np.repeat(pairs.row_groups["period"][pairs.row_of], target_words)
+    columns["position"] = ranges(ends - target_words, target_words)
     columns["match_length"] = np.concatenate(longest_matches) + 1
     yield columns
 
@@ -233,7 +256,7 @@ def _pair_labels(pairs: PairTable) -> Columns:
 
 def _has_theory(settings: Any) -> bool:
     is_the_papers = hasattr(settings, "topology") and settings.topology.kind in PAPERS_TOPOLOGIES
-    return is_the_papers or "theory" in settings.keep
+    return (is_the_papers and not settings.follows_time) or "theory" in settings.keep
 
 
 _DECLARED = [
@@ -263,7 +286,7 @@ _DECLARED = [
         name="theory",
         rule="theory",
         files={"theory.csv": Contents(row="Sweep point and group", columns="`hx_paper`, `hx_refined`")},
-        asked_by="a link, chain, fork or collider, or `keep: [theory]`",
+        asked_by="a link, chain, fork or collider with no events or periods, or `keep: [theory]`",
         optional=True,
         is_wanted=_has_theory,
     ),
@@ -330,9 +353,18 @@ _DECLARED = [
         contents=Contents(
             row="Edge",
             columns="`realization`, `source`, `target`, `q`, `source_community`, `target_community`. "
-            "A node with no edge has a row with no target.",
+            "A node with no edge has a row with no target. With events, each network has its first `round`.",
         ),
         uses_network=True,
+    ),
+    _kept(
+        name="copies",
+        fill=_copy_rows,
+        contents=Contents(
+            row="Quote of one word or more",
+            columns="`realization`, `round`, `target`, `target_start`, `source`, `source_start`, `length`. "
+            "Places in the texts count from 0.",
+        ),
     ),
 ]
 OUTPUTS = {output.name: output for output in _DECLARED}

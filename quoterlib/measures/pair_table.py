@@ -24,4 +24,12 @@ class PairTable:
     row_points: Array
     row_groups: dict[str, Array]  # by grouping
     # For each sweep point, if anything needs them:
-    networks: dict[int, Network]  # with that point's q
+    networks: dict[int, Network]  # with that point's q, as a mean over the rounds
+    dated_networks: dict[int, list[tuple[int, Network]]]  # with events: from which round each network holds
+    # With `group_by: period`, a pair stands here once for each period.
+    periods: Array | None  # of each pair
+    period_starts: Array | None  # of each period, as a time of the texts
+
+    def in_periods(self, values: Array, rows: Array) -> Array:
+        """Return each pair's row of the values, or with periods that row's cell for the pair's period."""
+        return values[rows] if self.periods is None else values[rows, self.periods]

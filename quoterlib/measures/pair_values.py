@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from quoterlib.arrays import Floats
+from quoterlib.arrays import Array, Floats
 from quoterlib.estimators.comparability import DEALS
 from quoterlib.estimators.dealing import dealt
 from quoterlib.estimators.entropy import fano_bound
@@ -49,7 +49,17 @@ class PairValues(PairEstimates):
         """Return the estimates for the real targets, with each source replaced by its text in a twin."""
         assert self.twin
         streams = [*self.streams, *self.twin(number)]
-        return PairEstimates(streams, self.targets, self.sources + len(self.streams), self.window)
+        return self._on(streams, self.sources + len(self.streams))
+
+    def _on(self, streams: Sequence[Stream], sources: Array) -> PairEstimates:
+        return PairEstimates(
+            streams,
+            self.targets,
+            sources,
+            self.window,
+            progress=self.progress,
+            period_starts=self.period_starts,
+        )
 
     @cached_property
     def hx_gain(self) -> Floats:
@@ -75,9 +85,7 @@ class PairValues(PairEstimates):
         for deal in range(DEALS):
             named = zip(self.names, self.streams, strict=True)
             streams = [dealt(stream, generator(self.seed, "deal", deal, name)) for name, stream in named]
-            deals.append(
-                PairEstimates(streams, self.targets, self.sources, self.window, progress=self.progress)
-            )
+            deals.append(self._on(streams, self.sources))
         return deals
 
     def by_chance(self, estimate: Callable[[PairEstimates], Floats]) -> Floats:

@@ -80,13 +80,17 @@ class AliasSampler:
 
 
 def draw_choices(
-    rngs: Sequence[np.random.Generator], chances: Sequence[Sequence[float]], values: Array, starts: Array
+    rngs: Sequence[np.random.Generator],
+    chances: Sequence[Sequence[float]],
+    values: Array,
+    starts: Array,
+    counts: Array,
 ) -> tuple[Array, Floats]:
     """Draw from several distributions in one call. Return the drawn values, and a uniform number for each.
 
-    Run k fills both results from starts[k] up to starts[k + 1]. It takes from rngs[k] what an AliasSampler
-    of chances[k] would draw, and then as many uniform numbers. A run with no chances gives zeros.
-    `values` are those of all the distributions, end to end.
+    Run k fills both results from starts[k] up to starts[k + 1]. It takes from rngs[k] the counts[k] values
+    that an AliasSampler of chances[k] would draw, as far as they fit, and then its uniform numbers. A run
+    with no chances gives zeros. `values` are those of all the distributions, end to end.
 
     The generators do not advance, so this must be their last use. One call for all saves a dozen for each.
     """
@@ -98,13 +102,22 @@ def draw_choices(
         first_columns=first_columns,
         totals=np.array([shares[first:end].sum() for first, end in pairwise(first_columns.tolist())]),
     )
-    states = np.array([cast(Any, rng.bit_generator.state)["state"]["state"] for rng in rngs])
     drawn = np.empty(starts[-1], dtype=np.int32)
     fractions = np.empty(starts[-1])
     stacks = np.empty(len(shares), dtype=np.int64)
     guide = np.empty(SHARED_GUIDE_ENTRIES, dtype=np.int16)
-    _draw_choices(drawn, fractions, starts, states, tables, stacks, guide)
+    _draw_choices(drawn, fractions, starts, counts, states_of(rngs), tables, stacks, guide)
     return drawn, fractions
+
+
+def states_of(rngs: Sequence[np.random.Generator]) -> Array:
+    """Return a copy of each generator's state, for a kernel to step."""
+    return np.array([cast(Any, rng.bit_generator.state)["state"]["state"] for rng in rngs])
+
+
+def random_states(rng: np.random.Generator, count: int) -> Array:
+    """Return the states of so many independent generators."""
+    return rng.integers(2**64, size=(count, 4), dtype=np.uint64)
 
 
 def fill_integers(rng: np.random.Generator, low: int, high: int, out: Array) -> Array:
@@ -141,7 +154,7 @@ def _by_halves(rng: np.random.Generator, fill: Callable[..., int], out: Array, *
 
 @kernel
 def _make_table(shares: Floats, values: Array, stacks: Array) -> None:
-    _pair_up(shares, values, stacks)
+    pair_up(shares, values, stacks)
 
 
 @kernel
@@ -151,8 +164,8 @@ def _make_guide(guide: Array, shares: Floats, values: Array) -> None:
 
 @kernel
 def _draw(out: Array, stored_state: Array, guide: Array, shares: Floats, values: Array) -> None:
-    state = _look_up(out, _load(stored_state), guide, shares, values)
-    _store(state, stored_state)
+    state = _look_up(out, load_state(stored_state), guide, shares, values)
+    store_state(state, stored_state)
 
 
 @kernel
@@ -160,6 +173,7 @@ def _draw_choices(
     drawn: Array,
     fractions: Floats,
     starts: Array,
+    counts: Array,
     states: Array,
     tables: Tables,
     stacks: Array,
@@ -179,15 +193,16 @@ def _draw_choices(
 
         for column in range(len(shares)):
             shares[column] *= len(shares) / totals[run]
-        _pair_up(shares, values, stacks)
+        pair_up(shares, values, stacks)
         is_worth_guiding = 8 * len(shares) <= len(full_guide) <= len(own_drawn) // 2
         guide = full_guide if is_worth_guiding else full_guide[:2]
         _fill_guide(guide, shares, values)
 
-        state = _look_up(own_drawn, _load(states[run]), guide, shares, values)
+        state = _look_up(own_drawn[: counts[run]], load_state(states[run]), guide, shares, values)
+        for _ in range(len(own_drawn), counts[run]):
+            _, state = next_bits(state)
         for index in range(len(own_fractions)):
-            bits, state = _next(state)
-            own_fractions[index] = np.int64(bits >> np.uint64(DROPPED_BITS)) / FRACTIONS
+            own_fractions[index], state = next_uniform(state)
 
 
 @kernel
@@ -198,7 +213,7 @@ def _integers(out: Array, stored_state: Array, spare: int, low: int, choices: in
     unused, or NO_SPARE. The high half of (bits × choices) is the draw. It is rejected if the low half is
     below 2³² mod choices, which leaves every choice equally likely.
     """
-    state = _load(stored_state)
+    state = load_state(stored_state)
     least_fair = 2**32 % choices
     filled = 0
     while filled < len(out):
@@ -207,7 +222,7 @@ def _integers(out: Array, stored_state: Array, spare: int, low: int, choices: in
         out[np.uint32(filled)] = low + (product >> 32)
         is_fair = (product & LOW_HALF) >= least_fair
         filled += is_fair  # if not, the next draw overwrites this one
-    _store(state, stored_state)
+    store_state(state, stored_state)
     return spare
 
 
@@ -217,7 +232,7 @@ def _swap_partners(partners: Array, stored_state: Array, spare: int) -> int:
 
     A place's partner is the lowest bits of a half. It is drawn again if it lies past the place.
     """
-    state = _load(stored_state)
+    state = load_state(stored_state)
     place = len(partners) - 1
     mask = LOW_HALF
     while place > 0:
@@ -228,7 +243,7 @@ def _swap_partners(partners: Array, stored_state: Array, spare: int) -> int:
             half, spare, state = _next_half(spare, state)
             partners[np.uint32(place)] = half & mask
             place -= (half & mask) <= place  # if not, the next draw overwrites this one
-    _store(state, stored_state)
+    store_state(state, stored_state)
     return spare
 
 
@@ -244,12 +259,12 @@ def _next_half(spare: int, state: State) -> tuple[int, int, State]:
     """Return 32 random bits, the new spare and the new state."""
     if spare != NO_SPARE:
         return spare, NO_SPARE, state
-    bits, state = _next(state)
+    bits, state = next_bits(state)
     return int(np.int64(bits & np.uint64(LOW_HALF))), int(np.int64(bits >> np.uint64(32))), state
 
 
 @inner
-def _pair_up(shares: Floats, values: Array, stacks: Array) -> None:
+def pair_up(shares: Floats, values: Array, stacks: Array) -> None:
     """Make an alias table in place, by Vose's construction, from shares whose mean is 1.
 
     A column is light if its share is below 1, and heavy otherwise. Each light column is topped up from a
@@ -279,7 +294,7 @@ def _pair_up(shares: Floats, values: Array, stacks: Array) -> None:
 
 
 @inner
-def _slot(bits: np.uint64, shares: Floats) -> np.uint32:
+def slot_of(bits: np.uint64, shares: Floats) -> np.uint32:
     """The index into a table's values that 64 random bits draw. It never falls as the bits rise."""
     position = np.int64(bits >> np.uint64(DROPPED_BITS)) * (len(shares) / FRACTIONS)
     column = np.int64(position)
@@ -304,10 +319,10 @@ def _fill_guide(guide: Array, shares: Floats, values: Array) -> None:
     highest bits of the entry before.
     """
     shift = _shift(guide)
-    low_slot = _slot(np.uint64(0), shares)
+    low_slot = slot_of(np.uint64(0), shares)
     for leading in range(len(guide)):
         highest_bits = (np.uint64(leading + 1) << shift) - np.uint64(1)
-        high_slot = _slot(highest_bits, shares)
+        high_slot = slot_of(highest_bits, shares)
         if low_slot == high_slot and 0 <= values[low_slot] < GUIDED_VALUES:
             guide[leading] = values[low_slot]
         else:
@@ -320,14 +335,14 @@ def _look_up(out: Array, state: State, guide: Array, shares: Floats, values: Arr
     """Fill `out` with draws from an alias table, and return the generator's new state."""
     shift = _shift(guide)
     for index in range(len(out)):
-        bits, state = _next(state)
+        bits, state = next_bits(state)
         guided = guide[bits >> shift]
-        out[index] = guided if guided != UNSURE else values[_slot(bits, shares)]
+        out[index] = guided if guided != UNSURE else values[slot_of(bits, shares)]
     return state
 
 
 @inner
-def _next(state: State) -> tuple[np.uint64, State]:
+def next_bits(state: State) -> tuple[np.uint64, State]:
     """One step of SFC64: the next 64 bits, and the new state. The names a, b and c are its author's."""
     a, b, c, counter = state
     bits = a + b + counter
@@ -339,11 +354,18 @@ def _next(state: State) -> tuple[np.uint64, State]:
 
 
 @inner
-def _load(stored_state: Array) -> State:
+def next_uniform(state: State) -> tuple[float, State]:
+    """The number that a Generator's `random` would give, and the new state."""
+    bits, state = next_bits(state)
+    return float(np.int64(bits >> np.uint64(DROPPED_BITS)) / FRACTIONS), state
+
+
+@inner
+def load_state(stored_state: Array) -> State:
     """numpy's array of a generator's state as a tuple, which stays in registers."""
     return stored_state[0], stored_state[1], stored_state[2], stored_state[3]
 
 
 @inner
-def _store(state: State, stored_state: Array) -> None:
+def store_state(state: State, stored_state: Array) -> None:
     stored_state[0], stored_state[1], stored_state[2], stored_state[3] = state

@@ -135,13 +135,13 @@ class OwnLength(Length):
     changes_over_time = True  # for all that we know
 
     def __init__(self, draw: Draw) -> None:
-        self._function = draw
+        self.function = draw
 
     def _probabilities(self) -> Floats:
         raise ValueError("A length that is given by a function has no known distribution.")
 
     def _draw(self, rng: np.random.Generator, count: int, rounds: Callable[[], Array]) -> Array:
-        return own_lengths(self._function, rng, count)
+        return own_lengths(self.function, rng, count)
 
 
 def _interpolated_means(mean_by_round: Mapping[float, float]) -> Callable[[Array], Array]:

@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 Value = TypeVar("Value")
 
+NO_GROUP = "other"  # the group of the nodes that are in none
+
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]*")
 
 

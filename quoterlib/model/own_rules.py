@@ -34,13 +34,16 @@ class Turn(_TurnItems):
         q: Each source's quote probability, by name.
         round: The turns before this one, divided by the number of nodes and rounded down. In sweep order,
             that is the number of posts that this node has written.
+        groups: The name of each node's group, by the node's name. A node in several groups has no entry.
 
     >>> def parrot(turn):  # repeats the last words of its wordiest source
     ...     past = max(turn.pasts.values(), key=len, default=[])
     ...     return past[-3:] if len(past) else turn.fresh
     """
 
-    round: int  # is no item of the tuple, since rules may unpack a turn into its five items
+    # These are no items of the tuple, since rules may unpack a turn into its five items.
+    round: int
+    groups: Mapping[Any, str]
 
     def __new__(
         cls,
@@ -50,13 +53,15 @@ class Turn(_TurnItems):
         pasts: Mapping[Any, Array],
         q: Mapping[Any, float],
         round: int = 0,
+        groups: Mapping[Any, str] = {},
     ) -> Self:
         turn = super().__new__(cls, rng, node, fresh, pasts, q)
         turn.round = round
+        turn.groups = groups
         return turn
 
     def _replace(self, **changes: Any) -> Self:
-        kept: dict[str, Any] = self._asdict() | {"round": self.round}
+        kept: dict[str, Any] = self._asdict() | {"round": self.round, "groups": self.groups}
         return type(self)(**(kept | changes))
 
 

@@ -22,12 +22,29 @@ class PackedTexts:
     authors: Array  # of each turn
     initial_words: int
     lexicon: Array | None  # if set, `words` are indices into it
+    copies: Array | None = None  # if they were asked for: each quote's place in `words`, origin and length
 
     def narrowed(self) -> "PackedTexts":
         """The same texts in the smallest integer types, for storing."""
         return replace(
             self, words=narrow(self.words), lengths=narrow(self.lengths), authors=narrow(self.authors)
         )
+
+    def copy_columns(self, streams: list[Stream]) -> dict[str, Array] | None:
+        """Return who copied which passage and when, in the order of time. `streams` are these texts."""
+        if self.copies is None:
+            return None
+        destinations, origins, lengths = self.copies.T
+        targets, sources = np.searchsorted(self.word_starts, [destinations, origins], side="right") - 1
+        turns = np.concatenate([stream.times for stream in streams])[destinations] - self.initial_words
+        return {
+            "round": turns // len(streams),
+            "target": targets,
+            "target_start": destinations - self.word_starts[targets],
+            "source": sources,
+            "source_start": origins - self.word_starts[sources],
+            "length": lengths,
+        }
 
     def streams(self) -> list[Stream]:
         """Each node's text as a Stream, with a time for every word."""

@@ -78,8 +78,6 @@ def draw_posts(
     `lengths`, `rngs` and `activity` have an entry for each node. `order_rng` draws the authors.
     """
     node_count = len(lengths)
-    if schedule.order == "sweep" and not _is_even(activity):
-        raise ValueError("Different rates of activity need the order 'random'.")
 
     def draw_rounds(first_round: int, rounds: int) -> Posts:
         _check_size(node_count * (first_round + rounds + schedule.initial_words), "turns and initial words")
@@ -118,9 +116,13 @@ def _draw_authors(
     else:
         chances = np.divide(activity, math.fsum(activity))
         authors[:] = rng.choice(node_count, len(authors), p=chances)
-    turn_counts = np.zeros(node_count, dtype=np.int64)
-    _count_turns(authors, turn_counts)
-    return authors, turn_counts.tolist()
+    return authors, count_turns(authors, node_count).tolist()
+
+
+def count_turns(authors: Array, node_count: int) -> Array:
+    counts = np.zeros(node_count, dtype=np.int64)
+    _count_turns(authors, counts)
+    return counts
 
 
 @kernel

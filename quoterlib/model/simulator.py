@@ -7,99 +7,129 @@ W_i its `vocabulary`, and q_ij its `q`.
 
 The simulator runs in three passes: who writes when and how much; fresh words for every post; and then, turn
 by turn, quotes copied over the posts that are quotes. Each node draws from a random stream of its own, so a
-text depends only on its node's settings and on the texts that it quotes.
+text depends only on its node's settings and on the texts that it quotes. `events.py` says how
+the settings change during a run.
 """
 
-import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from quoterlib._kernels.compiler import inner, kernel
-from quoterlib._kernels.intrinsics import LANES, copy_up_to, prefetch
-from quoterlib.arrays import MAX_WORDS, Array, Floats, int64, unsigned
+from quoterlib._kernels.intrinsics import LANES
+from quoterlib.arrays import MAX_WORDS, Array
 from quoterlib.errors import InputError
-from quoterlib.model.alias_tables import draw_choices
+from quoterlib.model.alias_tables import random_states, states_of
+from quoterlib.model.events import Events
 from quoterlib.model.fresh_words import FreshWords, Supply
-from quoterlib.model.nodes import Node
+from quoterlib.model.lengths import Constant
 from quoterlib.model.packed_texts import PackedTexts
+from quoterlib.model.partial_quotes import CURSOR, FIRST_WORD, NEXT_POST, NEXT_WORD, copy_partly
+from quoterlib.model.phases import Cast, Phase
 from quoterlib.model.real_messages import Messages
+from quoterlib.model.rule_quotes import follow_rules
 from quoterlib.model.schedule import Posts, Schedule, draw_posts
-from quoterlib.model.stepwise_simulator import quote_stepwise
+from quoterlib.model.whole_quotes import copy_whole, draw_quotes
 from quoterlib.seeds import generator
 
-# A cursor says how far a node's text has got. Node n has cursor n + 1. Cursor 0 stands for a text in which no
-# quote fits, and a fresh post is a quote of that, so the kernel needs no branch for it.
-FIRST_WORD = 0  # where the node's text begins in `words`
-NEXT_WORD = 1  # where its next post goes
-NEXT_POST = 2  # the index of that post in the Draws
-CURSOR = 4  # cells of a cursor: a power of two is quicker to index
-
-# Quotes are placed for a block of turns at a time, and listed in a buffer of three rows.
-BLOCK = 64  # turns
-DESTINATIONS = 0
-ORIGINS = BLOCK
-QUOTE_LENGTHS = 2 * BLOCK
-BLOCK_CELLS = 3 * BLOCK
+_SILENCE = Constant(0)
 
 
-class Draws(NamedTuple):
-    """What was drawn for each post, node after node."""
-
-    lengths: Array
-    sources: Array  # the cursor that each quotes
-    places: Floats  # a uniform number that places the quote
-
-
-def simulate_nodes(nodes: Sequence[Node], schedule: Schedule, seed: int, twin: int = 0) -> PackedTexts:
-    """Run the model once, and return every node's text.
+def simulate_phases(
+    cast: Cast,
+    phases: Sequence[Phase],
+    schedule: Schedule,
+    seed: int,
+    twin: int = 0,
+    with_copies: bool = False,
+) -> PackedTexts:
+    """Run the model once, and return every node's text. The phases are in the order of their rounds.
 
     A `twin` from 1 up gives that twin of the run. It has the run's order of turns, post lengths and topics,
     and its own fresh words and quotes.
     """
-    rngs = [generator(seed, "node", node.label) for node in nodes]
+    phases = [_with_silent_turns(phase, schedule) for phase in phases]
+    first = phases[0]
+    rngs = [generator(seed, "node", label) for label in cast.labels]
 
     # First pass: who writes when, and how much.
-    posts = draw_posts(
-        schedule,
-        lengths=[node.length for node in nodes],
-        rngs=rngs,
-        order_rng=generator(seed, "order"),
-        activity=[node.activity for node in nodes],
-    )
-    twin_rngs = [generator(seed, "twin", twin, node.label) for node in nodes] if twin else []
-    supplies = _supplies_of_words(nodes, rngs, twin_rngs, schedule, posts)
+    drawn = draw_posts(schedule, first.lengths, rngs, generator(seed, "order"), first.activity.tolist())
+    drawn_counts = np.array(list(map(len, drawn.lengths)))
+    events = Events(phases, drawn, seed, twin) if len(phases) > 1 else None
+    posts = events.posts(drawn) if events else drawn
+    twin_rngs = [generator(seed, "twin", twin, label) for label in cast.labels] if twin else []
+    supplies = _supplies_of_words(phases, rngs, twin_rngs, schedule, posts)
     rngs = twin_rngs or rngs
-    post_starts = np.cumsum([0, *map(len, posts.lengths)])
     lengths = np.concatenate(posts.lengths)
-    word_starts = _word_starts(posts, schedule.initial_words)
 
     # Second pass: fresh words for every post. The padding lets a quote be copied LANES words at a time.
-    labels = [node.label for node in nodes]
-    fresh_words = FreshWords(posts, initial_words=schedule.initial_words, seed=seed)
-    padded_words, lexicon = fresh_words.draw(labels, supplies, rngs, word_starts, padding=LANES)
+    for node, vocabulary in enumerate(first.vocabularies):
+        if isinstance(vocabulary, Messages):
+            drawn.lengths[node] = posts.lengths[node]
+    word_starts = _word_starts(drawn, schedule.initial_words)
+    fresh_words = FreshWords(drawn, cast.labels, schedule.initial_words, seed)
+    codes = fresh_words.draw(supplies, rngs, word_starts, padding=LANES)
+    if events:
+        bounds = events.word_bounds(lengths, schedule.initial_words)
+        drawn_texts = np.split(codes, word_starts[1:])[:-1]
+        word_starts = _checked(np.append(0, bounds[-1]))
+        codes = events.words(drawn_texts, lengths, bounds, fresh_words, padding=LANES)
+    padded_words, lexicon = fresh_words.finish(codes)
     texts = PackedTexts(
         words=padded_words[:-LANES],
         word_starts=word_starts,
         lengths=lengths,
-        post_starts=post_starts,
+        post_starts=np.cumsum([0, *map(len, posts.lengths)]),
         authors=posts.authors,
         initial_words=schedule.initial_words,
         lexicon=lexicon,
     )
 
-    # Third pass: the quotes. The kernel writes them in place, and `texts.words` is a view of what it changes.
-    if not all(node.quotes_plainly for node in nodes):
-        return quote_stepwise(texts, nodes, rngs)
-    draws = _draw_quotes(texts, nodes, rngs)
-    block = np.empty(BLOCK_CELLS, dtype=np.int64)
-    _copy_quotes(padded_words, texts.authors, draws, _spans(nodes), _first_cursors(texts), block)
-    return texts
+    # Third pass: the quotes. Kernels write them in place, and `texts.words` is a view of what they change.
+    draws = draw_quotes(texts, first.quoting, rngs, drawn_counts) if first.quotes_plainly else None
+    if draws and events:
+        events.redraw_quotes(draws.sources, draws.places, drawn_counts)
+    states, rule_rngs = _streams_of_quotes(phases, rngs, stream=(seed, "events", "quotes", twin))
+    turn_bounds = events.turn_bounds if events else [0, len(texts.authors)]
+    timed = [(phase, range(*ends)) for phase, ends in zip(phases, pairwise(turn_bounds), strict=True)]
+    cursors = _first_cursors(texts)
+    log = np.empty((len(texts.authors) + 1 if with_copies else 0, 3), dtype=np.int32)
+    logged = 0
+    for index, (phase, turns) in enumerate(timed):
+        authors = texts.authors[turns.start : turns.stop]
+        if any(phase.rules):  # it may change the lengths of posts, so no kernel can take over again
+            return follow_rules(texts, cursors, timed[index:], cast, rule_rngs, states)
+        if draws and phase.quotes_plainly:
+            logged += copy_whole(padded_words, authors, draws, phase.quoting.spans, cursors, log[logged:])
+        else:
+            logged += copy_partly(
+                padded_words, authors, lengths, phase.quoting, states, cursors, log[logged:]
+            )
+    return replace(texts, copies=log[:logged]) if with_copies else texts
+
+
+def _with_silent_turns(phase: Phase, schedule: Schedule) -> Phase:
+    """In sweep order, a node with activity 0 keeps its turns, and writes nothing in them."""
+    rates = phase.activity[phase.activity > 0]
+    if not len(rates):
+        raise ValueError(f"Every node has activity 0 in round {phase.round}. Somebody must write.")
+    if schedule.words and len(rates) < len(phase.activity):
+        raise ValueError("A node with activity 0 never reaches `words`. Stop by `turns` instead.")
+    if schedule.order == "random":
+        return phase
+    if rates.min() < rates.max():
+        raise ValueError("Different rates of activity need the order 'random'.")
+    if len(rates) == len(phase.activity):
+        return phase
+    lengths = list(phase.lengths)
+    for node in np.flatnonzero(phase.activity == 0).tolist():
+        lengths[node] = _SILENCE
+    return replace(phase, lengths=lengths, activity=np.ones(len(lengths)))
 
 
 def _supplies_of_words(
-    nodes: Sequence[Node],
+    phases: Sequence[Phase],
     rngs: Sequence[np.random.Generator],
     twin_rngs: Sequence[np.random.Generator],
     schedule: Schedule,
@@ -111,50 +141,53 @@ def _supplies_of_words(
     node's lengths in `posts`.
     """
     supplies: list[Supply] = []
-    for index, (node, rng) in enumerate(zip(nodes, rngs, strict=True)):
-        if not isinstance(node.vocabulary, Messages):
-            supplies.append(node.vocabulary)
+    for node, (vocabulary, rng) in enumerate(zip(phases[0].vocabularies, rngs, strict=True)):
+        if not isinstance(vocabulary, Messages):
+            supplies.append(vocabulary)
             continue
         if schedule.words or schedule.initial_words:
             raise InputError("Real messages need a schedule of `turns`, with no initial words.")
-        chosen = node.vocabulary._choose(rng, count=len(posts.lengths[index]))
+        phase_of_post = np.searchsorted([phase.round for phase in phases], posts.rounds_of(node), "right") - 1
+        is_written = np.array([phase.lengths[node] is not _SILENCE for phase in phases])[phase_of_post]
+        chosen = vocabulary._choose(rng, count=int(is_written.sum()))
         if twin_rngs:
-            chosen = node.vocabulary._swap_within_lengths(chosen, twin_rngs[index])
-        posts.lengths[index] = node.vocabulary._lengths[chosen]
-        supplies.append(node.vocabulary._words_of(chosen))
+            chosen = vocabulary._swap_within_lengths(chosen, twin_rngs[node])
+        posts.lengths[node][is_written] = vocabulary._lengths[chosen]
+        supplies.append(vocabulary._words_of(chosen))
     return supplies
 
 
 def _word_starts(posts: Posts, initial_words: int) -> Array:
-    """Where each node's text begins when all lie end to end, and then the total. Raises if it is too long."""
+    """Where each node's text begins when all lie end to end, and then the total."""
     text_lengths = [initial_words + int(lengths.sum(dtype=np.int64)) for lengths in posts.lengths]
-    starts = np.cumsum([0, *text_lengths])
-    if starts[-1] > MAX_WORDS:
-        raise ValueError(f"This run would write {starts[-1]:,} words. The limit is {MAX_WORDS:,}.")
-    return starts
+    return _checked(np.cumsum([0, *text_lengths]))
 
 
-def _draw_quotes(texts: PackedTexts, nodes: Sequence[Node], rngs: Sequence[np.random.Generator]) -> Draws:
-    """For each post, draw the cursor that it quotes, and a uniform number that will place the quote."""
-    nobody = -1  # the source of a fresh post, whose cursor is 0
-    chances: list[list[float]] = []
-    sources: list[int] = []
-    for node in nodes:
-        if any(node.q):
-            chance_of_fresh = max(1 - math.fsum(node.q), 0)
-            chances.append([chance_of_fresh, *node.q])
-            sources += [nobody, *node.sources]
-        else:
-            chances.append([])  # this draws nothing, and gives cursor 0
-    cursors = np.array(sources) + 1
-    quoted_cursors, places = draw_choices(rngs, chances, values=cursors, starts=texts.post_starts)
-    return Draws(lengths=texts.lengths, sources=quoted_cursors, places=places)
+def _checked(word_starts: Array) -> Array:
+    if word_starts[-1] > MAX_WORDS:
+        raise ValueError(f"This run would write {word_starts[-1]:,} words. The limit is {MAX_WORDS:,}.")
+    return word_starts
 
 
-def _spans(nodes: Sequence[Node]) -> Floats:
-    """Each node's attention span, which is infinite if it has none. It is empty if no node has one."""
-    spans = np.array([math.inf if node.span is None else float(node.span) for node in nodes])
-    return spans if np.isfinite(spans).any() else spans[:0]
+def _streams_of_quotes(
+    phases: Sequence[Phase], rngs: Sequence[np.random.Generator], stream: tuple[object, ...]
+) -> tuple[Array, list[np.random.Generator]]:
+    """Return each node's state for partial quotes, and its generator for a rule.
+
+    A node's own generator serves the way in which it quotes at first. Any other way gets a new one.
+    """
+    if all(phase.quotes_plainly for phase in phases):
+        return np.empty(0), []
+    first = phases[0]
+    states = random_states(generator(*stream), len(rngs))
+    if not first.quotes_plainly:
+        has_no_rule = np.array([rule is None for rule in first.rules])
+        states[has_no_rule] = states_of(rngs)[has_no_rule]
+    rule_rngs = list(rngs)
+    for node, rules in enumerate(zip(*(phase.rules for phase in phases), strict=True)):
+        if not rules[0] and any(rules):
+            rule_rngs[node] = generator(*stream, node)
+    return states, rule_rngs
 
 
 def _first_cursors(texts: PackedTexts) -> Array:
@@ -166,78 +199,3 @@ def _first_cursors(texts: PackedTexts) -> Array:
     cursors[1:, NEXT_WORD] = text_starts + texts.initial_words
     cursors[1:, NEXT_POST] = texts.post_starts[:-1]
     return cursors.ravel()
-
-
-@kernel
-def _copy_quotes(
-    words: Array, authors: Array, draws: Draws, spans: Floats, cursors: Array, block: Array
-) -> None:
-    """Go through the turns in order, and copy each quote over the fresh words of its post.
-
-    Invariant: a node's words before its NEXT_WORD are placed, and are all that others can quote.
-
-    Placing a quote needs only lengths. So a block of quotes is placed first, and their words are on
-    their way into the cache by the time that they are copied, in the same order.
-    """
-    for first_turn in range(0, len(authors), BLOCK):
-        block_authors = authors[first_turn : first_turn + BLOCK]
-        # The call without spans compiles to a loop with no logarithm, which keeps its values in registers.
-        if len(spans):
-            quote_count = _place(words, block_authors, draws, spans, cursors, block)
-        else:
-            quote_count = _place(words, block_authors, draws, None, cursors, block)
-
-        for quote in range(quote_count):
-            destination = block[DESTINATIONS + quote]
-            origin = block[ORIGINS + quote]
-            length = block[QUOTE_LENGTHS + quote]
-            copy_up_to(words, destination, origin, length)
-            if length > LANES:
-                for offset in range(LANES, length, LANES):
-                    copy_up_to(words, destination + offset, origin + offset, length - offset)
-
-
-@inner
-def _place(
-    words: Array, authors: Array, draws: Draws, spans: Floats | None, cursors: Array, block: Array
-) -> int:
-    """List in `block` where each quote of these turns goes, where it comes from, and its length.
-
-    It returns the number of quotes, and moves the authors' cursors on. A quote's age is the number of the
-    source's words that follow it. That is uniform, or with a span its chance falls as exp(−age / span).
-    """
-    lengths, sources, places = draws
-    quote_count = 0
-    for turn in range(len(authors)):
-        author = np.uint32(authors[turn])
-        own_cursor = CURSOR * (int64(author) + 1)
-        post = unsigned(cursors[own_cursor + NEXT_POST])
-        destination = cursors[own_cursor + NEXT_WORD]
-        length = lengths[post]
-
-        source_cursor = CURSOR * int64(np.uint32(sources[post]))
-        newest_origin = cursors[source_cursor + NEXT_WORD] - length
-        choices = newest_origin - cursors[source_cursor + FIRST_WORD] + 1  # places where the quote fits
-        age = places[post] * choices
-        if spans is not None and spans[author] < math.inf and choices > 0:
-            # This inverts the distribution of an exponential that is cut off at `choices`.
-            span = spans[author]
-            age = -span * math.log1p(places[post] * math.expm1(-choices / span))
-            age = min(age, choices - 1)
-        origin = newest_origin - int64(age)
-
-        slot = int64(np.uint32(quote_count))
-        block[DESTINATIONS + slot] = destination
-        block[ORIGINS + slot] = origin
-        block[QUOTE_LENGTHS + slot] = length
-        quote_count += choices > 0  # if it fits nowhere, the next quote overwrites its slot
-        cursors[own_cursor + NEXT_POST] = int64(post) + 1
-        cursors[own_cursor + NEXT_WORD] = destination + length
-
-        # Start loading this quote's words, and what the author's coming turns will need.
-        prefetch(words, origin)
-        prefetch(words, destination + 4 * LANES)
-        prefetch(lengths, int64(post) + 2 * LANES)
-        prefetch(sources, int64(post) + 2 * LANES)
-        prefetch(places, int64(post) + LANES)
-    return quote_count

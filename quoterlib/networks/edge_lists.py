@@ -2,6 +2,8 @@
 
 The lines are split into rows of fields. Then the columns of the source, the target and any weight are
 found, and each row becomes an edge. Last, a column or a comment may say whether the edges are directed.
+
+The readers of pandas and NetworkX are not used, since they cut a name such as C# at its comment mark.
 """
 
 import csv

@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,14 +24,16 @@ from quoterlib.config.sweeps import Point
 from quoterlib.config.top_level import Limits
 from quoterlib.config.topologies import Generated, NetworkFile, Topology
 from quoterlib.errors import InputError
+from quoterlib.experiments.histories import History, blaming_event, history_of, rounds_of
 from quoterlib.experiments.pair_tables import choose_pairs, count_pairs
 from quoterlib.experiments.populations import Population
 from quoterlib.experiments.shared_texts import check_sharing
 from quoterlib.experiments.study import Family, Study
 from quoterlib.measures.catalogue import WHY_A_WINDOW, column_name, find_measure
 from quoterlib.measures.groupings import GROUPINGS
+from quoterlib.measures.periods import periods_of
 from quoterlib.model.network import Network
-from quoterlib.pipeline.sizes import Size, dataset_size, family_size
+from quoterlib.pipeline.sizes import Size, dataset_size, family_size, relative_rates
 from quoterlib.pipeline.trials import try_generator, try_own_functions, try_own_rules, trying
 from quoterlib.pipeline.word_counts import WordCounts, word_counts
 
@@ -103,6 +106,9 @@ def _check_before_building(study: Study, limits: Limits) -> None:
             with _blamed(f"{study.path}.topology", point.where):
                 nodes = _check_topology(settings.topology, limits)
             checked_topology = settings.topology
+        for stage in settings.stages:
+            with _blamed(f"{study.path}.events.{stage.event}.topology", point.where):
+                _check_topology(stage.settings.topology, limits)
         with _blamed(f"{study.path}.schedule", point.where):
             _check_limit(limits, "words", nodes * (settings.schedule.turns or 0), "turns in a realization")
         least_total_words += _least_words(settings, nodes)
@@ -112,7 +118,13 @@ def _check_before_building(study: Study, limits: Limits) -> None:
 
 def _least_words(settings: Experiment, nodes: int) -> float:
     """A lower bound on the words of all of a point's realizations. It is 0 unless all nodes are alike."""
-    if settings.share_texts or settings.skip_impossible or settings.groups or settings.nodes:
+    if (
+        settings.share_texts
+        or settings.skip_impossible
+        or settings.groups
+        or settings.nodes
+        or settings.events
+    ):
         return 0
     words_each: float | None = settings.schedule.words
     if not words_each:
@@ -208,16 +220,24 @@ def _check_family(study: Study, family: Family, limits: Limits) -> Size:
     first = points[0]
     with _blamed(f"{study.path}.topology", first.where):
         outline = _checked_outline(study, first.settings.topology, limits)
-    populations = _checked_populations(study, points, outline, limits)
+    for stage, (before, topology) in zip(
+        first.settings.stages, pairwise(first.settings.topologies), strict=True
+    ):
+        if topology != before:  # its edges are measured beside the earlier ones
+            with _blamed(f"{study.path}.events.{stage.event}.topology", first.where):
+                outline = outline._replace(
+                    edges=outline.edges + _checked_outline(study, topology, limits).edges
+                )
+    histories = _checked_histories(study, points, outline, limits)
     with _blamed(study.path, first.where):
-        message_lengths = _checked_message_lengths(populations[0], limits)
+        message_lengths = _checked_message_lengths(histories[0], limits)
         if first.settings.draws_its_groups and first.settings.conversations():
-            for population in study.each_population(first.settings):  # each has other authors post
-                _checked_message_lengths(population, limits)
+            for history in study.each_history(first.settings):  # each has other authors post
+                _checked_message_lengths(history, limits)
     with _blamed(f"{study.path}.share_texts"):
         if first.settings.share_texts:
-            check_sharing(populations)
-        size = family_size(populations, outline.edges, message_lengths)
+            check_sharing([history[0] for history in histories])
+        size = family_size(histories, outline.edges, message_lengths)
     with _blamed(f"{study.path}.schedule", first.where):
         _check_limit(limits, "words", size.words, "words in a realization")
         _check_limit(limits, "words", size.turns, "turns in a realization")
@@ -233,33 +253,45 @@ def _checked_outline(study: Study, topology: Topology, limits: Limits) -> _Outli
     return _Outline(network, nodes=nodes, edges=edges)
 
 
-def _checked_populations(
+def _checked_histories(
     study: Study, points: Sequence[Point[Any]], outline: _Outline, limits: Limits
-) -> list[Population]:
+) -> list[History]:
     """Check each of a family's points, and return its nodes' settings."""
-    populations = []
+
+    def network_of(topology: Topology) -> Network:
+        is_first = topology is settings.topology
+        return outline.network if is_first else _checked_outline(study, topology, limits).network
+
+    histories = []
     last_checked = None
     for point in points:
         settings: Experiment = point.settings
         with _blamed(study.path, point.where):
-            population = Population.of(settings, outline.network, 0)
+            history = history_of(settings, network_of, seed=0)
             study.check_each_draw(settings)
             # Of what the checks below look at, nothing else can differ within a family.
             varied = (settings.pairs, settings.groups, settings.nodes)
             if varied != last_checked:
                 _check_pair_limit(settings, outline, limits)
-                _check_nodes(settings, population)
-                population.labelled_network()  # raises if a node is in two groups, and needs one name
-                try_own_rules(population)
+                events = [None, *(stage.event for stage in settings.stages)]
+                for event, population in zip(events, history, strict=True):
+                    with blaming_event(event):
+                        _check_nodes(population.settings, population)
+                        _check_change(history[0], population)
+                        try_own_rules(population)
+                history[0].labelled_network()  # raises if a node is in two groups, and needs one name
                 _check_cumulative(settings, outline.network)
-                _check_pairs(settings, outline.network)
+                _check_pairs(settings, outline)
                 last_checked = varied
-        populations.append(population)
-    return populations
+        histories.append(history)
+    return histories
 
 
 def _check_pair_limit(settings: Experiment, outline: _Outline, limits: Limits) -> None:
-    _check_limit(limits, "pairs", count_pairs(settings.pairs, outline.nodes, outline.edges))
+    pairs = count_pairs(settings.pairs, outline.nodes, outline.edges)
+    _check_limit(limits, "pairs", pairs)
+    if "period" in settings.group_by:
+        _check_limit(limits, "pairs", pairs * len(periods_of(settings)), "pairs, counted for each period,")
     all_pairs = outline.nodes * (outline.nodes - 1)
     for measure in settings.all_measures + settings.recovery:
         if find_measure(measure).needs in ("all pairs", "all texts"):
@@ -275,7 +307,15 @@ def _check_nodes(settings: Experiment, population: Population) -> None:
     if len({vocabulary.names_its_words for vocabulary in population.vocabularies}) > 1:
         cause = "a table names its words and other kinds number them. Use tables for all or none."
         raise ConfigError("vocabulary", cause)
-    if len(set(population.activity)) > 1 and schedule.order == "sweep":
+    if not any(population.activity):
+        raise ConfigError("activity", "every node has 0. Somebody must write.")
+    if schedule.words and not all(population.activity):
+        raise ConfigError(
+            "schedule.words", "a node with activity 0 never gets there. Stop by `turns` instead."
+        )
+    if "copies" in settings.keep and any(quoting.rule for quoting in population.quoting):
+        raise ConfigError("quoting.rule", "a rule does not say what it copies. Remove `copies` from `keep`.")
+    if len(set(population.activity) - {0}) > 1 and schedule.order == "sweep":
         raise ConfigError("activity", "different rates need `schedule: {order: random}`.")
     if schedule.words and settings.draws_its_activity:
         cause = "with a heavy tail of activity, that has no bound. Stop by `turns`."
@@ -283,6 +323,23 @@ def _check_nodes(settings: Experiment, population: Population) -> None:
     if settings.topology.rewire and any(isinstance(each, PerEdge) for each in settings.choices("quoting")):
         cause = "`per_edge` quoting names edges that rewiring moves. Use `weights`."
         raise ConfigError("topology.rewire", cause)
+
+
+def _check_change(first: Population, later: Population) -> None:
+    """The nodes' settings after an event must suit those at the start."""
+    for before, after in zip(first.vocabularies, later.vocabularies, strict=True):
+        if before is after or before == after:
+            continue
+        if isinstance(before, MessagesVocabulary) or isinstance(after, MessagesVocabulary):
+            raise ConfigError("vocabulary", "an event cannot change it to real messages, or from them.")
+        if before.names_its_words != after.names_its_words:
+            raise ConfigError(
+                "vocabulary", "a table names its words and other kinds number them. Keep to one."
+            )
+    for name in first.settings.measures:
+        has_other_edges = later.whole_network is not first.whole_network or len(later.q) != len(first.q)
+        if has_other_edges and find_measure(name).needs == "the network":
+            raise ConfigError("topology", f"the measure {name} needs one network for the whole run.")
 
 
 def _has_silent_node(population: Population) -> bool:
@@ -312,9 +369,10 @@ def _check_cumulative(settings: StudySettings, network: Network) -> None:
             raise ConfigError("cumulative.top", cause)
 
 
-def _check_pairs(settings: Experiment, network: Network) -> None:
+def _check_pairs(settings: Experiment, outline: _Outline) -> None:
     """There must be pairs to measure, and the network must have what they are grouped by."""
-    has_no_edges = settings.pairs == "edges" and not settings.topology.varies and not len(network.sources)
+    network = outline.network
+    has_no_edges = settings.pairs == "edges" and not settings.draws_its_network and not outline.edges
     if len(network.names) < 2 or has_no_edges:
         raise ConfigError("pairs", "the network has no pairs of this kind to measure.")
     if not isinstance(settings.pairs, str):
@@ -331,8 +389,9 @@ def _check_pairs(settings: Experiment, network: Network) -> None:
 # Nodes that post real messages
 
 
-def _checked_message_lengths(population: Population, limits: Limits) -> dict[int, float]:
+def _checked_message_lengths(history: History, limits: Limits) -> dict[int, float]:
     """For each node that posts a real author's messages, their mean length. Raises if one could run out."""
+    population = history[0]
     lengths = {}
     known: dict[int, tuple[WordCounts, dict[int, str]]] = {}  # by the id of the vocabulary
     for node, vocabulary in enumerate(population.vocabularies):
@@ -348,7 +407,7 @@ def _checked_message_lengths(population: Population, limits: Limits) -> dict[int
             cause = f"there are {len(authors)} authors for {len(population.lengths)} nodes. Use fewer nodes."
             raise ConfigError("vocabulary", cause)
         posts = counts.posts[authors[node]]
-        needed = _most_turns(population, node)
+        needed = _most_turns(history, node)
         if needed > posts:
             cause = f"a node may take {needed:,.0f} turns, but its author has {posts:,} messages. Lower this."
             raise ConfigError("schedule.turns", cause)
@@ -367,10 +426,11 @@ def _check_message_keys(population: Population, node: int) -> None:
         raise ConfigError("length", "real messages have their own lengths. Remove this key.")
 
 
-def _most_turns(population: Population, node: int) -> float:
+def _most_turns(history: History, node: int) -> float:
     """The turns that a node is expected to take, with a margin if the order is random."""
-    schedule = population.settings.schedule
-    turns = float((schedule.turns or 0) * population.activity[node] / np.mean(population.activity))
+    schedule = history[0].settings.schedule
+    rates = [relative_rates(population)[node] for population in history]
+    turns = float(np.dot(rates, rounds_of(history, schedule.turns or 0)))
     if schedule.order == "random":
         turns += SPARE_DEVIATIONS * math.sqrt(turns)
     return turns

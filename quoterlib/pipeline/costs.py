@@ -64,16 +64,17 @@ def realization_cost(size: Size, settings: StudySettings) -> RealizationCost:
         measuring += targets * one_pass
 
     held_texts = 5 if "all texts" in needs or isinstance(settings, Dataset) else 2 if twins else 1
-    held_words = held_texts * size.words + size.vocabulary
+    held_words = held_texts * size.words + size.vocabulary + ("copies" in settings.keep) * size.turns
     kept_rows = {
-        "pairs": size.pairs,
-        "networks": size.edges + size.nodes,
+        "pairs": size.pairs * size.periods,
+        "copies": size.turns,
+        "networks": (size.edges + size.nodes) * max(len(settings.topologies), 1),
         "match_lengths": size.pairs * size.target_words,
     }
     return RealizationCost(
         simulating=simulating,
         measuring=measuring,
-        megabytes=held_words * WORD + network_megabytes(size) + pairs * ROW,
+        megabytes=held_words * WORD + network_megabytes(size) + pairs * size.periods * ROW,
         text_megabytes=(size.words * size.word_bytes + size.turns * 2) / 1e6,
         rows=size.rows,
         kept_rows=sum(kept_rows.get(name, 0) for name in settings.keep),
@@ -85,7 +86,8 @@ def _simulating_seconds(size: Size, settings: StudySettings) -> float:
     if not isinstance(settings, Experiment):
         return size.words * READING_A_WORD
     steps = size.edges * (1 + 2 * settings.topology.rewire)
-    if not all(each.is_plain for each in settings.choices("quoting")):
+    steps += size.edges * len(settings.stages)
+    if any(each.rule for each in settings.choices("quoting")):
         steps += size.turns * (2 + size.edges / size.nodes)
     return size.words * SIMULATING_A_WORD + size.nodes * BUILDING_A_NODE + steps * STEP_IN_PYTHON
 

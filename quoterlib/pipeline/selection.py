@@ -8,12 +8,13 @@ from typing import Any
 from pydantic import Field
 
 from quoterlib.config.layers import Layers, with_home_folder
+from quoterlib.config.listed_points import read_points
 from quoterlib.config.own_studies import merge_over_paper
 from quoterlib.config.problems import ConfigError, validated
 from quoterlib.config.studies import Experiment
 from quoterlib.config.sweeps import Range
 from quoterlib.config.top_level import Config, Name
-from quoterlib.errors import suggest
+from quoterlib.errors import InputError, suggest
 from quoterlib.experiments.stored_studies import folders_of
 from quoterlib.experiments.study import Study
 from quoterlib.measures.outputs import CLAIMS_FILES, CONTRAST_FILES, NUMBERS_FILES, OUTPUTS, Output
@@ -262,9 +263,9 @@ def _studies_of(config: Config) -> dict[str, Study]:
     for section in ("experiments", "datasets"):
         for name, raw in getattr(config, section).items():
             _check_name(f"{section}.{name}", name, taken=[*studies, *RESERVED_NAMES])
-            keys = raw
+            keys = _with_points(raw, f"{section}.{name}.points")
             if section == "experiments":
-                keys = _capped(_with_gain(raw) if name in contrasted else raw, config.max_realizations)
+                keys = _capped(_with_gain(keys) if name in contrasted else keys, config.max_realizations)
             studies[name] = Study(
                 name=name,
                 section=section,
@@ -295,6 +296,16 @@ def _is_taken(name: str, taken: Sequence[str]) -> bool:
     return name.casefold() in map(str.casefold, taken)
 
 
+def _with_points(raw: Any, path: str) -> Any:
+    """Return a study's unchecked keys, with the rows of any file of points in place of its name."""
+    if not isinstance(raw, dict) or not isinstance(raw.get("points"), str):
+        return raw
+    try:
+        return raw | {"points": read_points(Path(raw["points"]))}
+    except InputError as error:
+        raise ConfigError(path, error) from None
+
+
 def _with_gain(raw: Any) -> Any:
     """Return an experiment's unchecked keys, with hx_gain among its measures."""
     if not isinstance(raw, dict):
@@ -315,6 +326,9 @@ def _capped(raw: Any, most: int | None) -> Any:
     if isinstance(sweep, dict) and "realizations" in sweep:
         capped_sweep = sweep | {"realizations": _capped_axis(sweep["realizations"], most)}
         raw = raw | {"sweep": capped_sweep}
+    points = raw.get("points")
+    if isinstance(points, list) and all(isinstance(each, dict) and "realizations" in each for each in points):
+        raw = raw | {"points": [_capped(each, most) for each in points]}
     return raw
 
 

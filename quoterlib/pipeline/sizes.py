@@ -11,10 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from quoterlib.config.studies import Dataset, Experiment
+from quoterlib.experiments.histories import History, rounds_of
 from quoterlib.experiments.pair_tables import choose_pairs, count_pairs
 from quoterlib.experiments.populations import Population
 from quoterlib.experiments.shared_texts import DistinctTexts, distinct_texts
 from quoterlib.measures.groupings import GROUPINGS
+from quoterlib.measures.periods import periods_of
 from quoterlib.model.network import Network
 from quoterlib.pipeline.word_counts import WordCounts
 
@@ -37,6 +39,7 @@ class Size:
     target_words: float  # at most, as a mean over the pairs
     pairs: float  # of all its sweep points together
     rows: float  # that it adds to realizations.csv
+    periods: int = 1
     word_bytes: int = 4  # of a stored word
     vocabulary: int = 0  # the entries of its largest table of words
     text_ranges: Sequence[TextRange] = ()  # for each point of an experiment's family
@@ -66,80 +69,85 @@ class _Writer(NamedTuple):
     node: int
     lowest_mean: float  # of the length of its posts, over time
     highest_mean: float
+    rate: float  # its posts in a round
 
 
-def family_size(populations: Sequence[Population], edges: float, message_lengths: dict[int, float]) -> Size:
+def family_size(histories: Sequence[History], edges: float, message_lengths: dict[int, float]) -> Size:
     """The expected size of a simulation.
 
-    `populations` has one entry for each of the family's points, and `edges` counts those of one network.
+    `histories` has one entry for each of the family's points, and `edges` counts those of one network.
     `message_lengths` has the mean length of a post for each node that posts real messages.
     """
+    populations = [history[0] for history in histories]
     settings = populations[0].settings
     names = populations[0].network.names
     texts = distinct_texts(populations)
     pairs_of_points = [count_pairs(each.settings.pairs, len(names), edges) for each in populations]
+    periods = len(periods_of(settings)) if "period" in settings.group_by else 1
 
-    writers = [_writer(populations[point], node, message_lengths) for point, node in texts.owners.values()]
-    relative_rates = _relative_rates(populations[0].activity)
-    turns_each = _turns_each(settings, writers, relative_rates)
-    text_lengths = [
-        settings.schedule.initial_words + turns_each * writer.highest_mean * relative_rates[writer.node]
-        for writer in writers
-    ]
+    # A family of several points has no events.
+    phases = [populations, *([each] for each in histories[0][1:])]
+    writers_of_phases = [_writers(phase, texts, message_lengths) for phase in phases]
+    turns_each = _turns_each(settings, writers_of_phases[0])
+    most_words = np.zeros(len(texts.owners))
+    mean_words = np.zeros(len(texts.owners))  # a mean length that changes counts as the middle of its range
+    for writers, rounds in zip(writers_of_phases, rounds_of(histories[0], turns_each), strict=True):
+        lowest, highest, rates = np.transpose([writer[2:] for writer in writers])
+        most_words += rounds * highest * rates
+        mean_words += rounds * (lowest + highest) / 2 * rates
+    schedule = settings.schedule
+    most_words += schedule.initial_words
+    if schedule.words:
+        mean_words *= max(schedule.words - schedule.initial_words, 0) / mean_words.min()
+    mean_words += schedule.initial_words
 
+    writers = [writer for writers in writers_of_phases for writer in writers]
     table_sizes = [writer.population.vocabularies[writer.node].table_size or 0 for writer in writers]
     return Size(
-        nodes=len(writers),
+        nodes=len(most_words),
         edges=edges * len(populations),
-        turns=turns_each * len(writers),
-        words=sum(text_lengths),
-        target_words=max(text_lengths),
+        turns=turns_each * len(most_words),
+        words=float(most_words.sum()),
+        target_words=float(most_words.max()),
         pairs=sum(pairs_of_points),
-        rows=_rows(settings, len(names), pairs_of_points),
+        rows=periods * _rows(settings, len(names), pairs_of_points),
+        periods=periods,
         word_bytes=np.min_scalar_type(max(table_sizes)).itemsize if all(table_sizes) else 4,
         vocabulary=max(table_sizes),
-        text_ranges=_text_ranges(settings, writers, relative_rates, texts),
+        text_ranges=[TextRange(mean_words[own].min(), mean_words[own].max()) for own in texts.of_points],
     )
 
 
-def _text_ranges(
-    settings: Experiment, writers: Sequence[_Writer], relative_rates: Sequence[float], texts: DistinctTexts
-) -> list[TextRange]:
-    """A mean length that changes counts as the middle of its range."""
-    schedule = settings.schedule
-    words_a_round = np.array(
-        [(each.lowest_mean + each.highest_mean) / 2 * relative_rates[each.node] for each in writers]
-    )
-    if schedule.words:
-        rounds = max(schedule.words - schedule.initial_words, 0) / words_a_round.min()
-    else:
-        rounds = schedule.turns or 0
-    words = schedule.initial_words + rounds * words_a_round
-    return [TextRange(float(words[own].min()), float(words[own].max())) for own in texts.of_points]
+def _writers(
+    populations: Sequence[Population], texts: DistinctTexts, message_lengths: dict[int, float]
+) -> list[_Writer]:
+    rates = relative_rates(populations[0])
+    writers = []
+    for point, node in texts.owners.values():
+        if node in message_lengths:
+            lowest = highest = message_lengths[node]
+        else:
+            lowest, highest = populations[point].lengths[node].mean_range()
+        writers.append(_Writer(populations[point], node, lowest, highest, rates[node]))
+    return writers
 
 
-def _writer(population: Population, node: int, message_lengths: dict[int, float]) -> _Writer:
-    if node in message_lengths:
-        lowest = highest = message_lengths[node]
-    else:
-        lowest, highest = population.lengths[node].mean_range()
-    return _Writer(population, node, lowest_mean=lowest, highest_mean=highest)
+def relative_rates(population: Population) -> list[float]:
+    """Each node's posts in a round. In sweep order, a silent node passes its turn."""
+    if population.settings.schedule.order == "sweep":
+        return [float(rate > 0) for rate in population.activity]
+    total = sum(population.activity)
+    return [rate * len(population.activity) / total for rate in population.activity]
 
 
-def _relative_rates(activity: Sequence[float]) -> list[float]:
-    """Each node's rate of posting, as a multiple of the mean rate."""
-    total = sum(activity)
-    return [rate * len(activity) / total for rate in activity]
-
-
-def _turns_each(settings: Experiment, writers: Sequence[_Writer], relative_rates: Sequence[float]) -> float:
+def _turns_each(settings: Experiment, writers: Sequence[_Writer]) -> float:
     """The turns of a node of mean activity. A schedule of words runs until the slowest node has them."""
     schedule = settings.schedule
     if schedule.turns:
         return float(schedule.turns)
     # A mean that is 0 at some time is taken at half its peak.
     shortest_post = min(writer.lowest_mean or writer.highest_mean / 2 for writer in writers)
-    return (schedule.words or 0) / shortest_post / min(relative_rates)
+    return (schedule.words or 0) / shortest_post / min(writer.rate for writer in writers)
 
 
 def _rows(settings: Experiment, nodes: int, pairs_of_points: Sequence[float]) -> float:

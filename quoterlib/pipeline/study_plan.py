@@ -86,10 +86,9 @@ class StudyPlan:
         """What was odd in the networks that the user supplied, and what was done about it."""
         topologies = {}
         for point in self.study.points:
-            topology = getattr(point.settings, "topology", None)
-            if isinstance(topology, NetworkFile | ListedEdges | Generated):
+            for topology in point.settings.topologies:
                 before_rewiring = topology.before_rewiring()
-                if not before_rewiring.varies:
+                if isinstance(topology, NetworkFile | ListedEdges | Generated) and not before_rewiring.varies:
                     topologies[canonical(before_rewiring.plain())] = before_rewiring
         notes = [note for each in topologies.values() for note in self.study.example_network(each).notes]
         if skipped := len(self.study.swept) - len(self.study.points):

@@ -16,6 +16,7 @@ from quoterlib.config.problems import ConfigError
 from quoterlib.config.studies import Experiment
 from quoterlib.config.topologies import Generated
 from quoterlib.errors import InputError
+from quoterlib.experiments.node_groups import groups_for_rules
 from quoterlib.experiments.populations import Population
 from quoterlib.model.node_names import ByNode, names_in_config
 from quoterlib.model.own_rules import Turn, own_post
@@ -71,6 +72,8 @@ def _trial_turn(population: Population, node: int) -> Turn:
         fresh=np.arange(1, TRIAL_FRESH_WORDS + 1),
         pasts=ByNode.fromkeys(alters, np.arange(1, TRIAL_PAST_WORDS + 1)),
         q=ByNode(zip(alters, population.q[edges], strict=True)),
+        round=population.round,
+        groups=groups_for_rules(population.members, names),
     )
 
 

@@ -9,6 +9,7 @@ from quoterlib.plotting.charts import MOST_PANELS, Chart, column_values, is_nume
 from quoterlib.plotting.kinds.boxes import Boxes
 from quoterlib.plotting.kinds.heatmap import Heatmap
 from quoterlib.plotting.kinds.lines import Lines
+from quoterlib.plotting.kinds.points import Points
 
 ASSUMED_LEVELS = 3  # to rank a column whose values are not yet known
 MOST_PANELS_ALONG_A_SIDE = 6
@@ -24,11 +25,31 @@ def default_figure(study: Study) -> Chart:
     varying = [name for name, values in levels.items() if len(values) != 1]
     varying.sort(key=lambda name: len(levels[name]) or ASSUMED_LEVELS, reverse=True)
 
+    listed = [key for key in study.listed_keys if key in varying]
+    if "period" in varying:
+        return _time_course(study, varying, levels)
+    if len(listed) > 1:
+        hue = [name for name in varying if name not in listed]
+        return Points(kind="points", experiment=[study.name], x=listed, hue=hue)
+
     is_matrix = "target" in varying and "source" in varying
     others = [name for name in varying if name not in ("target", "source")]
     if is_matrix and len(others) <= 1 and len(study.points) <= MOST_PANELS:
         return _heatmap(study, column=others[0] if others else None)
     return _lines_or_boxes(study, varying, levels)
+
+
+def _time_course(study: Study, varying: list[str], levels: Mapping[str, list[Any]]) -> Lines:
+    """The gain, since h× drifts as the texts grow. Arms that differ in an event share a panel."""
+    others = [name for name in varying if name != "period"]
+    others.sort(key=lambda name: (not name.startswith("events"), name not in study.keys))
+    free = [name for name in others[1:] if name not in study.listed_keys]
+    few_valued = [name for name in free if 0 < len(levels[name]) <= MOST_PANELS_ALONG_A_SIDE]
+    keys: dict[str, Any] = dict(zip(("column", "row"), few_valued, strict=False))
+    hue = [name for name in others if name not in keys.values()]
+    return Lines(
+        kind="lines", experiment=[study.name], x="period", y=["hx_gain"], hue=hue, share_y="all", **keys
+    )
 
 
 def _heatmap(study: Study, column: str | None) -> Heatmap:

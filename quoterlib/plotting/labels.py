@@ -1,5 +1,6 @@
 """What columns and their values are called in a figure."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -40,6 +41,10 @@ _COLUMNS = {
     "schedule.words": AxisLabel("text length", symbol="$T$", unit="words"),
     "schedule.initial_words": AxisLabel("initial words"),
 }
+_OF_SOME = re.compile(
+    r"(?=events|groups|nodes)(events\.(?P<event>[^.]+)\.)?((groups|nodes)\.(?P<owner>[^.]+)\.)?"
+    r"(?P<key>(?!events|groups|nodes).+)"
+)
 # A value of one of these columns is understood without the column's name.
 _SELF_EXPLAINING = ("experiment", "score", "curve", "own_past", "vocabulary", "topology")
 
@@ -48,7 +53,13 @@ def _label(column: str) -> AxisLabel:
     entry = MEASURES.get(column) or GROUPINGS.get(column)
     if entry:
         return entry.label
-    return _COLUMNS.get(column, AxisLabel(literal(column)))
+    if column in _COLUMNS or not (found := _OF_SOME.fullmatch(column)):
+        return _COLUMNS.get(column, AxisLabel(literal(column)))
+    # Such as "ban: activity of hubs", for events.ban.groups.hubs.activity
+    setting = _label(found["key"])
+    event = f"{literal(found['event'])}: " if found["event"] else ""
+    owner = f" of {literal(found['owner'])}" if found["owner"] else ""
+    return AxisLabel(f"{event}{setting.symbol or setting.description}{owner}", unit=setting.unit)
 
 
 class Labels:

@@ -43,6 +43,13 @@ def series_looks(columns: Sequence[str], series: Sequence[tuple[Any, ...]]) -> l
     return looks
 
 
+def crossed_looks(series: Sequence[tuple[Any, ...]]) -> list[Look]:
+    """Each series has two values. The first gives its colour, and the second its symbol."""
+    firsts, seconds = (list(dict.fromkeys(values)) for values in zip(*series, strict=True))
+    palette = colours(len(firsts))
+    return [Look(palette[firsts.index(first)], marker(seconds.index(second))) for first, second in series]
+
+
 def _places_of_scores(columns: Sequence[str], series: Sequence[tuple[Any, ...]]) -> dict[str, int]:
     """Each score's place among SCORE_COLOURS. Empty if the series are not scores, or cannot have those."""
     if "score" not in columns or not has_usual_colours():

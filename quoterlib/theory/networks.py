@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from quoterlib.arrays import Array, Floats
+from quoterlib.model.graph_settings import GraphSettings
 from quoterlib.model.lengths import Length
 from quoterlib.model.nodes import Node
 from quoterlib.model.vocabularies import Vocabulary
@@ -96,9 +97,7 @@ def network_cross_entropy(
     >>> round(network_cross_entropy(fork, target="C", source="B", turns=10_000, q=0.5), 2)
     3.49
     """
-    from quoterlib.model.graph_simulation import nodes_of_graph  # the theory's job needs no simulator
-
-    nodes = nodes_of_graph(graph, q=q, length=length, vocabulary=vocabulary)
+    nodes = GraphSettings(graph, {"q": q, "length": length, "vocabulary": vocabulary}).phase(0).nodes()
     index_of = {name: index for index, name in enumerate(graph)}
     if target not in index_of or source not in index_of or target == source:
         raise ValueError(f"Give two different nodes of the graph, not {target!r} and {source!r}.")

@@ -46,6 +46,9 @@ def config_text(plan: Selection, moves: Moves, left_out: Collection[str] = ()) -
         # A contrast that is left out may have added a measure.
         if measures := plan.studies[name].raw.get("measures"):
             merged["experiments"][name] = merged["experiments"][name] | {"measures": measures}
+    for name, study in plan.studies.items():
+        if study.listed_keys:  # so that no file of points is needed
+            merged[study.section][name] = merged[study.section][name] | {"points": study.raw["points"]}
     telling = [
         name
         for name, study in plan.studies.items()

@@ -10,6 +10,7 @@ from helpers import summary_of
 from pydantic import BaseModel
 
 from quoterlib.config.distributions import LengthSettings, Spread, VocabularySettings
+from quoterlib.config.events import Event
 from quoterlib.config.quoting import Quoting
 from quoterlib.config.reading_keys import Reading
 from quoterlib.config.settings import kinds_of
@@ -49,6 +50,7 @@ GENERATED = {"kind": "networkx", "generator": "path_graph", "args": {"n": 4}}
 SPREAD = {"kind": "zipf", "size": 50, "alpha": {"first": 1, "last": 2}}
 HALF_FRESH = {"fraction": 0.5, "quoting": SHARED | {"q": 0}}
 RANDOM_ORDER = {"schedule": {"turns": 40, "order": "random"}}
+EVENT = {"events": {"x": {"round": 10}}}
 TOP = {"topology": RING, "cumulative": {"top": 1}}
 
 # A key that a group or a node may have too: its section's settings, and two values.
@@ -90,6 +92,17 @@ OF_EXPERIMENTS = [
     ("cumulative.targets", TOP, 1, 5),
     ("cumulative.sources", TOP, {"0": ["1"]}, {"0": ["4"]}),
     ("activity.pareto", RANDOM_ORDER, 0.5, 3),
+    ("quotable", {"nodes": {"a": {"quotable": True}}}, True, False),
+    ("nodes.a.quotable", {}, True, False),
+    ("events.x.round", {"events": {"x": {"quoting": {"q": 0}}}}, 5, 30),
+    ("events.x.quoting.q", EVENT, 0.1, 0.9),
+    ("events.x.length.mean", EVENT, 1, 9),
+    ("events.x.vocabulary.alpha", EVENT, 0.5, 2),
+    ("events.x.topology.directed", EVENT, True, False),
+    ("events.x.quotable", EVENT, True, False),
+    ("events.x.activity", EVENT | RANDOM_ORDER | {"nodes": {"a": {"activity": 1}}}, 1, 9),
+    ("events.x.nodes.a.activity", EVENT, 0, 1),
+    ("events.x.groups.g.activity", EVENT | {"groups": {"g": {"members": ["a"]}}}, 0, 1),
     ("nodes.c.activity", RANDOM_ORDER, 5, 1),
     ("groups.g.activity", RANDOM_ORDER | {"groups": {"g": {"members": ["c"]}}}, 5, 1),
     ("groups.g.members", {"groups": {"g": {"quoting": SHARED | {"q": 0}}}}, ["b"], ["c"]),
@@ -212,7 +225,7 @@ def test_the_cases_reach_every_key():
     for key, needs, first, _ in CASES:
         study = Study("e", "experiments", 1, BASE | needs | {"sweep": {key: [first]}})
         reached.update(keys_along(study.settings, key))
-    models = [Experiment, GroupSettings, ScheduleSettings, Cumulative, HeavyTail, Spread]
+    models = [Experiment, Event, GroupSettings, ScheduleSettings, Cumulative, HeavyTail, Spread]
     for base in (Topology, Quoting, LengthSettings, VocabularySettings):
         models += kinds_of(base)
     keys = set()

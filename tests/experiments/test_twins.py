@@ -11,9 +11,9 @@ from in_process import run_in_process
 import quoterlib as ql
 from quoterlib.errors import InputError
 from quoterlib.experiments.simulation import Simulator
-from quoterlib.model.graph_simulation import nodes_of_graph
+from quoterlib.model.graph_settings import GraphSettings
 from quoterlib.model.schedule import Schedule
-from quoterlib.model.simulator import simulate_nodes
+from quoterlib.model.simulator import simulate_phases
 from quoterlib.pipeline.plan import Plan
 from quoterlib.storage.tables import read_table
 
@@ -91,9 +91,12 @@ def test_the_gain_and_the_test_follow_from_the_twins_texts(window):
 
 
 def runs_and_twins(graph, turns, **settings):
-    nodes = nodes_of_graph(graph, **settings)
+    nodes = GraphSettings(graph, settings)
     schedule = Schedule(order="random", turns=turns, words=None, initial_words=0)
-    return [simulate_nodes(nodes, schedule, seed=1, twin=twin).streams() for twin in (0, 1, 2)]
+    return [
+        simulate_phases(nodes.cast, [nodes.phase(0)], schedule, seed=1, twin=twin).streams()
+        for twin in (0, 1, 2)
+    ]
 
 
 @pytest.mark.parametrize("change", [0, 0.1])

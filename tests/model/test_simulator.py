@@ -256,7 +256,7 @@ def test_choices_drawn_together_are_those_drawn_apart():
     chances = [[0.2, 0.8], [], [0.1] * 9, [0, 1]]
     starts = np.array([0, 5000, 5003, 5100, 5100])
     rngs = [generator(run) for run in range(4)]
-    drawn, fractions = draw_choices(rngs, chances, values=np.arange(13), starts=starts)
+    drawn, fractions = draw_choices(rngs, chances, np.arange(13), starts, np.diff(starts))
     for run, values in ((0, np.arange(2)), (2, np.arange(2, 11))):
         rng = generator(run)
         start, end = starts[run : run + 2]

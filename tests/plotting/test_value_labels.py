@@ -72,7 +72,7 @@ def test_a_swept_inf_is_named_inf_and_not_none(saved):
     draw(experiment, kind="boxes", x="window", where={"window": "inf"}, labels={"inf": "no limit"})
     assert ticks(saved[0].axes[0].xaxis) == ["no limit"]
     assert ql.load_texts("results/e/texts.npz", {"window": math.inf})
-    with pytest.raises(ValueError, match="no row has .* = none"):
+    with pytest.raises(ValueError, match=r"no row has .* = none"):
         draw(experiment, kind="boxes", x="window", where={"window": "none"})
 
 

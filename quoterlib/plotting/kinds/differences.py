@@ -71,7 +71,13 @@ class Differences(FigureSettings):
         chart = self._chart(shown, record)
         every_row = pd.Series(True, index=shown.index)
         figure = chart.draw_table(
-            shown, self._labels(shown, record), every_row, lone_text="no interval", spread=SPREAD
+            shown,
+            self._labels(shown, record),
+            every_row,
+            events=record.get("events", ()),
+            lone_text="no interval",
+            spread=SPREAD,
+            is_crossed=len(chart.hue) == 2 and "score" not in chart.hue,
         )
         for axes in figure.axes:
             axes.axhline(0, color=GREY, linewidth=0.6, zorder=1)
@@ -83,7 +89,7 @@ class Differences(FigureSettings):
         free = [name for name in record["columns"] if name not in (self.x, self.row, self.column)]
         varying = [name for name in free if table[name].nunique() > 1]
         fullest = max(varying, key=lambda name: table[name].nunique(), default=None)
-        x = self.x or fullest or (between if between in free else None)
+        x = self.x or ("period" if "period" in varying else fullest) or (between if between in free else None)
         hue = [name for name in varying if name != x]
         panels = {"row": self.row, "column": self.column}
         keys = {"x": x, "hue": hue, "log_x": self.log_x, "y": ["difference"], **panels}
@@ -96,5 +102,7 @@ class Differences(FigureSettings):
         baseline = plain.value(between, record["baseline"])
         first, *others = table[between].unique()
         comparison = f"from {baseline}" if others else f"{plain.value(between, first)} − {baseline}"
+        if between.startswith("events") and not others:  # "0 − 1" would say nothing
+            comparison = f"{plain.case([between], [first])}, less {baseline}"
         difference = f"difference in {plain.short_axis(record['measure'])}\n{comparison}"
         return Labels({"difference": difference} | self.labels, record["bins"])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from quoterlib.experiments.study import Study
 from quoterlib.inference.intervals import CONFIDENCE, ONE_ERROR, half_interval
 from quoterlib.plotting.chart_data import chart_labels, chart_table, levels, rows_with
 from quoterlib.plotting.charts import AlongAxis, check_theory
+from quoterlib.plotting.events import events_in, mark_events
 from quoterlib.plotting.figure_settings import Drawing, check_simulated
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import mpl, pd
@@ -28,8 +30,9 @@ from quoterlib.plotting.panels import (
     mark_ranges,
     name_ticks,
 )
-from quoterlib.plotting.series_looks import series_looks
+from quoterlib.plotting.series_looks import Look, crossed_looks, series_looks
 from quoterlib.plotting.style import GREY
+from quoterlib.storage.cells import table_value
 
 
 class Guide(NamedTuple):
@@ -94,33 +97,43 @@ class Lines(AlongAxis):
                 table[f"{measure}_low"], table[f"{measure}_high"] = limits
             elif self.error == "ci95":
                 table[f"{measure}_ci95"] = half_interval(table[f"{measure}_sd"], table[f"{measure}_se"])
-        return self.draw_table(table, chart_labels(self, studies), expects_errors), table
+        events = sorted({event for each in studies for event in each.study.events()})
+        return self.draw_table(table, chart_labels(self, studies), expects_errors, events), table
 
     def draw_table(
         self,
         table: pd.DataFrame,
         labels: Labels,
         expects_errors: pd.Series,
+        events: Sequence[Sequence[Any]] = (),
         lone_text: str = LONE_TEXT,
         spread: float = 0,
+        is_crossed: bool = False,
     ) -> mpl.figure.Figure:
         """A row that `expects_errors` and has none gets a hollow symbol, which `lone_text` explains.
 
-        On an axis of categories, the series stand side by side within `spread`.
+        On an axis of categories, the series stand side by side within `spread`. If two columns in `hue` are
+        crossed, one takes the colours and the other the symbols.
         """
         figure, panels = make_panels(self, table, labels)
         x_axis = _x_axis(self, table)
         hues = levels(table, self.hue)
-        styles = _series_styles(self, hues)
+        looks = crossed_looks(hues) if is_crossed else series_looks(self.hue, hues)
+        styles = _series_styles(self, looks, x_axis)
         width = spread if x_axis.categories else 0
         shifts = width * ((np.arange(len(hues)) + 0.5) / len(hues) - 0.5)
         has_lone_points = False
+        if self.x != "period" or x_axis.categories:
+            events = ()
 
         for panel in panels:
             for hue, style, shift in zip(hues, styles, shifts, strict=True):
                 shifted = x_axis._replace(places=x_axis.places + shift) if shift else x_axis
                 rows = rows_with(panel.rows, self.hue, hue)
-                _draw_series(self, panel, rows, shifted, style)
+                # No line crosses an event, where it would show a change before its cause.
+                stretches = np.searchsorted(sorted(events_in(rows, events)), shifted.places[rows.index])
+                for stretch in np.unique(stretches) if events else [0]:
+                    _draw_series(self, panel, rows[stretches == stretch], shifted, style)
                 means = _means_without_errors(self, panel, rows[expects_errors[rows.index]])
                 mark_lone_points(
                     panel.axes, shifted.places[means.index], means, style["color"], style["marker"]
@@ -128,10 +141,13 @@ class Lines(AlongAxis):
                 has_lone_points |= not means.empty
             _draw_guides(self, panel, x_axis)
             _mark_x_axis(self, panel, x_axis, labels)
+            mark_events(panel.axes, events_in(panel.rows, events), labels)
             if self.log_y:
                 _use_log_y(panel)
 
         texts = [labels.case(self.hue, hue) or "simulation" for hue in hues]
+        if is_crossed:
+            texts, styles = _crossed_legend(self.hue, hues, looks, labels)
         _add_legend(self, figure, texts, styles, lone_text if has_lone_points else None)
         return figure
 
@@ -165,14 +181,25 @@ def _x_axis(chart: Lines, table: pd.DataFrame) -> XAxis:
     return XAxis(places=values.map(categories.index), categories=categories)
 
 
-def _series_styles(chart: Lines, hues: list[tuple[Any, ...]]) -> list[dict[str, Any]]:
+def _series_styles(chart: Lines, looks: list[Look], x_axis: XAxis) -> list[dict[str, Any]]:
     """The look of each hue. Its symbols are joined, unless x has no order or the lines are the theory's."""
-    is_joined = chart.x not in UNORDERED_COLUMNS and not chart.theory
+    values = [table_value(each) for each in x_axis.categories or ()]
+    has_names = any(isinstance(value, str) and value not in ("inf", "none") for value in values)
+    is_joined = chart.x not in UNORDERED_COLUMNS and not has_names and not chart.theory
     linestyle = "-" if is_joined else ""
-    return [
-        {"color": look.colour, "marker": look.marker, "linestyle": linestyle}
-        for look in series_looks(chart.hue, hues)
-    ]
+    return [{"color": look.colour, "marker": look.marker, "linestyle": linestyle} for look in looks]
+
+
+def _crossed_legend(
+    columns: list[str], hues: list[tuple[Any, ...]], looks: list[Look], labels: Labels
+) -> tuple[list[str], list[dict[str, Any]]]:
+    """An entry for each colour and for each symbol, and none for their combinations."""
+    colours = {}
+    symbols = {}
+    for (first, second), look in zip(hues, looks, strict=True):
+        colours[labels.case(columns[:1], [first])] = {"color": look.colour, "linewidth": 3}
+        symbols[labels.case(columns[1:], [second])] = {"color": GREY, "marker": look.marker, "linestyle": ""}
+    return [*colours, *symbols], [*colours.values(), *symbols.values()]
 
 
 def _draw_series(
@@ -212,7 +239,8 @@ def _mark_x_axis(chart: Lines, panel: Panel, x_axis: XAxis, labels: Labels) -> N
     elif pd.api.types.is_integer_dtype(x_axis.places):
         whole_numbers = mpl.ticker.MaxNLocator(nbins="auto", integer=True, steps=[1, 2, 5, 10])
         panel.axes.xaxis.set_major_locator(whole_numbers)
-    mark_ranges(panel.axes.xaxis, labels, column, x_axis.places)
+    if column != "period":  # time reads best on a plain axis
+        mark_ranges(panel.axes.xaxis, labels, column, x_axis.places)
 
 
 def _use_log_y(panel: Panel) -> None:
