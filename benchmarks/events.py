@@ -1,11 +1,12 @@
 """What events add to the time of simulating, and periods to that of measuring."""
 
 import statistics
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from benchmarks.measure import Row, mean_seconds, report
+from benchmarks.measure import Row, report
 from quoterlib.experiments.measurements import measure
 from quoterlib.experiments.simulation import Simulator
 from quoterlib.experiments.study import Study
@@ -60,5 +61,15 @@ def _measuring(nodes: int, **keys: Any) -> Callable[[], object]:
 
 
 def _ratio(work: Callable[[], object], plain: Callable[[], object]) -> str:
-    ratios = [mean_seconds(work, least=0.3) / mean_seconds(plain, least=0.3) for _ in range(TURNS)]
+    ratios = [_seconds(work) / _seconds(plain) for _ in range(TURNS)]
     return f"{statistics.median(ratios):.2f}×"
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    """The quickest call within half a second, or the time of one longer call."""
+    times: list[float] = []
+    while sum(times) < 0.5:
+        started = time.process_time()
+        work()
+        times.append(time.process_time() - started)
+    return min(times)

@@ -36,18 +36,6 @@ def ranges(starts: Array, lengths: Array) -> Array:
     return indices
 
 
-def sums_between(values: Array, cuts: Array) -> Array:
-    """The sums of integers from each cut up to the next. The last cut is the end.
-
-    >>> sums_between(np.array([1, 2, 3]), cuts=np.array([0, 2, 2, 3])).tolist()
-    [3, 0, 3]
-    """
-    is_filled = cuts[:-1] < cuts[1:]
-    sums = np.zeros(len(is_filled), dtype=np.int64)
-    sums[is_filled] = np.add.reduceat(values, cuts[:-1][is_filled], dtype=np.int64)
-    return sums
-
-
 def narrow(values: Array) -> Array:
     """Non-negative integers in the smallest type that holds them."""
     largest = int(values.max(initial=0))

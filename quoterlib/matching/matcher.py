@@ -13,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from quoterlib.arrays import Array, sums_between
+from quoterlib._kernels.sums import sums_between
+from quoterlib.arrays import Array
 from quoterlib.matching import plain_search
 from quoterlib.matching.automaton import Automaton
 from quoterlib.matching.corpus import Corpus, Text

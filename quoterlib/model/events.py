@@ -16,7 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quoterlib._kernels.compiler import inner, kernel
-from quoterlib.arrays import Array, Floats, sums_between
+from quoterlib._kernels.sums import sums_between
+from quoterlib.arrays import Array, Floats
 from quoterlib.errors import InputError
 from quoterlib.model.alias_tables import (
     AliasSampler,
@@ -67,7 +68,7 @@ class Events:
         self._vocabularies = _kinds([phase.vocabularies for phase in phases])
         _check_messages(self._vocabularies)
 
-        self._authors = drawn.authors.copy()
+        self._authors = drawn.authors
         has_other_authors = self._move_turns()
         has_other_lengths = (self._lengths.of_nodes != self._lengths.of_nodes[0]).any(axis=1)
         # From here on, a cell may belong to a post of another round than the one that it was drawn for.
@@ -77,6 +78,8 @@ class Events:
 
     def posts(self, drawn: Posts) -> Posts:
         """Return the run's posts, given those of the run with no events."""
+        if not self._is_shifted[-1]:
+            return drawn
         bounds = self.post_bounds
         lengths = _laid_out(drawn.lengths, bounds[0], bounds[-1], np.int32)
         is_changed = self._changed(
@@ -87,7 +90,9 @@ class Events:
             length, _ = self._lengths.examples[kind]
             rng = generator(self._seed, "events", "length", kind)
             lengths[redrawn.cells] = _draw_lengths(length, rng, redrawn.turns // self._node_count)
-        return Posts(self._authors, np.split(lengths, bounds[0, 1:]))
+        return Posts(
+            self._authors, [lengths[start:end] for start, end in zip(bounds[0], bounds[-1], strict=True)]
+        )
 
     def word_bounds(self, lengths: Array, initial_words: int) -> Array:
         """Where each node's words of each phase start, and lastly where its text ends."""
@@ -96,12 +101,18 @@ class Events:
         return _bounds(words, initial_words)
 
     def words(
-        self, drawn: Sequence[Array], lengths: Array, bounds: Array, fresh: FreshWords, padding: int
+        self,
+        drawn: Array,
+        drawn_starts: Array,
+        lengths: Array,
+        bounds: Array,
+        fresh: FreshWords,
+        padding: int,
     ) -> Array:
-        """Return the run's fresh words, given each node's in the run with no events."""
+        """Return the run's fresh words, given those of the run with no events, which it may overwrite."""
         text_starts = np.append(0, bounds[-1, :-1])
         is_changed = self._changed(self._vocabularies, lambda vocabulary: isinstance(vocabulary, Topics))
-        kept_ends = text_starts + list(map(len, drawn))
+        kept_ends = text_starts + np.diff(drawn_starts)
         pieces = []
         for kind, redrawn in self._redrawn(self._vocabularies, is_changed, bounds, kept_ends, lengths):
             vocabulary, node = self._vocabularies.examples[kind]
@@ -110,8 +121,12 @@ class Events:
             pieces.append((redrawn, fresh.more(vocabulary, node, stream, rounds, redrawn.sizes)))
 
         is_narrow = all(words.min() >= 0 and words.max() < 2**16 for _, words in pieces)
-        word_type = drawn[0].dtype if is_narrow else np.int64
-        laid_out = _laid_out(drawn, text_starts, bounds[-1], word_type, padding)
+        word_type = drawn.dtype if is_narrow else np.int64
+        if self._is_shifted[-1]:
+            rows = [drawn[start:end] for start, end in pairwise(drawn_starts.tolist())]
+            laid_out = _laid_out(rows, text_starts, bounds[-1], word_type, padding)
+        else:
+            laid_out = drawn.astype(word_type, copy=False)
         for redrawn, words in pieces:
             _scatter(laid_out, words.astype(word_type, copy=False), redrawn.cells, redrawn.sizes)
         return laid_out
@@ -135,18 +150,19 @@ class Events:
         Returns whether each phase has other shares than the first.
         """
         first_shares, *_ = shares = [phase.activity / phase.activity.sum() for phase in self._phases]
-        coins = generator(self._seed, "events", "losers")
+        coins = random_states(generator(self._seed, "events", "losers"), 1)[0]
         winners = generator(self._seed, "events", "winners")
-        has_moved = []
+        has_moved: list[bool] = []
         for own_shares, (first, end) in zip(shares, self._turns(), strict=True):
-            loses = (own_shares < first_shares) & ~np.isclose(own_shares, first_shares, rtol=1e-12, atol=0)
+            kept_shares = (own_shares / np.where(first_shares, first_shares, np.nan)).round(12)
             gains = np.maximum(own_shares - first_shares, 0)
-            has_moved.append(loses.any() and gains.any())
+            has_moved.append(bool((kept_shares < 1).any() and gains.any()))
             if has_moved[-1]:
+                if sum(has_moved) == 1:  # the run with no events keeps its own
+                    self._authors = self._authors.copy()
                 authors = self._authors[first:end]
-                at_risk = np.flatnonzero(loses.take(authors))
-                losers = authors[at_risk]
-                lost = at_risk[coins.random(len(at_risk)) * first_shares[losers] >= own_shares[losers]]
+                lost = np.empty(len(authors), dtype=np.int32)
+                lost = lost[: _list_lost_turns(authors, kept_shares, coins, lost)]
                 gainers = np.flatnonzero(gains)
                 authors[lost] = AliasSampler(gains[gainers], gainers).draw(winners, len(lost))
         return np.array(has_moved)
@@ -253,6 +269,19 @@ def _draw_lengths(length: Length, rng: np.random.Generator, rounds: Array) -> Ar
     if isinstance(length, Poisson):
         return length._draw(rng, len(rounds), lambda: rounds)
     return in_blocks(partial(length._draw, rng, rounds=lambda: rounds), len(rounds))
+
+
+@kernel
+def _list_lost_turns(authors: Array, kept_shares: Floats, stored_state: Array, lost: Array) -> int:
+    """Each author keeps a turn with the chance in `kept_shares`. Returns the number of turns lost."""
+    state = load_state(stored_state)
+    count = 0
+    for turn in range(len(authors)):
+        uniform, state = next_uniform(state)
+        lost[np.uint64(count)] = turn
+        count += uniform >= kept_shares[np.uint32(authors[turn])]  # if not, the next turn overwrites it
+    store_state(state, stored_state)
+    return count
 
 
 @kernel

@@ -72,9 +72,9 @@ def simulate_phases(
     codes = fresh_words.draw(supplies, rngs, word_starts, padding=LANES)
     if events:
         bounds = events.word_bounds(lengths, schedule.initial_words)
-        drawn_texts = np.split(codes, word_starts[1:])[:-1]
-        word_starts = _checked(np.append(0, bounds[-1]))
-        codes = events.words(drawn_texts, lengths, bounds, fresh_words, padding=LANES)
+        new_starts = _checked(np.append(0, bounds[-1]))
+        codes = events.words(codes, word_starts, lengths, bounds, fresh_words, padding=LANES)
+        word_starts = new_starts
     padded_words, lexicon = fresh_words.finish(codes)
     texts = PackedTexts(
         words=padded_words[:-LANES],
