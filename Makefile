@@ -10,13 +10,20 @@ unexport PYTHONDONTWRITEBYTECODE
 # The commit that `make comparison` and `make bench` compare with: by default, the last release.
 export COMMIT ?= ace4e8d
 
-.PHONY: all quick supplement extensions follow-ups report verify setup test test-slow lint format bench docs site gallery compatibility comparison
+.PHONY: all quick supplement extensions follow-ups scorecard report verify setup test test-slow lint format bench docs site gallery compatibility comparison
 
 all: $(READY)
 	$(PAPER) $(ARGS)
 
 quick supplement extensions follow-ups: $(READY)
 	$(RUN) --configfile config/$@.yaml --cores all $(ARGS)
+
+# The scores against their rivals. One scenario posts real sentences.
+scorecard: $(READY) results/sentences.csv
+	$(RUN) --configfile config/scorecard.yaml --cores all $(ARGS)
+
+results/sentences.csv: tools/real_sentences.py $(READY)
+	$(BIN)/python -m tools.real_sentences $@
 
 report: all
 	$(PAPER) $(ARGS) --report results/report.html
@@ -85,6 +92,6 @@ site: $(READY)
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --nitpicky --conf-dir docs --doctree-dir site/.doctrees . site
 
 # The pictures and tables in docs/, from full runs and from any benchmarks that have been run.
-gallery: all supplement extensions follow-ups
+gallery: all supplement extensions follow-ups scorecard
 	$(BIN)/python -m tools.gallery
 	$(MAKE) docs

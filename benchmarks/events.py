@@ -34,7 +34,9 @@ def run() -> None:
             _ratio(_measuring(nodes, pairs=pairs, group_by=["period"]), _measuring(nodes, pairs=pairs))
             for nodes in (NODES if pairs == "edges" else NODES[:1])
         ]
-        rows.append([f"measuring, with twenty periods: `pairs: {pairs}`", *ratios, ""][:3])
+        rows.append(
+            [f"measuring, with twenty periods: `pairs: {pairs}`", *ratios, *[""] * (len(NODES) - len(ratios))]
+        )
     report("events", "time, against none | 100 nodes | 10,000 nodes", rows)
 
 

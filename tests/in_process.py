@@ -22,6 +22,7 @@ OUTPUT_NAMES = {
     "keep_texts": ["texts"],
     "aggregate": ["summary", "realizations", "record"],
     "recovery": ["summary", "realizations"],
+    "scorecard": ["summary", "realizations"],
     "cumulative": ["summary", "realizations"],
     "find_quotes": ["pairs", "passages", "page"],
     "claims": ["table", "page"],

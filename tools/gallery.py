@@ -20,7 +20,7 @@ GALLERY = PROJECT / "docs" / "gallery"
 
 def keep_pictures() -> None:
     """Copies the figures of the paper, and of each config that is laid over it."""
-    for overlays in ([], ["supplement"], ["extensions"], ["follow-ups"]):
+    for overlays in ([], ["supplement"], ["extensions"], ["follow-ups"], ["scorecard"]):
         configs = [Path(f"config/{name}.yaml") for name in ("config", *overlays)]
         for figure in Plan.of_files(configs).figures:
             shutil.copy(f"figures/{figure}.png", GALLERY)

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 EXAMPLE = Path(__file__).parent.parent / "conversations" / "example.csv"
 QUOTES_EXAMPLE = EXAMPLE.with_name("field_trip.csv")
 PICTURE_FORMATS = (".png", ".pdf", ".svg")
-OUTPUT_OPTIONS = ("passages", "page", "network", "plot", "convergence")
+OUTPUT_OPTIONS = ("passages", "page", "network", "plot", "convergence", "check")
 MOST_SHUFFLES = 1_000_000
 
 
@@ -110,6 +110,12 @@ def _add_quotes_flags(parser: argparse.ArgumentParser) -> None:
     views.add_argument(
         "--trace", metavar="PHRASE", help="print each message with this phrase, and its likely source"
     )
+    _add_output_flag(
+        views,
+        "--check",
+        default="check.png",
+        meaning="print and draw the conversation beside simulations from the fit, with quoting and without",
+    )
     parser.add_argument(
         "--look-back",
         metavar="AGE",
@@ -144,7 +150,7 @@ def _add_fit_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_output_flag(
-    parser: argparse.ArgumentParser,
+    parser: argparse._ActionsContainer,
     flag: str,
     *,
     default: str,
@@ -315,7 +321,13 @@ def _quotes(options: argparse.Namespace) -> None:
             plot_groups(table, found.counted, options.plot)
         else:
             plot_quotes(found.pairs, found.counted, conversation.streams, options.plot)
-    for output in (options.passages, options.page, options.network, options.plot):
+    if options.check:
+        from quoterlib.conversations.quotes.checking import summary_of
+        from quoterlib.plotting.conversation_figures import plot_check
+
+        plot_check(table, options.check)
+        _say(summary_of(table))
+    for output in (options.passages, options.page, options.network, options.plot, options.check):
         if output:
             _say(f"Wrote {output}.")
     _say(_verdict(found))
@@ -343,7 +355,7 @@ def _chosen_view(
         return found.by_group({author: groups.get(author) for author in conversation.all_streams})
     if options.trace is not None:
         return found.trace(options.trace)
-    return found.pairs
+    return found.check() if options.check else found.pairs
 
 
 def _write_network(path: Path, found: "Quotes", groups: dict[str, str]) -> None:

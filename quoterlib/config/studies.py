@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from quoterlib.config.distributions import AnyLength, AnyVocabulary, PoissonLength, ZipfVocabulary
-from quoterlib.config.events import Event
+from quoterlib.config.events import Event, Place, after_event
 from quoterlib.config.own_functions import REFERENCE, OwnFunction
 from quoterlib.config.problems import ConfigError, validated
 from quoterlib.config.quoting import AnyQuoting
@@ -151,6 +151,13 @@ class StudySettings(Settings):
     """For a grouping by a number: the width of its bins, or their edges. A bin is named after its middle."""
     measures: Measures = Field(default=[])
     """Measures to add beside hx, by name or as module:function. List files that it opens in `depends_on`."""
+    recovery: Measures = Field(default=[])
+    """Scores to judge as detectors of the edges, or in a dataset of who replies to whom. Needs `pairs: all`.
+
+    It takes any measure that scores links, by name or as module:function.
+    """
+    args: dict[str, dict[str, Any]] = Field(default={})
+    """Further arguments for each score of your own, by the function's name, as in {recent: {window: 50}}."""
     window: Annotated[Annotated[Positive, Field(ge=2)] | None, Unlimited] = None
     """Limit the past to the source's last so many words."""
     shuffles: Count = 0
@@ -158,7 +165,7 @@ class StudySettings(Settings):
     echoes: bool = False
     """Let the measure `quotes` also count the taking up of single words and of a subject."""
     keep: Annotated[list[Kept], OneOrMore] = Field(default=[])
-    """Also store pairs' values, texts, each word's match length, networks, who copied what, or the theory."""
+    """Further tables to store. docs/outputs.md describes each."""
     cumulative: Cumulative | None = None
     """Also measure h× from each target's top 1, 2, … sources together, beside two controls."""
     depends_on: Annotated[list[Label], OneOrMore] = Field(default=[])
@@ -190,6 +197,31 @@ class StudySettings(Settings):
                 raise ValueError(f"`bins.{name}` needs that grouping in `group_by`, and is only for {binned}")
         return self
 
+    @model_validator(mode="after")
+    def _recovery_is_possible(self) -> Self:
+        if self.recovery and self.pairs != "all":
+            raise ValueError("`recovery` scores edges against non-edges, so it needs `pairs: all`")
+        if "scorecard" in self.keep and not self.recovery:
+            raise ValueError("`keep: [scorecard]` needs scores in `recovery`")
+        for name in self.recovery:
+            if not find_measure(name).link_sign:
+                scores = ", ".join(key for key, measure in MEASURES.items() if measure.link_sign)
+                raise ValueError(f"'{name}' is no score of a link. Use {scores}")
+        return self
+
+    @model_validator(mode="after")
+    def _arguments_have_scores(self) -> Self:
+        own = [column_name(name) for name in (*self.measures, *self.recovery) if ":" in name]
+        for name in self.args.keys() - set(own):
+            raise ValueError(f"`args.{name}` names no score of your own. {suggest(name, own)}")
+        return self
+
+    @model_validator(mode="after")
+    def _check_has_a_fit(self) -> Self:
+        if "check" in self.keep and not (isinstance(self, Reading) and "quotes" in self.measures):
+            raise ValueError("`keep: [check]` is for a dataset with `measures: [quotes]`")
+        return self
+
     @property
     def all_measures(self) -> list[str]:
         """The measures with a column in the tables: hx, those asked for, and those that other keys add."""
@@ -203,7 +235,7 @@ class StudySettings(Settings):
     @property
     def scores(self) -> list[str]:
         """The measures that are judged as detectors of links."""
-        return getattr(self, "recovery", [])
+        return self.recovery
 
     def own_functions(self) -> list[str]:
         """The user's functions that the study calls, each as module:name."""
@@ -257,7 +289,7 @@ class NodeSettings(Settings):
     activity: Activity | None = None
     """Replaces the experiment's activity."""
     quotable: bool | None = None
-    """With false, nobody can quote its posts: the edges from it are gone."""
+    """With false, nobody can quote its posts: the edges from it are gone, and the others keep their q."""
 
 
 class GroupSettings(NodeSettings):
@@ -283,7 +315,7 @@ class GroupSettings(NodeSettings):
 
 
 class Stage(NamedTuple):
-    """An experiment's settings after one of its events."""
+    """An experiment's settings after the events of one round."""
 
     event: str
     round: int
@@ -318,8 +350,6 @@ class Experiment(StudySettings):
     """Named changes of the settings during the run. They are no part of the seed."""
     realizations: Positive = 10
     """Independent runs of each sweep point."""
-    recovery: Measures = Field(default=[])
-    """Scores to judge as detectors of the network's edges. Needs `pairs: all`."""
     share_texts: bool = False
     """Simulate a text once for all sweep points that agree on it. Faster, but correlates them."""
     skip_impossible: bool = False
@@ -327,12 +357,13 @@ class Experiment(StudySettings):
 
     @property
     def stages(self) -> list[Stage]:
-        """By round, and within a round by name. The path of a ConfigError from here starts at `events`."""
+        """One for each round with events, named after its last. A ConfigError's path starts at `events`."""
         return self._stages
 
     @cached_property
     def _stages(self) -> list[Stage]:
         stages: list[Stage] = []
+        patches: dict[Place, Any] = {}
         events = [(event.round, name, event) for name, event in self.events.items() if event]
         for round_number, name, event in sorted(events):
             path = f"events.{name}"
@@ -342,9 +373,9 @@ class Experiment(StudySettings):
                 )
                 raise ConfigError(f"{path}.round", cause)
             before: dict[str, Any] = dict(stages[-1].settings if stages else self) | {"events": {}}
-            after = validated(Experiment, event.applied_to(before, path), path)
+            after = validated(Experiment, after_event(before, event, patches, path), path)
             stages.append(Stage(name, round_number, after))
-        return stages
+        return list({stage.round: stage for stage in stages}.values())
 
     @property
     def over_time(self) -> list["Experiment"]:
@@ -442,16 +473,6 @@ class Experiment(StudySettings):
             raise ValueError(f"{unsuited[0]} needs more than one pair's texts, so it cannot go by period")
         return self
 
-    @model_validator(mode="after")
-    def _recovery_is_possible(self) -> Self:
-        if self.recovery and self.pairs != "all":
-            raise ValueError("`recovery` scores edges against non-edges, so it needs `pairs: all`")
-        for name in self.recovery:
-            if not find_measure(name).link_sign:
-                scores = ", ".join(key for key, measure in MEASURES.items() if measure.link_sign)
-                raise ValueError(f"'{name}' is no score of a link. Use {scores}")
-        return self
-
 
 class Dataset(Reading, StudySettings):
     """A real conversation, and what to measure in it. The keys for reading are the commands' flags."""
@@ -473,6 +494,6 @@ class Dataset(Reading, StudySettings):
         keeps_network = any(OUTPUTS[name].uses_network or name == "theory" for name in self.keep)
         if keeps_network or any(find_measure(name).needs == "the network" for name in self.measures):
             raise ValueError("a dataset has no known network to measure or keep")
-        if any(find_measure(name).twins for name in self.measures):
+        if any(find_measure(name).twins for name in self.measures + self.recovery):
             raise ValueError("a dataset has no twin, so it has no hx_gain. Its chance level is `hx_chance`")
         return self

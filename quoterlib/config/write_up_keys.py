@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from quoterlib.config.settings import Label, OneOrMore, Settings
+from quoterlib.measures.catalogue import column_name
 from quoterlib.measures.outputs import OUTPUTS
 
 if TYPE_CHECKING:
@@ -12,6 +13,9 @@ if TYPE_CHECKING:
 else:
     # The names of the tables that hold means of measures.
     Summarised = Literal[tuple(name for name, output in OUTPUTS.items() if output.metrics)]
+
+
+MeasureName = Annotated[str, AfterValidator(column_name)]  # a score of the user's may keep its module
 
 
 def _one_cell(value: Any) -> Any:
@@ -34,7 +38,7 @@ class Contrast(Settings):
     """What the conditions differ in: a swept key, a grouping, or `experiment`."""
     baseline: Cell = None
     """The value of `between` that the others are compared with. By default, the first that is listed."""
-    measure: str = "hx_gain"
+    measure: MeasureName = "hx_gain"
     """The measure that is compared. Its experiments measure hx_gain unasked. For `cumulative`, it is hx."""
     where: dict[str, Any] = Field(default={})
     """Keep only the rows with these values: a value or a list for each column."""
@@ -62,7 +66,7 @@ class NamedNumber(Settings):
     """The contrast whose difference it is."""
     where: dict[str, Cell] = Field(default={})
     """Its row: the value of each column that varies."""
-    measure: str = "hx"
+    measure: MeasureName = "hx"
     """The measure, for an experiment."""
     table: Summarised = "summary"
     """The table, for an experiment."""

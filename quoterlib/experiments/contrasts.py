@@ -269,6 +269,6 @@ def describe_contrast(design: Design, studies: Mapping[str, StoredStudy]) -> dic
                     bins[name].append(used)
     record = design.plain()
     del record["points"]
-    if events := sorted({event for stored in studies.values() for event in stored.study.events()}):
+    if events := [each for stored in studies.values() for each in stored.study.events(design.between)]:
         record["events"] = events
     return record | {"experiment": list(studies), "bins": bins}

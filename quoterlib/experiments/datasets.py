@@ -7,6 +7,7 @@ import numpy as np
 
 from quoterlib.config.reading_keys import READING_KEYS, Reading
 from quoterlib.config.studies import Dataset
+from quoterlib.conversations.quotes.reply_links import reply_network
 from quoterlib.conversations.reading.conversation import Conversation
 from quoterlib.errors import InputError
 from quoterlib.experiments.pair_tables import pair_table
@@ -41,10 +42,13 @@ def read_batch(
             conversation = read(settings)
             streams = conversation.streams
             warn_of_weak_texts(streams)
-        authors = Network.of(list(streams), edges=[], directed=True)
+        if settings.recovery:
+            authors = reply_network(conversation)
+        else:
+            authors = replace(Network.of(list(streams), edges=[], directed=True), q=np.empty(0))
         pairs = pair_table(
             study,
-            networks=[[(0, replace(authors, q=np.empty(0)))]],
+            networks=[[(0, authors)]],
             names=authors.names,
             texts_of={point: np.arange(len(streams))},
         )
@@ -54,5 +58,5 @@ def read_batch(
             number=0,
             seed=study.seed,
             texts=list(streams.values()),
-            conversation=conversation if "quotes" in settings.measures else None,
+            conversation=conversation if "quotes" in settings.measures + settings.recovery else None,
         )

@@ -1,19 +1,21 @@
 """Measures a batch of realizations, into the rows of each table that its study asks for."""
 
+import time
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from zipfile import ZipFile
 
 import numpy as np
 
 from quoterlib.arrays import Array
-from quoterlib.config.studies import Experiment
+from quoterlib.config.studies import Experiment, StudySettings
 from quoterlib.estimators.comparability import Extent, extent_of
 from quoterlib.experiments.realizations import Realization
 from quoterlib.experiments.simulation import Simulator
 from quoterlib.measures.catalogue import find_measure
-from quoterlib.measures.outputs import OUTPUTS, Columns, Measured
+from quoterlib.measures.outputs import OUTPUTS, Columns, Measured, Score
 from quoterlib.measures.pair_values import PairValues
 from quoterlib.model.packed_texts import PackedTexts
 from quoterlib.storage.kept_texts import add_array, add_texts
@@ -23,7 +25,7 @@ def measure(realization: Realization, simulator: Simulator) -> Measured:
     """Each measure's value on each pair. A pair that several points share is measured once."""
     settings = realization.settings
     pairs = realization.pairs
-    measures = {name: find_measure(name) for name in settings.all_measures + settings.scores}
+    measures = {name: find_measure(name) for name in settings.all_measures}
 
     # Each pair is coded as one number, so that repeats can be found.
     text_count = len(pairs.names)
@@ -35,7 +37,7 @@ def measure(realization: Realization, simulator: Simulator) -> Measured:
         targets=distinct_codes // text_count,
         sources=distinct_codes % text_count,
         window=settings.window,
-        detailed=any(each.detailed for each in measures.values()),
+        detailed=any(find_measure(name).detailed for name in settings.all_measures + settings.scores),
         names=pairs.names,
         twin=partial(simulator.twin, realization) if isinstance(settings, Experiment) else None,
         shuffles=settings.shuffles,
@@ -45,6 +47,7 @@ def measure(realization: Realization, simulator: Simulator) -> Measured:
         conversation=realization.conversation,
         network=next(iter(pairs.networks.values()), None),
         period_starts=pairs.period_starts,
+        arguments=settings.args,
     )
 
     values = {}
@@ -57,13 +60,34 @@ def measure(realization: Realization, simulator: Simulator) -> Measured:
         settings=settings,
         pairs=pairs,
         values=values,
+        scores=_scores(settings, distinct, distinct_of_pair),
         streams=distinct.streams,
         matcher=distinct.matcher,
         seed=realization.seed,
         is_simulated=distinct.is_simulated,
-        quotes=(realization.conversation, distinct.found_quotes) if realization.conversation else None,
+        quotes=(realization.conversation, distinct.found_quotes)
+        if realization.conversation and "quotes" in settings.measures
+        else None,
         copies=texts.copy_columns(streams) if isinstance(texts, PackedTexts) else None,
     )
+
+
+def _scores(settings: StudySettings, distinct: PairValues, distinct_of_pair: Array) -> dict[str, Score]:
+    if settings.scores and distinct.conversation:
+        from quoterlib.conversations.quotes.reply_links import without_replies  # a simulation needs no pandas
+
+        distinct = replace(distinct, conversation=without_replies(distinct.conversation))
+    scores = {}
+    for name in settings.scores:
+        score = find_measure(name)
+        started = time.process_time()
+        # A score that is timed shares no work with another.
+        own = replace(distinct, detailed=score.detailed) if "scorecard" in settings.keep else distinct
+        values = score.compute(own)[distinct_of_pair]
+        p = score.p(own)
+        seconds = time.process_time() - started
+        scores[name] = Score(values, None if p is None else p[distinct_of_pair], seconds)
+    return scores
 
 
 class BatchRows:

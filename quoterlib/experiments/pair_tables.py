@@ -107,8 +107,8 @@ def _pieces(settings: Any, dated: Dated) -> Iterator["_Columns"]:
     With `pairs: edges`, a pair is measured from when it is first an edge, and also once it is none.
     """
     if "period" not in settings.group_by:
-        network = _network_over(dated, _whole_run(settings))
-        yield _piece(settings, network, so_far=network)
+        whole_run = _whole_run(settings)
+        yield _piece(settings, _network_over(dated, whole_run), so_far=_edges_so_far(dated, whole_run.end))
         return
     last_network = None
     for index, period in enumerate(periods_of(settings)):
@@ -116,7 +116,7 @@ def _pieces(settings: Any, dated: Dated) -> Iterator["_Columns"]:
             continue
         network = _network_over(dated, period)
         if network is not last_network:
-            piece = _piece(settings, network, so_far=_network_over(dated, Period(0, period.end)))
+            piece = _piece(settings, network, so_far=_edges_so_far(dated, period.end))
             last_network = network
         name = np.full(len(piece.row_points), f"{period.middle:.12g}")
         groups = piece.row_groups | {"period": name}
@@ -141,6 +141,12 @@ def _piece(settings: Any, network: Network, so_far: Network) -> "_Columns":
         row_points=np.zeros(row_count, dtype=np.int64),
         row_groups={name: values[first_pairs] for name, values in groups.items()},
     )
+
+
+def _edges_so_far(dated: Dated, end: int) -> Network:
+    """With the first network's, even if an event of round 0 replaces it, so that arms have the same pairs."""
+    (_, first), *later = dated
+    return _network_over([(-1, first), *later], Period(-1, end))
 
 
 def _whole_run(settings: Any) -> Period:

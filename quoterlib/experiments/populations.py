@@ -32,8 +32,8 @@ class Population:
 
     settings: Experiment
     round: int  # from which these settings hold
-    whole_network: Network
-    network: Network  # without the edges from nodes that cannot be quoted
+    whole_network: Network  # with its q, and with the edges from nodes that cannot be quoted
+    network: Network
     quoting: list[Quoting]
     lengths: list[LengthSettings]
     vocabularies: list[VocabularySettings]
@@ -58,9 +58,10 @@ class Population:
         members = before.members if before else members_of_groups(settings.groups, whole_network, seed)
         quoting = _per_node(settings, whole_network, members, "quoting")
         _check_quoting(quoting, whole_network)
+        whole_q = _quote_probabilities(quoting.values, whole_network, seed, before, round_number)
+        _check_totals(whole_q, whole_network, quoting.paths, settings.skip_impossible)
+        whole_network = replace(whole_network, q=whole_q)
         network = _with_sources(whole_network, _per_node(settings, whole_network, members, "quotable").values)
-        q = _quote_probabilities(quoting.values, network, seed, before, round_number)
-        _check_totals(q, network, quoting.paths, settings.skip_impossible)
         lengths = _per_node(settings, network, members, "length").values
         vocabularies = _per_node(settings, network, members, "vocabulary").values
         activity = _per_node(settings, network, members, "activity").values
@@ -72,7 +73,7 @@ class Population:
             quoting=quoting.values,
             lengths=lengths,
             vocabularies=vocabularies,
-            q=q,
+            q=np.asarray(network.q),
             activity=_drawn_activity(activity, seed),
             members=members,
         )
@@ -81,7 +82,7 @@ class Population:
         """The network with its q, and with its nodes' groups if the tables are grouped by them."""
         needs_groups = any(GROUPINGS[name].needs == "groups" for name in self.settings.group_by)
         groups = group_of_each_node(self.members, self.network) if needs_groups else None
-        return replace(self.network, q=self.q, groups=groups)
+        return replace(self.network, groups=groups)
 
     def place(self, node: int) -> float:
         """The node's place among the nodes, which its vocabulary is built with."""
@@ -109,8 +110,8 @@ def _with_sources(network: Network, is_quotable: list[bool]) -> Network:
     if all(is_quotable):
         return network
     kept = np.array(is_quotable)[network.sources]
-    weights = None if network.weights is None else network.weights[kept]
-    return replace(network, sources=network.sources[kept], targets=network.targets[kept], weights=weights)
+    q = np.asarray(network.q)[kept]
+    return replace(network, sources=network.sources[kept], targets=network.targets[kept], weights=None, q=q)
 
 
 def _quote_probabilities(
@@ -128,7 +129,7 @@ def _quote_probabilities(
     for node in np.flatnonzero(np.isnan(totals)).tolist():
         edges = network.edges_into(node)
         if before and _keeps_drawn_q(node, quoting[node], network, before):
-            q[edges] = before.q[before.network.edges_into(node)]
+            q[edges] = np.asarray(before.whole_network.q)[before.whole_network.edges_into(node)]
         else:
             q[edges] = quoting[node].probabilities(network, node, rng)
     return np.asarray(q)
@@ -138,7 +139,7 @@ def _keeps_drawn_q(node: int, quoting: Quoting, network: Network, before: Popula
     old = before.quoting[node]
     if not (isinstance(quoting, Random) and isinstance(old, Random) and quoting.normalise == old.normalise):
         return False
-    old_sources = before.network.sources[before.network.edges_into(node)]
+    old_sources = before.whole_network.sources[before.whole_network.edges_into(node)]
     return np.array_equal(network.sources[network.edges_into(node)], old_sources)
 
 

@@ -89,7 +89,8 @@ def _check_assumptions(nodes: Population) -> None:
     settings = nodes.settings
     if not settings.is_the_papers_model:
         raise ValueError(
-            "The theories assume equal activity, whole and exact quotes, and a known vocabulary and length."
+            "The theories assume equal activity, whole and exact quotes, and a known vocabulary and length. "
+            "Every node must be quotable."
         )
     if settings.draws_its_groups:
         raise ValueError("The theories assume that each node has the same settings in every realization.")

@@ -8,7 +8,7 @@ import numpy as np
 from quoterlib.arrays import Floats
 from quoterlib.inference.intervals import ROUNDING, count_of, share_interval
 from quoterlib.measures.catalogue import MEASURES
-from quoterlib.measures.outputs import RECOVERY_METRICS
+from quoterlib.measures.outputs import RECOVERY_METRICS, SCORECARD_METRICS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def may_be_share(measure: str) -> bool:
     """Whether it is `detected`, or a user's own measure. A mean degree of exactly 1 is no share."""
-    return measure == "detected" or measure not in (*MEASURES, *RECOVERY_METRICS)
+    return measure == "detected" or measure not in (*MEASURES, *RECOVERY_METRICS, *SCORECARD_METRICS)
 
 
 def share_limits(summary: "pd.DataFrame", measure: str, confidence: float) -> tuple[Floats, Floats] | None:

@@ -87,10 +87,16 @@ class Study:
     def has_events(self) -> bool:
         return any(getattr(point.settings, "events", None) for point in self.swept)
 
-    def events(self) -> list[tuple[str, int]]:
-        """Return the name and the round of each event that any point has."""
-        stages = [stage for point in self.swept for stage in getattr(point.settings, "stages", ())]
-        return sorted({(stage.event, stage.round) for stage in stages})
+    def events(self, ignoring: str = "") -> list[tuple[str, int, dict[str, Any]]]:
+        """Return each event's name and round, with the swept values of events at which it happens."""
+        keys = [key for key in self.keys if section_of(key) == "events" and key != ignoring]
+        found = {}
+        for point in self.swept:
+            for name, event in getattr(point.settings, "events", {}).items():
+                if event:
+                    entry = (name, event.round, {key: point.values[key] for key in keys})
+                    found[canonical(entry)] = entry
+        return list(found.values())
 
     @cached_property
     def outputs(self) -> list[Output]:

@@ -66,7 +66,7 @@ class Pending(NamedTuple):
 
 
 class Refined(NamedTuple):
-    """Sums of match lengths. The tables are targets × sources. With periods, each sum has an axis for those."""
+    """Sums of match lengths. The tables are targets × sources. Periods add an axis to each sum."""
 
     own: Array  # of each target against itself
     beyond: Array  # the part of a pair's sum beyond the target's match with itself

@@ -42,6 +42,7 @@ class Measure:
     compute: Callable[["PairValues"], Floats]  # a value for each pair, or NaN
     needs: Needs = "the pair"
     link_sign: int = 0  # 1 if a link raises the value, −1 if it lowers it, 0 if it is no score for links
+    p: Callable[["PairValues"], Floats | None] = lambda _: None  # of the score's test, if it has one
     is_spread: bool = False  # a row has the standard deviation of its pairs' values, and not their mean
     detailed: bool = False  # the pass over the texts also compares each target with its own past
     # What it costs beyond hx:
@@ -99,6 +100,7 @@ FLOW_MEASURES = {
         meaning="The standard deviations by which the match lengths exceed those of the `shuffles`.",
         label=AxisLabel("excess over the null", unit="SD"),
         compute=lambda pairs: pairs.significance.z,
+        p=lambda pairs: pairs.significance.p,
         needs="shuffles",
         link_sign=1,
     ),
@@ -157,7 +159,8 @@ MEASURES = FLOW_MEASURES | {
     "quotes": Measure(
         meaning="The expected number of pieces that the target copied from the source, from `find_quotes`.",
         label=AxisLabel("expected quotes"),
-        compute=lambda pairs: pairs.quotes,
+        compute=methodcaller("of_quotes", "quotes"),
+        p=methodcaller("of_quotes", "p"),
         needs="all texts",
         link_sign=1,
         word_seconds=20e-6,
@@ -235,9 +238,11 @@ def find_measure(name: str) -> Measure:
     return Measure(
         meaning="",
         label=AxisLabel(column_name(name)),
-        compute=lambda pairs: pairs.own_score(name),
+        compute=lambda pairs: pairs.own_score(name)[0],
+        p=lambda pairs: next(iter(pairs.own_score(name)[1:]), None),
         needs="all pairs",
         link_sign=1,
+        word_seconds=3e-6,
     )
 
 

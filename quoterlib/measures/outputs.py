@@ -14,7 +14,7 @@ import numpy as np
 
 from quoterlib.arrays import Array, Floats, ranges
 from quoterlib.errors import warn
-from quoterlib.measures.catalogue import column_name, find_measure
+from quoterlib.measures.catalogue import DETECTION_LEVEL, column_name, find_measure
 from quoterlib.measures.groupings import CURVES, GROUPINGS
 from quoterlib.measures.pair_table import PairTable
 from quoterlib.model.network import Network
@@ -27,7 +27,14 @@ if TYPE_CHECKING:
 
 PAPERS_TOPOLOGIES = ("link", "chain", "fork", "collider")
 RECOVERY_METRICS = ("auc", "average_precision", "correlation")
+SCORECARD_METRICS = ("auc", "average_precision", "false_links", "seconds")
 MOST_PREDICTED_PAIRS = 1000  # at one sweep point
+
+
+class Score(NamedTuple):
+    values: Floats  # by pair
+    p: Floats | None
+    seconds: float
 
 
 class Measured(NamedTuple):
@@ -36,6 +43,7 @@ class Measured(NamedTuple):
     settings: Any
     pairs: PairTable
     values: Mapping[str, Floats]  # by measure
+    scores: Mapping[str, Score]  # of `recovery`
     streams: Sequence["Stream"]
     matcher: "Matcher"
     seed: int
@@ -150,11 +158,27 @@ def _recovery_rows(measured: Measured) -> Iterator[Columns]:
     """A row for each score, with how well it tells the true links from the other pairs."""
     from quoterlib.inference.recovery import recovery_metrics
 
-    for score in measured.settings.scores:
-        higher_if_linked = find_measure(score).link_sign * measured.values[score]
-        metrics = recovery_metrics(higher_if_linked, measured.pairs.true_q)
-        row = {"point": measured.pairs.row_points[0], "score": column_name(score), **metrics}
+    for name, score in measured.scores.items():
+        metrics = recovery_metrics(find_measure(name).link_sign * score.values, measured.pairs.true_q)
+        row = {"point": measured.pairs.row_points[0], "score": column_name(name), **metrics}
         yield {name: np.array([value]) for name, value in row.items()}
+
+
+def _scorecard_rows(measured: Measured) -> Iterator[Columns]:
+    """The same rows, with each score's time and its share of false links."""
+    for row, score in zip(_recovery_rows(measured), measured.scores.values(), strict=True):
+        p = np.empty(0) if score.p is None else score.p[measured.pairs.true_q == 0]
+        tested = p[~np.isnan(p)]
+        false_links = np.mean(tested <= DETECTION_LEVEL) if len(tested) else np.nan
+        del row["correlation"]
+        yield row | {"false_links": np.array([false_links]), "seconds": np.array([score.seconds])}
+
+
+def _check_rows(measured: Measured) -> Iterator[Columns]:
+    assert measured.quotes
+    table = measured.quotes[1].check(measured.seed % 2**32)
+    (point,) = measured.pairs.texts_of
+    yield {"point": np.full(len(table), point)} | {name: np.array(table[name].tolist()) for name in table}
 
 
 def _cumulative_rows(measured: Measured) -> Iterator[Columns]:
@@ -317,6 +341,24 @@ _DECLARED = [
         metrics=lambda _: RECOVERY_METRICS,
     ),
     _summarised(
+        name="scorecard",
+        fill=_scorecard_rows,
+        summary=Contents(
+            row="Sweep point and `score`",
+            columns="`realizations`, and the mean, sd and se of `auc`, `average_precision`, `false_links` "
+            "and `seconds`",
+        ),
+        realization_columns="`realization` and the four metrics",
+        optional=True,
+        groups=lambda settings: {"score": list(map(column_name, settings.scores))},
+        metrics=lambda _: SCORECARD_METRICS,
+    ),
+    _kept(
+        name="check",
+        fill=_check_rows,
+        contents=Contents(row="Statistic of a dataset", columns="Those of `quoter quotes --check`"),
+    ),
+    _summarised(
         name="cumulative",
         fill=_cumulative_rows,
         summary=Contents(
@@ -336,7 +378,7 @@ _DECLARED = [
         contents=Contents(
             row="Pair",
             columns="`realization`, `target`, `source`, its groups, `target_words`, `source_words`, "
-            "the true `q` (0 for a dataset), the measures",
+            "the true `q` (in a dataset, the share of replies or 0), the measures",
         ),
     ),
     _kept(name="texts", fill=None, contents=None, rule="keep_texts", files={"texts.npz": None}),

@@ -3,10 +3,10 @@
 `inference` is imported only by the measures that use it, so that a plain simulation never loads it.
 """
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -40,6 +40,7 @@ class PairValues(PairEstimates):
     echoes: bool = False  # whether `quotes` also counts echoes
     network: Network | None = None
     conversation: "Conversation | None" = None  # that the streams come from
+    arguments: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # of the user's scores, by name
 
     @property
     def is_simulated(self) -> bool:
@@ -118,15 +119,15 @@ class PairValues(PairEstimates):
         streams = dict(enumerate(self.streams))
         return quotes_in_streams(streams, shown=streams, echoes=self.echoes, pairs=None, cores=1)
 
-    @cached_property
-    def quotes(self) -> Floats:
-        """The expected number of pieces that each pair's target copied from its source."""
-        from quoterlib.conversations.quotes.tables import quotes_matrix
+    def of_quotes(self, column: str) -> Floats:
+        """Each pair's expected "quotes", or their "p"."""
+        from quoterlib.conversations.quotes.tables import pairs_matrix
 
         if not any(len(stream) for stream in self.streams):
             return np.full(len(self.targets), np.nan)
-        background = self.found_quotes._background
-        return self.of_matrix(quotes_matrix(background.fit, background.is_shown))
+        fit, _, _, is_shown, *_ = self.found_quotes._background
+        values, otherwise = (fit.p, 1) if column == "p" else (fit.totals.quotes, 0)
+        return self.of_matrix(pairs_matrix(fit, is_shown, values, otherwise))
 
     def predictability(self, entropy: Floats) -> Floats:
         """Fano's bound for each pair's target, given one of its entropies."""
@@ -137,9 +138,16 @@ class PairValues(PairEstimates):
         assert self.network
         return np.full(len(self.targets), value(self.network))
 
-    def own_score(self, name: str) -> Floats:
-        """Each pair's score from the user's function, which is named module:function."""
-        texts = list(map(str, self.names))
-        names = names_in_config(texts) if self.is_simulated else texts
-        streams = ByNode(zip(names, self.streams, strict=True))
-        return self.of_matrix(own_score(name, streams))
+    def own_score(self, name: str) -> list[Floats]:
+        """Each pair's score from the user's function, which is named module:function, and then any p."""
+        if name not in self._own_scores:
+            texts = list(map(str, self.names))
+            names = names_in_config(texts) if self.is_simulated else texts
+            streams = ByNode(zip(names, self.streams, strict=True))
+            tables = own_score(name, streams, self.arguments.get(name.rpartition(":")[2], {}))
+            self._own_scores[name] = list(map(self.of_matrix, tables))
+        return self._own_scores[name]
+
+    @cached_property
+    def _own_scores(self) -> dict[str, list[Floats]]:
+        return {}

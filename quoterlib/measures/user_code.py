@@ -4,7 +4,7 @@ import ast
 import importlib
 import sys
 import sysconfig
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from importlib import metadata
 from importlib.machinery import PathFinder
@@ -65,17 +65,19 @@ def find_own(reference: str) -> Any:
     return functions[name]
 
 
-def own_score(reference: str, streams: dict[Any, Stream]) -> Floats:
-    """The user's scores as a targets × sources array, in the order of `streams`."""
-    score_function = find_own(reference)
-    scores = score_function(streams)
+def own_score(reference: str, streams: dict[Any, Stream], arguments: Mapping[str, Any]) -> list[Floats]:
+    """The user's scores, and then any p-values, as targets × sources arrays in the order of `streams`."""
+    returned = find_own(reference)(streams, **arguments)
+    tables = returned if isinstance(returned, tuple) and len(returned) == 2 else [returned]
     names = list(map(str, streams))
     try:
-        return np.asarray(scores.rename(index=str, columns=str).loc[names, names], dtype=float)
+        return [
+            np.asarray(each.rename(index=str, columns=str).loc[names, names], dtype=float) for each in tables
+        ]
     except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(
             f"{reference} must return a DataFrame of numbers, with a row for each target and a column for "
-            "each source, labelled with the keys of its argument."
+            "each source, labelled with the keys of its argument. A second one may hold p-values."
         ) from None
 
 

@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -41,7 +42,7 @@ def simulate(
     change: float | Mapping[Any, float] = 0,
     inside: int | Mapping[Any, int | None] | None = None,
     rule: Rule | Mapping[Any, Rule | None] | None = None,
-    events: Iterable[Event] | Mapping[str, Event] = (),
+    events: Iterable[Event] | Mapping[str, Event] | None = None,
 ) -> dict[Any, Stream]:
     """Run the quoter model on a graph.
 
@@ -95,9 +96,10 @@ def simulate(
     }
     settings = GraphSettings(graph, arguments)
     phases = [settings.phase(0)]
-    for round_number, changes in _in_order(events, schedule):
+    for round_number, of_round in groupby(_in_order(events or (), schedule), key=lambda each: each[0]):
         try:
-            settings.change(changes)
+            for _, changes in of_round:
+                settings.change(changes)
             phases.append(settings.phase(round_number))
         except (TypeError, ValueError) as error:
             raise type(error)(f"In the event of round {round_number}: {error}") from None

@@ -34,7 +34,7 @@ from quoterlib.measures.groupings import GROUPINGS
 from quoterlib.measures.periods import periods_of
 from quoterlib.model.network import Network
 from quoterlib.pipeline.sizes import Size, dataset_size, family_size, relative_rates
-from quoterlib.pipeline.trials import try_generator, try_own_functions, try_own_rules, trying
+from quoterlib.pipeline.trials import check_arguments, try_generator, try_own_functions, try_own_rules, trying
 from quoterlib.pipeline.word_counts import WordCounts, word_counts
 
 SPARE_DEVIATIONS = 6  # in random order, a node's turns vary, and its author needs messages to spare
@@ -44,6 +44,10 @@ NETWORK_FILE_DIVISOR = 10  # a network's file may have only a tenth of limits.fi
 def check_study(study: Study, limits: Limits) -> list[Size]:
     """Raise ConfigError for the first mistake in a study, or return the size of each of its families."""
     _check_columns(study)
+    for point in study.swept:
+        if point.settings.args:
+            with _blamed(study.path, point.where):
+                check_arguments(point.settings)
     if isinstance(study.settings, Dataset):
         sizes = [_check_dataset(study, family, limits) for family in study.families]
     else:
@@ -337,9 +341,9 @@ def _check_change(first: Population, later: Population) -> None:
                 "vocabulary", "a table names its words and other kinds number them. Keep to one."
             )
     for name in first.settings.measures:
-        has_other_edges = later.whole_network is not first.whole_network or len(later.q) != len(first.q)
-        if has_other_edges and find_measure(name).needs == "the network":
-            raise ConfigError("topology", f"the measure {name} needs one network for the whole run.")
+        if find_measure(name).needs == "the network" and later.network.digest != first.network.digest:
+            key = "quotable" if later.settings.topology == first.settings.topology else "topology"
+            raise ConfigError(key, f"the measure {name} needs one network for the whole run.")
 
 
 def _has_silent_node(population: Population) -> bool:

@@ -20,6 +20,7 @@ STEP_IN_PYTHON = 1e-5  # such as building an edge, writing a row, or a turn of t
 MATCHING_A_WORD = 50e-9  # against one source
 MATCHING_A_WORD_AGAINST_ALL = 150e-9  # in one pass over all the texts, and the next for each of them
 MATCHING_A_WORD_AND_SOURCE = 1e-9
+FITS_IN_A_CHECK = 6
 SAMPLED_THEORY = 0.1  # for one pair
 
 # In megabytes
@@ -59,11 +60,21 @@ def realization_cost(size: Size, settings: StudySettings) -> RealizationCost:
     else:  # a twin is simulated, and its texts are matched together with the real ones
         measuring += twins * (simulating + 2 * measuring)
     measuring += sum(measure.passes * matching + measure.word_seconds * size.words for measure in measures)
+    if "check" in settings.keep:
+        measuring += FITS_IN_A_CHECK * find_measure("quotes").word_seconds * size.words
     if settings.cumulative:
         targets = min(size.nodes, len(settings.cumulative.sources) or settings.cumulative.targets)
         measuring += targets * one_pass
 
-    held_texts = 5 if "all texts" in needs or isinstance(settings, Dataset) else 2 if twins else 1
+    held_texts = (
+        9
+        if "check" in settings.keep
+        else 5
+        if "all texts" in needs or isinstance(settings, Dataset)
+        else 2
+        if twins
+        else 1
+    )
     held_words = held_texts * size.words + size.vocabulary + ("copies" in settings.keep) * size.turns
     kept_rows = {
         "pairs": size.pairs * size.periods,

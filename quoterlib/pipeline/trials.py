@@ -1,5 +1,6 @@
 """Tries the user's own functions and graph generator, so that a failure shows before any job starts."""
 
+import inspect
 import multiprocessing
 import os
 import signal
@@ -13,11 +14,13 @@ from typing import Any
 import numpy as np
 
 from quoterlib.config.problems import ConfigError
-from quoterlib.config.studies import Experiment
+from quoterlib.config.studies import Experiment, StudySettings
 from quoterlib.config.topologies import Generated
 from quoterlib.errors import InputError
 from quoterlib.experiments.node_groups import groups_for_rules
 from quoterlib.experiments.populations import Population
+from quoterlib.measures.catalogue import column_name
+from quoterlib.measures.user_code import find_own
 from quoterlib.model.node_names import ByNode, names_in_config
 from quoterlib.model.own_rules import Turn, own_post
 from quoterlib.seeds import generator
@@ -37,6 +40,16 @@ def trying(key: str) -> Iterator[None]:
         raise ConfigError(key, error) from None
     except Exception as error:  # a user's function can fail in any way
         raise ConfigError(key, f"it failed when tried ({type(error).__name__}: {error}).") from None
+
+
+def check_arguments(settings: StudySettings) -> None:
+    """Raise unless each score of the user's takes its `args`."""
+    for name in (*settings.measures, *settings.recovery):
+        if arguments := ":" in name and settings.args.get(column_name(name)):
+            try:
+                inspect.signature(find_own(name)).bind("the streams", **arguments)
+            except TypeError as error:
+                raise ConfigError(f"args.{column_name(name)}", f"{name} {error}.") from None
 
 
 def try_own_functions(settings: Experiment) -> None:

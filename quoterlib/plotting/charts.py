@@ -12,8 +12,9 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import Field, model_validator
 
 from quoterlib.config.problems import ConfigError
+from quoterlib.config.settings import OneOrMore
 from quoterlib.config.studies import Dataset, Star
-from quoterlib.config.write_up_keys import Summarised
+from quoterlib.config.write_up_keys import MeasureName, Summarised
 from quoterlib.errors import suggest
 from quoterlib.experiments.derived_quantities import DETERMINED_BY
 from quoterlib.experiments.stored_studies import check_value, wanted_values
@@ -61,7 +62,7 @@ class AlongAxis(Chart):
     """The column along the x axis: a swept key, a grouping, `diversity`, `mean_degree` or `words`. For lines,
     also a measure.
     """
-    y: Annotated[Names, Field(min_length=1)] = Field(default=["hx"])
+    y: Annotated[list[MeasureName], OneOrMore, Field(min_length=1)] = Field(default=["hx"])
     """The measure. A list draws a panel for each."""
     hue: Names = Field(default=[])
     """The columns that vary between colours."""
@@ -115,7 +116,7 @@ class Surface(Chart):
     """The column along the x axis."""
     y: str
     """The column along the y axis."""
-    value: str = "hx"
+    value: MeasureName = "hx"
     """The measure whose mean gives the colour."""
 
     def placed(self) -> list[str]:

@@ -13,6 +13,7 @@ from quoterlib.conversations.page.arrows import SIGNIFICANT, Flows, significant_
 from quoterlib.estimators.comparability import LEAST_WORDS_TO_DRAW, comparable, extents_of
 from quoterlib.measures.catalogue import MEASURES
 from quoterlib.plotting.flow_network import draw_flows, entropy_flows
+from quoterlib.plotting.kinds.check import draw_check
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.matrix import draw_matrix
 from quoterlib.plotting.panels import add_legend
@@ -69,6 +70,11 @@ def plot_quotes(pairs: pd.DataFrame, counted: str, streams: Mapping[str, Stream]
     _plot_pairs(
         supported, measure="quotes", flows=flows, streams=streams, note=note, path=path, labels=labels
     )
+
+
+def plot_check(table: pd.DataFrame, path: Path) -> None:
+    with styled():
+        save(draw_check(table), path)
 
 
 def plot_groups(table: pd.DataFrame, counted: str, path: Path) -> None:

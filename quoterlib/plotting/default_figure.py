@@ -5,8 +5,10 @@ from typing import Any
 
 from quoterlib.config.studies import Dataset
 from quoterlib.experiments.study import Study
-from quoterlib.plotting.charts import MOST_PANELS, Chart, column_values, is_numeric
+from quoterlib.plotting.charts import MOST_PANELS, column_values, is_numeric
+from quoterlib.plotting.figure_settings import DataFigure
 from quoterlib.plotting.kinds.boxes import Boxes
+from quoterlib.plotting.kinds.check import Check
 from quoterlib.plotting.kinds.heatmap import Heatmap
 from quoterlib.plotting.kinds.lines import Lines
 from quoterlib.plotting.kinds.points import Points
@@ -16,8 +18,10 @@ MOST_PANELS_ALONG_A_SIDE = 6
 LEAST_RATIO_FOR_LOG_X = 100  # of the largest value to the smallest
 
 
-def default_figure(study: Study) -> Chart:
+def default_figure(study: Study) -> DataFigure:
     """A chart that shows every column that varies: a heat map of a matrix of pairs, or lines, or boxes."""
+    if "check" in study.settings.keep:
+        return Check(kind="check", experiment=[study.name])
     if study.settings.cumulative:
         return Lines(kind="lines", experiment=[study.name], table="cumulative", hue=study.keys)
 

@@ -13,6 +13,8 @@ _COLUMNS = {
     "auc": AxisLabel("AUC"),
     "average_precision": AxisLabel("average precision"),
     "correlation": AxisLabel("correlation with $q$"),
+    "false_links": AxisLabel("share of false links"),
+    "seconds": AxisLabel("time", unit="s"),
     "diversity": AxisLabel("diversity", symbol="$d$"),
     "words": AxisLabel("text length", symbol="$T$", unit="words"),
     "k": AxisLabel("top sources", symbol="$k$"),

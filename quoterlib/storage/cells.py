@@ -10,6 +10,8 @@ NAME_COLUMNS = ("target", "source", "target_community", "source_community", "tar
 
 def cell_value(column: str, value: Any) -> Any:
     """Return `table_value`, or in a column of names the name as it is spelled: 007 and 7 are two nodes."""
+    if column == "score":  # which a config may name with its module
+        return str(value).rpartition(":")[2]
     return str(value) if column in NAME_COLUMNS and not isinstance(value, bool) else table_value(value)
 
 

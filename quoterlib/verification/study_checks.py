@@ -131,6 +131,11 @@ class StudyChecks:
             rows = by_point_and_group(self._study, rows, output)
         origin = "measuring again" if self._study.section == "datasets" else "simulating again"
         expected = with_swept_keys(self._study, rows)
+        if output.name == "scorecard":  # no run repeats another's times
+            stored, expected = (
+                stored.drop(columns="seconds", errors="ignore"),
+                expected.drop(columns="seconds"),
+            )
         self._compare(
             file, stored.drop(index=unsampled), expected, output, origin, self._fitted_columns(output)
         )
@@ -214,9 +219,12 @@ class StudyChecks:
 
     def _fitted_columns(self, output: Output) -> list[str]:
         settings = self._study.settings
-        measures = settings.scores if output.name == "recovery" else settings.all_measures
+        if output.name == "check":
+            return ["real", "with_quoting", "without_quoting"]
+        is_of_scores = output.name in ("recovery", "scorecard")
+        measures = settings.scores if is_of_scores else settings.all_measures
         fitted = [column_name(name) for name in measures if find_measure(name).needs == "all texts"]
-        if fitted and output.name == "recovery":
+        if fitted and is_of_scores:
             assert output.metrics
             return list(output.metrics(settings))
         return fitted

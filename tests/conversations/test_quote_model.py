@@ -112,7 +112,7 @@ def test_forward_backward_equals_the_sum_over_all_cuts(monkeypatch):
         timeline = timeline_for(rows)
         offers = offers_of(timeline)
         pairs = number_pairs(timeline, offers)
-        lattice = lattice_of(timeline, fresh_log_chances(timeline), offers, pairs)
+        lattice = lattice_of(timeline, fresh_log_chances(timeline)[0], offers, pairs)
         rates = random_rates(rng, pairs)
 
         shares = np.zeros(len(offers.lengths))

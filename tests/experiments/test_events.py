@@ -215,6 +215,78 @@ def test_no_period_has_a_gain_where_nobody_quotes(nodes):
     assert summary["detected_mean"].mean() < 0.1
 
 
+def q_by_round():
+    rows = table("networks").query("realization == 0").dropna(subset="target")
+    return {
+        at: dict(zip(own["source"] + own["target"], own["q"], strict=True))
+        for at, own in rows.groupby("round")
+    }
+
+
+def test_a_key_that_an_event_leaves_out_goes_on_following_the_group_or_the_experiment():
+    span = {"quoting": {"span": 9}}
+    events = {
+        "first": {"round": 10, "quoting": {"q": 0.2}, "nodes": {"b": span, "d": span}},
+        "then": {"round": 20, "quoting": {"q": 0.4}, "groups": {"g": {"quoting": {"q": 0.7}}}},
+    }
+    groups = {"g": {"members": ["d"], "quoting": {"kind": "shared", "q": 0.9}}}
+    run({"events": events, "groups": groups, "keep": "networks"})
+    assert [(q["ab"], q["cd"]) for q in q_by_round().values()] == [(0.5, 0.9), (0.2, 0.9), (0.4, 0.7)]
+
+
+@pytest.mark.parametrize("quoting", [BASE["quoting"], {"kind": "random"}])
+def test_erasing_a_node_and_bringing_it_back_changes_no_other_q(quoting):
+    events = {
+        name: {"round": at, "nodes": {"a": {"quotable": at > 10}}} for name, at in (("x", 10), ("y", 20))
+    }
+    run({"events": events, "quoting": quoting, "keep": "networks"})
+    first, erased, back = q_by_round().values()
+    assert (erased, back) == ({edge: first[edge] for edge in ("bc", "cd")}, first)
+
+
+def test_a_new_network_keeps_each_edges_weight():
+    later = {"round": 10, "topology": {"edges": [["10", "a", 0.1], ["a", "9", 0.2], ["9", "10", 0.3]]}}
+    topology = {"kind": "edges", "edges": [["a", "10", 0.5], ["9", "a", 0.5]]}
+    run({"events": {"x": later}, "topology": topology, "quoting": {"kind": "weights"}, "keep": "networks"})
+    assert q_by_round()[10] == {"10a": 0.1, "a9": 0.2, "910": 0.3}
+
+
+def test_an_event_of_round_0_leaves_the_pairs_and_only_a_rounds_last_settings_count():
+    events = {"a": {"round": 0, "activity": 0, "quotable": False}, "b": {"round": 0, "activity": 1}}
+    run({"events": events, "keep": "pairs"})
+    assert table("pairs").query("realization == 0")["q"].tolist() == [0] * 4
+
+
+def test_the_size_of_a_run_counts_each_stretch():
+    events = {"x": {"round": 100, "length": {"mean": 1}, "nodes": {"a": {"activity": 0}}}}
+    with pytest.raises(InputError, match="1,260 words in a realization"):
+        Plan([config({"events": events, "schedule": {"turns": 120}}, limits={"words": 1259})])
+
+
+def test_a_q_past_1_in_one_realizations_later_groups_stops_before_any_job():
+    heavy = {"quoting": {"kind": "weights"}}
+    keys = {"topology": WEIGHTED, "groups": {"g": {"fraction": 0.25}}, "realizations": 30}
+    for seed in (1, 2):
+        with pytest.raises(InputError, match=r"events\.x\.groups\.g\.quoting: .*sum to 1\.2"):
+            list(
+                Plan(
+                    [config(keys | {"events": {"x": {"round": 5, "groups": {"g": heavy}}}}, seed=seed)]
+                ).planned
+            )
+
+
+def test_each_arms_line_breaks_at_its_own_event_and_a_contrast_marks_both(saved):
+    keys = {"group_by": "period", "bins": {"period": 20}, "events": {"x": {"quoting": {"q": 1}}}}
+    contrasts = {"c": {"experiment": "e", "between": "events.x.round"}}
+    run(keys | {"sweep": {"events.x.round": [40, 90]}}, draw=True, contrasts=contrasts)
+    (course,), (contrast,) = (
+        figure.axes for figure in sorted(set(saved), key=lambda each: -len(each.axes[0].containers))
+    )
+    drawn = [bars.lines[0].get_xdata().tolist() for bars in course.containers]
+    assert drawn == [[10, 30], [50, 70, 90, 110], [10, 30, 50, 70], [90], [110]]
+    assert [text.xy[0] for text in contrast.texts] == [40, 90]
+
+
 def test_a_rule_sees_its_sources_groups(monkeypatch):
     Path("picky.py").write_text(
         "def rule(turn):\n    return [7] * sum(turn.groups[source] == 'bots' for source in turn.pasts)\n"
@@ -252,6 +324,11 @@ WEIGHTED = {"kind": "edges", "edges": [[*edge, 0.6] for edge in EDGES]}
         ({"topology": {"n": 9}}, HUBS, "events.x.topology: the network must keep its nodes"),
         ({"topology": {"n": 10**9}}, HUBS, "events.x.topology: 1,000,000,000 nodes are past the limit"),
         ({"topology": {"kind": "file", "path": "no.csv"}}, {}, "no.csv"),
+        (
+            {"nodes": {"1": {"length": {"mean": 2}}}, "groups": {"hubs": {"length": {"mean": 9}}}},
+            HUBS,
+            "Give it whole",
+        ),
         ({"activity": 0}, {}, "events.x.activity: every node has 0"),
         (
             {"nodes": {"a": {"activity": 2}}},

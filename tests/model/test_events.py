@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 
 import quoterlib as ql
+from quoterlib.model.graph_settings import GraphSettings
+from quoterlib.model.schedule import Schedule
+from quoterlib.model.simulator import simulate_phases
 
 GRAPH = nx.barabasi_albert_graph(8, 2, seed=1)
 NODES = len(GRAPH)
@@ -151,6 +154,21 @@ def test_a_node_posts_each_real_message_once_whenever_it_is_silent():
     texts = run(events, "sweep", graph=nx.empty_graph(2), vocabulary=vocabulary)
     assert sorted(texts[0].words.tolist()) == list(range(240))
     assert between(texts[0], 50, 130, nodes=2) == []
+
+
+def test_a_twin_has_the_runs_posts_and_its_own_words_and_quotes_after_an_event():
+    settings = GraphSettings(GRAPH, {"q": 0.5, "vocabulary": ql.Uniform(10**6)})
+    phases = [settings.phase(0)]
+    settings.change({"q": 0.9, "activity": {0: 5}, "vocabulary": ql.Uniform(10**7), "length": ql.Poisson(5)})
+    phases.append(settings.phase(5))
+    schedule = Schedule("random", turns=50, words=None, initial_words=0)
+    real, twin = (
+        simulate_phases(settings.cast, phases, schedule, 1, each, with_copies=True) for each in (0, 1)
+    )
+    assert (real.authors == twin.authors).all()
+    assert (real.lengths == twin.lengths).all()
+    assert np.mean(real.words == twin.words) < 0.01
+    assert len(set(map(tuple, real.copies)) & set(map(tuple, twin.copies))) < len(real.copies) / 5
 
 
 def test_a_rule_starts_and_ends_with_its_events_and_sees_groups():

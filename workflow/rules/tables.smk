@@ -30,7 +30,7 @@ rule aggregate:
         "../../scripts/aggregate.py"
 
 
-# The rules `recovery` and `cumulative`.
+# The rules `recovery`, `scorecard` and `cumulative`.
 for table in SUMMARISED:
 
     rule:

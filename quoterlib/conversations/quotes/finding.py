@@ -1,7 +1,9 @@
 """Who quotes whom inside messages: `find_quotes`, for streams or for a table of messages."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -56,7 +58,7 @@ def find_quotes(
 
     Returns:
         The `Quotes`, with the tables `pairs`, `passages` and `people`. Its methods `by_period`, `by_group`,
-        `trace` and `graph` are other views of the same fit.
+        `trace` and `graph` are other views of the same fit, and `simulate` and `check` run it forwards.
 
     >>> import pandas as pd
     >>> said = "The ferry to the island leaves from the north pier at noon"
@@ -168,9 +170,31 @@ def quotes_in_streams(
             is_shown=is_shown,
             post_times=_post_times(timeline, texts, conversation),
             split=partial(_split, texts, conversation.tokenizer if conversation else None),
+            messages_with=partial(_messages_with, timeline, texts, names, conversation),
             text_at=conversation.text_at if conversation else partial(_post_at, timeline, texts),
         ),
     )
+
+
+def _messages_with(
+    timeline: Timeline,
+    streams: list[Stream],
+    names: pd.Index,
+    conversation: "Conversation | None",
+    words: Array,
+) -> pd.DataFrame:
+    """Return the table of messages, with these words in place of the timeline's."""
+    _, first_uses = np.unique(timeline.words, return_index=True)
+    real_words = np.concatenate([stream.words for stream in streams if len(stream)])
+    written = np.array(list(map(str, real_words[first_uses].tolist())), dtype=object)[words].tolist()
+    starts = conversation.word_starts if conversation else timeline.starts
+    texts = np.array([" ".join(written[start:end]) for start, end in pairwise(starts.tolist())], dtype=object)
+    if conversation:
+        messages = conversation.messages
+        rows = messages.rows.assign(text=texts[np.argsort(conversation.rows_by_author)])
+        return replace(messages, rows=rows, dropped=()).frame()
+    columns = {"time": _post_times(timeline, streams, None), "author": names[timeline.authors], "text": texts}
+    return pd.DataFrame(columns).sort_values("time", kind="stable", ignore_index=True)
 
 
 def _dropped_texts(streams: list[Stream], conversation: "Conversation | None") -> list[Stream]:
@@ -219,7 +243,7 @@ def structure_of(conversation: "Conversation") -> Structure:
         starts=conversation.word_starts[:-1][has_words],
         channels=channels + 1,  # the messages with none make one
         threads=np.where(threads >= 0, threads_by_channel, -1),
-        parents=_parents(rows, channels, threads),
+        parents=answered_rows(rows),
     )
 
 
@@ -232,14 +256,17 @@ def _numbers(rows: pd.DataFrame, column: str) -> Array:
     return np.where(cells == "", -1, numbers)
 
 
-def _parents(rows: pd.DataFrame, channels: Array, threads: Array) -> Array:
-    """Ids may start again in each channel or thread, so an id counts where it names only one message.
+def answered_rows(rows: pd.DataFrame) -> Array:
+    """Return the row that each row answers, or −1.
 
+    Ids may start again in each channel or thread, so an id counts where it names only one message.
     Where they do start again, a reply to a missing message must not find its number somewhere else.
     """
     parents = np.full(len(rows), -1)
     if "id" not in rows or "reply_to" not in rows:
         return parents
+    channels = _numbers(rows, "channel")
+    threads = _numbers(rows, "thread")
     names, _ = pd.factorize(np.concatenate([rows["id"].to_numpy(), rows["reply_to"].to_numpy()]))
     ids, answered = np.split(names, 2)
     is_reply = rows["reply_to"].to_numpy() != ""

@@ -20,6 +20,7 @@ from quoterlib.conversations.quotes.cuts import (
 )
 from quoterlib.conversations.quotes.dropped import Dropped
 from quoterlib.conversations.quotes.exposure import Exposure, expected_echoes, exposure_of
+from quoterlib.conversations.quotes.fitted import Fitted, stock_and_long
 from quoterlib.conversations.quotes.fresh import fresh_log_chances
 from quoterlib.conversations.quotes.losses import lead_of_strongest, losses_of
 from quoterlib.conversations.quotes.model import Counts, Rates
@@ -50,6 +51,7 @@ class QuoteFit(NamedTuple):
     totals: Totals
     passages: Passages
     credits: Credits  # of the pairs that have evidence
+    fitted: Fitted
 
     @property
     def counted(self) -> str:
@@ -61,12 +63,15 @@ def fit_quotes(
     timeline: Timeline, dropped: Dropped, *, echoes: bool, cores: int, progress: Callable[[], object]
 ) -> QuoteFit:
     """`progress` is called STEPS times."""
-    fresh, offers = both(
+    of_fresh, offers = both(
         partial(fresh_log_chances, timeline), partial(offers_in, timeline, dropped, echoes, cores), cores
     )
+    fresh, prior, discount = of_fresh
+    del of_fresh
+    topic_weights = np.empty(0)
     if not echoes:
         topics = topics_of(timeline)
-        fresh = with_topics(fresh, topics)
+        fresh, topic_weights = with_topics(fresh, topics)
         boost_stock(topics.boosts, offers)
         del topics
     progress()
@@ -76,12 +81,13 @@ def fit_quotes(
     exposure = exposure_of(timeline, pairs, cores)
     progress()
 
-    rates, in_reach = _fitted_rates(timeline, lattice, pairs, exposure, echoes, cores, progress)
+    rates, counts, in_reach = _fitted_rates(timeline, lattice, pairs, exposure, echoes, cores, progress)
     evidence = evidence_of(timeline, lattice, rates, cores)
     passages = passages_of(timeline, lattice, evidence)
     losses = _tested_losses(timeline, lattice, pairs, passages, rates, echoes, cores)
     p = model.p_values(losses, rates, exposure, in_reach, echoes)
 
+    stock, long = stock_and_long(timeline, pairs, offers, evidence.shares)
     has_evidence = (pairs.whose == OTHER) & (p <= SOME_EVIDENCE)
     has_evidence[passages.pairs] = True
     credits, totals = credits_of(timeline, lattice, evidence.shares, passages, has_evidence)
@@ -97,6 +103,7 @@ def fit_quotes(
         totals=totals,
         passages=passages,
         credits=credits,
+        fitted=Fitted(prior, discount, topic_weights, counts, rates.slots, stock, long),
     )
 
 
@@ -135,8 +142,8 @@ def _fitted_rates(
     echoes: bool,
     cores: int,
     progress: Callable[[], object],
-) -> tuple[Rates, Floats]:
-    """Return the rates, and the pieces from within reach that each pair would have at an affinity of 1."""
+) -> tuple[Rates, Counts, Floats]:
+    """Return the rates, their counts, and the echoes that each pair would have at an affinity of 1."""
     rates = model.starting_rates(pairs, exposure, timeline.reach, echoes)
     for number in range(1, ROUNDS + 1):
         counts = counts_of(timeline, lattice, rates, cores)
@@ -152,7 +159,7 @@ def _fitted_rates(
             lengths=model.length_shares(counts, echoes),
         )
         progress()
-    return rates, in_reach
+    return rates, counts, in_reach
 
 
 def counts_of(timeline: Timeline, lattice: Lattice, rates: Rates, cores: int) -> Counts:

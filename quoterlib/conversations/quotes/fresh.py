@@ -40,7 +40,8 @@ class Counts(NamedTuple):
         return Counts(*(column[words].astype(float) for column in self))
 
 
-def fresh_log_chances(timeline: Timeline) -> Floats:
+def fresh_log_chances(timeline: Timeline) -> tuple[Floats, float, float]:
+    """Return each word's, and the fitted prior and discount of its count after the word before."""
     from scipy.optimize import minimize
 
     counts = count_outside_surroundings(timeline)
@@ -53,7 +54,7 @@ def fresh_log_chances(timeline: Timeline) -> Floats:
     bounds = np.log([(10, 1e8), (1, 1e8), (0.5, 1)])
     best = np.exp(minimize(loss, np.log([1000, 10, 0.7]), bounds=bounds, tol=1e-10).x)
     blocks = (counts.of(slice(start, start + _BLOCK)) for start in range(0, total, _BLOCK))
-    return np.concatenate([np.log(block.chances(*best)) for block in blocks])
+    return np.concatenate([np.log(block.chances(*best)) for block in blocks]), float(best[1]), float(best[2])
 
 
 class _Keys(NamedTuple):
@@ -79,8 +80,7 @@ class _Tallies(NamedTuple):
 def count_outside_surroundings(timeline: Timeline) -> Counts:
     words = timeline.words
     kinds = int(words.max()) + 1
-    contexts = np.roll(words, 1)
-    contexts[timeline.starts[:-1]] = kinds
+    contexts = contexts_of(timeline)
     keys = _Keys(
         word=words,
         word_of_author=_numbered(timeline.authors[timeline.post_of], words, kinds),
@@ -95,6 +95,13 @@ def count_outside_surroundings(timeline: Timeline) -> Counts:
     counts = Counts(*(np.empty(len(words), np.float32) for _ in Counts._fields))
     _slide(timeline, keys, *surroundings(timeline, SURROUNDINGS), tallies, counts)
     return counts
+
+
+def contexts_of(timeline: Timeline) -> Array:
+    """The word before each word, or one more number at the start of a post."""
+    contexts = np.roll(timeline.words, 1)
+    contexts[timeline.starts[:-1]] = timeline.words.max() + 1
+    return contexts
 
 
 def _numbered(groups: Array, words: Array, kinds: int) -> Array:

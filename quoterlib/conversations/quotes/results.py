@@ -1,5 +1,6 @@
 """What `find_quotes` returns: its tables, and other views of the one fit."""
 
+import secrets
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,13 +10,17 @@ import numpy as np
 import pandas as pd
 
 from quoterlib.arrays import Array
+from quoterlib.conversations.quotes.checking import check_table
 from quoterlib.conversations.quotes.fit import SUPPORTED, QuoteFit
 from quoterlib.conversations.quotes.groups import NO_GROUP, flows_between_groups
 from quoterlib.conversations.quotes.periods import flows_by_period
 from quoterlib.conversations.quotes.phrases import origins_of, uses_of
+from quoterlib.conversations.quotes.rewriting import rewritten
 from quoterlib.conversations.quotes.tables import people_table
 from quoterlib.conversations.quotes.timeline import words_by_author
+from quoterlib.conversations.quotes.workers import usable_cores
 from quoterlib.errors import InputError, list_names, suggest_several, warn
+from quoterlib.model.parameters import whole_number
 from quoterlib.streams import Stream
 
 if TYPE_CHECKING:
@@ -32,6 +37,7 @@ class Background(NamedTuple):
     post_times: pd.Series
     split: Callable[[str], list[str]]  # from a phrase to its words
     text_at: Callable[[int], str]  # from a word's place to the message that holds it
+    messages_with: Callable[[Array], pd.DataFrame]  # from new words to the table of messages
 
 
 @dataclass(frozen=True)
@@ -97,7 +103,7 @@ class Quotes:
         Args:
             phrase: Text, which is split as the messages were, or a list of words.
         """
-        fit, names, streams, is_shown, post_times, split, text_at = self._background
+        fit, names, streams, is_shown, post_times, split, text_at, _ = self._background
         words = split(phrase) if isinstance(phrase, str) else list(phrase)
         if not words:
             raise InputError(f"The phrase {phrase!r} has no words.")
@@ -124,6 +130,32 @@ class Quotes:
                 "unusual to recur by chance, but they may all have taken it from outside the conversation."
             )
         return uses
+
+    def simulate(self, seed: int | None = None, scale: float = 1) -> pd.DataFrame:
+        """Write the conversation again from the fit, with its authors, times, channels and lengths.
+
+        The texts are new, but they reuse real words and phrases. Keep them as private as the real ones.
+
+        Args:
+            seed: The same seed gives the same texts. By default, a new one.
+            scale: Multiplies the rates of quoting others. With 0, nobody does.
+
+        Returns:
+            A table of messages, like that of `read_messages`.
+        """
+        seed = secrets.randbits(128) if seed is None else whole_number("The seed", seed, least=0)
+        return self._background.messages_with(rewritten(self._background.fit, seed, scale))
+
+    def check(self, seed: int = 0) -> pd.DataFrame:
+        """Compare the conversation with simulations from its fit, with quoting and without.
+
+        It takes about six times as long as the fit. The column `reproduced` gives the verdicts.
+
+        Args:
+            seed: Of the simulations.
+        """
+        fit, names, _, is_shown, *_ = self._background
+        return check_table(fit, names, is_shown, whole_number("The seed", seed, least=0), usable_cores())
 
     def graph(self) -> "nx.DiGraph":
         """Every author, and an edge from source to target for each supported flow.

@@ -50,13 +50,13 @@ def pairs_table(fit: QuoteFit, names: pd.Index, is_shown: Array, has_all_pairs: 
     )
 
 
-def quotes_matrix(fit: QuoteFit, is_shown: Array) -> Floats:
-    """Return the expected quotes among the authors who are shown, with a row for each target."""
+def pairs_matrix(fit: QuoteFit, is_shown: Array, values: Floats, otherwise: float) -> Floats:
+    """Return the pairs' values among the authors who are shown, with a row for each target."""
     pairs = fit.pairs
     listed = np.flatnonzero((pairs.whose == OTHER) & is_shown[pairs.targets] & is_shown[pairs.sources])
     place_of = np.cumsum(is_shown) - 1
-    matrix = np.zeros((is_shown.sum(), is_shown.sum()))
-    matrix[place_of[pairs.targets[listed]], place_of[pairs.sources[listed]]] = fit.totals.quotes[listed]
+    matrix = np.full((is_shown.sum(), is_shown.sum()), float(otherwise))
+    matrix[place_of[pairs.targets[listed]], place_of[pairs.sources[listed]]] = values[listed]
     return matrix
 
 

@@ -113,6 +113,10 @@ def timeline_of(streams: Sequence[Stream], structure: Structure | None = None) -
     )
 
 
+def with_words(timeline: Timeline, words: Array) -> Timeline:
+    return timeline._replace(words=_without_gaps(words))
+
+
 def _without_gaps(codes: Array) -> Array:
     new_codes = np.cumsum(np.bincount(codes) > 0, dtype=np.int32) - 1
     return np.asarray(new_codes[codes])

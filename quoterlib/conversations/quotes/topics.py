@@ -39,15 +39,15 @@ def topics_of(timeline: Timeline) -> Topics:
     return Topics(frequencies, boosts)
 
 
-def with_topics(log_chances: Floats, topics: Topics) -> Floats:
-    """Mix each fresh word's chance with its frequencies nearby. The chances are logarithms."""
+def with_topics(log_chances: Floats, topics: Topics) -> tuple[Floats, Floats]:
+    """Mix each fresh word's chance with its frequencies nearby. Returns logarithms, and the weights."""
     chances = np.exp(log_chances)
     step = -(-len(chances) // FITTED_ON)
     own_weight, *weights = _fitted_weights(np.vstack([chances[::step], topics.frequencies[:, ::step]]))
     chances *= own_weight
     for weight, frequencies in zip(weights, topics.frequencies, strict=True):
         chances += weight * frequencies
-    return np.asarray(np.log(chances, out=chances))
+    return np.asarray(np.log(chances, out=chances)), np.array(weights)
 
 
 @kernel

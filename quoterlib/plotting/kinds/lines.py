@@ -16,7 +16,7 @@ from quoterlib.experiments.study import Study
 from quoterlib.inference.intervals import CONFIDENCE, ONE_ERROR, half_interval
 from quoterlib.plotting.chart_data import chart_labels, chart_table, levels, rows_with
 from quoterlib.plotting.charts import AlongAxis, check_theory
-from quoterlib.plotting.events import events_in, mark_events
+from quoterlib.plotting.events import events_in, mark_events, stretches_between
 from quoterlib.plotting.figure_settings import Drawing, check_simulated
 from quoterlib.plotting.labels import Labels
 from quoterlib.plotting.libraries import mpl, pd
@@ -97,7 +97,7 @@ class Lines(AlongAxis):
                 table[f"{measure}_low"], table[f"{measure}_high"] = limits
             elif self.error == "ci95":
                 table[f"{measure}_ci95"] = half_interval(table[f"{measure}_sd"], table[f"{measure}_se"])
-        events = sorted({event for each in studies for event in each.study.events()})
+        events = [event for each in studies for event in each.study.events()]
         return self.draw_table(table, chart_labels(self, studies), expects_errors, events), table
 
     def draw_table(
@@ -131,7 +131,7 @@ class Lines(AlongAxis):
                 shifted = x_axis._replace(places=x_axis.places + shift) if shift else x_axis
                 rows = rows_with(panel.rows, self.hue, hue)
                 # No line crosses an event, where it would show a change before its cause.
-                stretches = np.searchsorted(sorted(events_in(rows, events)), shifted.places[rows.index])
+                stretches = stretches_between(events_in(rows, events), shifted.places[rows.index])
                 for stretch in np.unique(stretches) if events else [0]:
                     _draw_series(self, panel, rows[stretches == stretch], shifted, style)
                 means = _means_without_errors(self, panel, rows[expects_errors[rows.index]])

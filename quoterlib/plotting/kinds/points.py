@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from quoterlib.config.write_up_keys import MeasureName
 from quoterlib.experiments.stored_studies import StoredStudy
 from quoterlib.plotting.chart_data import chart_labels, chart_table, levels, rows_with
 from quoterlib.plotting.charts import Chart
@@ -28,7 +29,7 @@ class Points(Chart):
     """Not used."""
     x: Annotated[Names, Field(min_length=1)]
     """The columns along the x axes."""
-    y: str = "hx"
+    y: MeasureName = "hx"
     """The measure."""
     hue: Names = Field(default=[])
     """The columns that vary between colours."""
