@@ -21,7 +21,7 @@ Symbols = NDArray[np.int64]
 Tested = tuple[pd.DataFrame, pd.DataFrame]
 
 
-def rare_ngrams(streams: Streams, n: int = 4, most_authors: int = 3) -> pd.DataFrame:
+def rare_ngrams(streams: Streams, n: int = 5, most_authors: int = 3) -> pd.DataFrame:
     """The runs of n words that few authors use, and that the source wrote before the target first did.
 
     Each counts 1 / (its authors − 1), so that the rarest count most.
@@ -45,7 +45,7 @@ def rare_ngrams(streams: Streams, n: int = 4, most_authors: int = 3) -> pd.DataF
     return _table(streams, lambda target, source: overlap[target, source])
 
 
-def word_transfer(streams: Streams, symbols: int = 8, history: int = 1) -> Tested:
+def word_transfer(streams: Streams, symbols: int = 8, history: int = 0) -> Tested:
     """Transfer entropy (Schreiber 2000) from the source's latest words to the target's next word.
 
     Each word of a post is set against the source's word that stands as far from the end of its text. The
@@ -71,7 +71,7 @@ def word_transfer(streams: Streams, symbols: int = 8, history: int = 1) -> Teste
     return _tested(streams, estimate)
 
 
-def timing_transfer(streams: Streams, bins_per_post: float = 1, history: int = 1) -> Tested:
+def timing_transfer(streams: Streams, bins_per_post: float = 1, history: int = 3) -> Tested:
     """Transfer entropy between the times of posts, after Ver Steeg and Galstyan (2012). It reads no words.
 
     Time is cut into bins, in each of which a node posts or does not. `bins_per_post` is for the mean node.

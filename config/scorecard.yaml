@@ -63,6 +63,7 @@ experiments:
     <<: *scenario
     quoting: {kind: shared, q: 0.3, inside: 6, change: 0.3}
     length: {kind: poisson, mean: 12}
+    args: {rare_ngrams: {n: 4}}
 
   # `make scorecard` writes these sentences first. Any conversation will do in their place.
   real_text:
@@ -76,6 +77,7 @@ experiments:
     <<: *scenario
     groups: {late: {fraction: 0.5, activity: 0}}
     events: {arrival: {round: 200, groups: {late: {activity: 1}}}}
+    args: {rare_ngrams: {most_authors: 2}}
 
 figures:
   scorecard:
