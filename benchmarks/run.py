@@ -18,6 +18,7 @@ from benchmarks import (
     quote_archives,
     quote_page,
     quotes,
+    rewriting,
     scaling,
     simulated_chance,
 )
@@ -46,6 +47,8 @@ BENCHMARKS = {
     "quotes-archives-speed": quote_archives.archive_speed,
     "quotes-million": quote_archives.million_messages,
     "quotes-page": quote_page.speed,
+    "rewriting": rewriting.run,
+    "rewriting-speed": rewriting.speed,
     "scores": quotes.every_score,
     "quotes-speed": quotes.speed,
     "exports": exports.reading,

@@ -1,6 +1,6 @@
 # The paper's open questions: `make extensions`. docs/extensions.md gives the answers.
 build:
-  [ext_recovery_density, ext_recovery_length, ext_recovery_vocabularies, ext_attention, ext_span_fit,
+  [ext_recovery_density, ext_recovery_length, ext_attention, ext_span_fit,
    ext_topics, ext_topic_confound, ext_communities, ext_small_world]
 
 experiments:
@@ -24,11 +24,6 @@ experiments:
     <<: *recovery
     sweep:
       schedule.turns: [50, 150, 500, 1500, 5000]
-
-  recovery_vocabularies:
-    <<: *recovery
-    vocabulary: {kind: zipf, size: 1000, alpha: {first: 1.2, last: 2}}
-    sweep: {}
 
   attention:
     topology: {kind: link}
@@ -71,7 +66,6 @@ experiments:
     pairs: all
     group_by: [edge, community]
     measures: *scores
-    recovery: *scores
 
   communities:
     topology: {kind: block_model, sizes: [50, 50], p_between: 0.15}
@@ -112,14 +106,6 @@ figures:
     y: *metrics
     hue: score
     caption: Link recovery against the length of each text, on Erdős–Rényi networks with a mean degree of 10.
-
-  ext_recovery_vocabularies:
-    kind: lines
-    experiment: recovery_vocabularies
-    table: recovery
-    x: score
-    y: *metrics
-    caption: Link recovery when the nodes' Zipf exponents range from 1.2 to 2, with standard errors.
 
   ext_attention:
     kind: lines

@@ -1,7 +1,6 @@
 # The studies that followed the paper: `make follow-ups`. docs/follow-ups.md gives the answers.
 build:
-  [follow_spread, follow_blocks, follow_rewiring, follow_top_sources, follow_net_flow, follow_changed, follow_inside,
-   follow_activity]
+  [follow_spread, follow_blocks, follow_rewiring, follow_top_sources, follow_net_flow]
 style: {svg: true, panel_letters: true}
 
 experiments:
@@ -54,39 +53,6 @@ experiments:
                net_predictability_source_sum, net_predictability_target_sum]
     sweep: {vocabulary.alpha: [1.5, {first: 1.2, last: 2}]}
 
-  changed:
-    topology: {kind: erdos_renyi, n: 30, mean_degree: 4, directed: true}
-    quoting: {kind: shared, q: 0.3}
-    length: {kind: poisson, mean: 10}
-    schedule: {order: random, turns: 500}
-    realizations: 20
-    pairs: all
-    recovery: [hx, hx_centred, transfer, fitted_q, quotes]
-    sweep:
-      quoting.change: [0, 0.1, 0.2, 0.4, 0.6]
-
-  inside:
-    topology: {kind: erdos_renyi, n: 30, mean_degree: 4, directed: true}
-    quoting: {kind: shared, q: 0.3}
-    length: {kind: constant, words: 12}
-    schedule: {order: random, turns: 500}
-    realizations: 20
-    pairs: all
-    recovery: [hx, hx_centred, transfer, fitted_q, quotes]
-    sweep:
-      quoting.inside: [3, 4, 6, 9, 12]
-
-  activity:
-    topology: {kind: erdos_renyi, n: 30, mean_degree: 4, directed: true}
-    quoting: {kind: shared, q: 0.3}
-    length: {kind: poisson, mean: 10}
-    schedule: {order: random, turns: 500}
-    realizations: 20
-    pairs: all
-    recovery: [hx, hx_centred, transfer, fitted_q, quotes]
-    sweep:
-      activity.pareto: [1, 2, 4, 8, 16]
-
 figures:
   follow_spread:
     kind: lines
@@ -126,31 +92,3 @@ figures:
     labels: {"1.5": one vocabulary, "(first=1.2, last=2)": unlike vocabularies}
     style: {width: 130, height: 80}
     caption: How well each variant of net flow tells edges from other pairs, with standard errors.
-
-  follow_changed:
-    kind: lines
-    experiment: changed
-    table: recovery
-    x: quoting.change
-    y: auc
-    hue: score
-    caption: Link recovery when the words of a quote may change, with standard errors.
-
-  follow_inside:
-    kind: lines
-    experiment: inside
-    table: recovery
-    x: quoting.inside
-    y: auc
-    hue: score
-    caption: Link recovery when a quote is only part of a post of 12 words, with standard errors.
-
-  follow_activity:
-    kind: lines
-    experiment: activity
-    table: recovery
-    x: activity.pareto
-    log_x: true
-    y: auc
-    hue: score
-    caption: Link recovery when people post at different rates, with standard errors. The tail is heaviest on the left.

@@ -71,7 +71,7 @@ def word_transfer(streams: Streams, symbols: int = 8, history: int = 0) -> Teste
     return _tested(streams, estimate)
 
 
-def timing_transfer(streams: Streams, bins_per_post: float = 1, history: int = 3) -> Tested:
+def timing_transfer(streams: Streams, bins_per_post: float = 1, history: int = 1) -> Tested:
     """Transfer entropy between the times of posts, after Ver Steeg and Galstyan (2012). It reads no words.
 
     Time is cut into bins, in each of which a node posts or does not. `bins_per_post` is for the mean node.

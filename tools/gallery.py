@@ -91,6 +91,7 @@ def photograph_quotes_page() -> None:
 def draw_apollo() -> None:
     reading = (APOLLO, "--missing-time", "previous", "--min-words", "1000")
     quoter("quotes", *reading, "--plot", GALLERY / "apollo_quotes.png")
+    quoter("quotes", *reading, "--check", GALLERY / "apollo_check.png")
     pictures = ("--plot", GALLERY / "apollo_flow.png", "--convergence", GALLERY / "apollo_convergence.png")
     quoter("flow", *reading, "--window", "50", "--shuffles", "999", *pictures)
 

@@ -66,6 +66,7 @@ PARTS: dict[str, Callable[..., str]] = {
     "picture": manual_tables.picture,
     "example": example_config,
     "follow-up": manual_tables.follow_up_config,
+    "scorecard": manual_tables.scorecard,
     "recovery": manual_tables.recovery,
     "network-theory-errors": manual_tables.network_theory_errors,
     "theory-errors": manual_tables.theory_errors,

@@ -55,7 +55,7 @@ def _entry(name: str, config_text: str) -> str:
 
 def recovery() -> str:
     """Each score's AUC for finding the edges of each kind of network."""
-    table = pd.concat([kept("ext_recovery_density"), kept("ext_recovery_vocabularies")], ignore_index=True)
+    table = kept("ext_recovery_density")
     table["network"] = [
         _network_label(experiment, degree)
         for experiment, degree in zip(table["experiment"], table["mean_degree"], strict=True)
@@ -67,9 +67,14 @@ def recovery() -> str:
 
 def _network_label(experiment: str, degree: float) -> str:
     kinds = {"recovery_er": "ER", "recovery_ba": "BA"}
-    if experiment in kinds:
-        return f"{kinds[experiment]}, ⟨k⟩ = {degree:g}"
-    return "ER, ⟨k⟩ = 10, unlike vocabularies"
+    return f"{kinds[experiment]}, ⟨k⟩ = {degree:g}"
+
+
+def scorecard() -> str:
+    """Each score's AUC in each scenario."""
+    auc = kept("scorecard").pivot_table(values="auc", index="experiment", columns="score", sort=False)
+    shown = auc.map("{:.3f}".format).rename(columns="`{}`".format, index="`{}`".format)
+    return markdown(shown.rename_axis("scenario").reset_index())
 
 
 def theory_errors() -> str:

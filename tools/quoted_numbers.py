@@ -8,7 +8,6 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from quoterlib.claims.verdicts import FAILS, HOLDS, ON_ONE_READING
 from tools.claims_page import is_revised
@@ -166,27 +165,12 @@ def net_flow() -> Numbers:
     return _rounded(2, alike=auc.loc[best, "1.5"], unlike=unlike[best], plain=unlike["net_hx_plain"])
 
 
-def _auc_by_score(table: pd.DataFrame) -> Numbers:
-    return _rounded(2, **table.set_index("score")["auc_mean"])
-
-
 @group
-def changed() -> Numbers:
-    return _auc_by_score(kept("follow_changed").query("`quoting.change` == 0.6"))
-
-
-@group
-def inside() -> Numbers:
-    return _auc_by_score(kept("follow_inside").query("`quoting.inside` == 3"))
-
-
-@group
-def activity() -> Numbers:
-    heavy_tail = kept("follow_activity").query("`activity.pareto` == 1")
-    correlation = heavy_tail.set_index("score")["correlation_mean"]
-    return _auc_by_score(heavy_tail) | _rounded(
-        2, quotes_correlation=correlation["quotes"], fitted_q_correlation=correlation["fitted_q"]
-    )
+def scorecard() -> Numbers:
+    table = kept("scorecard")
+    auc = table.pivot(index="experiment", columns="score", values="auc")
+    rivals = auc[["rare_ngrams", "word_transfer", "timing_transfer"]].max(axis=1)
+    return _rounded(2, least=auc["quotes"].min(), rivals_least=rivals.min())
 
 
 @group

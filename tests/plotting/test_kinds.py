@@ -98,7 +98,7 @@ def arrows(axes, places):
 
 
 def test_every_kind_is_tested_here():
-    files = [Path(__file__), *Path(__file__).parents[1].glob("experiments/test_*.py")]
+    files = [Path(__file__), *Path(__file__).parents[1].glob("*/test_*.py")]
     source = "".join(file.read_text(encoding="utf-8") for file in files)
     for kind in kinds_of(FigureSettings):
         (name,) = get_args(kind.model_fields["kind"].annotation)

@@ -87,7 +87,7 @@ def fit_quotes(
     losses = _tested_losses(timeline, lattice, pairs, passages, rates, echoes, cores)
     p = model.p_values(losses, rates, exposure, in_reach, echoes)
 
-    stock, long = stock_and_long(timeline, pairs, offers, evidence.shares)
+    stock, long = stock_and_long(timeline, pairs, offers, evidence.shares, passages)
     has_evidence = (pairs.whose == OTHER) & (p <= SOME_EVIDENCE)
     has_evidence[passages.pairs] = True
     credits, totals = credits_of(timeline, lattice, evidence.shares, passages, has_evidence)

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quoterlib.arrays import Array, Floats
+from quoterlib.arrays import Array, Floats, ranges
 from quoterlib.conversations.quotes.model import Counts
 from quoterlib.conversations.quotes.offers import NO_ECHO, Offers
-from quoterlib.conversations.quotes.pairs import OWN, STOCK, Pairs
+from quoterlib.conversations.quotes.pairs import STOCK, Pairs
+from quoterlib.conversations.quotes.passages import Passages
 from quoterlib.conversations.quotes.repeats import SHORT
 from quoterlib.conversations.quotes.timeline import Timeline
 
@@ -24,6 +25,9 @@ class Stretches(NamedTuple):
     is_echo: Array
     shares: Array  # their probabilities
 
+    def take(self, rows: Array) -> "Stretches":
+        return Stretches(*(column[rows] for column in self))
+
 
 class Fitted(NamedTuple):
     prior: float  # of a word's count after the word before, as in `fresh`
@@ -36,32 +40,24 @@ class Fitted(NamedTuple):
 
 
 def stock_and_long(
-    timeline: Timeline, pairs: Pairs, offers: Offers, shares: Array
+    timeline: Timeline, pairs: Pairs, offers: Offers, shares: Array, passages: Passages
 ) -> tuple[Stretches, Stretches]:
-    """A long stock phrase that its author has used before counts as a repeat of their own."""
+    """The fit takes the original of a quote for stock, since it recurs. Here it is none."""
     likely = np.flatnonzero(shares >= LEAST_SHARE)
-    is_long = offers.lengths[likely] > SHORT
+    lengths = offers.lengths[likely]
+    starts = offers.firsts.searchsorted(likely, "right") - lengths
+    targets = timeline.authors[timeline.post_of[starts]]
+    stretches = Stretches(
+        starts=starts.astype(np.int32),
+        lengths=lengths,
+        origins=offers.origins[likely],
+        pairs=(pairs.firsts[targets] + offers.sources[likely]).astype(np.int32),
+        is_echo=offers.slots[likely] != NO_ECHO,
+        shares=shares[likely],
+    )
+    is_original = np.zeros(len(timeline.words), dtype=bool)
+    is_original[ranges(passages.origins, passages.origin_lengths)] = True
+    is_long = lengths > SHORT
     is_stock = offers.sources[likely] == STOCK
-    long_stock = likely[is_long & is_stock]
-    # The author's own old quote, if there is one, is the offer after the stock's.
-    following = np.minimum(long_stock + 1, len(shares) - 1)
-    ends = offers.firsts.searchsorted([long_stock, following], "right")
-    is_same_stretch = (ends[0] == ends[1]) & (offers.lengths[following] == offers.lengths[long_stock])
-    is_own = is_same_stretch & (offers.sources[following] == OWN)
-    long = likely[is_long & ~is_stock]
-
-    def stretches(chosen: Array, with_shares_of: Array) -> Stretches:
-        starts = offers.firsts.searchsorted(chosen, "right") - offers.lengths[chosen]
-        targets = timeline.authors[timeline.post_of[starts]]
-        return Stretches(
-            starts=starts.astype(np.int32),
-            lengths=offers.lengths[chosen],
-            origins=offers.origins[chosen],
-            pairs=(pairs.firsts[targets] + offers.sources[chosen]).astype(np.int32),
-            is_echo=offers.slots[chosen] != NO_ECHO,
-            shares=shares[with_shares_of],
-        )
-
-    stock = likely[is_stock & ~is_long]
-    with_repeats = stretches(np.append(long, following[is_own]), np.append(long, long_stock[is_own]))
-    return stretches(stock, stock), with_repeats
+    is_phrase = is_stock & ~is_long & ~is_original[starts + lengths // 2]
+    return stretches.take(is_phrase), stretches.take(is_long & ~is_stock)

@@ -5,8 +5,7 @@ since they are shrunk, and since a piece cannot begin where it would not fit. So
 rate for its slot, times its room for each length, and each pair's weights are scaled to its count.
 
 A long piece keeps its own post, length and origin. One passage of 400 words decides a pair's h×, so it must
-not fall on another pair. Long stock is text from outside. It is left out, unless the author has used it
-before, as with a signature.
+not fall on another pair. Long stock, which is text from outside, is left out.
 """
 
 from typing import NamedTuple
@@ -53,9 +52,12 @@ def draw_pieces(fit: QuoteFit, scale: float, rng: np.random.Generator) -> Pieces
         of_long = np.bincount(long.pairs[is_long], long_shares[is_long], len(counts))
         return np.asarray(np.maximum(factors * counts - of_long, 0))
 
+    stock = fit.fitted.stock
+    of_stock = np.bincount(stock.pairs, stock.shares, len(factors))
+    of_authors = short_pieces(fit.fitted.counts.old_quotes, ~long.is_echo)
     kinds = [
         _long_pieces(fit, long_shares, rng),
-        _old_quotes(fit, short_pieces(fit.fitted.counts.old_quotes, ~long.is_echo), rng),
+        _old_quotes(fit, np.where(fit.pairs.whose == STOCK, of_stock, of_authors), rng),
         _echoes(fit, short_pieces(fit.fitted.counts.echoes, long.is_echo), rng),
     ]
     return Pieces(*map(np.concatenate, zip(*kinds, strict=True)))

@@ -58,16 +58,20 @@ def rewritten(fit: QuoteFit, seed: int, scale: float) -> Array:
     pieces = Pieces(*(column[order].astype(np.int64) for column in pieces))
     placing, writing = random_states(rng, 2)
     covering = np.full(len(timeline.words), FRESH, dtype=np.int32)
-    _place(covering, timeline.starts, pieces, placing)
+    supply = _supply(fit)
+    _place(covering, timeline.starts, supply.repeated, pieces, placing)
     words = np.empty_like(timeline.words)
-    _write(words, timeline, stable_order(timeline.ticks), _supply(fit), pieces, covering, writing)
+    _write(words, timeline, stable_order(timeline.ticks), supply, pieces, covering, writing)
     return words
 
 
 def _supply(fit: QuoteFit) -> _Supply:
     timeline = fit.timeline
     kinds = int(timeline.words.max()) + 1
-    bigrams = contexts_of(timeline).astype(np.int64) * kinds + timeline.words
+    contexts = contexts_of(timeline).astype(np.int64)
+    # A passage that was quoted is no habit of its quoter's. Both would write it again, and seem to quote.
+    contexts[ranges(fit.passages.starts + 1, fit.passages.lengths - 1)] = kinds + 1
+    bigrams = contexts * kinds + timeline.words
     first_words = timeline.starts[timeline.first_posts]
     for first, end in pairwise(first_words.tolist()):
         bigrams[first:end].sort()
@@ -117,18 +121,21 @@ def _between(first: int, end: int, state: State) -> tuple[int, State]:
 
 
 @kernel
-def _place(covering: Array, starts: Array, pieces: Pieces, stored_state: Array) -> None:
+def _place(covering: Array, starts: Array, repeated: Array, pieces: Pieces, stored_state: Array) -> None:
     """Mark each piece's words in its post. One that finds no free place is left out."""
     state = load_state(stored_state)
     for piece in range(len(pieces.posts)):
         post = pieces.posts[piece]
         length = pieces.lengths[piece]
+        is_fixed = pieces.starts[piece] != ANYWHERE
         for _ in range(TRIES):
             start, state = _between(starts[post], starts[post + 1] - length + 1, state)
-            if pieces.starts[piece] != ANYWHERE:
+            if is_fixed:
                 start = pieces.starts[piece]
             free = 0
             while free < length and covering[start + free] == FRESH:
+                if repeated[start + free] != FRESH and not is_fixed:
+                    break
                 free += 1
             if free == length:
                 for word in range(start, start + length):

@@ -67,7 +67,7 @@ class Scorecard(DataFigure):
         figure = new_figure(PAGE_WIDTH, height=1.1 + len(shown) * (0.3 + ROW_HEIGHT * len(scenarios)))
         panels = figure.subplots(len(shown), squeeze=False, sharex=True)[:, 0]
         for axes, metric in zip(panels, shown, strict=True):
-            _draw_cells(axes, grid(metric), grid(f"{metric}_ci95"), is_fault=metric == "false_links")
+            _draw_cells(axes, grid(metric), grid(f"{metric}_ci95"), metric)
             axes.set_title(f"{METRICS[metric]}, ± its 95% interval")
             axes.set_yticks(range(len(names)), names)
             ticks = [f"{self.labels.get(score, literal(score))}\n{seconds[score]:.2g} s" for score in scores]
@@ -101,9 +101,12 @@ def _rows_of(study: StoredStudy) -> pd.DataFrame:
     return rows.reset_index()
 
 
-def _draw_cells(axes: mpl.axes.Axes, values: pd.DataFrame, errors: pd.DataFrame, is_fault: bool) -> None:
-    least = 0 if is_fault else min(values.min(axis=None), 0.5)
-    axes.imshow(values, cmap="Oranges" if is_fault else "Blues", vmin=least, vmax=1.6, aspect="auto")
+def _draw_cells(axes: mpl.axes.Axes, values: pd.DataFrame, errors: pd.DataFrame, metric: str) -> None:
+    is_fault = metric == "false_links"
+    least = 0.5 if metric == "auc" else 0
+    axes.imshow(
+        values, cmap="Oranges" if is_fault else "Blues", vmin=least, vmax=2 - least, aspect="auto"
+    )  # pale, under text
     for (row, column), value in np.ndenumerate(values):
         error = errors.iat[row, column]
         text = "no test" if is_fault else "–"
