@@ -24,7 +24,8 @@ Tested = tuple[pd.DataFrame, pd.DataFrame]
 def rare_ngrams(streams: Streams, n: int = 5, most_authors: int = 3) -> pd.DataFrame:
     """The runs of n words that few authors use, and that the source wrote before the target first did.
 
-    Each counts 1 / (its authors − 1), so that the rarest count most.
+    Each counts 1 / (its authors − 1), so that the rarest count most. Busy nodes match more by chance, so the
+    sum is divided by the target's words, and by the square root of the source's.
     """
     first_uses: dict[tuple[Any, ...], dict[Hashable, Any]] = defaultdict(dict)
     for name, stream in streams.items():
@@ -42,7 +43,10 @@ def rare_ngrams(streams: Streams, n: int = 5, most_authors: int = 3) -> pd.DataF
                         if users[source] < users[target]
                     }
                 )
-    return _table(streams, lambda target, source: overlap[target, source])
+    words_of = {name: max(len(stream), 1) for name, stream in streams.items()}
+    return _table(
+        streams, lambda target, source: overlap[target, source] / words_of[target] / words_of[source] ** 0.5
+    )
 
 
 def word_transfer(streams: Streams, symbols: int = 8, history: int = 0) -> Tested:

@@ -7,20 +7,21 @@ experiments:
     quoting: {kind: shared, q: 0.3}
     length: {kind: poisson, mean: 5}
     schedule: {order: random, turns: 400}
-    realizations: 20
-    pairs: all
-    shuffles: 19
-    keep: [scorecard]
-    recovery:
-      - quotes
-      - fitted_q
-      - z
-      - hx_centred
-      - hx
-      - config.rivals:rare_ngrams
-      - config.rivals:word_transfer
-      - config.rivals:timing_transfer
-      # Add yours here, as module:function.
+    <<: &scoring
+      realizations: 20
+      pairs: all
+      shuffles: 19
+      keep: [scorecard]
+      recovery:
+        - quotes
+        - fitted_q
+        - z
+        - hx_centred
+        - hx
+        - config.rivals:rare_ngrams
+        - config.rivals:word_transfer
+        - config.rivals:timing_transfer
+        # Add yours here, as module:function.
 
   long_chain:
     <<: *scenario
@@ -42,6 +43,7 @@ experiments:
 
   unequal_activity:
     <<: *scenario
+    args: {rare_ngrams: {n: 4}}
     activity: {pareto: 1}
 
   # Edges ignore the two halves, but each half follows one chain of topics.
@@ -67,9 +69,9 @@ experiments:
 
   # `make scorecard` writes these sentences first. Any conversation will do in their place.
   real_text:
-    <<: *scenario
+    <<: *scoring
     topology: {kind: erdos_renyi, n: 20, mean_degree: 4, directed: true}
-    length: null
+    quoting: {kind: shared, q: 0.3}
     vocabulary: {kind: messages, path: results/sentences.csv}
     schedule: {order: random, turns: 200}
 

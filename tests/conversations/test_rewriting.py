@@ -14,6 +14,7 @@ from in_process import run_in_process
 from made_up_chats import material, supported
 
 import quoterlib as ql
+from quoterlib.conversations.quotes import checking, rewriting
 from quoterlib.conversations.quotes.pairs import OTHER
 from quoterlib.conversations.quotes.pieces import draw_pieces
 
@@ -191,3 +192,73 @@ def test_a_dataset_keeps_the_check_draws_it_and_verifies(chat, found, capsysbina
         found.check()["with_quoting"].tolist(), nan_ok=True
     )
     assert command(capsysbinary, "verify")[0] == 0
+
+
+def test_quoted_words_do_not_link_their_quoter_when_nobody_quotes():
+    rng = np.random.default_rng(1)
+    texts = [" ".join(f"v{word}" for word in rng.integers(20_000, size=10)) for _ in range(600)]
+    texts[1:500:4] = texts[0:500:4]
+    chat = pd.DataFrame({"time": range(600), "author": list("abcd") * 150, "text": texts})
+    found = ql.find_quotes(chat, echoes=True)
+    again = found.simulate(0, scale=0).groupby("author")["text"].agg(lambda own: set(" ".join(own).split()))
+    assert len(again["a"] & again["b"]) < 2 * len(again["a"] & again["c"])
+    fits = [ql.find_quotes(found.simulate(seed, scale=0), echoes=True) for seed in range(20)]
+    assert sum(map(bool, map(supported, fits))) <= 1
+
+
+def test_quotes_that_meet_in_a_short_post_are_all_written(monkeypatch):
+    found = ql.find_quotes(ql.simulate(nx.path_graph(3, nx.DiGraph), q=0.3, turns=400, seed=1))
+    placed = []
+    monkeypatch.setattr(rewriting, "_write", lambda *given: placed.extend(given[4:6]))
+    rewriting.rewritten(found._background.fit, seed=0, scale=1)
+    pieces, covering = placed
+    assert np.isin(np.flatnonzero(pieces.whose == OTHER), covering).mean() > 0.9
+
+
+def test_a_scale_below_one_thins_the_long_quotes():
+    chat, outside, _ = material(authors=4, seed=3)
+    first, second = (chat.index[chat["author"] == author][at] for author, at in (("u0", 50), ("u1", 90)))
+    chat.loc[[first, second], "text"] = " ".join(outside[:60])
+    fit = ql.find_quotes(chat.assign(time=range(len(chat))))._background.fit
+    drawn = [draw_pieces(fit, 0.25, np.random.default_rng(seed)) for seed in range(100)]
+    assert np.mean([each.lengths.max(initial=0) > 50 for each in drawn]) == pytest.approx(0.25, abs=0.13)
+
+
+def test_only_pairs_with_evidence_quote(found):
+    fit = found._background.fit
+    pieces = draw_pieces(fit, 100, np.random.default_rng(1))
+    posts = (pieces.posts, fit.timeline.post_of[pieces.firsts])
+    targets, sources = (fit.timeline.authors[each[pieces.whose == OTHER]] for each in posts)
+    drawn = {(f"u{source}", f"u{target}") for source, target in zip(sources, targets, strict=True)}
+    assert drawn <= set(quotes_by_pair(found).index)
+
+
+def test_a_post_is_no_part_of_its_own_topic():
+    rng = np.random.default_rng(1)
+    texts = [[f"t{at // 200}w{word}" for word in rng.integers(40, size=6)] for at in range(1000)]
+    texts = [" ".join([*words, f"only{at}x"]) for at, words in enumerate(texts)]
+    chat = pd.DataFrame({"time": range(1000), "author": ["a", "b"] * 500, "text": texts})
+    again = ql.find_quotes(chat).simulate(seed=1, scale=0)
+    assert sum(f"only{at}x" in text for at, text in enumerate(again["text"])) <= 2
+
+
+def test_the_check_counts_what_the_table_of_pairs_counts(chat, capsysbinary, monkeypatch):
+    """u0 is a source, and falls under the least number of words."""
+    chat.drop(chat.index[chat["author"] == "u0"][-100:]).to_csv("chat.csv", index=False)
+    least = command(capsysbinary, "quotes", "chat.csv", "--by-person").table["words"].min() + 1
+    refits = []
+    refit = checking.fit_quotes
+    monkeypatch.setattr(
+        checking, "fit_quotes", lambda *given, **keys: refits.append(keys) or refit(*given, **keys)
+    )
+    arguments = ["quotes", "chat.csv", "--echoes", "--min-words", least]
+    pairs = command(capsysbinary, *arguments, "--pairs", "all").table
+    real = command(capsysbinary, *arguments, "--check").table.set_index("statistic")["real"]
+    assert "u0" not in set(pairs["source"])
+    assert real["expected quotes"] == pytest.approx(pairs["quotes"].sum())
+    assert {keys["echoes"] for keys in refits} == {True}
+
+
+def test_a_poor_correlation_says_nothing_of_vocabulary_and_timing(capsysbinary):
+    pd.DataFrame({"time": range(9), "author": list("ABC" * 3), "text": list("abcabdeab")}).to_csv("chat.csv")
+    assert "vocabulary and timing" not in command(capsysbinary, "quotes", "chat.csv", "--check").notes

@@ -143,8 +143,11 @@ def test_rare_ngrams_agree_with_a_count_by_hand():
         "b": ql.Stream(["p", "q", "r", "x", "y", "p", "q"], [2] * 7),
         "c": ql.Stream(["x", "y", "z"], [3] * 3),
     }
-    assert rivals.rare_ngrams(streams, n=2).values.tolist() == [[0, 0, 0], [3.5, 0, 0], [0.5, 0.5, 0]]
-    assert rivals.rare_ngrams(streams, n=2, most_authors=2).loc["b", "a"] == 3
+    counts = np.array([[0, 0, 0], [3.5, 0, 0], [0.5, 0.5, 0]])
+    assert rivals.rare_ngrams(streams, n=2).values == pytest.approx(
+        counts / [[5], [7], [3]] / np.sqrt([5, 7, 3])
+    )
+    assert rivals.rare_ngrams(streams, n=2, most_authors=2).loc["b", "a"] == pytest.approx(3 / 7 / 5**0.5)
 
 
 def test_transfer_on_words_is_the_capacity_of_a_noisy_copy():

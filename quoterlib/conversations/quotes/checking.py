@@ -20,6 +20,7 @@ from quoterlib.streams import Stream
 
 SIMULATIONS = 3  # with quoting, and as many without
 WORDIEST = 8  # authors whose entropies are compared
+GOOD_CORRELATION = 0.95
 WHOLE = "all"  # in the column `of`
 LENGTH_BINS = (1, 3, 4, 5, 7, 10, 20, math.inf)  # words
 AGE_BINS = (1, 2, 4, 10, 100, 1000, math.inf)  # messages
@@ -37,7 +38,7 @@ _AS_A_COUNT = _Rule(
 RULES = {
     "mean entropy rate": _IN_BITS,
     "mean hx": _IN_BITS,
-    "correlation of hx": _Rule(lambda _, made: made >= 0.95, "0.95 or more"),
+    "correlation of hx": _Rule(lambda _, made: made >= GOOD_CORRELATION, f"{GOOD_CORRELATION} or more"),
     "expected quotes": _AS_A_COUNT,
     "supported flows": _AS_A_COUNT,
     "mean length": _Rule(lambda real, made: abs(made - real) <= real / 4, "within a quarter"),
@@ -83,7 +84,7 @@ def summary_of(table: pd.DataFrame) -> str:
     else:
         said = "The model reproduces each statistic that could be compared."
     correlation = table.set_index("statistic").loc["correlation of hx"]
-    if correlation["without_quoting"] >= correlation["with_quoting"] - 0.02:
+    if correlation["without_quoting"] >= max(correlation["with_quoting"] - 0.02, GOOD_CORRELATION):
         said += " It gives the pairs' hx as well without quoting, so those show vocabulary and timing."
     return said
 

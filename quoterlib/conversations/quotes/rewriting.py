@@ -30,11 +30,13 @@ from quoterlib.seeds import generator
 
 FRESH = -1  # in place of the piece that covers a word
 TRIES = 20  # to find a free place for a piece
+FURTHER_POSTS = 100  # that a quote then tries
 
 
 class _Supply(NamedTuple):
     """The real words, laid out for drawing."""
 
+    words: Array  # in their places, without the quotes of others
     # By author and then by the word before:
     contexts: Array
     followers: Array
@@ -58,20 +60,21 @@ def rewritten(fit: QuoteFit, seed: int, scale: float) -> Array:
     pieces = Pieces(*(column[order].astype(np.int64) for column in pieces))
     placing, writing = random_states(rng, 2)
     covering = np.full(len(timeline.words), FRESH, dtype=np.int32)
-    supply = _supply(fit)
-    _place(covering, timeline.starts, supply.repeated, pieces, placing)
+    supply = _supply(fit, rng)
+    _place(covering, timeline, supply.repeated, pieces, placing)
     words = np.empty_like(timeline.words)
     _write(words, timeline, stable_order(timeline.ticks), supply, pieces, covering, writing)
     return words
 
 
-def _supply(fit: QuoteFit) -> _Supply:
+def _supply(fit: QuoteFit, rng: np.random.Generator) -> _Supply:
     timeline = fit.timeline
+    words = _without_quotes(fit, rng)
     kinds = int(timeline.words.max()) + 1
     contexts = contexts_of(timeline).astype(np.int64)
     # A passage that was quoted is no habit of its quoter's. Both would write it again, and seem to quote.
     contexts[ranges(fit.passages.starts + 1, fit.passages.lengths - 1)] = kinds + 1
-    bigrams = contexts * kinds + timeline.words
+    bigrams = contexts * kinds + words
     first_words = timeline.starts[timeline.first_posts]
     for first, end in pairwise(first_words.tolist()):
         bigrams[first:end].sort()
@@ -86,17 +89,33 @@ def _supply(fit: QuoteFit) -> _Supply:
     own_starts = np.empty(len(sizes), dtype=np.int64)
     own_starts[posts] = words_before[:-1]
     return _Supply(
+        words=words,
         followers=(bigrams % kinds).astype(np.int32),
         contexts=(bigrams // kinds).astype(np.int32),
         kept_shares=np.repeat(1 - fit.fitted.discount / counts, counts),
         prior=fit.fitted.prior,
         repeated=_repeats_within_posts(timeline, kinds),
         start_of_post=kinds,
-        as_read=timeline.words[ranges(timeline.starts[posts], sizes[posts])],
+        as_read=words[ranges(timeline.starts[posts], sizes[posts])],
         topic_ends=topic_ends,
         own_starts=own_starts,
         topic_weights=fit.fitted.topic_weights,
     )
+
+
+def _without_quotes(fit: QuoteFit, rng: np.random.Generator) -> Array:
+    """Replace each quoted word by one of its quoter's own, or the two would share it without quoting."""
+    timeline, passages = fit.timeline, fit.passages
+    of_others = fit.pairs.whose[passages.pairs] == OTHER
+    quoted = ranges(passages.starts[of_others], passages.lengths[of_others])
+    own = np.delete(np.arange(len(timeline.words)), quoted)
+    first_own = own.searchsorted(timeline.starts[timeline.first_posts])
+    authors = timeline.authors[timeline.post_of[quoted]]
+    firsts, ends = first_own[authors], first_own[authors + 1]
+    has_own = firsts < ends
+    words = timeline.words.copy()
+    words[quoted[has_own]] = words[own[rng.integers(firsts[has_own], ends[has_own])]]
+    return words
 
 
 def _repeats_within_posts(timeline: Timeline, kinds: int) -> Array:
@@ -121,14 +140,22 @@ def _between(first: int, end: int, state: State) -> tuple[int, State]:
 
 
 @kernel
-def _place(covering: Array, starts: Array, repeated: Array, pieces: Pieces, stored_state: Array) -> None:
-    """Mark each piece's words in its post. One that finds no free place is left out."""
+def _place(covering: Array, timeline: Timeline, repeated: Array, pieces: Pieces, stored_state: Array) -> None:
+    """Mark each piece's words in its post. An old quote with no free place tries its author's next posts."""
     state = load_state(stored_state)
+    starts = timeline.starts
     for piece in range(len(pieces.posts)):
         post = pieces.posts[piece]
         length = pieces.lengths[piece]
         is_fixed = pieces.starts[piece] != ANYWHERE
-        for _ in range(TRIES):
+        last_post = timeline.first_posts[timeline.authors[post] + 1] - 1
+        is_old = timeline.post_of[pieces.firsts[piece]] != timeline.post_of[pieces.ends[piece] - 1]
+        may_move = pieces.whose[piece] == OTHER and is_old
+        for attempt in range(TRIES + may_move * FURTHER_POSTS):
+            if attempt >= TRIES:
+                post = min(post + 1, last_post)
+            if not is_fixed and starts[post + 1] - starts[post] < length:
+                continue
             start, state = _between(starts[post], starts[post + 1] - length + 1, state)
             if is_fixed:
                 start = pieces.starts[piece]
@@ -200,4 +227,4 @@ def _fresh_word(
     if place < high and uniform < supply.kept_shares[place]:
         return supply.followers[place], state
     place, state = _between(first, end, state)
-    return timeline.words[place], state
+    return supply.words[place], state
