@@ -60,6 +60,11 @@ def _add_quotes_flags(parser: argparse.ArgumentParser) -> None:
         "--echoes", action="store_true", help="also count the taking up of single words and of a subject"
     )
     parser.add_argument(
+        "--anonymous",
+        action="store_true",
+        help="give every output numbers in place of names, and no text, message ids, paths or exact times",
+    )
+    parser.add_argument(
         "--pairs",
         choices=("all", "found"),
         help="a row for every pair, or only for those with some evidence (default: found)",
@@ -239,10 +244,11 @@ def _output(suffixes: tuple[str, ...]) -> Callable[[str], Path]:
 
 
 def _read(options: argparse.Namespace, example: Path = EXAMPLE) -> "Conversation":
-    from quoterlib.conversations.reading.conversation import read_conversation
+    from quoterlib.conversations.reading.conversation import read_anonymously, read_conversation
 
     _check_outputs(options)
-    return read_conversation(options.files or [example], _reading_options(options), progress=True)
+    read = read_anonymously if getattr(options, "anonymous", False) else read_conversation
+    return read(options.files or [example], _reading_options(options), progress=True)
 
 
 def _reading_options(options: argparse.Namespace) -> ReadingOptions:
@@ -302,6 +308,8 @@ def _quotes(options: argparse.Namespace) -> None:
 
     if options.look_back is not None and options.by_period is None:
         raise InputError("--look-back is for --by-period. Give that too, or leave it out.")
+    if options.anonymous and options.trace is not None:
+        raise InputError("--trace shows who wrote a phrase, so it cannot be --anonymous.")
     conversation = _read(options, QUOTES_EXAMPLE)
     found = quotes_in_conversation(conversation, echoes=options.echoes, pairs=options.pairs, progress=True)
     table = _chosen_view(options, found, conversation)
@@ -315,12 +323,7 @@ def _quotes(options: argparse.Namespace) -> None:
 
         write_page(options.page, contents(conversation, found))
     if options.plot:
-        from quoterlib.plotting.conversation_figures import plot_groups, plot_quotes
-
-        if options.by_group:
-            plot_groups(table, found.counted, options.plot)
-        else:
-            plot_quotes(found.pairs, found.counted, conversation.streams, options.plot)
+        _plot_quotes(options, found, table, conversation)
     if options.check:
         from quoterlib.conversations.quotes.checking import summary_of
         from quoterlib.plotting.conversation_figures import plot_check
@@ -332,6 +335,17 @@ def _quotes(options: argparse.Namespace) -> None:
             _say(f"Wrote {output}.")
     _say(_verdict(found))
     _print(table)
+
+
+def _plot_quotes(
+    options: argparse.Namespace, found: "Quotes", table: "pd.DataFrame", conversation: "Conversation"
+) -> None:
+    from quoterlib.plotting.conversation_figures import plot_groups, plot_quotes
+
+    if options.by_group:
+        plot_groups(table, found.counted, options.plot)
+    else:
+        plot_quotes(found.pairs, found.counted, conversation.streams, options.plot)
 
 
 def _verdict(found: "Quotes") -> str:

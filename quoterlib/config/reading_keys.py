@@ -79,6 +79,10 @@ class Reading(create_model("Reading", __base__=Settings, **READING_KEYS), Settin
         return self.stored_file.is_file()
 
     @property
+    def is_anonymous(self) -> bool:
+        return False
+
+    @property
     def leaves_out_by_choice(self) -> bool:
         """Whether the files may hold people, names or messages that the user chose to keep out."""
         return bool(self.plain("people", "only", "since", "until"))
@@ -95,10 +99,15 @@ class Reading(create_model("Reading", __base__=Settings, **READING_KEYS), Settin
         """The conversation, within a limit on its size. The workflow's own folders of results are skipped."""
         # Imported here to keep the readers out of a plain simulation.
         from quoterlib.conversations.reading.as_read import read_stored
-        from quoterlib.conversations.reading.conversation import conversation_of, read_conversation
+        from quoterlib.conversations.reading.conversation import (
+            conversation_of,
+            read_anonymously,
+            read_conversation,
+        )
 
         given = self.model_dump(include=set(READING_KEYS))
         options = ReadingOptions(max_megabytes=megabytes, **given)
         if self.is_stored:
             return conversation_of(read_stored(self.stored_file), options, progress=False)
-        return read_conversation(self.paths, options, skipped_folders=WORKFLOW_FOLDERS)
+        read = read_anonymously if self.is_anonymous else read_conversation
+        return read(self.paths, options, skipped_folders=WORKFLOW_FOLDERS)

@@ -259,7 +259,7 @@ class StudySettings(Settings):
 
 
 class ScheduleSettings(Settings):
-    """Who writes when, and for how long. Give either `turns` or `words`."""
+    """Who writes when, and for how long. Give `turns` or `words`. With neither, there are 1,000 turns."""
 
     order: Literal["sweep", "random"] = "sweep"
     """`sweep`: each node in turn. `random`: a node drawn at each turn."""
@@ -269,6 +269,11 @@ class ScheduleSettings(Settings):
     """Stop when every text has this many words."""
     initial_words: Count = 0
     """Fresh words that every node writes before the first turn."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default_stop(cls, given: Any) -> Any:
+        return {"turns": 1000, **given} if isinstance(given, dict) and given.get("words") is None else given
 
     @model_validator(mode="after")
     def _one_stop(self) -> Self:
@@ -481,6 +486,18 @@ class Dataset(Reading, StudySettings):
     """`all`, {from: author}, {to: author}, or a list of {target: …, source: …}."""
     group_by: Groupings = Field(default=["target", "source"])
     """Give a separate mean for each `target`, each `source`, or both. With `[]`, one mean over all pairs."""
+    anonymous: bool = False
+    """Give the results and their bundle numbers in place of names, and no text, ids, paths or exact times."""
+
+    @property
+    def is_anonymous(self) -> bool:
+        return self.anonymous
+
+    @model_validator(mode="after")
+    def _keeps_no_text(self) -> Self:
+        if self.anonymous and "texts" in self.keep:
+            raise ValueError("an anonymous dataset cannot keep its texts")
+        return self
 
     @model_validator(mode="after")
     def _needs_no_network(self) -> Self:

@@ -29,8 +29,8 @@ def describe(
         "quoterlib_git": library_commit(),
         "git": commit_of(Path()),
         "versions": versions,
-        "inputs": inputs,
-        "design": study.plain(),
+        "inputs": {study.withheld_paths.get(path, path): digest for path, digest in inputs.items()},
+        "design": study.published().plain(),
         "settings": settings_of(study),
         "points": [point.values for point in study.points],
     }
@@ -41,7 +41,7 @@ def describe(
 
 def settings_of(study: Study) -> dict[str, Any]:
     """Every setting, with its default filled in."""
-    return {"seed": study.seed} | full_settings(study.swept, study.listed_keys, study.path)
+    return {"seed": study.seed} | full_settings(study.published().swept, study.listed_keys, study.path)
 
 
 def extents_of_authors(study: Study, batches: Sequence[str], parts: Parts) -> list[dict[str, Any]]:

@@ -6,12 +6,13 @@ its seed comes from the settings alone, so no result depends on how units are pa
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from quoterlib.config.events import NODE_KEYS
 from quoterlib.config.quoting import PerEdge, Weights
+from quoterlib.config.reading_keys import CONVERSATIONS_FOLDER
 from quoterlib.config.settings import canonical
 from quoterlib.config.studies import Dataset, Experiment, StudySettings
 from quoterlib.config.sweeps import Point, expand, section_of, with_text_keys
@@ -28,6 +29,7 @@ from quoterlib.seeds import derive_seed
 # Events are left out, so that points which differ only in those share a history.
 SIMULATION_KEYS = ("topology", "schedule", "groups", "nodes", *NODE_KEYS)
 VARY_WITHIN_FAMILY = ("quoting", "groups", "nodes", "pairs")
+WITHHELD = "withheld"
 KEPT_NETWORKS = 8  # the most example networks that a study holds at once
 
 Family = list[int]  # indices of sweep points
@@ -61,6 +63,28 @@ class Study:
         if self.listed_keys:
             raw["points"] = with_text_keys(self.raw["points"])
         return {"name": self.name, "section": self.section, "seed": self.seed, "raw": raw}
+
+    @property
+    def is_anonymous(self) -> bool:
+        return any(getattr(point.settings, "anonymous", False) for point in self.swept)
+
+    @cached_property
+    def withheld_paths(self) -> dict[str, str]:
+        """For an anonymous dataset, what stands for each of its paths in its record and its bundle."""
+        paths = self.settings.conversations() if self.is_anonymous else []
+        return {path: f"{CONVERSATIONS_FOLDER}/{self.name}-{at}" for at, path in enumerate(paths, start=1)}
+
+    def published(self) -> "Study":
+        """The study as its record and its bundle show it. An anonymous one names no path, channel or time."""
+        if not isinstance(settings := self.settings, Dataset) or not settings.anonymous:
+            return self
+        raw = self.raw | dict.fromkeys(settings.plain("since", "until", "zone", "sheet"), WITHHELD)
+        raw["path"] = [self.withheld_paths[path] for path in settings.paths]
+        if settings.people:
+            raw["people"] = self.withheld_paths[settings.people]
+        if settings.only:
+            raw["only"] = [WITHHELD]
+        return replace(self, raw=raw)
 
     @property
     def path(self) -> str:

@@ -413,6 +413,7 @@ OUTPUTS = {output.name: output for output in _DECLARED}
 OUTPUT_OF_FILE = {file: output for output in _DECLARED for file in output.files}
 SUMMARY = OUTPUTS["summary"]
 FILES_WITH_TEXT = ("texts.npz", "passages.csv", "quotes.html")  # which are as private as a conversation
+ID_COLUMNS = ("target_id", "source_id")  # of passages.csv
 CONTRAST_FILES = ("contrast.csv", "contrast.json")  # in a contrast's own folder
 NUMBERS_FILES = ("numbers.csv", "numbers.tex")  # beside the studies' folders
 CLAIMS_FILES = ("claims.csv", "claims.html")  # likewise

@@ -17,10 +17,10 @@ import numpy as np
 from quoterlib.config.distributions import MessagesVocabulary, authors_of_nodes
 from quoterlib.config.problems import ConfigError
 from quoterlib.config.quoting import PerEdge
-from quoterlib.config.reading_keys import Reading
+from quoterlib.config.reading_keys import READING_KEYS, Reading
 from quoterlib.config.settings import canonical
 from quoterlib.config.studies import Dataset, Experiment, StudySettings
-from quoterlib.config.sweeps import Point
+from quoterlib.config.sweeps import Point, section_of
 from quoterlib.config.top_level import Limits
 from quoterlib.config.topologies import Generated, NetworkFile, Topology
 from quoterlib.errors import InputError
@@ -85,6 +85,10 @@ def _check_limit(limits: Limits, name: str, amount: float, what: str = "") -> No
 
 def _check_columns(study: Study) -> None:
     """All sweep points share their tables, so they must have the same columns, and no column twice."""
+    for key in study.keys if study.is_anonymous else ():
+        if section_of(key) in {"path", "anonymous", *READING_KEYS} - {"min_words", "tokenizer"}:
+            cause = "in an anonymous dataset, each point would number the authors anew. Use several datasets."
+            raise ConfigError(f"{study.path}.sweep.{key}", cause)
     for key, when_off in (("shuffles", "0"), ("cumulative", "null")):
         on_or_off = {bool(getattr(point.settings, key)) for point in study.swept}
         if len(on_or_off) > 1:

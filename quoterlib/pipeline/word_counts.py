@@ -82,7 +82,7 @@ def _key(settings: Reading) -> str:
     """Return a digest of all that a reading depends on."""
     contents = [content_digest(Path(path)) for path in settings.files]
     code = Environment().code("read_dataset", ["readers"])
-    return digest_of([settings.plain("path", *READING_KEYS), contents, code.digest])
+    return digest_of([settings.plain("path", *READING_KEYS), settings.is_anonymous, contents, code.digest])
 
 
 def _count(settings: Reading, megabytes: float, key: str) -> WordCounts:

@@ -13,7 +13,7 @@ from pathlib import Path
 from quoterlib.errors import InputError, warn
 
 SIGNATURE = "Made by quoterlib"  # in a page's text, and in a picture's metadata
-PASSAGES_HEADER = b"target,source,target_start,source_start,length,probability,target_time,source_time,text"
+PASSAGES_HEADER = b"target,source,target_start,source_start,length,probability,"
 WORKFLOW_FOLDERS = (Path("results"), Path("figures"))
 HEAD_BYTES = 2**16  # enough to reach the signature of a page, and the title of a report
 

@@ -49,6 +49,8 @@ def config_text(plan: Selection, moves: Moves, left_out: Collection[str] = ()) -
     for name, study in plan.studies.items():
         if study.listed_keys:  # so that no file of points is needed
             merged[study.section][name] = merged[study.section][name] | {"points": study.raw["points"]}
+        if study.is_anonymous:
+            merged[study.section][name] = study.published().raw
     telling = [
         name
         for name, study in plan.studies.items()
@@ -143,7 +145,8 @@ def nameless_places(studies: Collection[Study]) -> dict[str, str]:
     fixed = {path for study in studies for path, _ in _fixed_paths(study)}
     readings = [each for each in readings_of(studies) if each.plain("people", "only") and not each.is_stored]
     paths = dict.fromkeys(path for reading in readings for path in reading.paths if path not in fixed)
-    return {path: f"{CONVERSATIONS_FOLDER}/{number}" for number, path in enumerate(paths, start=1)}
+    places = {path: f"{CONVERSATIONS_FOLDER}/{number}" for number, path in enumerate(paths, start=1)}
+    return places | {path: place for study in studies for path, place in study.withheld_paths.items()}
 
 
 def check_moves(study: Study, moves: Moves) -> None:

@@ -9,17 +9,19 @@ from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+import pandas as pd
 from packaging.requirements import Requirement
 
 from quoterlib.errors import InputError, list_names, warn
 from quoterlib.experiments.records import library_commit
-from quoterlib.measures.outputs import FILES_WITH_TEXT
+from quoterlib.measures.outputs import FILES_WITH_TEXT, ID_COLUMNS
 from quoterlib.paths import OWN_CONFIG
 from quoterlib.pipeline.digests import installed_version
 from quoterlib.pipeline.plan import Plan
 from quoterlib.pipeline.study_plan import StudyPlan
 from quoterlib.storage.folders import content_digest, files_under
 from quoterlib.storage.ownership import SIGNATURE, WORKFLOW_FOLDERS, is_bundle, refuse_unless_ours
+from quoterlib.storage.tables import csv_bytes, from_text_cell
 from quoterlib.storage.whole_files import BLOCK_BYTES, written_whole
 from quoterlib.verification.bundle_configs import (
     Moves,
@@ -106,6 +108,8 @@ def write_bundle(out: Path, plan: Plan, with_conversations: bool, added: Sequenc
 
 def _gather(plan: Plan, with_conversations: bool, added: Sequence[str]) -> Bundle:
     built = [each.study for each in plan.built.values()]
+    if with_conversations and (anonymous := [study.path for study in built if study.is_anonymous]):
+        raise InputError(f"{anonymous[0]} is anonymous, so its messages cannot be bundled. Drop the flag.")
     named = {place: path for study in plan.built.values() for place, path in study.provenance.files.items()}
     named |= {each.style.file: Path(each.style.file) for each in plan.figures.values() if each.style.file}
     opened = {path for study in plan.built.values() for path in study.provenance.code_files.values()}
@@ -156,9 +160,17 @@ def _results(
         is_private = study and path.name in FILES_WITH_TEXT and conversations_of([study.study])
         if study and path.name == "experiment.json":
             results[path.as_posix()] = _record(path, study, moves, stored, withheld)
-        elif with_conversations or not is_private:
+        elif with_conversations and is_private and path.name == "passages.csv":
+            results[path.as_posix()] = _without_ids(path)
+        elif with_conversations or not is_private or (study and study.study.is_anonymous):
             results[path.as_posix()] = path
     return results
+
+
+def _without_ids(passages: Path) -> bytes:
+    """A message's id may hold an address, so a bundle has none."""
+    cells = pd.read_csv(passages, dtype=str, na_filter=False).map(from_text_cell)
+    return csv_bytes(cells.drop(columns=list(ID_COLUMNS)))
 
 
 def _added_files(paths: Sequence[str], plan: Plan, with_conversations: bool) -> dict[str, Path]:

@@ -18,7 +18,7 @@ from quoterlib.experiments.records import extents_of_authors, settings_of
 from quoterlib.experiments.study import Study
 from quoterlib.experiments.summaries import by_point_and_group, stored_rows, summarise, with_swept_keys
 from quoterlib.measures.catalogue import column_name, find_measure
-from quoterlib.measures.outputs import FILES_WITH_TEXT, OUTPUTS, SUMMARY, Output
+from quoterlib.measures.outputs import FILES_WITH_TEXT, ID_COLUMNS, OUTPUTS, SUMMARY, Output
 from quoterlib.storage.kept_texts import TEXTS_FORMAT
 from quoterlib.storage.tables import from_text_cell, read_record
 from quoterlib.verification.comparisons import (
@@ -150,6 +150,8 @@ class StudyChecks:
                 expected = stored_quotes(self._study, *redone, table)
                 with reading(file):
                     stored = read_cells(file)
+                if not set(ID_COLUMNS) & set(stored):  # as in a bundle
+                    expected = expected.drop(columns=list(ID_COLUMNS), errors="ignore")
                 compare_tables(
                     file, stored, cells_of(expected), "fitting again", self._tolerance, keys, fitted
                 )

@@ -169,7 +169,7 @@ class Verifier:
         provenance = self._provenances[study.name]
         if isinstance(provenance, InputError):
             raise provenance
-        present = provenance.files
+        present = {study.withheld_paths.get(name, name): file for name, file in provenance.files.items()}
         for name in sorted({*recorded, *present}):
             if name not in present or not has_checksum(present[name], recorded.get(name)):
                 raise MismatchError(f"{name} is not the file that the tables were made from.")

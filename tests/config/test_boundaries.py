@@ -1,10 +1,12 @@
 """Each check refuses what lies just past it, and accepts what lies just inside."""
 
 import itertools
+from pathlib import Path
 
 import networkx as nx
 import pytest
 from helpers import LINK
+from in_process import run_in_process
 
 import quoterlib as ql
 from quoterlib.errors import InputError
@@ -66,6 +68,17 @@ def test_a_limit_allows_its_own_value(limit, amount):
     assert plan(experiment, limits={limit: amount}).names == ["e"]
     with pytest.raises(InputError, match=f"limits.{limit}"):
         plan(experiment, limits={limit: amount - 1})
+
+
+def test_a_schedule_with_no_end_keeps_the_default_turns():
+    link = {"topology": {"kind": "link"}, "quoting": {"kind": "shared", "q": 0.5}}
+    config = {"experiments": {"a": link | {"schedule": {"initial_words": 20}}}}
+    whole = {"experiments": {"a": link | {"schedule": {"initial_words": 20, "turns": 1000}}}}
+    summaries = []
+    for each in (config, whole):
+        run_in_process(each | {"seed": 1, "build": ["a"]})
+        summaries.append(Path("results/a/summary.csv").read_text())
+    assert summaries[0] == summaries[1]
 
 
 def test_a_sweep_of_initial_words_keeps_the_default_turns():

@@ -2,7 +2,9 @@
 
 import math
 import re
+from itertools import pairwise
 from pathlib import Path
+from urllib.parse import urlencode
 
 import numpy as np
 import pandas as pd
@@ -287,12 +289,15 @@ def test_a_printout_says_how_many_passages_it_has(page, found):
 
 
 def test_the_page_says_what_it_has_no_room_for(capsysbinary, opened, monkeypatch):
-    for limit, value in (("MOST_SUPPORTED", 1), ("MOST_FOR_A_FLOW", 4), ("MOST_UNSUPPORTED", 0)):
+    for limit, value in (("MOST_SUPPORTED", 1), ("MOST_TEXT", 1), ("MOST_UNSUPPORTED", 0)):
         monkeypatch.setattr(f"quoterlib.conversations.page.contents.{limit}", value)
     command(capsysbinary, "quotes", "--example", "--page", "--min-words", 110)
     page = opened("quotes.html")
-    assert re.search(r"has 1 of the \d supported flows.* has 4 of the \d+ passages", page.inner_text("#read"))
-    assert "The page has no room for 9" in page.inner_text("#verdict")
+    assert re.search(
+        r"has 1 of the \d supported flows.* has 13 of the \d+ passages", page.inner_text("#read")
+    )
+    assert "no room for the messages around 13" in page.inner_text("#verdict")
+    assert page.locator("article mark").count() == 13
     assert "Not shown: 1 author with few words." in page.inner_text("#read")
     assert page.inner_text("h1") == "Who quotes whom"
     assert "counts quotes" in page.inner_text("footer")
@@ -310,6 +315,8 @@ def test_one_pasted_text_does_not_lead_the_findings(capsysbinary, opened):
     page = opened("quotes.html")
     assert "several messages is from Ana to Bo" in page.inner_text("#findings")
     assert page.text_content("#details-heading") == "What Bo takes from Ana"
+    assert len(pairs.query("p_adjusted <= 0.05 and messages == 1")) == 2
+    assert "2 flows rest on one message" in page.inner_text("#findings")
 
 
 def test_a_flow_between_two_names_of_one_person_is_marked(capsysbinary, opened):
@@ -319,6 +326,137 @@ def test_a_flow_between_two_names_of_one_person_is_marked(capsysbinary, opened):
     assert "1 supported flow joins names that look like one person: Ana Reed to Reed, Ana." in notes
     marked = {tuple(row[:2]) for row in listed(opened("quotes.html")) if "perhaps one person" in row[-1]}
     assert marked - {("Reed, Ana", "Ana Reed")} == {("Ana Reed", "Reed, Ana")}
+
+
+def go_to(page, **choice):
+    page.goto(page.url.partition("#")[0] + "#" + urlencode(choice))
+    page.reload()
+
+
+ALONG_THE_LINES = """() => {
+    const placesOf = (line) => Array.from({ length: 61 }, (_, step) => {
+        const point = line.getPointAtLength(line.getTotalLength() * step / 60);
+        const { x, y } = point.matrixTransform(line.getScreenCTM());
+        return [x, y];
+    });
+    const lines = [...document.querySelectorAll("#front path.chosen")];
+    const faded = [...document.querySelectorAll("#network > g:first-child path:not(.chosen)")]
+        .flatMap(placesOf);
+    const isNear = (place, others, pixels) =>
+        others.some(([x, y]) => Math.hypot(x - place[0], y - place[1]) < pixels);
+    return lines.flatMap((line) => {
+        const others = lines.filter((other) => other !== line).flatMap(placesOf);
+        return placesOf(line).slice(10, -10)
+            .filter((place) => isNear(place, faded, 2) && !isNear(place, others, 12))
+            .filter((place) => !["text", "circle"].includes(document.elementFromPoint(...place).tagName))
+            .slice(0, 2).map((place) => [line.textContent, place]);
+    });
+}"""
+
+
+def test_a_chosen_authors_line_wins_where_it_crosses_a_faded_one(page):
+    clicked = 0
+    for author in ("u10", "u3", "u20"):
+        go_to(page, author=author)
+        for title, place in page.evaluate(ALONG_THE_LINES):
+            page.mouse.click(*place)
+            target, source = title.split(" echoes ")
+            assert page.text_content("#details-heading") == f"What {target} takes from {source}"
+            page.go_back()
+            page.locator("#front path").first.wait_for(state="attached")
+            clicked += 1
+    assert clicked >= 5
+
+
+def test_a_name_opens_its_author_and_a_dot_stays_large_enough(page):
+    for name in ("u3", "u10", "u20"):
+        page.locator("#labels text", has_text=re.compile(f"^{name}$")).click()
+        assert page.text_content("#details-heading") == name
+        page.locator("#flows tr").first.click()
+    for _ in range(5):
+        page.click("#zoom-out")
+    assert min(dot.bounding_box()["width"] for dot in page.locator("#network circle").all()) >= 8
+
+
+def test_a_search_says_what_the_period_hides(page):
+    page.fill("#phrase", "kettles")
+    page.locator("#timeline div").first.click()
+    assert "The filters hide 2 passages with these words" in page.inner_text("#details")
+    assert "No passage" not in page.inner_text("#details")
+
+
+def test_an_authors_panel_is_whole_under_a_filter(page, found):
+    go_to(page, name="u3", author="u10")
+    assert page.locator("#sources a").count() == len(supported(found).query("target == 'u10'")) > 0
+    assert "The filters hide" in page.inner_text("#details")
+
+
+def test_an_unknown_address_says_so_and_sorting_leaves_the_panel(page):
+    heading = page.text_content("#details-heading")
+    page.get_by_role("button", name="target").click()
+    assert page.text_content("#details-heading") == heading
+    for choice, said in (
+        ({"source": "u3", "target": "nobody"}, "No such flow"),
+        ({"author": "x"}, "No such author"),
+    ):
+        go_to(page, **choice)
+        assert page.text_content("#details-heading") == said
+        assert page.locator("#flows .chosen").count() == 0
+
+
+@pytest.mark.parametrize("width", [390, 820, 1000, 1125, 1400])
+def test_an_address_opens_at_its_pair_and_nothing_overlaps_at_any_width(page, found, width):
+    page.set_viewport_size({"width": width, "height": 700})
+    source, target = supported(found).query("source == @HOSTILE")[["source", "target"]].iloc[0]
+    go_to(page, source=source, target=target)
+    assert 0 <= page.locator("#details-heading").bounding_box()["y"] < 550
+    assert page.evaluate("document.documentElement.scrollWidth") == width
+    table, details = (page.locator(each).bounding_box() for each in ("table", "#details"))
+    assert table["x"] + table["width"] <= details["x"] or table["y"] + table["height"] <= details["y"]
+    dates = [each.bounding_box() for each in page.locator("#dates span").all()]
+    assert page.locator("#dates span").first.text_content() == "2024-01-01"
+    assert all(one["x"] + one["width"] < other["x"] for one, other in pairwise(dates))
+
+
+def test_every_passage_is_found_although_there_is_no_room_for_its_messages(opened, found, monkeypatch):
+    monkeypatch.setattr("quoterlib.conversations.page.contents.MOST_TEXT", 1000)
+    write_page(Path("quotes.html"), contents(read_conversation(workspace(), ReadingOptions()), found))
+    page = opened("quotes.html")
+    is_found = "texts => texts.every(text => passages.some(each => hasPhrase(each, wordsOf(text))))"
+    assert page.evaluate(is_found, found.passages["text"].tolist())
+    page.fill("#phrase", "kettles they say")
+    assert page.locator("article mark").count() == 2
+
+
+def test_the_colours_have_a_key_and_a_flow_explains_its_words(page, found):
+    assert page.inner_text("#colour-key").count("around") == 3
+    listed_words = found.passages.groupby(["source", "target"])["length"].sum()
+    pairs = found.pairs.join(listed_words, on=["source", "target"])
+    pairs = pairs.query("abs(length - words) > 0.1 * words")
+    source, target, words, length = pairs[["source", "target", "words", "length"]].iloc[0]
+    go_to(page, source=source, target=target)
+    assert f"Those hold {length:.0f} word" in page.inner_text("#verdict")
+    assert f"The table's {words:.0f} counts each word by its probability" in page.inner_text("#verdict")
+
+
+def test_a_search_ignores_accents(capsysbinary, opened):
+    chat = pd.read_csv(QUOTES_EXAMPLE).replace({"author": {"Ana": "Göran Søby"}})
+    chat.assign(text=chat["text"].str.replace("cottage", "cöttage")).to_csv("chat.csv", index=False)
+    command(capsysbinary, "quotes", "chat.csv", "--page")
+    page = opened("quotes.html")
+    page.fill("#name", "goran soby")
+    assert ("Göran Søby", "Bo") in ends_in(page)
+    page.fill("#phrase", "keeper's cottage")
+    assert page.locator("article").count() > 0
+
+
+def test_an_anonymous_page_shows_its_flows_without_words(capsysbinary, opened):
+    pairs = command(capsysbinary, "quotes", "--example", "--page", "--anonymous").table
+    page = opened("quotes.html")
+    assert ends_in(page) >= ends_of(pairs.query("p_adjusted <= 0.05").astype(str)) != set()
+    assert (page.locator("article").count(), page.locator("mark").count()) == (13, 0)
+    assert not page.locator("#phrase").is_visible()
+    assert "holds no names" in page.inner_text("footer")
 
 
 def test_a_conversation_with_no_flow_says_so(capsysbinary, opened):

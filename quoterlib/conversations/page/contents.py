@@ -17,9 +17,8 @@ from quoterlib.conversations.reading.people import look_alike
 from quoterlib.errors import counted
 
 MOST_SUPPORTED = 5000  # flows
-MOST_UNSUPPORTED = 1500
-MOST_FOR_A_FLOW = 200  # passages whose messages are shown
-MOST_TEXT = 8_000_000  # bytes of those messages
+MOST_UNSUPPORTED = 50_000
+MOST_TEXT = 6_000_000  # bytes of the messages around the passages. A passage's own words are always there.
 CONTEXT = 160  # characters on each side of a passage
 MOST_PERIODS = 60
 
@@ -55,7 +54,7 @@ def contents(conversation: Conversation, found: Quotes) -> dict[str, Any]:
         {"name": name, "words": words, "group": conversation.messages.groups.get(name, "")}
         for name, words in people["words"][listed].items()
     ]
-    flow_rows = flows.drop(columns=[*_PAIR, "counted"])
+    flow_rows = flows.drop(columns=[*_PAIR, "counted", "share", "p"]).round({"quotes": 4, "words": 4})
     flow_records = flow_rows.rename(columns={"source_at": "source", "target_at": "target"}).to_dict("records")
     _add_places(authors, [flow for flow in flow_records if flow["p_adjusted"] <= SUPPORTED])
 
@@ -74,6 +73,7 @@ def contents(conversation: Conversation, found: Quotes) -> dict[str, Any]:
         "totals": _totals(found),
         "read": _counts(conversation),
         "counted": found.counted,
+        "isAnonymous": conversation.messages.is_anonymous,
     }
 
 
@@ -122,6 +122,8 @@ def _periods(conversation: Conversation) -> tuple[Array, list[str]]:
         names = [f"time {number * width:.12g}" for number in range(numbers.min(), numbers.max() + 1)]
         return numbers - numbers.min(), names
     hours = span.total_seconds() / 3600
+    if conversation.messages.is_anonymous:  # its times are days
+        hours = max(hours, MOST_PERIODS * 24)
     period = next((name for name, (length, _) in _PERIODS.items() if hours <= MOST_PERIODS * length), "YS")
     starts = period_starts(times, period)
     every = pd.date_range(starts.min(), starts.max(), freq="W-MON" if period == "W" else period)
@@ -147,10 +149,14 @@ def _with_messages(
     records: list[dict[str, Any]] = passages[
         ["flow", "order", "period", "channel", "length", "edits", "probability"]
     ].to_dict("records")
+    if conversation.messages.is_anonymous:
+        return records
+    for record, text in zip(records, passages["text"], strict=True):
+        record["text"] = text
     ranks = passages.groupby("flow").cumcount().to_numpy()
     room = MOST_TEXT
     by_need = np.lexsort((ranks, ~is_supported[passages["flow"]]))
-    for passage in passages.iloc[by_need[ranks[by_need] < MOST_FOR_A_FLOW]].itertuples():
+    for passage in passages.iloc[by_need].itertuples():
         source = conversation.excerpts(passage.source, passage.source_start, passage.source_length)
         target = conversation.excerpts(passage.target, passage.target_start, passage.length)
         shown = {"source": list(map(_trimmed, source)), "target": list(map(_trimmed, target))}

@@ -6,6 +6,7 @@ const groups = [...new Set(drawnAuthors.map((author) => author.group).filter(Boo
 const COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c6d31", "#7b52ab", "#a3b500"];
 const GREY = "#87919a";
 const LABEL_PIXELS = 12.5;
+const LEAST_DOT_PIXELS = 4.5; // its radius
 const MOST_LABELS = 60;
 // An author's flows are copied in front of a veil, which is much faster than fading thousands of others.
 const veil = make("rect", { x: -1e6, y: -1e6, width: 2e6, height: 2e6 });
@@ -13,10 +14,11 @@ const front = make("g", { id: "front" });
 const labels = make("g", { id: "labels" });
 const view = { x: 0, y: 0, scale: 1, isFitted: true }; // its centre, and the pixels for each unit
 let focusedAuthors = null;
+let chosenFlows = [];
 
 function colourOf(author) {
   const place = groups.length ? groups.indexOf(author.group) : author.cluster;
-  return COLOURS[groups.length ? place : place % COLOURS.length] ?? GREY;
+  return COLOURS[place] ?? GREY;
 }
 
 function drawNetwork() {
@@ -50,20 +52,33 @@ function drawNetwork() {
   svg.toggleAttribute("hidden", !drawnFlows.length);
   byId("zoom").hidden = !drawnFlows.length;
   byId("network-note").append(...networkNote());
+  if (drawnFlows.length) byId("colour-key").append(...colourKey());
   fit();
 }
 
 function networkNote() {
   if (!drawnFlows.length) return ["No flow is supported."];
-  const key = groups.flatMap((group, at) => [
-    " ", make("span", { style: `color: ${COLOURS[at] ?? GREY}` }, "●\u00a0"), isolated(group)]);
   const hasClusters = drawnAuthors.some((author) => author.cluster > 0);
   return [
     "An arrow runs from a source to its target, and is wider for more words. Choose an arrow or an author.",
     hasClusters ? " Authors who quote one another stand together. Scroll with Ctrl, or use + and −, to zoom." : "",
-    ...key,
   ];
 }
+
+function colourKey() {
+  const entry = (colour, ...text) => [" ", make("span", { style: `color: ${colour}` }, "●\u00a0"), ...text];
+  const coloured = (colour) => drawnAuthors.filter((author) => colourOf(author) === colour);
+  const entries = COLOURS.filter((colour) => coloured(colour).length).flatMap((colour) => {
+    const [leader] = coloured(colour);
+    return groups.length ? entry(colour, isolated(leader.group)) : entry(colour, "around ", isolated(shortName(leader)));
+  });
+  const others = coloured(GREY).length ? entry(GREY, "others") : [];
+  const isOneCircle = !groups.length && drawnAuthors.every((author) => author.cluster === 0);
+  const dots = isOneCircle ? [] : [groups.length ? " Groups:" : " Circles of authors:", ...entries, ...others];
+  return [make("span", { style: "color: var(--chosen)" }, "━ "), "marks what you chose.", ...dots];
+}
+
+const shortName = (author) => author.name.replace(/ \(\S*@\S*\)$/, "");
 
 function setClass(node, name) {
   if ((node.getAttribute("class") ?? "") !== name) node.setAttribute("class", name);
@@ -85,14 +100,27 @@ function updateNetwork() {
     author.isShown = shownAuthors.has(author);
     setClass(author.dot, author === state.author ? "chosen" : author.isShown ? "" : "far");
   }
-  front.replaceChildren(...(state.author ? [veil, ...copiesOf(chosen)] : []));
+  chosenFlows = chosen;
+  showFront();
+}
+
+function showFront() {
+  front.replaceChildren(...(state.author ? [veil, ...copiesOfChosen()] : []));
   placeLabels();
 }
 
-function copiesOf(chosenFlows) {
+function copiesOfChosen() {
   const ends = [...new Set([...focusedAuthors, state.author])].filter((author) => author.dot);
-  const parts = [...chosenFlows.map((flow) => flow.line), ...chosenFlows.map((flow) => flow.head), ...ends.map((author) => author.dot)];
-  return parts.map((part) => part.cloneNode());
+  // A copy has no listener, and without one a click would fall through to a faded line.
+  const copy = (part, address) => {
+    const node = part.cloneNode(true);
+    node.addEventListener("click", () => go(address()));
+    return node;
+  };
+  const ofFlows = (part) => chosenFlows.map((flow) => copy(flow[part], () => addressOfFlow(flow)));
+  const reaches = ofFlows("line");
+  for (const line of reaches) setClass(line, "reach");
+  return [...reaches, ...ofFlows("line"), ...ofFlows("head"), ...ends.map((author) => copy(author.dot, () => addressOfAuthor(author)))];
 }
 
 // As many names as fit without touching, the chosen and the best connected first.
@@ -102,24 +130,31 @@ function placeLabels() {
   ruler.font = `${LABEL_PIXELS}px ${getComputedStyle(svg).fontFamily}`;
   const focused = drawnAuthors.filter((author) => focusedAuthors?.has(author));
   const others = state.author ? [] : drawnAuthors.filter((author) => author.isShown);
+  const onScreen = ([x, y]) => [(x - view.x) * view.scale + width / 2, (y - view.y) * view.scale + height / 2];
+  const visible = state.author ? chosenFlows : drawnFlows.filter((flow) => flow.isShown);
+  const marks = [...visible.map((flow) => flow.arrow.slice(2, 4)), ...drawnAuthors.map((author) => author.place)].map(onScreen);
   const boxes = [];
   const texts = [];
   for (const author of new Set([...(state.author?.place ? [state.author] : []), ...focused, ...others])) {
-    const dotX = (author.place[0] - view.x) * view.scale + width / 2;
-    const dotY = (author.place[1] - view.y) * view.scale + height / 2;
+    const [dotX, dotY] = onScreen(author.place);
     if (dotX < 0 || dotX > width || dotY < 0 || dotY > height) continue;
-    const name = author.name.replace(/ \(\S*@\S*\)$/, "");
+    const name = shortName(author);
     const half = ruler.measureText(name).width / 2 + 3;
     if (2 * half > width) continue;
-    const x = Math.min(Math.max(dotX, half), width - half);
-    const offset = author.radius * view.scale + 3;
-    const isFree = (y) => y > LABEL_PIXELS && y < height - 3 && boxes.every(
+    const offset = Math.max(author.radius * view.scale, LEAST_DOT_PIXELS) + 4;
+    const inside = (x) => Math.min(Math.max(x, half), width - half);
+    const isFree = ([x, y]) => y > LABEL_PIXELS && y < height - 3 && boxes.every(
       (box) => Math.abs(box.x - x) > box.half + half || Math.abs(box.y - y) > LABEL_PIXELS + 3);
-    const y = [dotY - offset, dotY + offset + LABEL_PIXELS - 2].find(isFree);
-    if (y === undefined) continue;
+    const coversNothing = ([x, y]) => marks.every(
+      ([markX, markY]) => Math.abs(markX - x) > half || markY > y + 4 || markY < y - LABEL_PIXELS - 1);
+    const aboveAndBelow = [dotY - offset, dotY + offset + LABEL_PIXELS - 2].map((y) => [inside(dotX), y]);
+    const beside = [dotX + offset + half, dotX - offset - half].filter((x) => x === inside(x)).map((x) => [x, dotY + 4]);
+    const free = [...aboveAndBelow, ...beside].filter(isFree);
+    if (!free.length) continue;
+    const [x, y] = free.find(coversNothing) ?? free[0];
     boxes.push({ x, y, half });
     const place = { x: view.x + (x - width / 2) / view.scale, y: view.y + (y - height / 2) / view.scale };
-    texts.push(make("text", { ...place, "font-size": LABEL_PIXELS / view.scale }, name));
+    texts.push(make("text", { ...place, "font-size": LABEL_PIXELS / view.scale, onclick: () => go(addressOfAuthor(author)) }, name));
     if (texts.length === MOST_LABELS) break;
   }
   labels.replaceChildren(...texts);
@@ -131,7 +166,9 @@ function showView() {
   const down = height / view.scale;
   svg.setAttribute("viewBox", `${view.x - across / 2} ${view.y - down / 2} ${across} ${down}`);
   svg.classList.toggle("zoomed", !view.isFitted);
-  placeLabels();
+  for (const author of drawnAuthors) author.dot.setAttribute("r", Math.max(author.radius, LEAST_DOT_PIXELS / view.scale));
+  if (focusedAuthors) showFront();
+  else placeLabels();
 }
 
 function fit() {

@@ -1,5 +1,6 @@
 // The findings, the filters and the table, and what redraws the page when the address changes.
 const ROWS_AT_A_TIME = 25;
+const DATE_PIXELS = 120; // the room for one date under the timeline
 const COLUMNS = [
   { title: "source", value: (flow) => flow.source.name, shown: String },
   { title: "target", value: (flow) => flow.target.name, shown: String },
@@ -34,10 +35,11 @@ function showFindings() {
   const cuts = [
     [supported, totals.supported, "supported flows, the largest"],
     [flows.length - supported, totals.unsupported, "flows that have some evidence but are not supported, the likeliest"],
-    [passages.filter((passage) => passage.target).length, totals.passages, "passages"],
+    [passages.length, totals.passages, "passages"],
+    [passages.filter((passage) => passage.target || !passage.text).length, passages.length, "passages with their messages"],
   ].filter(([shown, all]) => shown < all).map(([shown, all, what]) => `The page has ${number(shown)} of the ${number(all)} ${what}.`);
   byId("read").textContent = [data.read, ...cuts].join(" ");
-  const always = ["Authors with no supported flow are not drawn.", "Long messages are shortened where … stands."];
+  const always = ["Authors with no supported flow are not drawn.", data.isAnonymous ? "Names, words and exact times are left out." : "Long messages are shortened where … stands."];
   byId("left-out").append(...always.map((text) => make("li", {}, text)));
 }
 
@@ -56,6 +58,9 @@ function showTimeline() {
     };
     return make("div", look, make("span", { style: `height: ${(100 * counts[at]) / most}%` }));
   }));
+  const step = Math.ceil(periods.length / Math.max(Math.floor(byId("timeline").clientWidth / DATE_PIXELS), 1));
+  byId("dates").replaceChildren(...periods.flatMap((name, at) => (
+    at % step || (at && at + step > periods.length) ? [] : [make("span", { style: `left: ${(100 * at) / periods.length}%` }, name)])));
 }
 
 function showFilters() {
@@ -113,15 +118,17 @@ function showTable(listed, chosen) {
   byId("more").hidden = listed.length === shown.length;
 }
 
-function show() {
+function show(cards = CARDS_AT_A_TIME) {
+  mostCards = cards;
   state = readState();
   applyFilters();
   const listed = listedFlows();
-  const showsUsual = !state.author && !state.phrase.trim();
+  const usual = flows.find((flow) => flow.isShown); // however the table is sorted
+  const showsUsual = !state.asksForFlow && !state.asksForAuthor && !state.phrase.trim();
   showFilters();
   showTimeline();
-  showTable(listed, state.flow ?? (showsUsual ? listed[0] : undefined));
-  showDetails(listed[0]);
+  showTable(listed, state.flow ?? (showsUsual ? usual : undefined));
+  showDetails(usual);
   updateNetwork();
 }
 
@@ -151,6 +158,11 @@ function sortBy(column) {
   show();
 }
 
+function followAddress() {
+  show();
+  if (state.asksForFlow || state.asksForAuthor) focusDetails();
+}
+
 function listenToControls() {
   const on = (id, event, act) => byId(id).addEventListener(event, () => act(byId(id)));
   on("from", "change", (from) => filterBy({ from: periods[from.selectedIndex], to: periods[Math.max(from.selectedIndex, state.to)] }));
@@ -165,16 +177,16 @@ function listenToControls() {
     table.rows += 4 * ROWS_AT_A_TIME;
     show();
   });
-  addEventListener("hashchange", () => {
-    show();
-    if (state.flow || state.author) focusDetails();
-  });
+  addEventListener("hashchange", followAddress);
+  addEventListener("resize", showTimeline);
   addEventListener("beforeprint", () => byId("more-read").setAttribute("open", ""));
 }
 
 byId("title").textContent = `Who ${verb} whom`;
 document.title = [byId("title").textContent, data.title].filter(Boolean).join(": ");
 byId(areEchoes ? "about-quotes" : "about-echoes").hidden = true;
+byId("phrase-label").hidden = data.isAnonymous;
+byId(data.isAnonymous ? "holds-messages" : "holds-none").hidden = true;
 byId("echoes-label").hidden = !areEchoes;
 for (const id of ["from", "to"]) byId(id).append(...periods.map((name) => make("option", {}, name)));
 byId("channel").append(...["all", ...channels].map((name) => make("option", {}, name)));
@@ -186,4 +198,4 @@ showFindings();
 drawNetwork();
 listenToNetwork();
 listenToControls();
-show();
+followAddress();

@@ -2,9 +2,9 @@
 // The data, and what the reader has chosen. The choice lives in the address, so Back and reload keep it.
 //
 // author   name, words, group; and if it is drawn: place, cluster
-// flow     source and target (authors), quotes, words, share, p, p_adjusted, messages, isOnePerson;
+// flow     source and target (authors), quotes, words, p_adjusted, messages, isOnePerson;
 //          and if it is drawn: arrow, which is its bend's x and y, and its head's x, y and heading
-// passage  flow, order (in time), period, channel, length, edits, probability;
+// passage  flow, order (in time), period, channel, length, edits, probability, and unless anonymous: text;
 //          and if its messages are here: source and target, each a list of [time, before, marked, after]
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
@@ -49,8 +49,13 @@ function make(tag, attributes = {}, ...children) {
 const isolated = (text) => make("bdi", {}, text);
 const badge = (text) => make("span", { class: "badge" }, text);
 
+// A search ignores case, and the accents of Latin letters.
+const PLAIN_LETTERS = { ø: "o", ł: "l", đ: "d", ı: "i", ß: "ss", æ: "ae", œ: "oe" };
+const folded = (text) => text.normalize("NFKD").toLowerCase()
+  .replace(/(?<=\p{sc=Latin})\p{M}+/gu, "").replace(/[øłđıßæœ]/g, (letter) => PLAIN_LETTERS[letter]).normalize("NFC");
+
 function wordsOf(text) {
-  const words = text.normalize("NFKC").toLowerCase().match(/\p{sc=Han}|\p{sc=Hiragana}|\p{sc=Katakana}|[\p{L}\p{M}\p{N}]+/gu);
+  const words = folded(text).match(/\p{sc=Han}|\p{sc=Hiragana}|\p{sc=Katakana}|[\p{L}\p{M}\p{N}]+/gu);
   return words ? ` ${words.join(" ")} ` : "";
 }
 
@@ -61,6 +66,8 @@ function readState() {
   return {
     flow: target?.takes.find((flow) => flow.source.name === given.get("source")),
     author: authorNamed.get(given.get("author")),
+    asksForFlow: given.has("source") || given.has("target"),
+    asksForAuthor: given.has("author"),
     from: placeOf(given.get("from"), 0),
     to: placeOf(given.get("to"), periods.length - 1),
     channel: channels.indexOf(given.get("channel")),
@@ -88,19 +95,18 @@ const addressOfAuthor = (author) => addressWith({ ...NO_CHOICE, author: author.n
 const linkTo = (author) => make("a", { href: addressOfAuthor(author) }, isolated(author.name));
 
 function hasPhrase(passage, words) {
-  if (!passage.target) return false;
-  passage.words ??= wordsOf(passage.target.map(([, , marked]) => marked).join(" "));
+  passage.words ??= wordsOf(passage.text ?? "");
   return passage.words.includes(words);
 }
 
 // Gives each passage and flow its `isShown`. A passage `isInTimeline` if only its time could hide it.
 function applyFilters() {
   const words = wordsOf(state.phrase);
-  const name = state.name.trim().toLowerCase();
+  const name = folded(state.name.trim());
   const limitsPassages = Boolean(
     state.from > 0 || state.to < periods.length - 1 || state.channel >= 0 || state.phrase.trim() || state.hideEchoes);
   for (const flow of flows) {
-    const hasName = !name || [flow.source, flow.target].some((author) => author.name.toLowerCase().includes(name));
+    const hasName = !name || [flow.source, flow.target].some((author) => (author.folded ??= folded(author.name)).includes(name));
     const isWanted = hasName && !(state.hideSingle && flow.messages === 1);
     for (const passage of flow.passages) {
       passage.isInTimeline = isWanted

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from quoterlib.conversations.reading.conversation import Conversation
 
 PAIR_CHOICES = ("all", "found")
+PRIVATE_COLUMNS = ("target_time", "source_time", "text", "source_text")  # of the passages
 MOST_AUTHORS = 10_000_000
 MOST_FOR_ALL_PAIRS = 10_000
 
@@ -101,6 +102,12 @@ def quotes_in_conversation(
         cores=cores,
         progress=progress,
     )
+    if conversation.messages.is_anonymous:
+        return replace(found, passages=found.passages.drop(columns=list(PRIVATE_COLUMNS)))
+    passages = found.passages
+    for end in ("target", "source"):
+        ids = conversation.ids_at(passages[end], passages[f"{end}_start"].to_numpy())
+        passages.insert(len(passages.columns) - 1, f"{end}_id", ids)
     _note_flows_within_a_person(found.pairs)
     return found
 

@@ -24,9 +24,7 @@ def as_json(messages: MessageTable, dropped: pd.DataFrame) -> bytes:
     """`dropped` has the `time` and `text` of the runs of words that the messages share with dropped text."""
     rows = messages.rows
     columns = {name: rows[name].to_numpy() for name in ("author", "text", *STRUCTURE_COLUMNS) if name in rows}
-    columns |= _numbered_ids(
-        {name: columns[name] for name in ("thread", "id", "reply_to") if name in columns}
-    )
+    columns |= numbered_ids({name: columns[name] for name in ("thread", "id", "reply_to") if name in columns})
     authors = set(columns["author"])
     stored = {
         "counts": messages.counts,
@@ -44,7 +42,7 @@ def _times(rows: pd.DataFrame) -> object:
     return (times.astype(str) if times.dtype.kind == "M" else times).tolist()
 
 
-def _numbered_ids(ids: dict[str, Array]) -> dict[str, Array]:
+def numbered_ids(ids: dict[str, Array]) -> dict[str, Array]:
     numbers = {"": ""}
     return {
         name: text_column(numbers.setdefault(cell, str(len(numbers))) for cell in cells)

@@ -1,7 +1,8 @@
 """From the table of messages to a stream of words for each author."""
 
 import re
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from quoterlib.arrays import Array
+from quoterlib.conversations.reading.anonymity import anonymised
 from quoterlib.conversations.reading.dropped_text import dropped_stream
 from quoterlib.conversations.reading.message_table import MessageTable
 from quoterlib.conversations.reading.messages import read_table
@@ -66,6 +68,13 @@ class Conversation:
         """For each of these words of all the streams, its message, as an index into `texts`."""
         return np.asarray(np.searchsorted(self.word_starts, words, "right") - 1)
 
+    def ids_at(self, authors: Iterable[str], places: Array) -> Array:
+        """The id of the message with each of these words of an author's. With no ids, its row from 1."""
+        words = np.array([self.first_words[author] for author in authors], dtype=np.int64) + places
+        rows = self.rows_by_author[self.messages_at(words)]
+        ids = self.messages.rows.get("id")
+        return np.asarray(rows + 1 if ids is None or not any(ids) else ids.to_numpy()[rows])
+
     def text_at(self, word: int) -> str:
         """The message that holds this word of all the streams."""
         return self.texts[int(self.messages_at([word])[0])]
@@ -91,6 +100,22 @@ def read_conversation(
 ) -> Conversation:
     messages = _read_and_report(source, options, skipped_folders)
     return conversation_of(messages, options, progress)
+
+
+def read_anonymously(
+    source: Any, options: ReadingOptions, progress: bool = False, skipped_folders: Sequence[Path] = ()
+) -> Conversation:
+    """The reader's notes name people and files, so they are only counted."""
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as notes:
+        messages = _read_and_report(source, options, skipped_folders)
+        note_look_alikes(set(messages.rows["author"].to_numpy()))
+        conversation = conversation_of(anonymised(messages), options, progress)
+    withheld = len(notes or ()) - (not messages.is_plain)
+    advice = (
+        f" Read it once without `anonymous` to see {counted(withheld, 'further note')}." if withheld else ""
+    )
+    warn(messages.counts + advice)
+    return conversation
 
 
 def messages_to_show(source: Any, options: ReadingOptions, progress: bool = False) -> MessageTable:

@@ -29,6 +29,7 @@ class MessageTable:
     is_plain: bool  # one table of one channel with nothing left out, of which there is nothing to say
     dropped: tuple[DroppedRows, ...]
     is_dropped_text_split: bool = False  # into its words already, as a bundle stores it
+    is_anonymous: bool = False  # so no result may show a text
 
     def frame(self) -> pd.DataFrame:
         """As `read_messages` returns it."""
