@@ -68,8 +68,16 @@ def test_the_key_reference_offers_datasets_only_the_choices_that_they_take():
     assert "`texts`" in section
 
 
+def test_the_key_reference_puts_required_keys_first_and_links_them():
+    section = key_reference().partition("### `experiments.<name>`")[2]
+    assert re.findall(r"(?m)^\| (\S+) \|", section)[1:3] == [
+        "[`topology`](#topology)",
+        "[`quoting`](#quoting)",
+    ]
+
+
 def test_the_key_reference_says_which_measures_and_groupings_datasets_refuse():
-    refused = re.findall(r"(?m)^\| `(\w+)` .* \| no \|$", key_reference())
+    refused = re.findall(r"`(\w+)`", "".join(re.findall(r"A dataset cannot have .*", key_reference())))
     assert {"distance", "edge", "community", "modularity"} <= set(refused)
     assert "target" not in refused
 

@@ -1,4 +1,4 @@
-"""The generated parts of docs/claims.md: a table of the paper's statements, and each one's test."""
+"""The generated parts of docs/claims.md: a table of the paper's statements, and the disputed ones' tests."""
 
 from typing import Any
 
@@ -20,22 +20,23 @@ def overview() -> str:
         verdict = claim.verdict if claim.verdict == HOLDS else f"**{claim.verdict}**"
         if is_revised(claim.note):
             verdict += ", revised"
-        rows.append([f"[{number}](#statement-{number})", typeset(claim.statement), claim.place, verdict])
+        label = f"[{number}](#statement-{number})" if verdict != HOLDS else number
+        rows.append([label, typeset(claim.statement), claim.place, verdict])
     return markdown(pd.DataFrame(rows, columns=["", "statement", "in the paper", "verdict"]))
 
 
 def tests() -> str:
-    """A section for each claim. A second reading has a row of its own, with no statement."""
+    """A section for each claim that fails or was revised. A second reading has a row with no statement."""
     text = ""
     number = 0
+    is_shown = False
     for row in for_reading(kept("claims")).itertuples():
         if row.statement:
             number += 1
-            text += (
-                f"\n### Statement {number}\n\n{typeset(row.statement)} **{row.verdict.capitalize()}.**\n\n"
-            )
-        if row.note:
-            text += f"- Note: {typeset(row.note)}\n"
-        test = f"Test: {row.test}" if row.statement else row.test
-        text += f"- {typeset(test)} Measured: {typeset(row.measured)}.\n"
+            is_shown = row.verdict != HOLDS or is_revised(row.note)
+            text += f"\n### Statement {number}\n\n" if is_shown else ""
+        if is_shown:
+            text += f"- {typeset(row.note)}\n" if row.note else ""
+            test = f"Test: {row.test}" if row.statement else row.test
+            text += f"- {typeset(test)} Measured: {typeset(row.measured)}.\n"
     return text.lstrip()

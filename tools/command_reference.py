@@ -1,43 +1,46 @@
 """The reference of the commands, from their parsers."""
 
 from argparse import Action, ArgumentParser
+from collections import defaultdict
 from typing import Any
 
 from quoterlib.cli.command import make_parser
 
 READING = "reading the file"  # the title of a group of flags that several commands share
-LINK_TO_READING = "It also takes [the flags for reading](#flags-for-reading).\n"
+CONFIG_FLAGS = {"--configfile", "--directory", "--quick"}
+# The sections for arguments that several commands share, by their titles.
+FOR_CONFIG, FOR_READING = "Flags for the config", "Flags for reading"
 
 
 def command_reference() -> str:
-    """A section for each command, and a last one for the flags that say how to read a file."""
+    """A section for each command, and then those for the arguments that they share."""
     subcommands: Any = make_parser()._actions[-1]
     parts = []
-    reading_table = ""
+    shared_tables = {}
     for name, parser in subcommands.choices.items():
         description, _, example = parser.description.partition("\nExample: ")
         parts += [f"## `quoter {name}`\n", description, f"```sh\n{example}\n```\n"]
-        own_arguments, reading_flags = _arguments(parser)
-        if own_arguments:
-            parts.append(_table(own_arguments))
-        if reading_flags:
-            parts.append(LINK_TO_READING)
-            reading_table = _table(reading_flags)
-    parts += ["## Flags for reading\n", reading_table]
-    return "\n".join(parts)
+        by_section = _arguments(parser)
+        if own := by_section.pop("", None):
+            parts.append(_table(own))
+        for title, actions in by_section.items():
+            parts.append(f"It takes [the {title.lower()}](#{title.lower().replace(' ', '-')}).\n")
+            shared_tables[title] = f"## {title}\n\n{_table(actions)}"
+    return "\n".join([*parts, *shared_tables.values()])
 
 
-def _arguments(parser: ArgumentParser) -> tuple[list[Action], list[Action]]:
-    """The command's own arguments, and its flags for reading."""
-    own: list[Action] = []
-    reading: list[Action] = []
+def _arguments(parser: ArgumentParser) -> dict[str, list[Action]]:
+    """By the title of their section, which is empty for the command's own."""
+    by_section: dict[str, list[Action]] = defaultdict(list)
     for group in parser._action_groups:
-        actions = [action for action in group._group_actions if action.dest != "help"]
-        if group.title == READING:
-            reading += actions
-        else:
-            own += actions
-    return own, reading
+        for action in group._group_actions:
+            if group.title == READING or action.dest in ("files", "example"):
+                by_section[FOR_READING].append(action)
+            elif CONFIG_FLAGS & set(action.option_strings):
+                by_section[FOR_CONFIG].append(action)
+            elif action.dest != "help":
+                by_section[""].append(action)
+    return by_section
 
 
 def _table(actions: list[Action]) -> str:
@@ -63,7 +66,7 @@ def _meaning(action: Action) -> str:
     text = (action.help or "") % vars(action)  # fills in %(default)s, as argparse does
     text = text.removesuffix(".")
     sentence = f"{text[0].upper()}{text[1:]}."
-    if not action.choices:
+    if all(f"`{choice}`" in text for choice in action.choices or ()):
         return sentence
-    choices = ", ".join(f"`{choice}`" for choice in action.choices)
+    choices = ", ".join(f"`{choice}`" for choice in action.choices or ())
     return f"{sentence} Choices: {choices}."

@@ -65,7 +65,6 @@ PARTS: dict[str, Callable[..., str]] = {
     "claim-tests": claims_page.tests,
     "picture": manual_tables.picture,
     "example": example_config,
-    "follow-up": manual_tables.follow_up_config,
     "scorecard": manual_tables.scorecard,
     "recovery": manual_tables.recovery,
     "network-theory-errors": manual_tables.network_theory_errors,

@@ -1,15 +1,16 @@
 """The reference of the config's keys, from the models' docstrings."""
 
 import json
+import re
 import typing
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from pydantic.fields import FieldInfo
 
 from quoterlib.config import distributions, quoting, studies, top_level, topologies
 from quoterlib.config.events import Event
+from quoterlib.config.reading_keys import Reading
 from quoterlib.config.settings import Settings, kinds_of
-from quoterlib.config.sweeps import Range
 from quoterlib.config.write_up_keys import Contrast, NamedNumber
 from quoterlib.measures.catalogue import MEASURES
 from quoterlib.measures.groupings import GROUPINGS
@@ -25,16 +26,12 @@ SECTIONS: dict[str, list[type[Settings]]] = {
     "`quoting`": kinds_of(quoting.Quoting),
     "`length`": kinds_of(distributions.LengthSettings),
     "`vocabulary`": kinds_of(distributions.VocabularySettings),
-    "`alpha` as a mapping": [distributions.Spread],
-    "`activity` as a mapping": [studies.HeavyTail],
+    "`activity`": [studies.HeavyTail],
     "`cumulative`": [studies.Cumulative],
     "`schedule`": [studies.ScheduleSettings],
-    "`groups.<name>`": [studies.GroupSettings],
     "`nodes.<name>`": [studies.NodeSettings],
+    "`groups.<name>`": [studies.GroupSettings],
     "`events.<name>`": [Event],
-    "`pairs` as a mapping": [studies.Star],
-    "`pairs` as a list": [studies.Pair],
-    "A range in `sweep`": [Range],
     "`datasets.<name>`": [studies.Dataset],
     "`contrasts.<name>`": [Contrast],
     "`numbers.<name>`": [NamedNumber],
@@ -44,6 +41,21 @@ SECTIONS: dict[str, list[type[Settings]]] = {
     "`limits`": [top_level.Limits],
     "`batch`": [top_level.Batching],
 }
+NAMED: dict[str, Mapping[str, typing.Any]] = {"measures": MEASURES, "group_by": GROUPINGS}
+# A key that has a section of its own links to it.
+ANCHORS = {
+    title.strip("`").removesuffix(".<name>"): re.sub(r"\W", "", title) for title in [*SECTIONS, *NAMED]
+}
+# The models that repeat another's keys, which are then only named.
+EARLIER: dict[type[Settings], tuple[type[Settings], str]] = {
+    studies.GroupSettings: (studies.NodeSettings, "[a node](#nodesname)"),
+    studies.Dataset: (studies.Experiment, "[an experiment](#experimentsname)"),
+}
+READING_KEYS = Reading.model_fields.keys() - {"path"}
+LINK_TO_READING = (
+    "It also takes [the flags for reading](../docs/commands.md#flags-for-reading), with `_` for `-`."
+)
+NET_FLOW_VARIANT = re.compile(r"net_(hx|predictability)_(\w+)")
 
 
 def key_reference() -> str:
@@ -51,56 +63,96 @@ def key_reference() -> str:
     for title, models in SECTIONS.items():
         body = _keys_of_model(models[0]) if len(models) == 1 else _keys_of_kinds(models)
         lines += [f"### {title}", "", *body, ""]
-    for key, entries in (("measures", MEASURES), ("group_by", GROUPINGS)):
+    for key, entries in NAMED.items():
         lines += [f"### `{key}`", "", *_names_for_key(key, entries), ""]
     return "\n".join(lines)
 
 
 def _keys_of_model(model: type[Settings]) -> list[str]:
     """The lines of a section with one model: its summary, and a table of its keys."""
-    return [_summary(model), "", "| key | default | meaning |", "|---|---|---|", *_rows(model)]
+    rows = _rows(model)
+    summary = _summary(model)
+    if model in EARLIER:
+        earlier, link = EARLIER[model]
+        shared = [name for name, row in rows.items() if _rows(earlier).get(name) == row]
+        rows = {name: row for name, row in rows.items() if name not in shared}
+        summary += f" It has these keys of {link}: {_listed(shared)}."
+    return [summary, "", "| key | default | meaning |", "|---|---|---|", *_required_first(rows.values())]
 
 
 def _keys_of_kinds(models: list[type[Settings]]) -> list[str]:
     """The lines of a section with several kinds. A key that some of them share is listed once."""
     lines = []
+    every_kind = []
     kinds_by_row: dict[str, list[str]] = {}
     for model in models:
         (kind,) = typing.get_args(model.model_fields["kind"].annotation)
-        lines.append(f"- `kind: {kind}`. {_summary(model)}")
-        for row in _rows(model):
+        every_kind.append(kind)
+        lines.append(f"- `{kind}`: {_summary(model)}")
+        for row in _rows(model).values():
             kinds_by_row.setdefault(row, []).append(kind)
 
-    lines += ["", "| kinds | key | default | meaning |", "|---|---|---|---|"]
-    for row, kinds in kinds_by_row.items():
-        applies_to = "all" if len(kinds) == len(models) else ", ".join(kinds)
-        lines.append(f"| {applies_to} {row}")
+    lines = [
+        "`kind` is one of:",
+        "",
+        *lines,
+        "",
+        "| kinds | key | default | meaning |",
+        "|---|---|---|---|",
+    ]
+    for row in _required_first(kinds_by_row):
+        kinds = kinds_by_row[row]
+        others = [kind for kind in every_kind if kind not in kinds]
+        applies_to = f"all but {', '.join(others)}" if len(others) + 2 < len(kinds) else ", ".join(kinds)
+        lines.append(f"| {applies_to if others else 'all'} {row}")
     return lines
 
 
 def _names_for_key(key: str, entries: Mapping[str, typing.Any]) -> list[str]:
     """The lines of a table of the measures, or of the groupings."""
-    lines = ["| name | meaning | needs | for datasets too |", "|---|---|---|---|"]
+    lines = ["| name | meaning | needs |", "|---|---|---|"]
+    divisors = []
     for name, entry in entries.items():
-        for_datasets = "yes" if _dataset_takes(key, name) else "no"
-        lines.append(f"| `{name}` | {entry.meaning} | {entry.needs} | {for_datasets} |")
-    return lines
+        if variant := NET_FLOW_VARIANT.fullmatch(name):
+            divisors.append(variant[2])
+        else:
+            lines.append(f"| `{name}` | {entry.meaning} | {entry.needs} |")
+    if divisors:
+        endings = _listed(dict.fromkeys(divisors))
+        meaning = f"[Variants of net flow](../docs/model.md#measures), ending in {endings}."
+        lines.append(f"| `net_hx_…`, `net_predictability_…` | {meaning} | all pairs |")
+    refused = [name for name in entries if not _dataset_takes(key, name)]
+    return [*lines, "", f"A dataset cannot have {_listed(refused)}."]
+
+
+def _listed(names: Collection[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def _required_first(rows: Collection[str]) -> list[str]:
+    return sorted(rows, key=lambda row: "| required |" not in row)
 
 
 def _summary(model: type[Settings]) -> str:
-    return (model.__doc__ or "").strip()
+    summary = (model.__doc__ or "").strip()
+    return f"{summary} {LINK_TO_READING}" if issubclass(model, Reading) else summary
 
 
-def _rows(model: type[Settings]) -> list[str]:
-    """A row of the table for each of the model's keys but `kind`."""
+def _rows(model: type[Settings]) -> dict[str, str]:
+    """A row of the table for each of the model's keys, except `kind` and the keys for reading."""
     descriptions = model.key_descriptions()
-    rows = []
+    rows = {}
     for name, field in model.model_fields.items():
-        if name == "kind":
+        if (
+            name == "kind"
+            or field.annotation is type(None)
+            or (issubclass(model, Reading) and name in READING_KEYS)
+        ):
             continue
+        key = f"[`{name}`](#{ANCHORS[name]})" if name in ANCHORS else f"`{field.alias or name}`"
         meaning = _meaning(descriptions[name], _choices(model, name))
-        row = f"| `{field.alias or name}` | {_default(field)} | {meaning} |"
-        rows.append(row.replace("<s", "&lt;s"))  # or a placeholder such as <subfolder> would be read as a tag
+        row = f"| {key} | {_default(field)} | {meaning} |"
+        rows[name] = row.replace("<s", "&lt;s")  # or a placeholder such as <subfolder> would be read as a tag
     return rows
 
 

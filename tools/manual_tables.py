@@ -1,6 +1,5 @@
 """The manual's tables of results, from the files that `make gallery` keeps in docs/tables."""
 
-import re
 from pathlib import Path
 
 import pandas as pd
@@ -37,20 +36,6 @@ def picture(figure: str, width: str = "400") -> str:
     """One of the paper's figures, above the caption that the config gives it."""
     caption = read_config(DEFAULT_CONFIG)["figures"][figure]["caption"]
     return f'<img src="gallery/{figure}.png" width="{width}" alt="{figure}">\n\n{typeset(caption)}\n'
-
-
-def follow_up_config(study: str, figure: str) -> str:
-    """A config for one study and its figure, cut from config/follow-ups.yaml."""
-    text = (PROJECT / "config" / "follow-ups.yaml").read_text(encoding="utf-8")
-    study_entry = _entry(study, text)
-    figure_entry = _entry(figure, text)
-    return f"```yaml\nbuild: [{figure}]\nexperiments:\n{study_entry}figures:\n{figure_entry}```\n"
-
-
-def _entry(name: str, config_text: str) -> str:
-    """The first line of the config that opens an entry of this name, with the lines indented under it."""
-    entries: list[str] = re.findall(rf"(?m)^  {name}:\n(?:    .*\n)+", config_text)
-    return entries[0]
 
 
 def recovery() -> str:

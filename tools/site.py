@@ -25,11 +25,11 @@ def setup(app: Sphinx) -> None:
 
 
 def _write_mathematics(writer: Any, node: nodes.Element) -> None:
-    if isinstance(node, nodes.math_block):
-        markup = convert(node.astext(), display="block")
-        writer.body.append(f'<div style="overflow-x: auto; padding: .5em">{markup}</div>')
-    else:
-        writer.body.append(convert(node.astext(), display="inline"))
+    is_block = isinstance(node, nodes.math_block)
+    markup = convert(node.astext(), display="block" if is_block else "inline")
+    # A search would wrap a found letter in a span, which breaks the formula.
+    markup = re.sub(r"<(mi|mn|mo|mtext)\b", r'<\1 class="nohighlight"', markup)
+    writer.body.append(f'<div style="overflow-x: auto; padding: .5em">{markup}</div>' if is_block else markup)
     raise nodes.SkipNode
 
 

@@ -382,7 +382,7 @@ def _write_network(path: Path, found: "Quotes", groups: dict[str, str]) -> None:
 
 
 def _flow(options: argparse.Namespace) -> None:
-    """Measure the flow between all pairs of authors, and print it as CSV.
+    """Print the entropy measures of all pairs of authors, as CSV.
 
     The measures say how well one author's past predicts another's words. They
     follow Bagrow & Mitchell, Chaos 28, 075304 (2018).

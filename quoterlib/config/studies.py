@@ -126,7 +126,7 @@ class Cumulative(Settings):
 
 
 class HeavyTail(Settings):
-    """Rates that are drawn anew in each realization."""
+    """In place of a number, this mapping draws the nodes' rates anew in each realization."""
 
     pareto: AboveZero
     """The chance of a rate above r is r to the power −pareto, from r = 1 up."""
@@ -152,9 +152,9 @@ class StudySettings(Settings):
     measures: Measures = Field(default=[])
     """Measures to add beside hx, by name or as module:function. List files that it opens in `depends_on`."""
     recovery: Measures = Field(default=[])
-    """Scores to judge as detectors of the edges, or in a dataset of who replies to whom. Needs `pairs: all`.
+    """Judge these scores as detectors of the edges, or of a dataset's replies. Needs `pairs: all`.
 
-    It takes any measure that scores links, by name or as module:function.
+    Any measure of a pair that ranks links will do, such as [quotes, hx], and so will a module:function.
     """
     args: dict[str, dict[str, Any]] = Field(default={})
     """Further arguments for each score of your own, by the function's name, as in {recent: {window: 50}}."""
@@ -171,7 +171,7 @@ class StudySettings(Settings):
     depends_on: Annotated[list[Label], OneOrMore] = Field(default=[])
     """Files or folders that your own functions open, or load with importlib. An edit reruns the study."""
     sweep: dict[str, Any] = Field(default={})
-    """Settings to vary, by dotted name: each a list, {start, stop, step} or {start, stop, count, log}."""
+    """Settings to vary, by dotted name. Each has a list of values, or a range."""
     points: list[dict[str, Any]] | str = Field(default=[])
     """Sweep points, as mappings from dotted names to values, or a CSV file of them. `sweep` crosses them."""
 
@@ -305,7 +305,7 @@ class GroupSettings(NodeSettings):
     community: Label | None = None
     """The nodes of one community."""
     fraction: Probability | None = None
-    """This share of all nodes, rounded, chosen anew in each realization from those in no other group."""
+    """This share of all nodes, rounded half up, drawn in each realization from those in no other group."""
     choose: Literal["random", "best_connected"] = "random"
     """Which nodes a `fraction` takes: `random` ones, or the `best_connected`, with the most neighbours."""
 
@@ -487,7 +487,7 @@ class Dataset(Reading, StudySettings):
     group_by: Groupings = Field(default=["target", "source"])
     """Give a separate mean for each `target`, each `source`, or both. With `[]`, one mean over all pairs."""
     anonymous: bool = False
-    """Give the results and their bundle numbers in place of names, and no text, ids, paths or exact times."""
+    """Number the authors, and keep text, ids, paths and exact times out of the results and their bundle."""
 
     @property
     def is_anonymous(self) -> bool:

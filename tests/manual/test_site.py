@@ -19,6 +19,10 @@ def test_the_site_has_a_useful_search_and_a_linked_reference(browser):
     for query, best in {
         "ql.find_quotes": "docs/library.html#quoterlib.find_quotes",
         "reproduce the paper": "docs/paper.html",
+        "rebuild the paper": "docs/paper.html",
+        "add an experiment": "docs/tutorial.html",
+        "latex": "docs/manuscript.html",
+        "compare two conditions": "docs/manuscript.html",
         "HPC": "docs/cluster.html",
     }.items():
         page.goto(f"{site}/search.html?q={query}")
@@ -32,7 +36,10 @@ def test_the_site_has_a_useful_search_and_a_linked_reference(browser):
 
     page.goto(f"{site}/index.html")
     assert "<!--=" not in page.content()
-    page.goto(f"{site}/docs/model.html")
+    page.goto(f"{site}/docs/model.html?highlight=log")
+    page.wait_for_selector("span.highlighted")
+    assert page.locator("math span").count() == 0
+    assert not re.search(r"\bq_", page.inner_text("article"))
     assert page.locator("math[display=block]").count() == 1
     page.goto(f"{site}/docs/claims.html")
     assert page.locator("table math").count() > 30
