@@ -208,7 +208,7 @@ def test_quiet_authors_stay_in_the_fit_and_leave_the_tables(capsysbinary):
         for table, all_rows in ((found.pairs, whole.pairs), (found.passages, whole.passages)):
             expected = all_rows.query("target != 'quiet' and source != 'quiet'").reset_index(drop=True)
             assert len(expected) < len(all_rows)
-            pd.testing.assert_frame_equal(table, expected)
+            pd.testing.assert_frame_equal(table, expected[table.columns])  # streams have no ids
     printed = command(capsysbinary, "quotes", "chat.csv", "--min-words", 20)[1]
     assert printed["quotes"].tolist() == pytest.approx(found.pairs["quotes"].tolist())
 
