@@ -149,7 +149,11 @@ def _rows(model: type[Settings]) -> dict[str, str]:
             or (issubclass(model, Reading) and name in READING_KEYS)
         ):
             continue
-        key = f"[`{name}`](#{ANCHORS[name]})" if name in ANCHORS else f"`{field.alias or name}`"
+        key = (
+            f"[`{name}`](#{ANCHORS[name]})"
+            if name in ANCHORS and model is not top_level.Limits
+            else f"`{field.alias or name}`"
+        )
         meaning = _meaning(descriptions[name], _choices(model, name))
         row = f"| {key} | {_default(field)} | {meaning} |"
         rows[name] = row.replace("<s", "&lt;s")  # or a placeholder such as <subfolder> would be read as a tag
@@ -183,12 +187,13 @@ def _choices(model: type[Settings], name: str) -> list[str]:
     choices = _literals(model.model_fields[name].annotation)
     if model is studies.Dataset:
         return [choice for choice in choices if _dataset_takes(name, choice)]
-    return choices
+    return [choice for choice in choices if (name, choice) != ("keep", "check")]
 
 
 def _dataset_takes(key: str, value: str) -> bool:
+    dataset = {"path": "chat.csv", "shuffles": 19, "measures": ["quotes"], "recovery": ["hx"]}
     try:
-        studies.Dataset.model_validate({"path": "chat.csv", "shuffles": 19, key: value})
+        studies.Dataset.model_validate(dataset | {key: value})
     except ValueError:
         return False
     return True

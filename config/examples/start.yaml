@@ -1,6 +1,6 @@
 # Run this with `quoter run`. `quoter estimate` checks it first, and says what it will cost.
 seed: 1
-# What to build. Without this line, the paper's own experiments are built too.
+# What to build. Without this line, all that this file names is built.
 build: [ring]
 
 experiments:

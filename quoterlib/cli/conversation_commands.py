@@ -359,10 +359,14 @@ def _verdict(found: "Quotes") -> str:
 def _chosen_view(
     options: argparse.Namespace, found: "Quotes", conversation: "Conversation"
 ) -> "pd.DataFrame":
+    from quoterlib.conversations.reading.anonymity import check_periods
+
     if options.by_person:
         return found.people
     if options.by_period is not None:
         look_back = None if options.look_back is None else as_number(options.look_back)
+        if options.anonymous:
+            check_periods(as_number(options.by_period), look_back)
         return found.by_period(as_number(options.by_period), look_back)
     if options.by_group:
         groups = conversation.messages.groups

@@ -107,10 +107,12 @@ def _bundle(options: argparse.Namespace) -> None:
         raise InputError("Name the archive to write, as in: quoter bundle study.zip")
     out = options.out.absolute() if options.directory else options.out
     with configured(options) as layers:
-        bundle = write_bundle(out, Plan(layers), options.with_conversations, options.add)
-    if bundle.left_out:
+        plan = Plan(layers)
+        bundle = write_bundle(out, plan, options.with_conversations, options.add)
+    hidden = {place for study in plan.studies.values() for place in study.withheld_paths.values()}
+    if named := [place for place in bundle.left_out if place not in hidden]:
         warn(
-            f"The conversations are left out: {list_names(list(bundle.left_out))}. --with-conversations adds "
+            f"The conversations are left out: {list_names(named)}. --with-conversations adds "
             "them. Their paths and their authors' names may still stand in the config, tables and figures."
         )
     if bundle.networks:

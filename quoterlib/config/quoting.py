@@ -27,7 +27,7 @@ def _sources_of(node: int, network: Network) -> Array:
 class Quoting(Settings):
     is_random: ClassVar[bool] = False  # whether each realization draws its own q
     span: Annotated[AboveZero | None, Unlimited] = None
-    """The attention span: a passage's chance falls by a factor e per this many newer words of its source."""
+    """The attention span: after this many newer words of its source, a passage is e times less likely."""
     latest: bool = False
     """Always quote the source's latest words."""
     change: Probability = 0

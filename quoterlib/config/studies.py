@@ -480,7 +480,7 @@ class Experiment(StudySettings):
 
 
 class Dataset(Reading, StudySettings):
-    """A real conversation, and what to measure in it. The keys for reading are the commands' flags."""
+    """A real conversation, and what to measure in it."""
 
     pairs: Pairs = "all"
     """`all`, {from: author}, {to: author}, or a list of {target: …, source: …}."""

@@ -84,7 +84,7 @@ class Config(Settings):
     seed: Count = 2018
     """Seeds everything."""
     build: Annotated[list[Label], OneOrMore] | None = None
-    """The experiments, datasets, contrasts and figures to build, `numbers` and `claims`. By default, all."""
+    """The experiments, datasets, contrasts and figures to build, and `numbers` and `claims`."""
     subfolder: Name | None = None
     """Write under results/<subfolder> and figures/<subfolder>."""
     max_realizations: Positive | None = None

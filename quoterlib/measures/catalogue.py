@@ -60,7 +60,7 @@ FLOW_MEASURES = {
         link_sign=-1,
     ),
     "hx_chance": Measure(
-        meaning="h× with each author's texts dealt at random among their own messages.",
+        meaning="h× after shuffling each author's messages, keeping the times.",
         label=AxisLabel(r"$h_\times$ by chance", unit="bits"),
         compute=lambda pairs: pairs.by_chance(attrgetter("hx")),
         passes=DEALS,

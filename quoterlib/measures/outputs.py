@@ -133,7 +133,7 @@ def _mean_rows(measured: Measured) -> Iterator[Columns]:
         values = measured.values[measure]
         known = ~np.isnan(values)
         if not known.all() or not len(known):
-            warn(f"{name} is undefined for some pairs, or there are none. The means leave them out.")
+            warn(f"{name} is undefined for some pairs, as with a silent node. The means leave them out.")
         summarise = _sd_by_row if find_measure(measure).is_spread else _mean_by_row
         columns[name] = summarise(values[known], pairs.row_of[known], row_count)
     yield columns

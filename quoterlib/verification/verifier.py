@@ -16,7 +16,7 @@ import numpy as np
 from quoterlib.config.layers import Layers
 from quoterlib.errors import InputError, list_names
 from quoterlib.experiments.records import library_commit
-from quoterlib.experiments.study import Study
+from quoterlib.experiments.study import WITHHELD, Study
 from quoterlib.measures.user_code import Trust
 from quoterlib.pipeline.checks import check_study
 from quoterlib.pipeline.digests import Environment, installed_version
@@ -146,6 +146,8 @@ class Verifier:
         obstacles = []
         if absent := self._absent_conversations(study):
             obstacles.append(f"the conversation in {list_names(absent)} is not here")
+        if withheld := [key for key, value in study.raw.items() if value in (WITHHELD, [WITHHELD])]:
+            obstacles.append(f"the anonymous bundle withholds {list_names(withheld)}")
         references = [name for point in study.swept for name in point.settings.own_functions()]
         if references and not self._trusts_code:
             modules = ", ".join(sorted({reference.partition(":")[0] for reference in references}))

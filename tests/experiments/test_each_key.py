@@ -31,6 +31,9 @@ def start(turn, words=3):
     return next(iter(turn.pasts.values()), turn.fresh)[:words]
 def end(turn):
     return next(iter(turn.pasts.values()), turn.fresh)[-3:]
+def score(streams, window=5):
+    import quoterlib
+    return -quoterlib.cross_entropy_matrix(streams, window=window)
 """
 EDGES = [["a", "c", 0.2], ["b", "c", 0.6], ["a", "b", 0.5]]
 BASE = {
@@ -83,6 +86,7 @@ OF_NODES = {
 }
 # Any other key: what it needs of the experiment, and two values.
 OF_EXPERIMENTS = [
+    ("args.score.window", {"measures": ["each_key:score"]}, 3, 30),
     ("window", {}, 4, "inf"),
     ("shuffles", {}, 3, 9),
     ("echoes", {"measures": ["quotes"]}, False, True),

@@ -324,7 +324,13 @@ def test_a_flow_between_two_names_of_one_person_is_marked(capsysbinary, opened):
     chat.to_csv("chat.csv", index=False)
     notes = command(capsysbinary, "quotes", "chat.csv", "--page").notes
     assert "1 supported flow joins names that look like one person: Ana Reed to Reed, Ana." in notes
-    marked = {tuple(row[:2]) for row in listed(opened("quotes.html")) if "perhaps one person" in row[-1]}
+    page = opened("quotes.html")
+    assert "is from Reed, Ana to Cy" in page.inner_text("#findings")
+    assert "In 1 pair, the two names may be one person" in page.inner_text("#findings")
+    assert page.text_content("#details-heading") == "What Cy takes from Reed, Ana"
+    page.set_viewport_size({"width": 390, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    marked = {tuple(row[:2]) for row in listed(page) if "perhaps one person" in row[-1]}
     assert marked - {("Reed, Ana", "Ana Reed")} == {("Ana Reed", "Reed, Ana")}
 
 
@@ -437,6 +443,7 @@ def test_the_colours_have_a_key_and_a_flow_explains_its_words(page, found):
     go_to(page, source=source, target=target)
     assert f"Those hold {length:.0f} word" in page.inner_text("#verdict")
     assert f"The table's {words:.0f} counts each word by its probability" in page.inner_text("#verdict")
+    assert ("too doubtful to list" in page.inner_text("#verdict")) == (length < words)
 
 
 def test_a_search_ignores_accents(capsysbinary, opened):
@@ -444,8 +451,9 @@ def test_a_search_ignores_accents(capsysbinary, opened):
     chat.assign(text=chat["text"].str.replace("cottage", "cöttage")).to_csv("chat.csv", index=False)
     command(capsysbinary, "quotes", "chat.csv", "--page")
     page = opened("quotes.html")
-    page.fill("#name", "goran soby")
-    assert ("Göran Søby", "Bo") in ends_in(page)
+    for name in ("Göran", "goran soby"):
+        page.fill("#name", name)
+        assert ("Göran Søby", "Bo") in ends_in(page)
     page.fill("#phrase", "keeper's cottage")
     assert page.locator("article").count() > 0
 

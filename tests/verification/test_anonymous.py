@@ -20,7 +20,7 @@ SECRETS = re.compile(
 )
 PATH = "hushed_folder/hushed_chat.csv"
 DATASET = {"path": PATH, "people": "hushed_people.csv", "only": ["hushed room"], "since": "2026-09-07 09:03"}
-DATASET |= {"measures": ["quotes"], "keep": ["pairs"], "anonymous": True}
+DATASET |= {"measures": ["quotes"], "keep": ["pairs"], "anonymous": True, "until": "2026-09-30 09:21"}
 
 
 @pytest.fixture(autouse=True)
@@ -36,7 +36,7 @@ def chat():
 
 
 @pytest.mark.parametrize(
-    "view", [[], ["--by-person"], ["--by-period", "min"], ["--by-group"], ["--check", "c.svg"]]
+    "view", [[], ["--by-person"], ["--by-period", "D"], ["--by-group"], ["--check", "c.svg"]]
 )
 def test_no_output_of_the_command_holds_a_secret(view, capsysbinary):
     files = ["--passages", "--page", "--network", "--plot", "quotes.svg"]
@@ -75,9 +75,21 @@ def test_dates_keep_their_day_and_numeric_times_only_their_order(chat, capsysbin
         named.groupby("period")["words"].sum().to_dict()
     )
     chat.assign(time=77_700 + 10 * chat.index).to_csv("counted.csv", index=False)
-    assert command(capsysbinary, "quotes", "counted.csv", "--by-period", 1, "--anonymous").table[
-        "period"
-    ].max() < len(chat)
+    command(capsysbinary, "quotes", "counted.csv", "--page", "--anonymous")
+    assert not re.search(r"time 7[78]\d\d\d", Path("quotes.html").read_text())
+
+
+def test_the_pages_periods_show_no_hour(capsysbinary):
+    command(capsysbinary, "quotes", PATH, "--page", "--anonymous", "--until", "2026-09-07")
+    assert set(re.findall(r"2026-09-07 (\d\d:\d\d)", Path("quotes.html").read_text())) <= {"00:00"}
+
+
+@pytest.mark.parametrize("view", [["h"], ["50"], ["W", "--look-back", "2h"]])
+def test_periods_that_need_exact_times_are_refused(view, capsysbinary):
+    assert (
+        "error: --anonymous"
+        in command(capsysbinary, "quotes", PATH, "--anonymous", "--by-period", *view).notes
+    )
 
 
 def test_a_platforms_seconds_since_1970_are_dates_too(chat, capsysbinary):
@@ -102,7 +114,8 @@ def test_a_datasets_results_and_bundle_hold_no_secret_and_verify(capsysbinary, m
     run_in_process(config, draw=True)
     assert command(capsysbinary, "verify")[0] == 0
     assert "is anonymous" in command(capsysbinary, "bundle", "b.zip", "--with-conversations").notes
-    assert command(capsysbinary, "bundle", "b.zip")[0] == 0
+    code, _, notes = command(capsysbinary, "bundle", "b.zip")
+    assert (code, "--with-conversations" in notes) == (0, False)
     with zipfile.ZipFile("b.zip") as archive:
         names = archive.namelist()
         held = [archive.read(name) for name in names]
@@ -111,6 +124,10 @@ def test_a_datasets_results_and_bundle_hold_no_secret_and_verify(capsysbinary, m
     assert SECRETS.findall("".join(names) + b"".join(held).decode("latin-1")) == []
     shutil.unpack_archive("b.zip", "elsewhere")
     monkeypatch.chdir("elsewhere")
+    assert command(capsysbinary, "verify")[0] == 0
+    Path("conversations").mkdir()
+    for place, path in enumerate((PATH, "hushed_people.csv"), start=1):
+        shutil.copy(Path("..", path), f"conversations/d-{place}")
     assert command(capsysbinary, "verify")[0] == 0
 
 

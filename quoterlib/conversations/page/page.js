@@ -1,6 +1,6 @@
 // The findings, the filters and the table, and what redraws the page when the address changes.
 const ROWS_AT_A_TIME = 25;
-const DATE_PIXELS = 120; // the room for one date under the timeline
+const DATE_PIXELS = 135; // the room for one date under the timeline
 const COLUMNS = [
   { title: "source", value: (flow) => flow.source.name, shown: String },
   { title: "target", value: (flow) => flow.target.name, shown: String },
@@ -11,7 +11,9 @@ const COLUMNS = [
 const table = { column: null, isFalling: false, rows: ROWS_AT_A_TIME };
 
 function showFindings() {
-  const largest = flows.find((flow) => flow.isSupported);
+  const supported = flows.filter((flow) => flow.isSupported);
+  const largest = supported.find((flow) => !flow.isOnePerson) ?? supported[0];
+  const doubles = supported.filter((flow) => flow.isOnePerson).length;
   const sentences = [...(data.title ? ["In ", isolated(data.title), " there"] : ["There"]), ` are ${counted(totals.words, "word")} by ${counted(totals.authors, "author")}. `];
   if (largest) {
     sentences.push(
@@ -22,6 +24,9 @@ function showFindings() {
     if (totals.isMostQuotedAlone && totals.mostQuoted.targets > 1) {
       sentences.push(isolated(totals.mostQuoted.name), ` is ${areEchoes ? "echoed" : "quoted"} by ${number(totals.mostQuoted.targets)} authors, more than anyone else. `);
     }
+    if (doubles) {
+      sentences.push(`In ${counted(doubles, "pair")}, the two names may be one person. `);
+    }
     if (totals.onOneMessage) {
       const rest = totals.onOneMessage === 1 ? "rests" : "rest";
       sentences.push(`${counted(totals.onOneMessage, "flow")} ${rest} on one message, which may be pasted text.`);
@@ -31,10 +36,9 @@ function showFindings() {
   }
   byId("findings").append(...sentences);
 
-  const supported = flows.filter((flow) => flow.isSupported).length;
   const cuts = [
-    [supported, totals.supported, "supported flows, the largest"],
-    [flows.length - supported, totals.unsupported, "flows that have some evidence but are not supported, the likeliest"],
+    [supported.length, totals.supported, "supported flows, the largest"],
+    [flows.length - supported.length, totals.unsupported, "flows that have some evidence but are not supported, the likeliest"],
     [passages.length, totals.passages, "passages"],
     [passages.filter((passage) => passage.target || !passage.text).length, passages.length, "passages with their messages"],
   ].filter(([shown, all]) => shown < all).map(([shown, all, what]) => `The page has ${number(shown)} of the ${number(all)} ${what}.`);
@@ -123,7 +127,8 @@ function show(cards = CARDS_AT_A_TIME) {
   state = readState();
   applyFilters();
   const listed = listedFlows();
-  const usual = flows.find((flow) => flow.isShown); // however the table is sorted
+  const shown = flows.filter((flow) => flow.isShown); // however the table is sorted
+  const usual = shown.find((flow) => flow.isSupported && !flow.isOnePerson) ?? shown[0];
   const showsUsual = !state.asksForFlow && !state.asksForAuthor && !state.phrase.trim();
   showFilters();
   showTimeline();

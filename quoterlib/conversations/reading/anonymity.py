@@ -1,6 +1,7 @@
 """Takes the names, ids and exact times out of a table of messages, so that no result can hold them."""
 
 import hashlib
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -12,6 +13,7 @@ from quoterlib.conversations.reading.as_read import numbered_ids
 from quoterlib.conversations.reading.clocks import Clock
 from quoterlib.conversations.reading.dropped_text import rows_of
 from quoterlib.conversations.reading.message_table import MessageTable
+from quoterlib.errors import InputError
 
 
 def anonymised(messages: MessageTable) -> MessageTable:
@@ -45,6 +47,23 @@ def anonymised(messages: MessageTable) -> MessageTable:
         ),
         is_anonymous=True,
     )
+
+
+def check_periods(period: str | float, look_back: str | float | None) -> None:
+    """Refuse what would need the exact times."""
+    if not isinstance(period, str) or _is_under_a_day(period):
+        raise InputError(
+            "--anonymous keeps only each message's day, so --by-period needs dates, and D or longer."
+        )
+    if look_back not in (None, math.inf):
+        raise InputError("--anonymous hides the exact ages of messages. Leave --look-back out, or give inf.")
+
+
+def _is_under_a_day(period: str) -> bool:
+    try:
+        return isinstance(pd.tseries.frequencies.to_offset(period), pd.offsets.Tick)
+    except ValueError:  # the periods' own check explains that
+        return False
 
 
 def _numbers(names: pd.Series, key: bytes) -> dict[str, str]:

@@ -34,7 +34,7 @@ class Scorecard(DataFigure):
 
     kind: Literal["scorecard"]
     judged: MeasureName | None = None
-    """A score. Its row is marked where its AUC is under 0.95, or over 0.02 behind a score of your own."""
+    """Mark where this score's AUC is under 0.95, or trails one of yours by more than 0.02."""
 
     def files(self) -> list[str]:
         return [*super().files(), "scorecard.csv", "scorecard_realizations.csv"]
