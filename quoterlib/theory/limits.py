@@ -27,7 +27,7 @@ def check_accuracy(hx: float, words: float, longest_post: float, distinct: float
     """
     posts = min(max(POSTS_A_BIT * hx, FEWEST_POSTS), ENOUGH_POSTS)
     if round(words / longest_post) < posts:
-        raise ValueError("The source's text is too short for the theory. The simulations are not affected.")
+        raise ValueError("The theory needs a longer text of the source. The simulations are not affected.")
     if hx * (1 - distinct) > MOST_REPEATED_BITS * distinct:
         raise ValueError(REPETITIVE)
     if not are_alike and math.log2(words) / hx < SHORTEST_MATCHES:

@@ -1,7 +1,6 @@
 """Takes the names, ids and exact times out of a table of messages, so that no result can hold them."""
 
 import hashlib
-import math
 from dataclasses import replace
 from functools import partial
 
@@ -55,7 +54,7 @@ def check_periods(period: str | float, look_back: str | float | None) -> None:
         raise InputError(
             "--anonymous keeps only each message's day, so --by-period needs dates, and D or longer."
         )
-    if look_back not in (None, math.inf):
+    if look_back not in (None, "inf"):
         raise InputError("--anonymous hides the exact ages of messages. Leave --look-back out, or give inf.")
 
 
