@@ -1,6 +1,8 @@
 """From settings to tables and figures, with the jobs run in this process."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -316,7 +318,7 @@ def shrunk(config):
             if "words" in schedule or "schedule.words" in experiment.get("sweep", {})
             else {"turns": 40}
         )
-        experiment["schedule"] = schedule | short
+        experiment["schedule"] = schedule if "events" in experiment else schedule | short
         sweep = {
             key: axis if "numbers" in config else ends_of(axis)
             for key, axis in experiment.get("sweep", {}).items()
@@ -339,8 +341,14 @@ def shrunk(config):
     ),
 )
 def test_every_shipped_config_runs_and_draws_at_a_small_size(path):
+    if path == "config/scorecard.yaml":
+        sentences = Path("results/sentences.csv").absolute()
+        subprocess.run([sys.executable, "-m", "tools.real_sentences", sentences], cwd=PROJECT, check=True)
     plan = run_in_process(shrunk(read_config(PROJECT / path)), draw=True)
     assert plan.figures
     assert all(len(read_table(f"figures/{name}.csv")) for name in plan.figures)
     for study in plan.built.values():
-        assert (read_table(f"{study.folder}/summary.csv")["hx_mean"] > 0).all()
+        summary = read_table(f"{study.folder}/summary.csv")
+        if study.name == "ban":
+            summary = summary.query("target_group == 'other'")  # a silent target has no value
+        assert (summary["hx_mean"] > 0).all()
