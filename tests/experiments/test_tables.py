@@ -349,6 +349,6 @@ def test_every_shipped_config_runs_and_draws_at_a_small_size(path):
     assert all(len(read_table(f"figures/{name}.csv")) for name in plan.figures)
     for study in plan.built.values():
         summary = read_table(f"{study.folder}/summary.csv")
-        if study.name == "ban":
+        if path.endswith("ban.yaml"):
             summary = summary.query("target_group == 'other'")  # a silent target has no value
         assert (summary["hx_mean"] > 0).all()
