@@ -136,12 +136,27 @@ def test_each_arrow_points_at_the_target_and_opens_its_own_flow(page, found):
     dots = {dot["title"]: np.array(dot["place"]) for dot in page.evaluate(PLACES, "circle")}
     heads = {head["title"]: head for head in page.evaluate(PLACES, "polygon")}
     assert len(heads) == len(supported(found)) > 30
-    for source, target in ends_of(supported(found)):
+    for source, target in sorted(ends_of(supported(found))):
         head = heads[f"{target} echoes {source}"]
         right, down = dots[target] - dots[source]
         assert math.cos(head["heading"] - math.atan2(down, right)) > 0.6
         page.mouse.click(*head["place"])
         assert page.text_content("#details-heading") == f"What {target} takes from {source}"
+
+
+def test_an_arrowhead_under_a_name_still_opens_its_flow(page):
+    page.locator("#network").scroll_into_view_if_needed()
+    head = page.evaluate(PLACES, "polygon")[-1]
+    page.evaluate("""() => {
+        const head = [...document.querySelectorAll("#network polygon")].at(-1);
+        const { e, f } = head.transform.baseVal[0].matrix;
+        Object.entries({ x: e, y: f + 4 }).forEach((pair) => labels.firstChild.setAttribute(...pair));
+    }""")
+    assert page.evaluate("place => document.elementFromPoint(...place).tagName", head["place"]) == "text"
+    page.mouse.click(*head["place"])
+    assert (
+        page.text_content("#details-heading") == f"What {head['title'].replace(' echoes ', ' takes from ')}"
+    )
 
 
 def test_authors_who_quote_one_another_stand_together_and_zoom_enlarges(page):

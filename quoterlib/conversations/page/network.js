@@ -154,10 +154,17 @@ function placeLabels() {
     const [x, y] = free.find(coversNothing) ?? free[0];
     boxes.push({ x, y, half });
     const place = { x: view.x + (x - width / 2) / view.scale, y: view.y + (y - height / 2) / view.scale };
-    texts.push(make("text", { ...place, "font-size": LABEL_PIXELS / view.scale, onclick: () => go(addressOfAuthor(author)) }, name));
+    texts.push(make("text", { ...place, "font-size": LABEL_PIXELS / view.scale, onclick: (event) => clickName(author, event) }, name));
     if (texts.length === MOST_LABELS) break;
   }
   labels.replaceChildren(...texts);
+}
+
+// In a crowd a name can lie over an arrowhead, which is the smaller target and so gets the click.
+function clickName(author, { clientX, clientY }) {
+  const head = document.elementsFromPoint(clientX, clientY).find((node) => node.matches(state.author ? "#front polygon" : "polygon"));
+  if (head) head.dispatchEvent(new MouseEvent("click"));
+  else go(addressOfAuthor(author));
 }
 
 function showView() {
