@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -25,6 +26,21 @@ def saved(monkeypatch):
     for module in ("plotting.conversation_figures", "plotting.style"):
         monkeypatch.setattr(f"quoterlib.{module}.save", save)
     return figures
+
+
+@pytest.fixture
+def own_module(monkeypatch):
+    """Writes a module of the user's into the working folder, and forgets it after the test."""
+    names = []
+
+    def write(name, source):
+        Path(f"{name}.py").write_text(source)
+        monkeypatch.syspath_prepend(Path.cwd())
+        names.append(name)
+
+    yield write
+    for name in names:
+        sys.modules.pop(name, None)
 
 
 @pytest.fixture

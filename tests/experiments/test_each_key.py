@@ -2,8 +2,6 @@
 
 import inspect
 import shutil
-import sys
-from pathlib import Path
 
 import pytest
 from helpers import summary_of
@@ -157,11 +155,8 @@ each_case = pytest.mark.parametrize(
 
 
 @pytest.fixture(autouse=True)
-def own_code(monkeypatch):
-    Path("each_key.py").write_text(OWN_CODE)
-    monkeypatch.syspath_prepend(Path.cwd())
-    yield
-    sys.modules.pop("each_key", None)
+def own_code(own_module):
+    own_module("each_key", OWN_CODE)
 
 
 def numbers(experiment, key, values):

@@ -2,7 +2,6 @@
 
 import math
 import re
-import sys
 from pathlib import Path
 
 import networkx as nx
@@ -38,11 +37,8 @@ CHAIN |= {
 
 
 @pytest.fixture(autouse=True)
-def own_score(monkeypatch):
-    Path("card.py").write_text(MINE)
-    monkeypatch.syspath_prepend(Path.cwd())
-    yield
-    sys.modules.pop("card", None)
+def own_score(own_module):
+    own_module("card", MINE)
 
 
 def test_a_scores_args_are_swept_over_the_same_texts_and_it_has_one_name():
