@@ -74,7 +74,8 @@ def _keys_of_model(model: type[Settings]) -> list[str]:
     summary = _summary(model)
     if model in EARLIER:
         earlier, link = EARLIER[model]
-        shared = [name for name, row in rows.items() if _rows(earlier).get(name) == row]
+        earlier_rows = _rows(earlier)
+        shared = [name for name, row in rows.items() if earlier_rows.get(name) == row]
         rows = {name: row for name, row in rows.items() if name not in shared}
         summary += f" It has these keys of {link}: {_listed(shared)}."
     return [summary, "", "| key | default | meaning |", "|---|---|---|", *_required_first(rows.values())]

@@ -306,10 +306,7 @@ def _quotes(options: argparse.Namespace) -> None:
     from quoterlib.conversations.quotes.finding import quotes_in_conversation
     from quoterlib.storage.tables import write_table
 
-    if options.look_back is not None and options.by_period is None:
-        raise InputError("--look-back is for --by-period. Give that too, or leave it out.")
-    if options.anonymous and options.trace is not None:
-        raise InputError("--trace shows who wrote a phrase, so it cannot be --anonymous.")
+    _check_view(options)
     conversation = _read(options, QUOTES_EXAMPLE)
     found = quotes_in_conversation(conversation, echoes=options.echoes, pairs=options.pairs, progress=True)
     table = _chosen_view(options, found, conversation)
@@ -337,6 +334,17 @@ def _quotes(options: argparse.Namespace) -> None:
     _print(table)
 
 
+def _check_view(options: argparse.Namespace) -> None:
+    from quoterlib.conversations.reading.anonymity import check_periods
+
+    if options.look_back is not None and options.by_period is None:
+        raise InputError("--look-back is for --by-period. Give that too, or leave it out.")
+    if options.anonymous and options.trace is not None:
+        raise InputError("--trace shows who wrote a phrase, so it cannot be --anonymous.")
+    if options.anonymous and options.by_period is not None:
+        check_periods(as_number(options.by_period), as_number(options.look_back))
+
+
 def _plot_quotes(
     options: argparse.Namespace, found: "Quotes", table: "pd.DataFrame", conversation: "Conversation"
 ) -> None:
@@ -359,15 +367,10 @@ def _verdict(found: "Quotes") -> str:
 def _chosen_view(
     options: argparse.Namespace, found: "Quotes", conversation: "Conversation"
 ) -> "pd.DataFrame":
-    from quoterlib.conversations.reading.anonymity import check_periods
-
     if options.by_person:
         return found.people
     if options.by_period is not None:
-        look_back = None if options.look_back is None else as_number(options.look_back)
-        if options.anonymous:
-            check_periods(as_number(options.by_period), look_back)
-        return found.by_period(as_number(options.by_period), look_back)
+        return found.by_period(as_number(options.by_period), as_number(options.look_back))
     if options.by_group:
         groups = conversation.messages.groups
         return found.by_group({author: groups.get(author) for author in conversation.all_streams})

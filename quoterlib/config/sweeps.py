@@ -120,14 +120,9 @@ def expand(model: type[Kind], raw: Any, path: str, most_points: float = math.inf
     _check_count(axes, len(listed), most_points, f"{path}.{section}")
     for key in axes.keys() & listed[0].keys():
         raise ConfigError(f"{path}.sweep.{key}", "`points` gives this key too. Keep it in one of them.")
-    paths = dict(
-        sorted(
-            (
-                {key: f"{path}.points.{key}" for key in listed[0]}
-                | {key: f"{path}.sweep.{key}" for key in axes}
-            ).items()
-        )
-    )
+    paths = {
+        key: f"{path}.{'sweep' if key in axes else 'points'}.{key}" for key in sorted([*listed[0], *axes])
+    }
     for key, key_path in paths.items():
         _check_sweepable(model, key, key_path)
     base = _base_settings(model, raw, paths)

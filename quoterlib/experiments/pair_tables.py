@@ -118,7 +118,7 @@ def _pieces(settings: Any, dated: Dated) -> Iterator["_Columns"]:
         if network is not last_network:
             piece = _piece(settings, network, so_far=_edges_so_far(dated, period.end))
             last_network = network
-        name = np.full(len(piece.row_points), f"{period.middle:.12g}")
+        name = np.full(len(piece.row_points), period.name)
         groups = piece.row_groups | {"period": name}
         yield piece._replace(
             periods=piece.periods + index, row_groups={key: groups[key] for key in settings.group_by}

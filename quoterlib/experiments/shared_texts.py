@@ -58,7 +58,7 @@ def _check_simulation(settings: Experiment) -> None:
         raise InputError(
             "Sharing needs a fixed network and q, `order: sweep`, `turns` and no `fraction`. Remove this key."
         )
-    if settings.events or settings.follows_time or "copies" in settings.keep:
+    if settings.follows_time or "copies" in settings.keep:
         raise InputError("Sharing does not work with events, periods or `keep: [copies]`. Remove this key.")
     if not settings.is_the_papers_model or settings.cumulative:
         raise InputError(

@@ -44,9 +44,7 @@ class Grouping:
         if self.needs == "groups":
             return list(dict.fromkeys([*settings.groups, NO_GROUP]))
         if self.needs == "rounds":
-            return [
-                table_value(f"{period.middle:.12g}") for period in periods_of(settings) if period.is_shown
-            ]
+            return [table_value(period.name) for period in periods_of(settings) if period.is_shown]
         return list(self.values)
 
 

@@ -16,9 +16,9 @@ class Period(NamedTuple):
     is_shown: bool = True  # the edges in `bins` may leave some rounds out
 
     @property
-    def middle(self) -> float:
-        """Its name in the tables."""
-        return (self.first + self.end) / 2
+    def name(self) -> str:
+        """Its middle, as the tables write it."""
+        return f"{(self.first + self.end) / 2:.12g}"
 
 
 def usual_width(settings: Any) -> int:

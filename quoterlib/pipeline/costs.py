@@ -66,15 +66,12 @@ def realization_cost(size: Size, settings: StudySettings) -> RealizationCost:
         targets = min(size.nodes, len(settings.cumulative.sources) or settings.cumulative.targets)
         measuring += targets * one_pass
 
-    held_texts = (
-        9
-        if "check" in settings.keep
-        else 5
-        if "all texts" in needs or isinstance(settings, Dataset)
-        else 2
-        if twins
-        else 1
-    )
+    if "check" in settings.keep:
+        held_texts = 9
+    elif "all texts" in needs or isinstance(settings, Dataset):
+        held_texts = 5
+    else:
+        held_texts = 2 if twins else 1
     held_words = held_texts * size.words + size.vocabulary + ("copies" in settings.keep) * size.turns
     kept_rows = {
         "pairs": size.pairs * size.periods,
